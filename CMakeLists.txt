@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.20)
+project(cwarp VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Distributed discrete-event simulation under Time Warp")
+
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  message(FATAL_ERROR "cwarp runs on Linux only")
+endif()
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+option(CWARP_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(CWARP_WERROR "Treat warnings as errors" OFF)
+set(CWARP_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# Assertions guard the one result, so they stay in every build.
+string(REPLACE "-DNDEBUG" "" CMAKE_C_FLAGS_RELEASE "${CMAKE_C_FLAGS_RELEASE}")
+string(REPLACE "-DNDEBUG" "" CMAKE_C_FLAGS_RELWITHDEBINFO "${CMAKE_C_FLAGS_RELWITHDEBINFO}")
+# A fused multiply-add would round differently from one CPU to the next.
+add_compile_options(-Wall -Wextra -ffp-contract=off -fno-plt -fno-math-errno)
+add_compile_definitions(_GNU_SOURCE)
+if(CWARP_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(CWARP_SANITIZE)
+  add_compile_options(-fsanitize=${CWARP_SANITIZE} -fno-sanitize-recover=all -g
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${CWARP_SANITIZE})
+endif()
+
+# The build tree is laid out like an installation, so the command runs alike from both.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+find_package(PkgConfig REQUIRED)
+include(cmake/library.cmake)

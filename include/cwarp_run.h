@@ -1,0 +1,177 @@
+/* cwarp_run.h: running a model from a program's own main. The cwarp command uses only this.
+ *
+ *     cw_options options = cw_default_options();
+ *     options.build = build;
+ *     options.threads = 2;
+ *     cw_result *result = cw_run(&options);
+ *     if (result->status != CW_DONE) fprintf(stderr, "%s\n", result->message);
+ *     cw_result_free(result);
+ *
+ * Runs share nothing, so several may go on at once, each called from its own thread. Signals are
+ * left to the program. Later releases add members to these structs. */
+#ifndef CWARP_RUN_H
+#define CWARP_RUN_H
+
+#include "cwarp.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CW_MAX_LPS 1024
+
+/* The values are the command's exit statuses. */
+typedef enum cw_status {
+    CW_DONE = 0,
+    CW_MODEL_ERROR = 1,
+    CW_BAD_INPUT = 2,
+    CW_FAILED = 3,
+    CW_INTERRUPTED = 130
+} cw_status;
+
+typedef struct cw_progress {
+    double start;    /* the virtual time at which this run or resume began */
+    double gvt;      /* virtual time committed so far */
+    double end;      /* INFINITY if unknown */
+    double seconds;  /* since the simulation began */
+    uint64_t events; /* since then too: handled and not rolled back */
+    uint64_t events_rolled_back;
+} cw_progress;
+
+/* Start from cw_default_options(). Nothing in it is used after the call that takes it returns. */
+typedef struct cw_options {
+    /* The model: a function, or else a shared object with CW_MODEL. */
+    void (*build)(cw_builder *b);
+    const char *model_file;    /* copied into the run's folder, where a resume finds it */
+    const char *model_source;  /* optional: what it was compiled from, copied likewise */
+    const char *model_name;    /* for messages; a resume with `build` must give the same */
+    const char *const *params; /* "name=value", ending with NULL */
+    double end;                /* NAN, the default: none, or on a resume the run's own */
+    uint64_t seed;             /* 1 */
+    uint32_t max_steps;        /* of zero delay in one instant; 0: 2,000,000, or the run's own */
+
+    /* Placement. With none a run is sequential, and with any it is Time Warp. */
+    unsigned lps;     /* processes */
+    unsigned threads; /* or LPs in this process */
+    bool simulated;   /* with lps: all in one thread, on a pretend network */
+    uint64_t network_seed;
+    const char *sync; /* "sequential" or "timewarp", to overrule that */
+    /* With model_file: the command, ending with NULL, that starts an LP process by calling
+     * cw_serve_lp. Without it, LP processes are forks of the caller. */
+    const char *const *lp_command;
+
+    /* Time Warp. */
+    size_t memory;           /* bytes of uncommitted history, over all LPs; 0: automatic */
+    unsigned save_every;     /* an entity's events between saved states; 0: automatic */
+    const char *state_stack; /* "memory", the default, or "lmdb", which needs a folder */
+
+    /* The run's folder. With neither of the first two there are no checkpoints. */
+    const char *dir;
+    bool temporary_dir;      /* without dir: a folder that stays only if there is work to resume */
+    double checkpoint_every; /* seconds; 0: 30, or on a resume the run's own; INFINITY: never */
+
+    /* Callbacks come one at a time, from any of the run's threads. All are optional. */
+    void *user; /* their first argument; build gets it from cw_build_user */
+    /* Takes committed output, and returns 0, or an errno that ends the run with CW_FAILED. By
+     * default output goes to stdout. */
+    int (*output)(void *user, const char *data, size_t size);
+    void (*warning)(void *user, const char *text);             /* by default, to stderr */
+    void (*progress)(void *user, const cw_progress *progress); /* about ten times a second */
+    /* Polled about 50 times a second. Once true, the run checkpoints and is CW_INTERRUPTED. */
+    bool (*interrupted)(void *user);
+} cw_options;
+
+typedef enum cw_ending {
+    CW_NOT_ENDED, /* the status says why */
+    CW_OUT_OF_EVENTS,
+    CW_REACHED_END,
+    CW_STOPPED /* by cw_stop */
+} cw_ending;
+
+typedef struct cw_parameter {
+    const char *name;
+    const char *type;     /* "integer", "real", "text", "file" or "output" */
+    const char *fallback; /* as text; NULL if it has none */
+    const char *help;
+} cw_parameter;
+
+/* Merged over the entities in id order. Samples of cw_level are weighted by how long they held. */
+typedef struct cw_statistic_result {
+    const char *name;
+    const char *help;
+    uint64_t count;
+    double sum, mean, deviation, min, max; /* all but sum are NAN without samples */
+} cw_statistic_result;
+
+/* One LP's part in this run or resume. */
+typedef struct cw_lp_result {
+    uint64_t entities;
+    uint64_t events;
+    uint64_t events_rolled_back;
+    double busy_seconds; /* not waiting for others; 0 on a pretend network */
+} cw_lp_result;
+
+/* It owns all that it points to. */
+typedef struct cw_result {
+    cw_status status;
+    const char *message; /* the cause, unless CW_DONE; never NULL; no final newline */
+    const char *dir;     /* the folder that can be resumed, or NULL */
+    bool started;        /* false if the run was refused; then only the parameters follow */
+
+    size_t parameter_count;
+    const cw_parameter *parameters;
+
+    const char *model_name;
+    const char *sync;
+    unsigned lps;
+    uint64_t entities;
+    uint64_t seed;
+    cw_ending ending;
+    double time;    /* now in finish, or else how far the run had committed */
+    double seconds; /* this run or resume, without start-up */
+
+    /* These include the runs that were resumed. The fingerprint is set only with CW_DONE. */
+    uint64_t fingerprint;
+    uint64_t events; /* committed; approximate after an error or failure */
+    uint64_t rollbacks, events_rolled_back, events_coasted, anti_messages, states_saved;
+    uint64_t gvt_rounds, checkpoints;
+    uint64_t restarts; /* times that the run was resumed */
+    size_t statistic_count;
+    const cw_statistic_result *statistics;
+
+    /* What explains the speed of this run or resume. */
+    const cw_lp_result *per_lp;  /* `lps` of them */
+    uint64_t events_sent;        /* rolled back or not */
+    uint64_t events_crossing;    /* those of them for another LP */
+    double least_crossing_delay; /* INFINITY if none crossed */
+    uint64_t memory_stalls;      /* times that an LP waited because `memory` was used up */
+    unsigned cores;              /* that the run may use */
+} cw_result;
+
+CW_API cw_options cw_default_options(void);
+
+/* Each returns a result, never NULL, for cw_result_free. */
+CW_API cw_result *cw_run(const cw_options *options);
+/* Continues the run in options->dir, with its own parameters and seed. It needs `build` only if
+ * the run had no model_file. */
+CW_API cw_result *cw_resume(const cw_options *options);
+/* Only builds the model, to list its parameters. They are there even if build refuses. */
+CW_API cw_result *cw_describe(const cw_options *options);
+/* Runs a model_file in search of what would make it unsafe to roll back or move. CW_MODEL_ERROR
+ * means findings, which `message` lists; with CW_DONE it says how much was checked. */
+CW_API cw_result *cw_check(const cw_options *options);
+CW_API void cw_result_free(cw_result *result);
+
+/* The whole life of a process that lp_command started. Returns its exit status. */
+CW_API int cw_serve_lp(void);
+
+CW_API void *cw_build_user(const cw_builder *b);
+CW_API const char *cw_version(void);
+/* Of `names`, which ends with NULL, the one that `name` likeliest misspells; NULL if none is near.
+ */
+CW_API const char *cw_nearest_name(const char *name, const char *const *names);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

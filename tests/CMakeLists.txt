@@ -1,0 +1,45 @@
+# Each unit/test_NAME.c is the ctest unit.NAME, and each command/test_NAME.py is command.NAME.
+pkg_check_modules(CUNIT QUIET IMPORTED_TARGET cunit)
+# Debian's Python packages are visible only to its own interpreter, which may not be first in PATH.
+find_program(CWARP_PYTHON python3 HINTS /usr/bin DOC "The Python that has pytest")
+execute_process(COMMAND ${CWARP_PYTHON} -c "import pytest" RESULT_VARIABLE pytest_status
+                OUTPUT_QUIET ERROR_QUIET)
+if(NOT CUNIT_FOUND OR NOT pytest_status EQUAL 0)
+  message(STATUS "Tests are off: they need CUnit and pytest, which `make test` installs")
+  return()
+endif()
+
+set(CWARP_TEST_TIMEOUT 300 CACHE STRING "Seconds that one test program may take")
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+set(test_environment "CWARP=${PROJECT_BINARY_DIR}/bin/cwarp" PYTHONDONTWRITEBYTECODE=1)
+if(CWARP_SANITIZE)
+  list(APPEND test_environment "CWARP_SANITIZE=${CWARP_SANITIZE}")
+endif()
+
+function(cwarp_add_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT}
+                                          ENVIRONMENT "${test_environment}")
+endfunction()
+
+file(GLOB support CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.c)
+set(unit_tests ${support})
+list(FILTER unit_tests INCLUDE REGEX "^unit/test_")
+list(FILTER support EXCLUDE REGEX "^unit/test_")
+add_library(test_support STATIC ${support})
+target_link_libraries(test_support PUBLIC cwarp_internal PkgConfig::CUNIT)
+target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+foreach(source IN LISTS unit_tests)
+  string(REGEX REPLACE "^unit/test_(.*)\\.c$" "\\1" name ${source})
+  add_executable(test_${name} ${source})
+  target_link_libraries(test_${name} PRIVATE test_support)
+  cwarp_add_test(unit.${name} test_${name})
+endforeach()
+
+file(GLOB command_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} command/test_*.py)
+foreach(source IN LISTS command_tests)
+  string(REGEX REPLACE "^command/test_(.*)\\.py$" "\\1" name ${source})
+  cwarp_add_test(command.${name} ${CWARP_PYTHON} -m pytest -q -rfEs -p no:cacheprovider
+                 ${CMAKE_CURRENT_SOURCE_DIR}/${source})
+endforeach()

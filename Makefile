@@ -1,0 +1,53 @@
+# A thin front for CMake and the scripts in scripts/. docs/building.md describes the targets.
+BUILD := build
+PREFIX := /usr/local
+WERROR := OFF
+CMAKE_ARGS :=
+
+packages := scripts/install_packages.sh
+options := -DCWARP_WERROR=$(WERROR) $(CMAKE_ARGS)
+release := scripts/build.sh "$(BUILD)" -DCMAKE_BUILD_TYPE=Release $(options)
+
+.PHONY: all demo test soak sanitize bench lint format install clean
+.NOTPARALLEL:
+
+all:
+	@$(packages) build
+	@$(release) -DCWARP_TESTS=OFF
+
+demo: all
+	@scripts/demo.sh "$(BUILD)"
+
+test:
+	@$(packages) build test
+	@$(release) -DCWARP_TESTS=ON -UCWARP_TEST_TIMEOUT
+	@scripts/test.sh "$(BUILD)"
+
+soak:
+	@$(packages) build test
+	@$(release) -DCWARP_TESTS=ON -DCWARP_TEST_TIMEOUT=14400
+	@CWARP_SOAK=1 scripts/test.sh "$(BUILD)"
+
+sanitize:
+	@$(packages) build test
+	@scripts/sanitize.sh "$(BUILD)" $(options)
+
+bench:
+	@$(packages) build bench
+	@$(release) -DCWARP_TESTS=OFF
+	@/usr/bin/python3 bench/run.py "$(BUILD)"
+
+lint:
+	@$(packages) build test lint
+	@$(release) -DCWARP_TESTS=ON
+	@scripts/lint.sh "$(BUILD)"
+
+format:
+	@$(packages) format
+	@scripts/lint.sh --format
+
+install: all
+	@cmake --install "$(BUILD)" --prefix "$(PREFIX)"
+
+clean:
+	rm -rf "$(BUILD)"

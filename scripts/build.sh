@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Configures and builds in one folder, on every core.
+#
+#     scripts/build.sh FOLDER [CMAKE OPTION]...
+set -euo pipefail
+
+folder=${1:?usage: $0 FOLDER [CMAKE OPTION]...}
+shift
+unset MAKEFLAGS MAKELEVEL MFLAGS # an outer make's settings are not for the generated makefiles
+cmake -S "$(dirname "$0")/.." -B "$folder" "$@"
+cmake --build "$folder" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"

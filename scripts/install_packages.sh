@@ -1,0 +1,102 @@
+#!/usr/bin/env bash
+# Installs what this machine lacks for some purposes, or prints how to and fails.
+#
+#     scripts/install_packages.sh build|test|bench|lint|format...
+#
+# It looks for the tools and libraries themselves, so those that came another way count too.
+set -euo pipefail
+
+has_command() { command -v "$1"; }
+has_library() { pkg-config --exists "$1"; }
+has_module() { /usr/bin/python3 -c "import $1"; }
+# CC may carry arguments, as in "ccache gcc".
+has_compiler() { ${CC:-cc} -E -x c - <<<'#include <stdio.h>'; }
+
+missing=()
+
+# need 'DEBIAN PACKAGES' KIND [NAME]
+need() {
+    local packages
+    read -ra packages <<<"$1"
+    "has_$2" "${3-}" >/dev/null 2>&1 || missing+=("${packages[@]}")
+}
+
+find_missing() {
+    missing=()
+    for purpose; do
+        case $purpose in
+        build)
+            need 'gcc libc6-dev' compiler
+            need make command make
+            need cmake command cmake
+            need pkg-config command pkg-config
+            need protobuf-c-compiler command protoc-c
+            need libzmq3-dev library libzmq
+            need libprotobuf-c-dev library libprotobuf-c
+            need liblmdb-dev library lmdb
+            need libxxhash-dev library libxxhash
+            need libelf-dev library libelf
+            need libdw-dev library libdw
+            need libjansson-dev library jansson
+            ;;
+        test)
+            need libcunit1-dev library cunit
+            need python3-pytest module pytest
+            need python3-zmq module zmq
+            need lmdb-utils command mdb_dump
+            ;;
+        bench)
+            need python3 module json
+            ;;
+        lint)
+            for linter in clang-format clang-tidy shellcheck flake8 mypy; do
+                need "$linter" command "$linter"
+            done
+            ;;
+        format)
+            need clang-format command clang-format
+            ;;
+        *)
+            echo "$0: unknown purpose '$purpose'; use build, test, bench, lint or format" >&2
+            exit 2
+            ;;
+        esac
+    done
+}
+
+stop() {
+    printf '%s\n' "$@" >&2
+    exit 1
+}
+
+# Succeeds if sudo works, asking for a password only where someone can type it.
+may_sudo() {
+    has_command sudo >/dev/null || return 1
+    sudo -n true 2>/dev/null || { [[ -t 0 ]] && sudo -v; }
+}
+
+[[ $(uname -s) == Linux ]] || stop "cwarp runs on Linux only."
+find_missing "$@"
+((${#missing[@]})) || exit 0
+
+has_command apt-get >/dev/null ||
+    stop "Some packages are missing. Install this system's equivalents of Debian's" \
+        "    ${missing[*]}" "and try again."
+
+install=(install -y --no-install-recommends "${missing[@]}")
+advice=("Run this as root, then try again:" "    apt-get update && apt-get ${install[*]}")
+apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120)
+
+echo "Missing packages: ${missing[*]}" >&2
+if (($(id -u) != 0)); then
+    may_sudo || stop "${advice[@]}"
+    apt=(sudo "${apt[@]}")
+fi
+# One unreachable source fails the update, yet the others may have all that is needed.
+"${apt[@]}" update || true
+"${apt[@]}" "${install[@]}" || stop "The packages could not be installed." "${advice[@]}"
+
+find_missing "$@"
+((${#missing[@]} == 0)) ||
+    stop "Installed, but still not found: ${missing[*]}" \
+        "Check PATH, CC and the PKG_CONFIG_ variables."

@@ -1,0 +1,43 @@
+#!/usr/bin/env bash
+# Runs every linter on every source file, and fails if any of them objects.
+#
+#     scripts/lint.sh FOLDER      FOLDER is a finished build, tests included
+#     scripts/lint.sh --format    only rewrites the C files with clang-format
+set -euo pipefail
+
+folder=$(realpath -m -- "${1:?usage: $0 FOLDER | --format}")
+cd "$(dirname "$0")/.."
+
+# sources FIND-TEST... lists the files that match, outside build folders.
+sources() {
+    find . \( -name .git -o -type d -exec test -e '{}/CMakeCache.txt' \; -o -path ./build \) \
+        -prune -o -type f \( "$@" \) -print0 | sort -z
+}
+
+c_and_headers=(-name '*.[ch]' -o -name '*.cpp')
+if [[ $1 == --format ]]; then
+    sources "${c_and_headers[@]}" | xargs -0 clang-format -i
+    exit
+fi
+
+failed=()
+
+# lint NAME XARGS-ARGUMENT... runs a linter on the files that standard input lists.
+lint() {
+    echo "Running $1"
+    xargs -0 --no-run-if-empty "${@:2}" || failed+=("$1")
+}
+
+lint clang-format clang-format --dry-run --Werror < <(sources "${c_and_headers[@]}")
+lint shellcheck shellcheck < <(sources -name '*.sh' -o -path ./.ci/run)
+lint flake8 flake8 < <(sources -name '*.py')
+lint mypy mypy --cache-dir "$folder/mypy" < <(sources -name '*.py' -not -path './tests/*')
+# Without carets, clang doesn't print a count of the warnings that it hid in system headers.
+lint clang-tidy -n 1 -P "$(nproc)" clang-tidy --quiet -p "$folder" \
+    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \
+    < <(sources -name '*.c')
+
+if ((${#failed[@]})); then
+    echo "Failed: ${failed[*]}" >&2
+    exit 1
+fi

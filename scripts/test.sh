@@ -1,0 +1,15 @@
+#!/usr/bin/env bash
+# Runs the tests of a build, then lists the cases that skipped themselves, which ctest would hide.
+#
+#     scripts/test.sh FOLDER [CTEST OPTION]...
+set -euo pipefail
+
+folder=${1:?usage: $0 FOLDER [CTEST OPTION]...}
+shift
+unset MAKEFLAGS MAKELEVEL MFLAGS # some tests run make themselves
+
+status=0
+ctest --test-dir "$folder" --output-on-failure --no-tests=error \
+    --parallel "${CTEST_PARALLEL_LEVEL:-$(nproc)}" "$@" || status=$?
+grep -a '^SKIPPED' "$folder/Testing/Temporary/LastTest.log" || true
+exit "$status"

@@ -1,0 +1,15 @@
+# The bundled models. Like any other, they see only the public header.
+function(add_model name)
+  add_library(model_${name} MODULE ${ARGN})
+  target_link_libraries(model_${name} PRIVATE cwarp)
+  set_target_properties(
+    model_${name}
+    PROPERTIES PREFIX "" OUTPUT_NAME ${name}
+               LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/cwarp/models
+               INSTALL_RPATH "$ORIGIN/../..")
+  install(TARGETS model_${name} LIBRARY DESTINATION lib/cwarp/models)
+endfunction()
+
+add_model(phold phold.c)
+add_model(circuit circuit/model.c circuit/netlist.c circuit/survey.c circuit/vectors.c
+          circuit/wiring.c circuit/entities.c circuit/waveform.c)

@@ -13,13 +13,23 @@ set(CWARP_TEST_TIMEOUT 300 CACHE STRING "Seconds that one test program may take"
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 set(test_environment "CWARP=${PROJECT_BINARY_DIR}/bin/cwarp" PYTHONDONTWRITEBYTECODE=1)
 if(CWARP_SANITIZE)
-  list(APPEND test_environment "CWARP_SANITIZE=${CWARP_SANITIZE}")
+  # The sanitizers' own exit status, 1, would pass for a model error.
+  set(common "exitcode=66:allocator_may_return_null=1")
+  set(suppressions "suppressions='${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp'")
+  list(APPEND test_environment "CWARP_SANITIZE=${CWARP_SANITIZE}" "ASAN_OPTIONS=${common}"
+       "UBSAN_OPTIONS=${common}:print_stacktrace=1"
+       "TSAN_OPTIONS=${common}:halt_on_error=1:atexit_sleep_ms=0:${suppressions}")
 endif()
 
-function(cwarp_add_test name)
+function(cwarp_add_test name source)
   add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT}
                                           ENVIRONMENT "${test_environment}")
+  # Only the tests that may start threads are worth running under ThreadSanitizer.
+  file(STRINGS ${source} mentions REGEX "thread|--lps|placement|PLACEMENTS|transport/")
+  if(mentions)
+    set_tests_properties(${name} PROPERTIES LABELS threaded)
+  endif()
 endfunction()
 
 file(GLOB support CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.c)
@@ -34,12 +44,12 @@ foreach(source IN LISTS unit_tests)
   string(REGEX REPLACE "^unit/test_(.*)\\.c$" "\\1" name ${source})
   add_executable(test_${name} ${source})
   target_link_libraries(test_${name} PRIVATE test_support)
-  cwarp_add_test(unit.${name} test_${name})
+  cwarp_add_test(unit.${name} ${source} test_${name})
 endforeach()
 
 file(GLOB command_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} command/test_*.py)
 foreach(source IN LISTS command_tests)
   string(REGEX REPLACE "^command/test_(.*)\\.py$" "\\1" name ${source})
-  cwarp_add_test(command.${name} ${CWARP_PYTHON} -m pytest -q -rfEs -p no:cacheprovider
-                 ${CMAKE_CURRENT_SOURCE_DIR}/${source})
+  cwarp_add_test(command.${name} ${source} ${CWARP_PYTHON} -m pytest -q -rfEs
+                 -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${source})
 endforeach()

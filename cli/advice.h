@@ -1,0 +1,12 @@
+/* cli/advice.h: why a parallel run was slow, and what to try. */
+#ifndef CLI_ADVICE_H
+#define CLI_ADVICE_H
+
+#include <cwarp_run.h>
+
+/* The sums over the LPs, which leave out the runs that were resumed. */
+cw_lp_result total_of_lps(const cw_result *result);
+/* Writes to standard error, and only if the run was inefficient. */
+void advise(const cw_result *result, bool simulated);
+
+#endif

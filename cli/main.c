@@ -1,0 +1,32 @@
+/* cli/main.c: the cwarp command. */
+#include "console.h"
+#include "signals.h"
+#include "simulate.h"
+#include "verbs.h"
+
+#include <string.h>
+
+int main(int count, char **arguments)
+{
+    /* An LP process keeps the descriptors and signals that its run gave it. */
+    if (count == 2 && strcmp(arguments[1], SERVE_LP_VERB) == 0)
+        return cw_serve_lp();
+
+    console_open();
+    signals_ignore_write_failures();
+    if (count < 2) {
+        say("%s", verbs_overview());
+        return CW_BAD_INPUT;
+    }
+    request asked = {
+        .program = arguments[0], .verb = verb_named(arguments[1]), .options = cw_default_options()};
+    if (!asked.verb || !options_parse(&asked, count - 1, arguments + 1))
+        return CW_BAD_INPUT;
+
+    cw_status status = verb_perform(&asked);
+    if (status == CW_DONE && console_output_failure()) {
+        complain("%s", console_output_failure());
+        return CW_FAILED;
+    }
+    return (int)status;
+}

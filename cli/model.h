@@ -1,0 +1,24 @@
+/* cli/model.h: from the MODEL on the command line to a file that the library can load. */
+#ifndef CLI_MODEL_H
+#define CLI_MODEL_H
+
+#include "cache.h"
+
+#include <cwarp_run.h>
+
+typedef struct model {
+    const char *file;   /* a shared object */
+    const char *source; /* what it was compiled from, or NULL */
+    cache cache;        /* holds a compiled `file` in place */
+} model;
+
+/* Compiles if need be. Unless it returns CW_DONE it has complained. Close the model either way. */
+cw_status model_open(model *found, const char *name);
+void model_close(model *found);
+
+/* Whether `name` is a bundled model's, or has the extension of a model. */
+bool model_recognised(const char *name);
+/* Lines that say what MODEL may be. */
+const char *model_help(void);
+
+#endif

@@ -1,0 +1,296 @@
+/* cli/options.c: the table of options, and its parser. */
+#include "options.h"
+
+#include "console.h"
+#include "numbers.h"
+#include "verbs.h"
+
+#include <getopt.h>
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+/* ---- Setters. Each returns NULL, or what it needed instead of `value`. ---- */
+
+static const char *set_whole(uint64_t *target, const char *value, uint64_t least, uint64_t most)
+{
+    if (parse_whole(value, least, most, target))
+        return NULL;
+    return format("a whole number from %s to %s", with_commas(least), with_commas(most));
+}
+
+static const char *set_count(unsigned *target, const char *value, unsigned most)
+{
+    uint64_t count = 0;
+    const char *needed = set_whole(&count, value, 1, most);
+    *target = (unsigned)count;
+    return needed;
+}
+
+static const char *set_param(request *asked, const char *value)
+{
+    words_add(&asked->params, value);
+    return *value != '=' && strchr(value, '=') ? NULL : "NAME=VALUE";
+}
+
+static const char *set_seed(request *asked, const char *value)
+{
+    return set_whole(&asked->options.seed, value, 0, UINT64_MAX);
+}
+
+static const char *set_end(request *asked, const char *value)
+{
+    return parse_real(value, &asked->options.end) ? NULL : "a time of 0 or more, like 100 or 2.5e6";
+}
+
+static const char *set_max_steps(request *asked, const char *value)
+{
+    return set_count(&asked->options.max_steps, value, UINT32_MAX);
+}
+
+static const char *set_lps(request *asked, const char *value)
+{
+    return set_count(&asked->options.lps, value, CW_MAX_LPS);
+}
+
+static const char *set_threads(request *asked, const char *value)
+{
+    return set_count(&asked->options.threads, value, CW_MAX_LPS);
+}
+
+static const char *set_simulated(request *asked, const char *value)
+{
+    asked->options.simulated = true;
+    return set_whole(&asked->options.network_seed, value, 0, UINT64_MAX);
+}
+
+static const char *set_sync(request *asked, const char *value)
+{
+    asked->options.sync = value;
+    return NULL;
+}
+
+static const char *set_memory(request *asked, const char *value)
+{
+    return parse_size(value, &asked->options.memory) ? NULL : "a size above 0, like 64M or 2GiB";
+}
+
+static const char *set_state_stack(request *asked, const char *value)
+{
+    asked->options.state_stack = value;
+    return NULL;
+}
+
+static const char *set_save_every(request *asked, const char *value)
+{
+    return set_count(&asked->options.save_every, value, UINT_MAX);
+}
+
+static const char *set_dir(request *asked, const char *value)
+{
+    asked->options.dir = value;
+    return NULL;
+}
+
+static const char *set_checkpoint_every(request *asked, const char *value)
+{
+    double *seconds = &asked->options.checkpoint_every;
+    if (strcasecmp(value, "never") == 0)
+        *seconds = INFINITY;
+    else if (!parse_real(value, seconds) || *seconds == 0)
+        return "a number of seconds above 0, or 'never'";
+    return NULL;
+}
+
+static const char *set_summary(request *asked, const char *value)
+{
+    asked->summary_file = value;
+    return strcmp(value, "-") != 0 ? NULL : "a file, such as /dev/stdout";
+}
+
+static const char *set_quiet(request *asked, const char *value)
+{
+    (void)value;
+    asked->quiet = true;
+    return NULL;
+}
+
+static const char *set_help(request *asked, const char *value)
+{
+    (void)value;
+    asked->help = true;
+    return NULL;
+}
+
+/* ---- The table ---- */
+
+typedef struct option_spec {
+    const char *name;
+    const char *value; /* its name in the help; NULL for a flag */
+    char letter;       /* 0 for none */
+    option_group group;
+    const char *(*set)(request *asked, const char *value);
+    const char *help;
+} option_spec;
+
+static const option_spec specs[] = {
+    {"param", "NAME=VALUE", 'p', INPUT_OPTIONS, set_param, "set a parameter of the model"},
+    {"seed", "N", 0, INPUT_OPTIONS, set_seed, "seed of the random streams (default 1)"},
+    {"end", "T", 0, LIMIT_OPTIONS, set_end, "handle only the events before virtual time T"},
+    {"max-steps", "N", 0, LIMIT_OPTIONS, set_max_steps,
+     "longest chain of zero delays (default 2000000)"},
+    {"lps", "N", 0, PLACEMENT_OPTIONS, set_lps, "run on N logical processes (LPs), a process each"},
+    {"threads", "N", 0, PLACEMENT_OPTIONS, set_threads, "run on N LPs in this process"},
+    {"simulated", "SEED", 0, PLACEMENT_OPTIONS, set_simulated,
+     "with --lps: one thread, on a pretend network"},
+    {"sync", "NAME", 0, PLACEMENT_OPTIONS, set_sync, "sequential, or timewarp (default with LPs)"},
+    {"memory", "SIZE", 0, PLACEMENT_OPTIONS, set_memory,
+     "bound on uncommitted history, like 64M or 2G"},
+    {"state-stack", "KIND", 0, PLACEMENT_OPTIONS, set_state_stack,
+     "keep saved states in memory (default) or lmdb"},
+    {"save-every", "N", 0, PLACEMENT_OPTIONS, set_save_every,
+     "save an entity's state every N of its events"},
+    {"dir", "DIR", 0, DIR_OPTIONS, set_dir, "keep the checkpoints and output.txt in DIR"},
+    {"checkpoint-every", "SECONDS", 0, CHECKPOINT_OPTIONS, set_checkpoint_every,
+     "time between checkpoints (default 30), or never"},
+    {"summary", "FILE", 0, SUMMARY_OPTIONS, set_summary, "write the run's figures to FILE as JSON"},
+    {"quiet", NULL, 'q', QUIET_OPTIONS, set_quiet, "report only warnings and errors"},
+    {"help", NULL, 'h', HELP_OPTIONS, set_help, "show this help"},
+};
+
+void options_print(unsigned groups)
+{
+    for (const option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++)
+        if (spec->group & groups)
+            print("  %-27s %s\n",
+                  format("%s--%s %s", spec->letter ? format("-%c, ", spec->letter) : "", spec->name,
+                         spec->value ? spec->value : ""),
+                  spec->help);
+}
+
+/* ---- The parser ---- */
+
+enum { OPERAND_CODE = 1, FIRST_LONG_CODE = 256 }; /* from getopt_long */
+
+static int code_of(const option_spec *spec)
+{
+    return spec->letter ? spec->letter : FIRST_LONG_CODE + (int)(spec - specs);
+}
+
+static const option_spec *spec_with_code(int code)
+{
+    for (const option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++)
+        if (code_of(spec) == code)
+            return spec;
+    return NULL;
+}
+
+/* "lps" from "--lps=4". */
+static const char *name_in(const char *word)
+{
+    word += strspn(word, "-");
+    return format("%.*s", (int)strcspn(word, "="), word);
+}
+
+static bool refuse_unknown(const request *asked, const char *word)
+{
+    const char *name = name_in(word);
+    const char *nearest = NULL;
+    words names = {0};
+    for (const option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++) {
+        if (!(spec->group & asked->verb->groups))
+            continue;
+        words_add(&names, spec->name);
+        if (!nearest && *name && starts_with(spec->name, name))
+            nearest = spec->name;
+    }
+    if (!nearest)
+        nearest = cw_nearest_name(name, words_array(&names));
+    complain("unknown option '%.*s'; %s", (int)strcspn(word, "="), word,
+             nearest ? format("did you mean --%s?", nearest)
+                     : format("see 'cwarp help %s'", asked->verb->name));
+    return false;
+}
+
+static bool take_option(request *asked, const option_spec *spec, const char *value)
+{
+    if (!(spec->group & asked->verb->groups)) {
+        complain("%s takes no --%s%s", asked->verb->name, spec->name,
+                 verb_objection(asked->verb, spec->group));
+        return false;
+    }
+    if (spec->value && (!value || !*value)) {
+        complain("--%s needs a value: --%s %s", spec->name, spec->name, spec->value);
+        return false;
+    }
+    const char *needed = spec->set(asked, value);
+    if (needed) {
+        complain("--%s needs %s, not '%s'", spec->name, needed, value);
+        return false;
+    }
+    if (spec->value && (spec->group & asked->verb->repeated_groups))
+        words_add(&asked->to_repeat, format("--%s %s", spec->name, shell_quoted(value)));
+    return true;
+}
+
+static bool take_operand(request *asked, const char *word)
+{
+    if (asked->verb->operand && !asked->operand) {
+        asked->operand = word;
+        return true;
+    }
+    bool is_param = strchr(word, '=') && (asked->verb->groups & INPUT_OPTIONS);
+    complain("unexpected argument '%s'; %s", word,
+             is_param ? format("did you mean -p %s?", shell_quoted(word))
+                      : format("see 'cwarp help %s'", asked->verb->name));
+    return false;
+}
+
+/* Acts on what getopt_long made of `word`. */
+static bool take_word(request *asked, const char *word, int code)
+{
+    if (code == OPERAND_CODE)
+        return take_operand(asked, word);
+    bool failed = code == '?' || code == ':';
+    const option_spec *spec = spec_with_code(failed ? optopt : code);
+    /* An abbreviation that works today would break a script when an option is added. */
+    if (!spec || (starts_with(word, "--") && strcmp(name_in(word), spec->name) != 0))
+        return refuse_unknown(asked, word);
+    if (code == '?') {
+        complain("--%s takes no value", spec->name);
+        return false;
+    }
+    /* In "--dir --quiet" the folder was forgotten; "--dir=--quiet" means it. */
+    bool attached = strchr(word, '=') != NULL;
+    bool forgotten = failed || (spec->value && !attached && starts_with(optarg, "--"));
+    return take_option(asked, spec, forgotten ? NULL : optarg);
+}
+
+bool options_parse(request *asked, int count, char **arguments)
+{
+    struct option long_options[COUNT_OF(specs) + 1] = {0};
+    const char *letters = "-:"; /* operands come in order, and getopt prints nothing */
+    for (size_t i = 0; i < COUNT_OF(specs); i++) {
+        const option_spec *spec = &specs[i];
+        long_options[i] = (struct option){.name = spec->name,
+                                          .has_arg = spec->value ? required_argument : no_argument,
+                                          .val = code_of(spec)};
+        if (spec->letter)
+            letters = format("%s%c%s", letters, spec->letter, spec->value ? ":" : "");
+    }
+
+    for (;;) {
+        const char *word = arguments[optind];
+        int code = getopt_long(count, arguments, letters, long_options, NULL);
+        if (code == -1)
+            break;
+        if (!take_word(asked, word, code))
+            return false;
+    }
+    for (int i = optind; i < count; i++) /* those after "--" */
+        if (!take_operand(asked, arguments[i]))
+            return false;
+    asked->options.params = words_array(&asked->params);
+    return true;
+}

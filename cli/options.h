@@ -1,0 +1,41 @@
+/* cli/options.h: the command line after the verb. */
+#ifndef CLI_OPTIONS_H
+#define CLI_OPTIONS_H
+
+#include "text.h"
+
+#include <cwarp_run.h>
+
+/* A verb takes options by the group. */
+typedef enum option_group {
+    INPUT_OPTIONS = 1 << 0,     /* what a run is started with and keeps for good */
+    LIMIT_OPTIONS = 1 << 1,     /* how far it goes */
+    PLACEMENT_OPTIONS = 1 << 2, /* where it runs, and how Time Warp is tuned */
+    DIR_OPTIONS = 1 << 3,
+    CHECKPOINT_OPTIONS = 1 << 4,
+    SUMMARY_OPTIONS = 1 << 5,
+    QUIET_OPTIONS = 1 << 6,
+    HELP_OPTIONS = 1 << 7
+} option_group;
+
+typedef struct verb verb;
+
+/* What the user asked for. */
+typedef struct request {
+    const char *program; /* as the user called it */
+    const verb *verb;
+    const char *operand; /* such as MODEL; NULL if absent */
+    cw_options options;
+    words params;
+    words to_repeat; /* the options that a resume must be given again, shell-quoted */
+    const char *summary_file;
+    bool quiet;
+    bool help;
+} request;
+
+/* `arguments[0]` is the verb. Complains and returns false after a usage error. */
+bool options_parse(request *asked, int count, char **arguments);
+/* Lists the options of some groups on standard output. */
+void options_print(unsigned groups);
+
+#endif

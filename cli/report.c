@@ -1,0 +1,101 @@
+/* cli/report.c: the closing summary, for people. */
+#include "report.h"
+
+#include "advice.h"
+#include "console.h"
+#include "numbers.h"
+#include "text.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#define ROW "  %-12s "
+
+static const char *why_it_ended(const cw_result *result)
+{
+    if (result->status == CW_INTERRUPTED)
+        return "was interrupted at time";
+    if (result->status == CW_MODEL_ERROR)
+        return "met a model error at time";
+    if (result->status != CW_DONE)
+        return "failed at time";
+    if (result->ending == CW_REACHED_END)
+        return "reached the end time";
+    if (result->ending == CW_STOPPED)
+        return "was stopped by the model at time";
+    return "ran out of events by time";
+}
+
+static void report_speed(const cw_result *result)
+{
+    /* The seconds are this resume's alone, so the rate must count only its events. */
+    uint64_t recent = result->restarts ? total_of_lps(result).events : result->events;
+    double rate = result->seconds > 0 ? (double)recent / result->seconds : 0;
+    const char *share = result->restarts ? format(", the last %s", with_commas(recent)) : "";
+    say(ROW "%s%s in %.3f s (%s events/s)", "events", with_commas(result->events), share,
+        result->seconds, abbreviated(rate).text);
+}
+
+static void report_rollbacks(const cw_result *result)
+{
+    double handled = (double)result->events + (double)result->events_rolled_back;
+    say(ROW "%s, undoing %s (%.0f%% efficient); %s", "rollbacks", with_commas(result->rollbacks),
+        counted(result->events_rolled_back, "event"),
+        handled > 0 ? floor(100 * (double)result->events / handled) : 100,
+        counted(result->anti_messages, "anti-message"));
+    say(ROW "%s saved, %s coasted, %s", "history", counted(result->states_saved, "state"),
+        counted(result->events_coasted, "event"), counted(result->gvt_rounds, "GVT round"));
+}
+
+/* Counts characters of UTF-8, not bytes. */
+static int columns_of(const char *text)
+{
+    int columns = 0;
+    for (; *text; text++)
+        columns += ((unsigned char)*text & 0xC0) != 0x80;
+    return columns;
+}
+
+static const char *figure(double value)
+{
+    return isnan(value) ? "-" : format("%.6g", value);
+}
+
+static void report_statistics(const cw_result *result)
+{
+    static const char heading[] = "statistic";
+    int width = columns_of(heading);
+    for (size_t i = 0; i < result->statistic_count; i++)
+        if (columns_of(result->statistics[i].name) > width)
+            width = columns_of(result->statistics[i].name);
+
+    say("\n  %-*s %12s %12s %12s %12s %12s", width, heading, "count", "mean", "deviation", "min",
+        "max");
+    for (size_t i = 0; i < result->statistic_count; i++) {
+        const cw_statistic_result *row = &result->statistics[i];
+        say("  %s%*s %12s %12s %12s %12s %12s", row->name, width - columns_of(row->name), "",
+            with_commas(row->count), figure(row->mean), figure(row->deviation), figure(row->min),
+            figure(row->max));
+    }
+}
+
+void report_run(const cw_result *result, bool simulated)
+{
+    say("%s %s %.15g.", result->model_name, why_it_ended(result), result->time);
+    report_speed(result);
+    if (result->status == CW_DONE)
+        say(ROW "%016" PRIx64, "fingerprint", result->fingerprint);
+    say(ROW "%s, %s %s on %s%s", "sync", result->sync, with_commas(result->entities),
+        result->entities == 1 ? "entity" : "entities", counted(result->lps, "LP"),
+        simulated ? " of a pretend network" : "");
+    if (strcmp(result->sync, "sequential") != 0 || result->rollbacks)
+        report_rollbacks(result);
+    if (result->checkpoints || result->restarts)
+        say(ROW "%s%s", "checkpoints", with_commas(result->checkpoints),
+            result->restarts ? format("; resumed %s", counted(result->restarts, "time")) : "");
+    if (result->statistic_count)
+        report_statistics(result);
+    if (result->status == CW_DONE || result->status == CW_INTERRUPTED)
+        advise(result, simulated);
+}

@@ -1,0 +1,186 @@
+/* cli/simulate.c: the verbs that hand a model to the library, and what they say afterwards. */
+#include "simulate.h"
+
+#include "console.h"
+#include "files.h"
+#include "model.h"
+#include "progress.h"
+#include "report.h"
+#include "signals.h"
+#include "summary.h"
+#include "verbs.h"
+
+#include <errno.h>
+#include <string.h>
+
+typedef cw_result *library_call(const cw_options *options);
+/* Tells the user of a result, and returns the exit status. */
+typedef cw_status conclusion(const request *asked, const cw_result *result);
+
+static int on_output(void *user, const char *data, size_t size)
+{
+    (void)user;
+    int error = console_output(data, size);
+    /* Ctrl-C also kills the reader of our pipe, and a hang-up takes the terminal away. Neither
+     * may cost the checkpoint; the run's folder has the output. */
+    bool reader_gone = error == EPIPE || error == EIO;
+    return reader_gone && signals_interrupted() ? 0 : error;
+}
+
+static void on_warning(void *user, const char *text)
+{
+    (void)user;
+    warn_user("%s", text);
+}
+
+static void on_progress(void *user, const cw_progress *progress)
+{
+    (void)user;
+    progress_show(progress);
+}
+
+static bool on_poll(void *user)
+{
+    (void)user;
+    return signals_interrupted();
+}
+
+static cw_status call_library(const request *asked, library_call *call, conclusion *conclude)
+{
+    const char *const lp_command[] = {own_executable(), SERVE_LP_VERB, NULL};
+    cw_options options = asked->options;
+    options.lp_command = lp_command;
+    options.temporary_dir = true;
+    options.output = on_output;
+    options.warning = on_warning;
+    options.progress = asked->quiet ? NULL : on_progress;
+    options.interrupted = on_poll;
+
+    cw_result *result = call(&options);
+    console_status("");
+    cw_status status = conclude(asked, result);
+    cw_result_free(result);
+    return status;
+}
+
+static cw_status call_with_model(request *asked, library_call *call, conclusion *conclude)
+{
+    signals_catch_interrupts();
+    model found;
+    cw_status status = model_open(&found, asked->operand);
+    if (status == CW_DONE) {
+        asked->options.model_name = asked->operand;
+        asked->options.model_file = found.file;
+        asked->options.model_source = found.source;
+        status = call_library(asked, call, conclude);
+    }
+    model_close(&found);
+    return status;
+}
+
+static void say_how_to_resume(const request *asked, const char *dir)
+{
+    words command = {0};
+    words_add(&command, shell_quoted(asked->program));
+    words_add(&command, "resume");
+    words_add(&command, shell_quoted(as_operand(dir)));
+    words_add_all(&command, words_array(&asked->to_repeat));
+    say("To continue from the last checkpoint:");
+    say_verbatim(format("  %s", words_joined(&command, " ")));
+}
+
+static cw_status conclude_run(const request *asked, const cw_result *result)
+{
+    cw_result outcome = *result;
+    const char *output_failure = console_output_failure();
+    if (output_failure && (outcome.status == CW_DONE || outcome.status == CW_FAILED)) {
+        outcome.status = CW_FAILED;
+        outcome.message = output_failure;
+    }
+    /* First, since standard error may block, or be the last thing that a script waits for. */
+    int summary_error =
+        outcome.started && asked->summary_file ? summary_write(asked->summary_file, &outcome) : 0;
+
+    if (outcome.started && !asked->quiet)
+        report_run(&outcome, asked->options.simulated);
+    if (summary_error)
+        summary_complain(asked->summary_file, summary_error);
+    if (outcome.status != CW_DONE)
+        complain("%s", outcome.message);
+    if (outcome.dir && output_failure)
+        say("The output so far is in %s/output.txt", outcome.dir);
+    if (outcome.dir && (outcome.status == CW_INTERRUPTED || outcome.status == CW_FAILED))
+        say_how_to_resume(asked, outcome.dir);
+    return outcome.status == CW_DONE && summary_error ? CW_FAILED : outcome.status;
+}
+
+cw_status simulate_run(request *asked)
+{
+    if (!summary_writable(asked))
+        return CW_BAD_INPUT;
+    return call_with_model(asked, cw_run, conclude_run);
+}
+
+cw_status simulate_resume(request *asked)
+{
+    asked->options.dir = asked->operand;
+    if (!summary_writable(asked))
+        return CW_BAD_INPUT;
+    signals_catch_interrupts();
+    return call_library(asked, cw_resume, conclude_run);
+}
+
+static cw_status conclude_check(const request *asked, const cw_result *result)
+{
+    if (result->status != CW_DONE && result->status != CW_MODEL_ERROR)
+        complain("%s", result->message);
+    else if (result->status == CW_MODEL_ERROR || !asked->quiet)
+        say("%s", result->message);
+    return result->status;
+}
+
+cw_status simulate_check(request *asked)
+{
+    return call_with_model(asked, cw_check, conclude_check);
+}
+
+static void print_parameters(const cw_result *result)
+{
+    words settings = {0};
+    int width = 0;
+    for (size_t i = 0; i < result->parameter_count; i++) {
+        const cw_parameter *parameter = &result->parameters[i];
+        const char *setting = format("%s=<%s>", parameter->name, parameter->type);
+        words_add(&settings, setting);
+        if ((int)strlen(setting) > width)
+            width = (int)strlen(setting);
+    }
+    for (size_t i = 0; i < settings.count; i++) {
+        const cw_parameter *parameter = &result->parameters[i];
+        const char *fallback = parameter->fallback;
+        print("  -p %-*s  %s%s\n", width, settings.items[i], parameter->help ? parameter->help : "",
+              fallback ? format(" (default %s)", shell_quoted(fallback)) : "");
+    }
+}
+
+static cw_status conclude_description(const request *asked, const cw_result *result)
+{
+    /* A refusal for want of a parameter is the very case for help. One with no parameters to show
+     * for it is more likely a model that would not load. */
+    if (result->status != CW_DONE && result->parameter_count == 0) {
+        complain("%s", result->message);
+        return result->status;
+    }
+    const char *name = asked->verb->name;
+    print("Usage: cwarp %s %s [OPTION]...\n\n", name, shell_quoted(asked->operand));
+    print(result->parameter_count ? "Parameters:\n" : "The model has no parameters.\n");
+    print_parameters(result);
+    print("\nOptions:\n");
+    options_print(asked->verb->groups);
+    return CW_DONE;
+}
+
+cw_status simulate_describe(request *asked)
+{
+    return call_with_model(asked, cw_describe, conclude_description);
+}

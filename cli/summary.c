@@ -1,0 +1,237 @@
+/* cli/summary.c: the JSON file that --summary asks for. Scripts rely on its keys, so they are
+ * only ever added to. */
+#include "summary.h"
+
+#include "console.h"
+#include "files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define REPLACEMENT_CHARACTER "\xEF\xBF\xBD"
+#define LONGEST_CHARACTER 4                /* in bytes of UTF-8 */
+#define LARGEST_EXACT_INTEGER (1ULL << 53) /* for readers that hold numbers in doubles */
+
+/* ---- Values ---- */
+
+/* The length of the character that `text` starts with; 0 if jansson finds no valid one. */
+static size_t character_length(const char *text)
+{
+    for (size_t length = 1; length <= LONGEST_CHARACTER && text[length - 1]; length++) {
+        json_t *character = json_stringn(text, length);
+        if (character) {
+            json_decref(character);
+            return length;
+        }
+    }
+    return 0;
+}
+
+/* Paths and a model's messages may be any bytes, but JSON is Unicode. */
+static const char *as_unicode(const char *text)
+{
+    char *valid = keep(must(calloc(strlen(text) + 1, sizeof REPLACEMENT_CHARACTER)));
+    for (char *end = valid; *text;) {
+        size_t length = character_length(text);
+        end = length ? mempcpy(end, text, length) : stpcpy(end, REPLACEMENT_CHARACTER);
+        text += length ? length : 1;
+    }
+    return valid;
+}
+
+static json_t *text_or_null(const char *text)
+{
+    return text ? json_string(as_unicode(text)) : json_null();
+}
+
+static json_t *real_or_null(double value)
+{
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+static json_t *whole(uint64_t value)
+{
+    if (value > LARGEST_EXACT_INTEGER)
+        return json_string(format("%" PRIu64, value));
+    return json_integer((json_int_t)value);
+}
+
+static json_t *put(json_t *object, const char *key, json_t *value)
+{
+    return must(json_object_set_new(object, key, value) == 0 ? value : NULL);
+}
+
+/* ---- The document ---- */
+
+static void put_statistics(json_t *summary, const cw_result *result)
+{
+    json_t *by_name = put(summary, "statistics", json_object());
+    for (size_t i = 0; i < result->statistic_count; i++) {
+        const cw_statistic_result *statistic = &result->statistics[i];
+        json_t *entry = put(by_name, as_unicode(statistic->name), json_object());
+        put(entry, "help", text_or_null(statistic->help));
+        put(entry, "count", whole(statistic->count));
+        put(entry, "sum", real_or_null(statistic->sum));
+        put(entry, "mean", real_or_null(statistic->mean));
+        put(entry, "deviation", real_or_null(statistic->deviation));
+        put(entry, "min", real_or_null(statistic->min));
+        put(entry, "max", real_or_null(statistic->max));
+    }
+}
+
+static void put_lps(json_t *summary, const cw_result *result)
+{
+    json_t *list = put(summary, "per_lp", json_array());
+    for (unsigned lp = 0; result->per_lp && lp < result->lps; lp++) {
+        const cw_lp_result *part = &result->per_lp[lp];
+        json_t *entry = json_object();
+        must(json_array_append_new(list, entry) == 0 ? entry : NULL);
+        put(entry, "entities", whole(part->entities));
+        put(entry, "events", whole(part->events));
+        put(entry, "events_rolled_back", whole(part->events_rolled_back));
+        put(entry, "busy_seconds", real_or_null(part->busy_seconds));
+    }
+}
+
+static const char *ending_name(cw_ending ending)
+{
+    switch (ending) {
+    case CW_OUT_OF_EVENTS:
+        return "out_of_events";
+    case CW_REACHED_END:
+        return "reached_end";
+    case CW_STOPPED:
+        return "stopped";
+    case CW_NOT_ENDED:
+        break;
+    }
+    return NULL;
+}
+
+static json_t *summary_of(const cw_result *result)
+{
+    bool done = result->status == CW_DONE;
+    json_t *summary = must(json_object());
+    put(summary, "status", json_integer(result->status));
+    put(summary, "message", text_or_null(done ? NULL : result->message));
+    put(summary, "ending", text_or_null(ending_name(result->ending)));
+    put(summary, "model", text_or_null(result->model_name));
+    put(summary, "dir", text_or_null(result->dir));
+    put(summary, "seed", whole(result->seed));
+    put(summary, "entities", whole(result->entities));
+    put(summary, "time", real_or_null(result->time));
+    put(summary, "events", whole(result->events));
+    put(summary, "fingerprint",
+        text_or_null(done ? format("%016" PRIx64, result->fingerprint) : NULL));
+    put(summary, "seconds", real_or_null(result->seconds));
+    put(summary, "sync", text_or_null(result->sync));
+    put(summary, "lps", whole(result->lps));
+    put(summary, "cores", whole(result->cores));
+    put(summary, "rollbacks", whole(result->rollbacks));
+    put(summary, "events_rolled_back", whole(result->events_rolled_back));
+    put(summary, "events_coasted", whole(result->events_coasted));
+    put(summary, "anti_messages", whole(result->anti_messages));
+    put(summary, "states_saved", whole(result->states_saved));
+    put(summary, "gvt_rounds", whole(result->gvt_rounds));
+    put(summary, "checkpoints", whole(result->checkpoints));
+    put(summary, "restarts", whole(result->restarts));
+    put(summary, "events_sent", whole(result->events_sent));
+    put(summary, "events_crossing", whole(result->events_crossing));
+    put(summary, "least_crossing_delay", real_or_null(result->least_crossing_delay));
+    put(summary, "memory_stalls", whole(result->memory_stalls));
+    put_statistics(summary, result);
+    put_lps(summary, result);
+    return summary;
+}
+
+/* ---- The file ---- */
+
+static bool names_file(const char *path, const struct stat *file)
+{
+    struct stat named;
+    return stat(path, &named) == 0 && same_file(&named, file);
+}
+
+/* The standard stream that `path` is, or -1. Opening one afresh would cut short what it has
+ * received, and /dev/stdout no longer leads to the real standard output. */
+static int stream_named(const char *path)
+{
+    if (strcmp(path, "/dev/stdout") == 0 || strcmp(path, "/dev/fd/1") == 0)
+        return console_output_descriptor();
+    const int streams[] = {console_output_descriptor(), STDERR_FILENO};
+    for (size_t i = 0; i < COUNT_OF(streams); i++) {
+        struct stat stream;
+        if (fstat(streams[i], &stream) == 0 && !S_ISCHR(stream.st_mode) &&
+            names_file(path, &stream))
+            return streams[i];
+    }
+    return -1;
+}
+
+int summary_write(const char *path, const cw_result *result)
+{
+    json_t *summary = summary_of(result);
+    const char *text = format("%s\n", (char *)keep(must(json_dumps(summary, JSON_INDENT(2)))));
+    json_decref(summary);
+    int stream = stream_named(path);
+    return stream >= 0 ? write_all(stream, text, strlen(text))
+                       : write_file(path, O_TRUNC, text, strlen(text));
+}
+
+void summary_complain(const char *path, int error)
+{
+    complain("cannot write --summary %s: %s", path, strerror(error));
+}
+
+static bool is_model_or_parameter(const request *asked, const struct stat *file)
+{
+    for (size_t i = 0; i < asked->params.count; i++)
+        if (names_file(strchr(asked->params.items[i], '=') + 1, file))
+            return true;
+    return names_file(asked->operand, file);
+}
+
+/* Whether the missing folder of `path` is the --dir that the run is about to make. */
+static bool is_in_new_dir(const char *path, const char *dir)
+{
+    return dir && strcmp(folder_of(path), folder_of(format("%s/.", dir))) == 0;
+}
+
+/* Only making a file proves that it can be made. */
+static int try_creating(const char *path, const char *dir)
+{
+    int error = write_file(path, O_EXCL, "", 0);
+    if (!error)
+        unlink(path);
+    bool dangling_link = error == EEXIST;
+    return dangling_link || (error == ENOENT && is_in_new_dir(path, dir)) ? 0 : error;
+}
+
+bool summary_writable(const request *asked)
+{
+    const char *path = asked->summary_file;
+    if (!path || stream_named(path) >= 0)
+        return true;
+
+    struct stat file;
+    int error = 0;
+    if (stat(path, &file) != 0) {
+        error = errno == ENOENT ? try_creating(path, asked->options.dir) : errno;
+    } else if (S_ISDIR(file.st_mode)) {
+        error = EISDIR;
+    } else if (S_ISREG(file.st_mode) && is_model_or_parameter(asked, &file)) {
+        complain("--summary %s would overwrite a file that the run uses", path);
+        return false;
+    } else if (faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) {
+        error = errno;
+    }
+    if (error)
+        summary_complain(path, error);
+    return !error;
+}

@@ -1,0 +1,167 @@
+/* cli/verbs.c: the table of verbs, and the help that is made from it. */
+#include "verbs.h"
+
+#include "console.h"
+#include "model.h"
+#include "simulate.h"
+
+#include <string.h>
+
+#define COMMON_OPTIONS (LIMIT_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
+#define RUNNING_OPTIONS (COMMON_OPTIONS | PLACEMENT_OPTIONS | CHECKPOINT_OPTIONS | SUMMARY_OPTIONS)
+
+static cw_status show_help(request *asked);
+static cw_status show_version(request *asked);
+
+static const objection resume_objections[] = {
+    {INPUT_OPTIONS, "a run keeps the parameters and the seed that it began with. To change them, "
+                    "start another with 'cwarp run'"},
+    {DIR_OPTIONS, "name the folder directly, as in 'cwarp resume DIR'"},
+    {0},
+};
+
+static const verb verbs[] = {
+    {.name = "run",
+     .operand = "MODEL",
+     .purpose = "run a model",
+     .details = "Without --lps or --threads the run is sequential. The result is the same either\n"
+                "way. Ctrl-C checkpoints the run and prints the command that resumes it.\n",
+     .groups = RUNNING_OPTIONS | INPUT_OPTIONS | DIR_OPTIONS,
+     .repeated_groups = PLACEMENT_OPTIONS,
+     .act = simulate_run,
+     .describe = simulate_describe},
+    {.name = "resume",
+     .operand = "DIR",
+     .purpose = "continue a run from its last checkpoint",
+     .details = "The run keeps its model, parameters and seed, and unless they are given anew its\n"
+                "--end, --max-steps and --checkpoint-every. Any placement will do.\n",
+     .groups = RUNNING_OPTIONS,
+     /* A resume that fails early may not have recorded its new limits. */
+     .repeated_groups = PLACEMENT_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS,
+     .objections = resume_objections,
+     .act = simulate_resume},
+    {.name = "check",
+     .operand = "MODEL",
+     .purpose = "find what makes a model unsafe to roll back or move",
+     .details = "The exit status is 1 if there are findings, and 0 if the model is sound.\n",
+     .groups = COMMON_OPTIONS | INPUT_OPTIONS,
+     .act = simulate_check,
+     .describe = simulate_describe},
+    {.name = "help",
+     .operand = "COMMAND",
+     .operand_optional = true,
+     .purpose = "show a command's options",
+     .groups = HELP_OPTIONS,
+     .act = show_help},
+    {.name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version},
+};
+
+static const struct {
+    const char *alias, *name;
+} aliases[] = {{"--help", "help"}, {"-h", "help"}, {"--version", "version"}};
+
+static const char *advice_for_unknown(const char *name)
+{
+    words names = {0};
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        words_add(&names, verbs[i].name);
+    for (size_t i = 0; i < COUNT_OF(aliases); i++)
+        if (starts_with(aliases[i].alias, "--"))
+            words_add(&names, aliases[i].alias);
+    if (model_recognised(name))
+        return format("did you mean 'cwarp run %s'?", shell_quoted(name));
+    const char *nearest = cw_nearest_name(name, words_array(&names));
+    if (nearest)
+        return format("did you mean '%s'?", nearest);
+    return *name == '-' ? "options go after the command; see 'cwarp help'" : "see 'cwarp help'";
+}
+
+const verb *verb_named(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(aliases); i++)
+        if (strcmp(aliases[i].alias, name) == 0)
+            name = aliases[i].name;
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        if (strcmp(verbs[i].name, name) == 0)
+            return &verbs[i];
+    complain("unknown command '%s'; %s", name, advice_for_unknown(name));
+    return NULL;
+}
+
+const char *verb_objection(const verb *asked, option_group group)
+{
+    for (const objection *known = asked->objections; known && known->reason; known++)
+        if (known->group == group)
+            return format(": %s", known->reason);
+    words takers = {0};
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        if (verbs[i].groups & group)
+            words_add(&takers, verbs[i].name);
+    return format("; it is an option of: %s", words_joined(&takers, ", "));
+}
+
+static const char *synopsis(const verb *shown)
+{
+    if (!shown->operand)
+        return shown->name;
+    return format(shown->operand_optional ? "%s [%s]" : "%s %s", shown->name, shown->operand);
+}
+
+const char *verbs_overview(void)
+{
+    const char *list = "";
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        list = format("%s  %-16s %s\n", list, synopsis(&verbs[i]), verbs[i].purpose);
+    return format("Usage: cwarp COMMAND [OPTION]...\n"
+                  "Runs a discrete-event simulation on one core or many, with the same result.\n\n"
+                  "Commands:\n%s\n%s\n"
+                  "Example: cwarp run phold --end 100 --threads 2\n",
+                  list, model_help());
+}
+
+static void print_help_of(const verb *shown)
+{
+    print("Usage: cwarp %s [OPTION]...\n  %s\n\n", synopsis(shown), shown->purpose);
+    if (shown->details)
+        print("%s\n", shown->details);
+    if (shown->describe)
+        print("%s\n", model_help());
+    print("Options:\n");
+    options_print(shown->groups);
+}
+
+static cw_status show_help(request *asked)
+{
+    if (!asked->operand) {
+        print("%s", verbs_overview());
+        return CW_DONE;
+    }
+    const verb *shown = verb_named(asked->operand);
+    if (!shown)
+        return CW_BAD_INPUT;
+    print_help_of(shown);
+    return CW_DONE;
+}
+
+static cw_status show_version(request *asked)
+{
+    (void)asked;
+    print("cwarp %s\n", cw_version());
+    return CW_DONE;
+}
+
+cw_status verb_perform(request *asked)
+{
+    const verb *chosen = asked->verb;
+    if (asked->help && asked->operand && chosen->describe)
+        return chosen->describe(asked);
+    if (asked->help) {
+        print_help_of(chosen);
+        return CW_DONE;
+    }
+    if (chosen->operand && !chosen->operand_optional && !(asked->operand && *asked->operand)) {
+        complain("%s needs a %s; see 'cwarp help %s'", chosen->name, chosen->operand, chosen->name);
+        return CW_BAD_INPUT;
+    }
+    return chosen->act(asked);
+}

@@ -16,7 +16,7 @@ foreach(schema IN LISTS schemas)
   list(APPEND codecs ${generated}/${stem}.c)
 endforeach()
 
-file(GLOB sources CONFIGURE_DEPENDS core/*.c proto/*.c transport/*.c checkpoint/*.c runtime/*.c
+file(GLOB sources CONFIGURE_DEPENDS core/*.c platform/*.c proto/*.c transport/*.c checkpoint/*.c runtime/*.c
      runtime/check/*.c)
 add_library(cwarp_internal STATIC ${sources} ${codecs})
 target_include_directories(cwarp_internal PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)

@@ -1,0 +1,174 @@
+/* checkpoint/database.c: batched writes, and a map that grows by itself. */
+#include "checkpoint/database.h"
+
+#include "checkpoint/files.h"
+#include "proto/packing.h"
+
+#include <endian.h>
+#include <errno.h>
+#include <lmdb.h>
+#include <unistd.h>
+
+#define FIRST_MAP_SIZE (4 * CW_MIB)
+#define TRANSACTION_BYTES (2 * CW_MIB)
+enum { TRANSACTION_CHANGES = 1000 };
+
+/* An append, or with no value the erasure of the keys from `key` up to `end`. */
+typedef struct change {
+    uint64_t key, end;
+    cw_bytes value;
+} change;
+
+struct cw_database {
+    char *path;
+    MDB_env *environment;
+    size_t map_size;
+    CW_ARRAY(change) waiting;
+    size_t waiting_bytes;
+};
+
+static bool check(const cw_database *database, int error, const char *verb, cw_problem *problem)
+{
+    /* LMDB calls a short write an I/O error, and a disk that has just filled is what causes one. */
+    return !error || CW_RAISE(problem, CW_FAILED, "can't %s %s: %s%s", verb, database->path,
+                              mdb_strerror(error), error == EIO ? " (is the disk full?)" : "");
+}
+
+static cw_database *open_with(const char *path, unsigned flags, cw_problem *problem)
+{
+    cw_database *database = cw_zeroed(1, sizeof *database);
+    database->path = cw_text("%s", path);
+    database->map_size = FIRST_MAP_SIZE; /* LMDB raises it to fit a file that exists */
+    int error = mdb_env_create(&database->environment);
+    if (!error)
+        error = mdb_env_set_mapsize(database->environment, database->map_size);
+    if (!error) /* a file has one user at a time, so it needs no lock file */
+        error = mdb_env_open(database->environment, path,
+                             flags | MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOTLS, 0644);
+    if (check(database, error, flags & MDB_RDONLY ? "read" : "write", problem))
+        return database;
+    cw_database_close(database, false, problem);
+    return NULL;
+}
+
+cw_database *cw_database_create(const char *path, cw_problem *problem)
+{
+    unlink(path);
+    return open_with(path, MDB_NOSYNC, problem);
+}
+
+cw_database *cw_database_open(const char *path, cw_problem *problem)
+{
+    return open_with(path, MDB_RDONLY, problem);
+}
+
+static int erase(MDB_cursor *cursor, const change *range)
+{
+    uint64_t first = htobe64(range->key);
+    for (;;) {
+        MDB_val key = {sizeof first, &first};
+        uint64_t found;
+        int error = mdb_cursor_get(cursor, &key, NULL, MDB_SET_RANGE);
+        if (error)
+            return error == MDB_NOTFOUND ? 0 : error;
+        memcpy(&found, key.mv_data, sizeof found);
+        if (be64toh(found) >= range->end)
+            return 0;
+        if ((error = mdb_cursor_del(cursor, 0)))
+            return error;
+    }
+}
+
+static int apply(MDB_cursor *cursor, const change *next)
+{
+    if (!next->value.at)
+        return erase(cursor, next);
+    uint64_t number = htobe64(next->key); /* so that bytewise order is numeric order */
+    MDB_val key = {sizeof number, &number};
+    MDB_val value = {next->value.count, next->value.at};
+    return mdb_cursor_put(cursor, &key, &value, MDB_APPEND);
+}
+
+static int try_transaction(cw_database *database)
+{
+    MDB_txn *transaction = NULL;
+    MDB_cursor *cursor = NULL;
+    MDB_dbi table = 0;
+    int error = mdb_txn_begin(database->environment, NULL, 0, &transaction);
+    if (error)
+        return error;
+    if (!(error = mdb_dbi_open(transaction, NULL, 0, &table)))
+        error = mdb_cursor_open(transaction, table, &cursor);
+    for (size_t i = 0; i < database->waiting.count && !error; i++)
+        error = apply(cursor, &database->waiting.at[i]);
+    if (!error)
+        return mdb_txn_commit(transaction);
+    mdb_txn_abort(transaction);
+    return error;
+}
+
+static bool flush(cw_database *database, cw_problem *problem)
+{
+    int error = database->waiting.count ? try_transaction(database) : 0;
+    while (error == MDB_MAP_FULL) {
+        database->map_size = 2 * database->map_size + database->waiting_bytes / CW_MIB * CW_MIB;
+        if (!(error = mdb_env_set_mapsize(database->environment, database->map_size)))
+            error = try_transaction(database);
+    }
+    while (database->waiting.count)
+        free(database->waiting.at[--database->waiting.count].value.at);
+    database->waiting_bytes = 0;
+    return check(database, error, "write", problem);
+}
+
+bool cw_database_close(cw_database *database, bool durable, cw_problem *problem)
+{
+    bool closed =
+        flush(database, problem) &&
+        (!durable || check(database, mdb_env_sync(database->environment, 1), "write", problem));
+    mdb_env_close(database->environment);
+    free(database->waiting.at);
+    free(database->path);
+    free(database);
+    return closed;
+}
+
+size_t cw_database_append(cw_database *database, uint64_t key, Cwpb__Record *record,
+                          cw_problem *problem)
+{
+    record->version = CW_FORMAT_VERSION;
+    cw_bytes value = cw_pack(&record->base);
+    CW_PUSH(database->waiting) = (change){key, 0, value};
+    database->waiting_bytes += value.count;
+    bool has_room = database->waiting.count < TRANSACTION_CHANGES &&
+                    database->waiting_bytes < TRANSACTION_BYTES;
+    return has_room || flush(database, problem) ? value.count : 0;
+}
+
+bool cw_database_erase(cw_database *database, uint64_t first, uint64_t end, cw_problem *problem)
+{
+    CW_PUSH(database->waiting) = (change){first, end, {0}};
+    return flush(database, problem);
+}
+
+Cwpb__Record *cw_database_get(cw_database *database, uint64_t key, cw_problem *problem)
+{
+    MDB_txn *transaction = NULL;
+    if (!flush(database, problem) ||
+        !check(database, mdb_txn_begin(database->environment, NULL, MDB_RDONLY, &transaction),
+               "read", problem))
+        return NULL;
+    uint64_t number = htobe64(key);
+    MDB_val wanted = {sizeof number, &number};
+    MDB_val value = {0};
+    MDB_dbi table = 0;
+    int error = mdb_dbi_open(transaction, NULL, 0, &table);
+    if (!error)
+        error = mdb_get(transaction, table, &wanted, &value);
+    Cwpb__Record *record = NULL;
+    if (error != MDB_NOTFOUND && check(database, error, "read", problem) &&
+        !(record = cw_unpack(&cwpb__record__descriptor, value.mv_data, value.mv_size)))
+        cw_note_problem(problem, CW_BAD_INPUT, "%s holds a damaged record", database->path);
+    mdb_txn_abort(transaction);
+    return record;
+}

@@ -1,0 +1,217 @@
+/* checkpoint/files.c: POSIX files, with XXH3 for checksums. */
+#include "checkpoint/files.h"
+
+#include "proto/packing.h"
+
+#include <endian.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <stdio.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#define MAGIC "cwarp\n"
+enum { MAGIC_BYTES = 6, HEAD_BYTES = 8, CHECKSUM_BYTES = 8, PIECE = 1 << 16 };
+
+int cw_write_all(int file, const void *data, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(file, (const char *)data + done, size - done);
+        if (written < 0 && errno != EINTR)
+            return errno;
+        done += written > 0 ? (size_t)written : 0;
+    }
+    return 0;
+}
+
+int cw_scan_file(const char *path, uint64_t most,
+                 int (*visit)(void *context, const char *data, size_t size), void *context)
+{
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return errno;
+    char *piece = cw_allocate(PIECE);
+    int error = 0;
+    while (most && !error) {
+        ssize_t got = read(file, piece, most < PIECE ? most : PIECE);
+        if (got == 0)
+            break;
+        if (got < 0) {
+            error = errno == EINTR ? 0 : errno;
+            continue;
+        }
+        most -= (uint64_t)got;
+        error = visit(context, piece, (size_t)got);
+    }
+    free(piece);
+    close(file);
+    return error;
+}
+
+static int gather(void *context, const char *data, size_t size)
+{
+    cw_bytes *bytes = context;
+    if (bytes->count + size > CW_MAX_FILE)
+        return EFBIG;
+    if (bytes->count + size >= bytes->capacity) {
+        size_t capacity = 2 * (bytes->count + size);
+        char *grown = realloc(bytes->at, capacity);
+        if (!grown)
+            return ENOMEM;
+        bytes->at = grown;
+        bytes->capacity = capacity;
+    }
+    cw_append(bytes, data, size);
+    return 0;
+}
+
+int cw_read_file(const char *path, cw_bytes *bytes)
+{
+    *bytes = (cw_bytes){cw_allocate(1), 0, 1};
+    int error = cw_scan_file(path, UINT64_MAX, gather, bytes);
+    if (error)
+        CW_RELEASE(*bytes);
+    else
+        bytes->at[bytes->count] = '\0';
+    return error;
+}
+
+typedef struct summing {
+    XXH3_state_t *state;
+    uint64_t size;
+} summing;
+
+static int add_to_sum(void *context, const char *data, size_t size)
+{
+    summing *sum = context;
+    sum->size += size;
+    XXH3_64bits_update(sum->state, data, size);
+    return 0;
+}
+
+int cw_sum_file(const char *path, cw_file_sum *sum)
+{
+    summing running = {XXH3_createState(), 0};
+    if (!running.state)
+        return ENOMEM;
+    XXH3_64bits_reset(running.state);
+    int error = cw_scan_file(path, UINT64_MAX, add_to_sum, &running);
+    *sum = (cw_file_sum){running.size, XXH3_64bits_digest(running.state)};
+    XXH3_freeState(running.state);
+    return error;
+}
+
+cw_file_sum cw_sum_bytes(const void *data, size_t size)
+{
+    return (cw_file_sum){size, XXH3_64bits(data, size)};
+}
+
+int cw_sync_path(const char *path)
+{
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return errno;
+    int error = fsync(file) == 0 || errno == EINVAL ? 0 : errno; /* some folders can't be synced */
+    close(file);
+    return error;
+}
+
+bool cw_check_write(int error, const char *path, cw_problem *problem)
+{
+    return !error || CW_RAISE(problem, CW_FAILED, "can't write %s: %s", path, strerror(error));
+}
+
+bool cw_write_file(const char *path, const void *data, size_t size, bool durable,
+                   cw_problem *problem)
+{
+    char *draft = cw_text("%s.new", path);
+    int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    int error = file < 0 ? errno : cw_write_all(file, data, size);
+    if (!error && durable && fsync(file) != 0)
+        error = errno;
+    if (file >= 0 && close(file) != 0 && !error)
+        error = errno;
+    if (!error && rename(draft, path) != 0)
+        error = errno;
+    if (error)
+        unlink(draft);
+    free(draft);
+    return cw_check_write(error, path, problem);
+}
+
+bool cw_verify_file(const char *path, cw_file_sum expected, cw_problem *problem)
+{
+    cw_file_sum found = {0};
+    int error = cw_sum_file(path, &found);
+    if (error)
+        return CW_RAISE(problem, CW_BAD_INPUT, "can't read %s: %s", path, strerror(error));
+    if (found.size != expected.size)
+        return CW_RAISE(problem, CW_BAD_INPUT,
+                        "%s is truncated or changed: it has %llu bytes instead of %llu", path,
+                        (unsigned long long)found.size, (unsigned long long)expected.size);
+    return found.checksum == expected.checksum ||
+           CW_RAISE(problem, CW_BAD_INPUT, "%s is damaged or changed: its checksum is wrong", path);
+}
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place)
+{
+    (void)status, (void)type, (void)place;
+    (void)remove(path);
+    return 0;
+}
+
+void cw_remove_tree(const char *path)
+{
+    nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+bool cw_write_sealed(const char *path, const ProtobufCMessage *message, bool durable,
+                     cw_problem *problem)
+{
+    cw_bytes body = cw_pack(message);
+    cw_bytes bytes = {0};
+    uint16_t version = htole16(CW_FORMAT_VERSION);
+    cw_append(&bytes, MAGIC, MAGIC_BYTES);
+    cw_append(&bytes, &version, sizeof version);
+    cw_append(&bytes, body.at, body.count);
+    uint64_t checksum = htole64(XXH3_64bits(bytes.at, bytes.count));
+    cw_append(&bytes, &checksum, sizeof checksum);
+    bool written = cw_write_file(path, bytes.at, bytes.count, durable, problem);
+    free(body.at);
+    free(bytes.at);
+    return written;
+}
+
+static bool check_seal(const char *path, const cw_bytes *bytes, cw_problem *problem)
+{
+    uint16_t version;
+    uint64_t checksum;
+    if (bytes->count < HEAD_BYTES + CHECKSUM_BYTES)
+        return CW_RAISE(problem, CW_BAD_INPUT, "%s is truncated", path);
+    memcpy(&version, bytes->at + MAGIC_BYTES, sizeof version);
+    memcpy(&checksum, bytes->at + bytes->count - CHECKSUM_BYTES, sizeof checksum);
+    if (memcmp(bytes->at, MAGIC, MAGIC_BYTES) != 0 ||
+        le64toh(checksum) != XXH3_64bits(bytes->at, bytes->count - CHECKSUM_BYTES))
+        return CW_RAISE(problem, CW_BAD_INPUT, "%s is damaged: its checksum is wrong", path);
+    return le16toh(version) <= CW_FORMAT_VERSION ||
+           CW_RAISE(problem, CW_BAD_INPUT,
+                    "%s has format version %u, from a later cwarp; this one reads up to %d", path,
+                    le16toh(version), CW_FORMAT_VERSION);
+}
+
+void *cw_read_sealed(const char *path, const ProtobufCMessageDescriptor *descriptor,
+                     cw_problem *problem)
+{
+    cw_bytes bytes;
+    void *message = NULL;
+    int error = cw_read_file(path, &bytes);
+    if (error)
+        cw_note_problem(problem, CW_BAD_INPUT, "can't read %s: %s", path, strerror(error));
+    else if (check_seal(path, &bytes, problem) &&
+             !(message = cw_unpack(descriptor, bytes.at + HEAD_BYTES,
+                                   bytes.count - HEAD_BYTES - CHECKSUM_BYTES)))
+        cw_note_problem(problem, CW_BAD_INPUT, "%s is damaged: it isn't what its name says", path);
+    free(bytes.at);
+    return message;
+}

@@ -1,0 +1,120 @@
+/* checkpoint/series.c: naming, committing, finding and dropping checkpoints. */
+#include "checkpoint/series.h"
+
+#include "proto/packing.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#define PREFIX "checkpoint-"
+#define PARTIAL ".partial"
+
+static char *path_of(const char *dir, uint64_t checkpoint, bool partial, const char *rest)
+{
+    return cw_text("%s/" PREFIX "%06llu%s%s", dir, (unsigned long long)checkpoint,
+                   partial ? PARTIAL : "", rest);
+}
+
+char *cw_share_path(const char *dir, uint64_t checkpoint, bool partial, uint32_t lp)
+{
+    char name[32];
+    (void)snprintf(name, sizeof name, "/lp-%u.mdb", lp);
+    return path_of(dir, checkpoint, partial, name);
+}
+
+typedef struct entry {
+    uint64_t number;
+    bool partial;
+} entry;
+
+typedef CW_ARRAY(entry) entries;
+
+static entries list(const char *dir)
+{
+    entries found = {0};
+    DIR *listing = opendir(dir);
+    for (struct dirent *file; listing && (file = readdir(listing));) {
+        if (strncmp(file->d_name, PREFIX, strlen(PREFIX)) != 0)
+            continue;
+        char *rest;
+        uint64_t number = strtoull(file->d_name + strlen(PREFIX), &rest, 10);
+        if (number && (!*rest || strcmp(rest, PARTIAL) == 0))
+            CW_PUSH(found) = (entry){number, *rest != '\0'};
+    }
+    if (listing)
+        closedir(listing);
+    return found;
+}
+
+uint64_t cw_checkpoint_before(const char *dir, uint64_t bound)
+{
+    entries found = list(dir);
+    uint64_t greatest = 0;
+    for (size_t i = 0; i < found.count; i++)
+        if (!found.at[i].partial && found.at[i].number < bound && found.at[i].number > greatest)
+            greatest = found.at[i].number;
+    free(found.at);
+    return greatest;
+}
+
+bool cw_checkpoint_begin(const char *dir, uint64_t checkpoint, cw_problem *problem)
+{
+    char *path = path_of(dir, checkpoint, true, "");
+    cw_remove_tree(path);
+    bool made = cw_check_write(mkdir(path, 0777) == 0 ? 0 : errno, path, problem);
+    free(path);
+    return made;
+}
+
+bool cw_checkpoint_commit(const char *dir, uint64_t checkpoint, const Cwpb__Manifest *manifest,
+                          cw_problem *problem)
+{
+    char *manifest_path = path_of(dir, checkpoint, true, "/manifest.pb");
+    char *partial = path_of(dir, checkpoint, true, "");
+    char *whole = path_of(dir, checkpoint, false, "");
+    bool committed = cw_write_sealed(manifest_path, &manifest->base, true, problem) &&
+                     cw_check_write(cw_sync_path(partial), partial, problem) &&
+                     cw_check_write(rename(partial, whole) == 0 ? 0 : errno, whole, problem) &&
+                     cw_check_write(cw_sync_path(dir), dir, problem);
+    free(manifest_path);
+    free(partial);
+    free(whole);
+    return committed;
+}
+
+void cw_checkpoints_drop(const char *dir, uint64_t keep_from, uint64_t spare)
+{
+    entries found = list(dir);
+    for (size_t i = 0; i < found.count; i++) {
+        entry old = found.at[i];
+        if (!old.partial && (old.number >= keep_from || old.number == spare))
+            continue;
+        char *whole = path_of(dir, old.number, false, "");
+        char *partial = path_of(dir, old.number, true, "");
+        if (!old.partial) /* so that a half-removed one is never taken for a damaged one */
+            (void)rename(whole, partial);
+        cw_remove_tree(partial);
+        free(whole);
+        free(partial);
+    }
+    free(found.at);
+}
+
+Cwpb__Manifest *cw_checkpoint_verify(const char *dir, uint64_t checkpoint, cw_problem *problem)
+{
+    char *path = path_of(dir, checkpoint, false, "/manifest.pb");
+    Cwpb__Manifest *manifest = cw_read_sealed(path, &cwpb__manifest__descriptor, problem);
+    free(path);
+    for (uint32_t lp = 0; manifest && lp < manifest->n_share; lp++) {
+        const Cwpb__FileSum *share = manifest->share[lp];
+        path = cw_share_path(dir, checkpoint, false, lp);
+        if (!cw_verify_file(path, (cw_file_sum){share->size, share->checksum}, problem)) {
+            cw_unpacked_free(manifest);
+            manifest = NULL;
+        }
+        free(path);
+    }
+    return manifest;
+}

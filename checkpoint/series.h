@@ -1,0 +1,26 @@
+/* checkpoint/series.h: the numbered checkpoints in a run's folder.
+ *
+ * Invariant: a checkpoint is written as checkpoint-N.partial and takes its real name only once
+ * every share and its manifest are on disk; only then is an older one dropped. So a crash at any
+ * moment leaves every checkpoint that has a real name whole. */
+#ifndef CW_CHECKPOINT_SERIES_H
+#define CW_CHECKPOINT_SERIES_H
+
+#include "checkpoint/files.h"
+#include "proto/folder.pb-c.h"
+
+/* Returns text to free. */
+char *cw_share_path(const char *dir, uint64_t checkpoint, bool partial, uint32_t lp);
+
+/* The greatest number below `bound` that a checkpoint has, or 0. */
+uint64_t cw_checkpoint_before(const char *dir, uint64_t bound);
+/* Makes the folder for the shares. */
+bool cw_checkpoint_begin(const char *dir, uint64_t checkpoint, cw_problem *problem);
+bool cw_checkpoint_commit(const char *dir, uint64_t checkpoint, const Cwpb__Manifest *manifest,
+                          cw_problem *problem);
+/* Removes the partial checkpoints, and the whole ones before `keep_from` other than `spare`. */
+void cw_checkpoints_drop(const char *dir, uint64_t keep_from, uint64_t spare);
+/* Verifies every share, and returns the manifest for cw_unpacked_free. */
+Cwpb__Manifest *cw_checkpoint_verify(const char *dir, uint64_t checkpoint, cw_problem *problem);
+
+#endif

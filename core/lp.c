@@ -1,0 +1,274 @@
+/* core/lp.c: an LP's life, from start to finish, and its side of each GVT round. */
+#include "core/lp.h"
+
+#include "core/fossil.h"
+
+#include <assert.h>
+
+#define EFFECT_MESSAGE_BYTES CW_MIB
+#define EFFECTS_WORTH_A_ROUND (CW_MIB / 4)
+
+cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t id,
+                    const cw_protocol *protocol, const cw_tuning *tuning)
+{
+    cw_lp *lp = aligned_alloc(_Alignof(cw_lp), sizeof *lp);
+    if (!lp)
+        return NULL;
+    *lp = (cw_lp){.ctx = {.lp = lp, .spec = spec, .phase = CW_OUTSIDE},
+                  .id = id,
+                  .protocol = protocol,
+                  .placement = *placement,
+                  .least_crossing_delay = INFINITY,
+                  .known = {.gvt = CW_DAWN, .safe = CW_DAWN, .patience = UINT64_MAX},
+                  .irreversible = -1,
+                  .save_every = tuning->save_every,
+                  .activity = CW_BLOCKED}; /* the limit is 0 until the first broadcast */
+    cw_effects_init(&lp->effects);
+    cw_history_init(&lp->history, tuning->segment_records);
+    cw_window_init(&lp->window, tuning->memory, tuning->first_window);
+    lp->history.segment_bytes = lp->window.memory / 4;
+    cw_samadi_init(&lp->samadi, tuning->sabotage);
+    cw_outbox_init(&lp->outbox, id, placement->lps, &lp->samadi, &lp->outgoing);
+    cw_inbox_init(&lp->inbox);
+    if (cw_population_init(&lp->population, spec, placement, id))
+        return lp;
+    cw_lp_destroy(lp);
+    return NULL;
+}
+
+void cw_lp_destroy(cw_lp *lp)
+{
+    if (!lp)
+        return;
+    CW_EACH_ENTITY(id, lp)
+    {
+        cw_entity *entity = cw_entity_at(&lp->population, id);
+        cw_state_discard(&lp->ctx, id, entity);
+        cw_extras_destroy(entity);
+    }
+    cw_population_destroy(&lp->population);
+    cw_pending_destroy(&lp->pending);
+    cw_history_destroy(&lp->history);
+    cw_effects_free(&lp->effects.waiting);
+    cw_outbox_destroy(&lp->outbox);
+    cw_samadi_destroy(&lp->samadi);
+    cw_mail_clear(&lp->outgoing);
+    cw_mail_clear(&lp->inbox.mail);
+    cw_ctx_destroy(&lp->ctx);
+    CW_RELEASE(lp->coast);
+    CW_RELEASE(lp->dead_timers);
+    free(lp);
+}
+
+void cw_lp_fault(cw_lp *lp, bool bad_input, char *text)
+{
+    cw_mail_write(&lp->outgoing, CW_FAULT, lp->id, CW_MASTER)->fault = (cw_fault){bad_input, text};
+    lp->halted = true;
+    cw_lp_update_until(lp);
+}
+
+/* Readies the context for `start` or `finish`, whose effects are ordered by id. */
+static const cw_type *enter_outside_events(cw_lp *lp, cw_id id, cw_phase phase, double now)
+{
+    cw_entity *entity = cw_entity_at(&lp->population, id);
+    cw_stamp key = phase == CW_STARTING ? CW_DAWN : CW_NEVER;
+    cw_ctx_enter(&lp->ctx, entity, id, phase);
+    lp->ctx.current = (cw_envelope){.time = key.time, .sender = id, .to = id};
+    lp->ctx.now = (cw_stamp){now, UINT32_MAX}; /* one step on is step 0 */
+    return &lp->ctx.spec->types.at[entity->type];
+}
+
+void cw_lp_start(cw_lp *lp)
+{
+    CW_EACH_ENTITY(id, lp)
+    {
+        const cw_type *type = enter_outside_events(lp, id, CW_STARTING, 0);
+        if (type->start && !lp->halted)
+            type->start(&lp->ctx, cw_state_of(lp->ctx.entity));
+        cw_ctx_leave(&lp->ctx);
+    }
+}
+
+/* Sends the master the effects of the events before `bound`. */
+static void hand_over_effects(cw_lp *lp, cw_stamp bound)
+{
+    cw_effect_list committed = {0};
+    cw_effects_commit(&lp->effects, bound, &committed);
+    cw_message *message = NULL;
+    size_t bytes = 0;
+    for (size_t i = 0; i < committed.count; i++) {
+        cw_effect *effect = committed.at[i];
+        if (effect->kind == CW_EFFECT_CANCEL) {
+            CW_PUSH(lp->dead_timers) = (cw_dead_timer){effect->entity, effect->value};
+            free(effect);
+            continue;
+        }
+        if (!message || bytes > EFFECT_MESSAGE_BYTES) {
+            message = cw_mail_write(&lp->outgoing, CW_EFFECTS, lp->id, CW_MASTER);
+            bytes = 0;
+        }
+        CW_PUSH(message->effects) = effect;
+        bytes += sizeof *effect + effect->size;
+    }
+    free(committed.at);
+}
+
+static void finish(cw_lp *lp, double now)
+{
+    uint64_t digest_sum = 0;
+    CW_EACH_ENTITY(id, lp)
+    {
+        const cw_type *type = enter_outside_events(lp, id, CW_FINISHING, now);
+        cw_entity *entity = lp->ctx.entity;
+        if (type->finish && !lp->halted)
+            type->finish(&lp->ctx, cw_state_of(entity));
+        cw_ctx_leave(&lp->ctx);
+        digest_sum += cw_digest_term(id, entity->digest);
+        for (size_t i = 0; entity->extras && i < entity->extras->tallies.count; i++) {
+            char packed[CW_TALLY_BYTES];
+            cw_tally_close(&entity->extras->tallies.at[i], now);
+            cw_tally_pack(&entity->extras->tallies.at[i], packed);
+            cw_ctx_effect(&lp->ctx, CW_EFFECT_TALLY, 0, packed, sizeof packed);
+        }
+    }
+    hand_over_effects(lp, (cw_stamp){INFINITY, 1});
+    cw_mail_write(&lp->outgoing, CW_FINISHED, lp->id, CW_MASTER)->digest_sum = digest_sum;
+}
+
+const char *cw_lp_objection(const cw_lp *lp, const cw_envelope *e)
+{
+    if (e->to >= lp->ctx.spec->count || !cw_lp_hosts(lp, e->to))
+        return "an event for an entity that it doesn't host";
+    if (e->sender >= lp->ctx.spec->count)
+        return "an event from an entity that doesn't exist";
+    if (!isfinite(e->time) || signbit(e->time))
+        return "an event at an impossible time";
+    return NULL;
+}
+
+static void merge(cw_lp *lp, uint32_t from, cw_batch *batch)
+{
+    if (cw_before(batch->least, lp->known.safe)) {
+        cw_lp_fault(lp, false,
+                    cw_text("LP %u sent an event for time %s, which GVT had already settled", from,
+                            cw_digits(batch->least.time).text));
+        return;
+    }
+    for (size_t i = 0; i < batch->events.count; i++) {
+        lp->waiting_antis += cw_is_anti(&batch->events.at[i]);
+        cw_pending_add(&lp->pending, batch->events.at[i]);
+    }
+    batch->events.count = 0;
+    lp->changed |= lp->activity == CW_IDLE;
+}
+
+static void report(cw_lp *lp, cw_gvt_start start)
+{
+    lp->frozen = start.freeze;
+    cw_lp_update_until(lp);
+    cw_outbox_flush(&lp->outbox); /* so that all it has sent counts as in flight */
+    hand_over_effects(lp, lp->protocol->parallel ? lp->known.gvt : CW_NEVER);
+    cw_sweep_if_worthwhile(lp);
+
+    const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
+    if (lp->activity == CW_IDLE && least && least->time < lp->until)
+        lp->activity = CW_RUNNING; /* it has just been given work */
+    uint64_t room = lp->activity == CW_BLOCKED && lp->window.ahead && lp->window.closed
+                        ? lp->window.ahead
+                        : lp->window.width;
+    cw_report *report = &cw_mail_write(&lp->outgoing, CW_GVT_REPORT, lp->id, CW_MASTER)->report;
+    *report = (cw_report){.round = start.round,
+                          .pending = least ? cw_stamp_of(least) : CW_NEVER,
+                          .in_flight = cw_samadi_report(&lp->samadi, start.round),
+                          .stop = lp->effects.stop,
+                          .irreversible = lp->irreversible,
+                          .activity = lp->activity,
+                          .patience = least && lp->protocol->parallel ? room / 2 + 1 : UINT64_MAX,
+                          .least_crossing_delay = lp->least_crossing_delay};
+    memcpy(report->counters, lp->counters, sizeof lp->counters);
+    lp->reported_activity = lp->activity;
+    lp->reported_handled = lp->counters[CW_HANDLED];
+    lp->asked = lp->changed = false;
+}
+
+static void learn(cw_lp *lp, const cw_broadcast *broadcast)
+{
+    if (cw_before(broadcast->gvt, lp->known.gvt) || broadcast->limit <= lp->irreversible) {
+        cw_lp_fault(lp, false, cw_text("GVT went backwards"));
+        return;
+    }
+    lp->known = *broadcast;
+    lp->frozen = false;
+    if (lp->protocol->advance)
+        lp->protocol->advance(lp);
+    cw_lp_update_until(lp);
+}
+
+void cw_lp_receive(cw_lp *lp, cw_message *message)
+{
+    switch (message->kind) {
+    case CW_BATCH:
+        merge(lp, message->from, &message->batch);
+        break;
+    case CW_ACK:
+        lp->counters[CW_MARKED_ACKS] += cw_samadi_acked(&lp->samadi, message->from, message->ack);
+        break;
+    case CW_GVT_START:
+        report(lp, message->start);
+        break;
+    case CW_GVT_BROADCAST:
+        learn(lp, &message->broadcast);
+        break;
+    default:
+        assert(message->kind == CW_FINISH);
+        finish(lp, message->finish_time);
+    }
+    cw_message_free(message);
+}
+
+/* Rounds cost every LP something, so each asks only when one could do some good. The master's
+ * timer makes up for any that these rules miss. */
+static bool wants_round(const cw_lp *lp)
+{
+    if (lp->activity == CW_RUNNING)
+        return lp->counters[CW_HANDLED] - lp->reported_handled >= lp->known.patience ||
+               (lp->changed &&
+                (lp->effects.bytes > EFFECTS_WORTH_A_ROUND ||
+                 cw_history_bytes(&lp->history) > lp->window.memory / 2) &&
+                lp->counters[CW_HANDLED] - lp->reported_handled >= lp->window.ahead / 4);
+    if (lp->activity == CW_BLOCKED || lp->halted)
+        return lp->changed;
+    /* The last LP to fall idle asks, since the run may be over. */
+    return lp->reported_activity == CW_RUNNING ||
+           (lp->changed && !lp->passed_on && !lp->known.anyone_running);
+}
+
+cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
+{
+    size_t pending = lp->pending.count;
+    lp->slice = slice;
+    lp->activity = lp->protocol->run(lp);
+    lp->changed |= lp->slice != slice || lp->pending.count != pending;
+    if (lp->ctx.outside_error && !lp->halted)
+        cw_lp_fault(lp, true, cw_text("in a state hook: %s", lp->ctx.outside_error));
+    if (lp->activity != CW_RUNNING)
+        cw_outbox_flush(&lp->outbox);
+    for (const cw_message *message = lp->outgoing.first; message; message = message->next)
+        lp->passed_on |= message->kind == CW_BATCH;
+    if (!lp->asked && !lp->frozen && wants_round(lp)) {
+        cw_mail_write(&lp->outgoing, CW_GVT_WANTED, lp->id, CW_MASTER);
+        lp->asked = true;
+    }
+    if (lp->activity == CW_IDLE)
+        lp->passed_on = false;
+    return lp->activity;
+}
+
+cw_stock cw_lp_take_stock(cw_lp *lp)
+{
+    cw_sweep_at_cut(lp);
+    cw_stock stock = {.entities = lp->population.count, .events = lp->pending.count};
+    CW_EACH_ENTITY(id, lp)
+    stock.last_event = fmax(stock.last_event, cw_entity_at(&lp->population, id)->time);
+    return stock;
+}

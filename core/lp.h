@@ -1,0 +1,148 @@
+/* core/lp.h: a logical process. It takes messages in and gives messages out, and knows nothing of
+ * threads, sockets or clocks: every driver runs this same code, from one thread at a time.
+ *
+ * Invariant: each event sent to one of its entities is in exactly one place: in a batch, in
+ * `pending`, or in a record of `history` that is not undone; until it is committed or annihilated.
+ */
+#ifndef CW_CORE_LP_H
+#define CW_CORE_LP_H
+
+#include "core/inbox.h"
+#include "core/outbox.h"
+#include "core/pending.h"
+#include "core/state_stack.h"
+#include "core/window.h"
+
+typedef struct cw_lp cw_lp;
+
+/* A way of deciding which event may be handled next. */
+typedef struct cw_protocol {
+    const char *name;
+    bool parallel; /* if not, nothing is ever undone, and effects commit at once */
+    /* Handles events until `slice` is used up or mail is due (CW_RUNNING), or until it can't. */
+    cw_activity (*run)(cw_lp *lp);
+    /* Optional: acts on a broadcast, which the LP has already noted. */
+    void (*advance)(cw_lp *lp);
+} cw_protocol;
+
+extern const cw_protocol cw_sequential;
+extern const cw_protocol cw_timewarp;
+
+/* In each, 0 is the default. */
+typedef struct cw_tuning {
+    size_t memory; /* per LP */
+    uint32_t save_every;
+    uint32_t segment_records;
+    uint64_t first_window;
+    cw_sabotage sabotage;
+} cw_tuning;
+
+/* A timer whose cancellation has committed, and whose event may still be pending. */
+typedef struct cw_dead_timer {
+    cw_id owner;
+    uint64_t send_count;
+} cw_dead_timer;
+
+struct cw_lp {
+    cw_ctx ctx;
+    uint32_t id;
+    uint32_t version; /* of what it sends now, shifted for the tag */
+    uint32_t slice;   /* events left before the driver gets a turn */
+    const cw_protocol *protocol;
+    cw_placement placement; /* borrows its table */
+    cw_population population;
+    cw_pending pending;
+    cw_effects effects;
+    uint64_t counters[CW_COUNTERS];
+    double least_crossing_delay;
+
+    cw_broadcast known;  /* the last broadcast */
+    double until;        /* its limit, or the LP's own stop if that is earlier */
+    double irreversible; /* the time of the last event handled without a record */
+    bool frozen;         /* a cut is about to be named */
+    bool halted;         /* by an error that is sure to commit, or by a fault */
+
+    cw_history history;
+    cw_window window;
+    uint32_t save_every;
+    cw_state_store *store; /* or NULL */
+    CW_ARRAY(cw_record *) coast;
+    CW_ARRAY(cw_dead_timer) dead_timers;
+    size_t waiting_antis; /* in `pending` */
+
+    cw_samadi samadi;
+    cw_outbox outbox;
+    cw_mail outgoing; /* for the driver to carry */
+    cw_activity activity, reported_activity;
+    uint64_t reported_handled;
+    bool asked;     /* for a round, since the last report */
+    bool changed;   /* in a way that could raise GVT, since then */
+    bool passed_on; /* it has sent a batch since it last had nothing to do */
+
+    _Alignas(64) cw_inbox inbox; /* a cache line away from the rest, since others write to it */
+};
+
+/* NULL if the entities don't fit in memory. */
+cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t id,
+                    const cw_protocol *protocol, const cw_tuning *tuning);
+void cw_lp_destroy(cw_lp *lp);
+
+/* Calls `start` on its entities. A resumed LP is filled from a checkpoint instead. */
+void cw_lp_start(cw_lp *lp);
+/* Takes over a batch, an ack, a GVT start or broadcast, or CW_FINISH. */
+void cw_lp_receive(cw_lp *lp, cw_message *message);
+/* Handles up to `slice` events. Unless it returns CW_RUNNING, only a message can give it more. */
+cw_activity cw_lp_run(cw_lp *lp, uint32_t slice);
+/* At a cut: leaves only live events in `pending`, and counts. */
+cw_stock cw_lp_take_stock(cw_lp *lp);
+/* Gives up, and tells the master why. Takes over `text`. */
+void cw_lp_fault(cw_lp *lp, bool bad_input, char *text);
+
+/* Why an event from outside the LP can't be for it, or NULL. Any thread may ask. */
+const char *cw_lp_objection(const cw_lp *lp, const cw_envelope *e);
+
+static inline bool cw_lp_hosts(const cw_lp *lp, cw_id id)
+{
+    return cw_owner(&lp->placement, id) == lp->id;
+}
+
+/* The first of the LP's entities at or after `id`; population.end if there is none. */
+static inline cw_id cw_lp_next_entity(const cw_lp *lp, cw_id id)
+{
+    id = id > lp->population.first ? id : lp->population.first;
+    while (id < lp->population.end && !cw_lp_hosts(lp, id))
+        id++;
+    return id;
+}
+
+#define CW_EACH_ENTITY(id, lp)                                                                     \
+    for (cw_id(id) = cw_lp_next_entity(lp, 0); (id) < (lp)->population.end;                        \
+         (id) = cw_lp_next_entity(lp, (id) + 1))
+
+static inline void cw_lp_update_until(cw_lp *lp)
+{
+    lp->until = lp->halted || lp->frozen ? -INFINITY : fmin(lp->known.limit, lp->effects.stop);
+}
+
+/* Moves the least event into the context, and starts fetching the entity of a later one. */
+CW_INLINE void cw_lp_take(cw_lp *lp, const cw_envelope *least)
+{
+    const cw_envelope *upcoming = cw_pending_upcoming(&lp->pending, 8);
+    if (upcoming)
+        __builtin_prefetch(cw_entity_at(&lp->population, upcoming->to), 1);
+    lp->ctx.current = *least;
+    cw_pending_pop(&lp->pending, least);
+}
+
+/* Handles the event in the context for good, with no record. */
+CW_INLINE void cw_lp_handle_safely(cw_lp *lp, cw_entity *entity)
+{
+    lp->irreversible = lp->ctx.current.time;
+    if (CW_LIKELY(cw_ctx_begin(&lp->ctx, entity, CW_HANDLING))) {
+        lp->counters[CW_HANDLED]++;
+        cw_ctx_handle(&lp->ctx);
+    }
+    cw_drop_payload(&lp->ctx.current);
+}
+
+#endif

@@ -1,0 +1,72 @@
+/* core/memory.c: allocation, growing arrays and text. */
+#include "core/memory.h"
+
+#include <stdio.h>
+
+_Noreturn void cw_out_of_memory(size_t size)
+{
+    (void)fprintf(stderr, "cwarp: out of memory (%zu more bytes were needed)\n", size);
+    _Exit(3);
+}
+
+void *cw_allocate(size_t size)
+{
+    void *block = malloc(size ? size : 1);
+    if (!block)
+        cw_out_of_memory(size);
+    return block;
+}
+
+void *cw_zeroed(size_t count, size_t size)
+{
+    void *block = calloc(count ? count : 1, size ? size : 1);
+    if (!block)
+        cw_out_of_memory(count * size);
+    return block;
+}
+
+void *cw_grow(void *items, size_t *capacity, size_t needed, size_t item_size)
+{
+    size_t wanted = *capacity * 2 > needed ? *capacity * 2 : needed;
+    void *grown = reallocarray(items, wanted, item_size);
+    if (!grown)
+        cw_out_of_memory(wanted * item_size);
+    *capacity = wanted;
+    return grown;
+}
+
+char *cw_text_v(const char *format, va_list arguments)
+{
+    char *text = NULL;
+    if (vasprintf(&text, format, arguments) < 0)
+        return cw_text_copy(format, strlen(format));
+    return text;
+}
+
+char *cw_text(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = cw_text_v(format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+char *cw_text_copy(const void *data, size_t size)
+{
+    char *text = cw_allocate(size + 1);
+    cw_copy(text, data, size);
+    text[size] = '\0';
+    return text;
+}
+
+cw_digits_text cw_digits(double value)
+{
+    cw_digits_text digits = {"NaN"};
+    for (int precision = 15; precision <= 17 && value == value; precision++) {
+        (void)snprintf(digits.text, sizeof digits.text, "%.*g", precision, value);
+        if (strtod(digits.text, NULL) == value)
+            break;
+    }
+    return digits;
+}

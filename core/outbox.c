@@ -1,0 +1,104 @@
+/* core/outbox.c: gathering events into numbered batches. */
+#include "core/outbox.h"
+
+#define WITHDRAWN UINT32_MAX /* in place of a receiver */
+
+void cw_outbox_init(cw_outbox *outbox, uint32_t self, uint32_t lps, cw_samadi *samadi,
+                    cw_mail *mail)
+{
+    *outbox = (cw_outbox){.self = self,
+                          .lps = lps,
+                          .routes = cw_zeroed(lps, sizeof(cw_route)),
+                          .deadline = CW_NEVER,
+                          .samadi = samadi,
+                          .mail = mail};
+}
+
+void cw_outbox_destroy(cw_outbox *outbox)
+{
+    cw_outbox_flush(outbox); /* the mail's owner frees the payloads */
+    free(outbox->routes);
+    CW_RELEASE(outbox->waiting);
+}
+
+static bool close_batch(cw_outbox *outbox, uint32_t peer)
+{
+    cw_route *route = &outbox->routes[peer];
+    cw_batch batch = {.least = CW_NEVER, .events = route->events};
+    batch.events.count = 0;
+    for (size_t i = 0; i < route->events.count; i++) {
+        const cw_envelope *e = &route->events.at[i];
+        if (e->to != WITHDRAWN) {
+            batch.least = cw_earlier(batch.least, cw_stamp_of(e));
+            batch.events.at[batch.events.count++] = *e;
+        }
+    }
+    route->departed += (uint32_t)route->events.count;
+    route->events = (cw_envelopes){0};
+    route->payload_bytes = 0;
+    if (!batch.events.count) {
+        free(batch.events.at);
+        return false;
+    }
+    batch.number = ++route->batches;
+    cw_samadi_sent(outbox->samadi, peer, &batch);
+    cw_mail_write(outbox->mail, CW_BATCH, outbox->self, peer)->batch = batch;
+    return true;
+}
+
+uint32_t cw_outbox_add(cw_outbox *outbox, uint32_t peer, const cw_envelope *e, cw_stamp now)
+{
+    cw_route *route = &outbox->routes[peer];
+    if (CW_UNLIKELY(!route->events.count)) {
+        CW_RESERVE(route->events, 24);
+        if (!route->listed)
+            CW_PUSH(outbox->waiting) = peer;
+        route->listed = true;
+    }
+    uint32_t ticket = route->departed + (uint32_t)route->events.count;
+    CW_PUSH(route->events) = *e;
+    /* An anti-message can't wait: its twin may be causing more wrong work. */
+    double halfway = cw_is_anti(e) ? now.time : now.time + (e->time - now.time) / 2;
+    if (halfway <= outbox->deadline.time)
+        outbox->deadline = cw_earlier(outbox->deadline, cw_stamp_for(now, halfway));
+    if (cw_has_blob(e))
+        route->payload_bytes += e->payload.blob->size;
+    if (route->events.count >= CW_BATCH_EVENTS || route->payload_bytes >= CW_BATCH_BYTES)
+        close_batch(outbox, peer);
+    return ticket;
+}
+
+bool cw_outbox_withdraw(cw_outbox *outbox, uint32_t peer, uint32_t ticket, const cw_envelope *anti)
+{
+    cw_route *route = &outbox->routes[peer];
+    uint32_t place = ticket - route->departed;
+    if (place >= route->events.count || !cw_annihilates(anti, &route->events.at[place]))
+        return false;
+    cw_drop_payload(&route->events.at[place]);
+    route->events.at[place].to = WITHDRAWN;
+    return true;
+}
+
+cw_stamp cw_outbox_least(const cw_outbox *outbox)
+{
+    cw_stamp least = CW_NEVER;
+    for (size_t i = 0; i < outbox->waiting.count; i++) {
+        const cw_envelopes *events = &outbox->routes[outbox->waiting.at[i]].events;
+        for (size_t j = 0; j < events->count; j++)
+            if (events->at[j].to != WITHDRAWN)
+                least = cw_earlier(least, cw_stamp_of(&events->at[j]));
+    }
+    return least;
+}
+
+bool cw_outbox_flush(cw_outbox *outbox)
+{
+    bool sent = false;
+    for (size_t i = 0; i < outbox->waiting.count; i++) {
+        outbox->routes[outbox->waiting.at[i]].listed = false;
+        sent |= close_batch(outbox, outbox->waiting.at[i]);
+    }
+    outbox->waiting.count = 0;
+    outbox->deadline = CW_NEVER;
+    return sent;
+}

@@ -1,0 +1,209 @@
+/* core/pending.c: reaching a bucket of the ladder queue, and the heap for latecomers. */
+#include "core/pending.h"
+
+enum {
+    RUNG_BITS = 9,        /* at most 512 buckets a rung, so that their open chunks stay in cache */
+    SORT_LIMIT = 4096,    /* a larger bucket is split */
+    OPEN_SORT_LIMIT = 64, /* the same for one with no upper end, where new events would land */
+    HEAP_SLACK = 128,
+    MOST_SLAB_CHUNKS = 2048,
+};
+
+void cw_pending_add_slab(cw_pending *q)
+{
+    size_t count = q->slabs.count < 8 ? (size_t)8 << q->slabs.count : MOST_SLAB_CHUNKS;
+    cw_chunk *slab = cw_allocate(count * sizeof *slab);
+    CW_PUSH(q->slabs) = slab;
+    for (size_t i = 0; i < count; i++)
+        slab[i].next = i + 1 < count ? &slab[i + 1] : NULL;
+    q->spare = slab;
+}
+
+static size_t in_first_chunk(const cw_bucket *bucket)
+{
+    return (bucket->count - 1) % CW_CHUNK_EVENTS + 1;
+}
+
+/* Gives back the first chunk of a bucket that has been taken off the ladder. */
+static void drop_first_chunk(cw_pending *q, cw_bucket *bucket)
+{
+    cw_chunk *chunk = bucket->chunks;
+    bucket->count -= in_first_chunk(bucket);
+    bucket->chunks = chunk->next;
+    chunk->next = q->spare;
+    q->spare = chunk;
+}
+
+static cw_bucket take(cw_bucket *bucket)
+{
+    cw_bucket taken = *bucket;
+    *bucket = (cw_bucket){0};
+    return taken;
+}
+
+/* Gives up the order of `run` and `heap`, so that they are bucketed afresh. */
+static void spill(cw_pending *q)
+{
+    while (q->run != q->run_end)
+        *cw_bucket_add(q, &q->tail) = *q->run++;
+    while (q->heap.count)
+        *cw_bucket_add(q, &q->tail) = q->heap.at[--q->heap.count];
+}
+
+void cw_pending_add_near(cw_pending *q, const cw_envelope *e)
+{
+    size_t left = q->run ? (size_t)(q->run_end - q->run) : 0;
+    if (left + q->heap.count == 0 || !cw_precedes(e, &q->bound)) {
+        *cw_bucket_add(q, &q->tail) = *e;
+        return;
+    }
+    CW_RESERVE(q->heap, q->heap.count + 1);
+    cw_envelope *heap = q->heap.at;
+    size_t place = q->heap.count++;
+    for (; place > 0 && cw_precedes(e, &heap[(place - 1) / 2]); place = (place - 1) / 2)
+        heap[place] = heap[(place - 1) / 2];
+    heap[place] = *e;
+    if (q->heap.count > left + HEAP_SLACK)
+        spill(q);
+}
+
+void cw_pending_pop_heap(cw_pending *q)
+{
+    cw_envelope *heap = q->heap.at;
+    size_t count = --q->heap.count;
+    size_t place = 0;
+    for (size_t child = 1; child < count; child = 2 * place + 1) {
+        if (child + 1 < count && cw_precedes(&heap[child + 1], &heap[child]))
+            child++;
+        if (!cw_precedes(&heap[child], &heap[count]))
+            break;
+        heap[place] = heap[child];
+        place = child;
+    }
+    heap[place] = heap[count];
+}
+
+/* Finds a scale on one of the first `words` words of the key. */
+static bool fit(cw_scale *scale, const cw_bucket *bucket, unsigned words, unsigned bits)
+{
+    cw_extent extent = CW_NO_EXTENT;
+    for (unsigned word = 0; word < words; word++) {
+        size_t count = in_first_chunk(bucket);
+        for (const cw_chunk *chunk = bucket->chunks; chunk; chunk = chunk->next) {
+            cw_extent_add(&extent, word, chunk->events, count);
+            count = CW_CHUNK_EVENTS;
+        }
+        if (cw_scale_fit(scale, &extent, word, bits))
+            return true;
+    }
+    return false;
+}
+
+/* Spreads a bucket over a new innermost rung, if that is worth it. */
+static bool split(cw_pending *q, cw_bucket bucket, bool open_ended)
+{
+    if (bucket.count <= (open_ended ? OPEN_SORT_LIMIT : SORT_LIMIT))
+        return false;
+    /* An open-ended rung has its buckets filled further before they are reached. */
+    unsigned bits = cw_bit_length(bucket.count) - (open_ended ? 5 : 8);
+    cw_scale scale;
+    if (!fit(&scale, &bucket, bucket.count > SORT_LIMIT ? CW_KEY_WORDS : 1,
+             bits < RUNG_BITS ? bits : RUNG_BITS))
+        return false;
+    if (q->depth == q->rungs.count)
+        CW_PUSH(q->rungs) = (cw_rung){.buckets = cw_zeroed((1 << RUNG_BITS) + 1, sizeof bucket)};
+    cw_rung *rung = &q->rungs.at[q->depth++];
+    rung->scale = scale;
+    rung->next = 0;
+    for (; bucket.count; drop_first_chunk(q, &bucket)) {
+        const cw_envelope *e = bucket.chunks->events;
+        for (const cw_envelope *end = e + in_first_chunk(&bucket); e < end; e++)
+            *cw_bucket_add(q, &rung->buckets[cw_scale_place(&scale, e)]) = *e;
+    }
+    return true;
+}
+
+static void sort_into_run(cw_pending *q, cw_bucket bucket)
+{
+    size_t count = bucket.count;
+    CW_RESERVE(q->unsorted, count);
+    CW_RESERVE(q->sorted, count);
+    for (; bucket.count; drop_first_chunk(q, &bucket)) {
+        size_t some = in_first_chunk(&bucket);
+        memcpy(q->unsorted.at + bucket.count - some, bucket.chunks->events,
+               some * sizeof(cw_envelope));
+    }
+    cw_sort(&q->sorter, q->unsorted.at, q->sorted.at, count);
+    q->run = q->sorted.at;
+    q->run_end = q->run + count;
+    q->bound = q->run_end[-1];
+}
+
+/* Takes the earliest bucket, which may be empty, off the ladder. */
+static cw_bucket take_earliest(cw_pending *q, bool *open_ended)
+{
+    *open_ended = true;
+    if (q->tail.count)
+        return take(&q->tail);
+    cw_rung *rung = &q->rungs.at[q->depth - 1];
+    while (rung->next < rung->scale.slots && !rung->buckets[rung->next].count)
+        rung->next++;
+    *open_ended = rung->next == rung->scale.slots;
+    if (*open_ended)
+        q->depth--;
+    return take(&rung->buckets[rung->next++]);
+}
+
+const cw_envelope *cw_pending_find_least(cw_pending *q)
+{
+    if (q->heap.count)
+        return q->run != q->run_end && cw_precedes(q->run, q->heap.at) ? q->run : q->heap.at;
+    if (!q->count)
+        return NULL;
+    while (q->run == q->run_end) {
+        bool open_ended;
+        cw_bucket bucket = take_earliest(q, &open_ended);
+        if (bucket.count && !split(q, bucket, open_ended))
+            sort_into_run(q, bucket);
+    }
+    return q->run;
+}
+
+void cw_pending_sweep(cw_pending *q, bool (*keep)(void *context, const cw_envelope *e),
+                      void *context)
+{
+    cw_bucket kept = {0};
+    spill(q);
+    while (q->tail.count || q->depth) {
+        bool open_ended;
+        for (cw_bucket b = take_earliest(q, &open_ended); b.count; drop_first_chunk(q, &b))
+            for (size_t i = 0; i < in_first_chunk(&b); i++)
+                if (keep(context, &b.chunks->events[i]))
+                    *cw_bucket_add(q, &kept) = b.chunks->events[i];
+    }
+    q->tail = kept;
+    q->count = kept.count;
+}
+
+static bool drop(void *context, const cw_envelope *e)
+{
+    (void)context;
+    cw_drop_payload(e);
+    return false;
+}
+
+void cw_pending_destroy(cw_pending *q)
+{
+    cw_pending_sweep(q, drop, NULL);
+    for (size_t i = 0; i < q->slabs.count; i++)
+        free(q->slabs.at[i]);
+    for (size_t i = 0; i < q->rungs.count; i++)
+        free(q->rungs.at[i].buckets);
+    CW_RELEASE(q->slabs);
+    CW_RELEASE(q->rungs);
+    CW_RELEASE(q->heap);
+    CW_RELEASE(q->unsorted);
+    CW_RELEASE(q->sorted);
+    cw_sorter_destroy(&q->sorter);
+    *q = (cw_pending){0};
+}

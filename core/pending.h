@@ -1,0 +1,113 @@
+/* core/pending.h: the events not yet handled, which are the input queue's future. It is a ladder
+ * queue (Tang, Goh and Thng, 2005) that holds events by value, in chunks.
+ *
+ * Invariant: the events in `run` and `heap` precede those in `tail`, which precede those of the
+ * innermost rung, and so on outwards. Only `run` and `heap` are ordered; a bucket is sorted, or
+ * split into a finer rung, when it is reached. So an event costs O(1), whatever the delays. */
+#ifndef CW_CORE_PENDING_H
+#define CW_CORE_PENDING_H
+
+#include "core/sort.h"
+
+enum { CW_CHUNK_EVENTS = 32 };
+
+typedef struct cw_chunk {
+    struct cw_chunk *next;
+    cw_envelope events[CW_CHUNK_EVENTS];
+} cw_chunk;
+
+/* Events in no order. Every chunk but the first is full. */
+typedef struct cw_bucket {
+    cw_chunk *chunks;
+    size_t count;
+} cw_bucket;
+
+typedef struct cw_rung {
+    cw_scale scale;
+    int64_t next;       /* the first bucket not yet taken */
+    cw_bucket *buckets; /* one per slot, and one for all that lies beyond */
+} cw_rung;
+
+/* All zeroes is an empty queue. */
+typedef struct cw_pending {
+    const cw_envelope *run, *run_end; /* what is left of the bucket last sorted */
+    cw_envelopes heap;                /* latecomers that precede `bound` */
+    size_t count;
+    size_t depth;            /* rungs in use */
+    CW_ARRAY(cw_rung) rungs; /* the outermost first; spare ones follow */
+    cw_chunk *spare;
+    cw_envelope bound; /* the last of `run` */
+    cw_bucket tail;
+    cw_envelopes unsorted, sorted;
+    cw_sorter sorter;
+    CW_ARRAY(cw_chunk *) slabs;
+} cw_pending;
+
+/* Frees the payloads too. */
+void cw_pending_destroy(cw_pending *q);
+
+/* Shows every event, in no order, to `keep`, which takes over those that it returns false for. */
+void cw_pending_sweep(cw_pending *q, bool (*keep)(void *context, const cw_envelope *e),
+                      void *context);
+
+/* The slow halves of the functions below. */
+void cw_pending_add_slab(cw_pending *q);
+void cw_pending_add_near(cw_pending *q, const cw_envelope *e);
+const cw_envelope *cw_pending_find_least(cw_pending *q);
+void cw_pending_pop_heap(cw_pending *q);
+
+CW_INLINE cw_envelope *cw_bucket_add(cw_pending *q, cw_bucket *bucket)
+{
+    size_t place = bucket->count++ % CW_CHUNK_EVENTS;
+    if (CW_UNLIKELY(place == 0)) {
+        if (!q->spare)
+            cw_pending_add_slab(q);
+        cw_chunk *chunk = q->spare;
+        q->spare = chunk->next;
+        chunk->next = bucket->chunks;
+        bucket->chunks = chunk;
+    }
+    return &bucket->chunks->events[place];
+}
+
+/* Takes over the event's payload. */
+CW_INLINE void cw_pending_add(cw_pending *q, cw_envelope e)
+{
+    q->count++;
+    for (size_t depth = 0; depth < q->depth; depth++) {
+        cw_rung *rung = &q->rungs.at[depth];
+        int64_t slot = cw_scale_place(&rung->scale, &e);
+        if (slot >= rung->next) {
+            *cw_bucket_add(q, &rung->buckets[slot]) = e;
+            return;
+        }
+    }
+    cw_envelope copy = e; /* so that `e` itself can stay in registers */
+    cw_pending_add_near(q, &copy);
+}
+
+/* The least event, or NULL. The pointer lasts until the queue next changes. */
+CW_INLINE const cw_envelope *cw_pending_peek(cw_pending *q)
+{
+    if (CW_LIKELY(q->run != q->run_end && !q->heap.count))
+        return q->run;
+    return cw_pending_find_least(q);
+}
+
+/* Removes what cw_pending_peek has just returned. The caller takes over its payload. */
+CW_INLINE void cw_pending_pop(cw_pending *q, const cw_envelope *least)
+{
+    q->count--;
+    if (CW_LIKELY(least != q->heap.at))
+        q->run++;
+    else
+        cw_pending_pop_heap(q);
+}
+
+/* An event that is likely to come soon, or NULL: time enough to fetch its entity. */
+CW_INLINE const cw_envelope *cw_pending_upcoming(const cw_pending *q, size_t distance)
+{
+    return q->run && (size_t)(q->run_end - q->run) > distance ? q->run + distance : NULL;
+}
+
+#endif

@@ -1,0 +1,203 @@
+/* core/send.c: sending events, setting timers and stopping, with the checks on each.
+ *
+ * Invariant: a call has the same outcome for the entity whether it is live or coasting forward.
+ * Only what leaves the entity differs. */
+#include "core/lp.h"
+
+enum { TRAIL_STEPS = 64 }; /* the last steps before the limit name the entities in the loop */
+
+static bool keeps_promises(cw_ctx *cw, cw_id to, double time, double delay)
+{
+    const cw_spec *spec = cw->spec;
+    const cw_edge *link = spec->links.count ? cw_spec_link(spec, cw->self, to) : NULL;
+    if (spec->links.count && !link) {
+        cw_fail(cw, "sent to entity %u, but no link to it was declared", to);
+        return false;
+    }
+    bool link_binds = link && link->delay > spec->lookahead;
+    double least = link_binds ? link->delay : spec->lookahead;
+    /* With an absolute time there is no delay (NaN), and subtracting would round. */
+    if (delay < least || time < cw->now.time + least) {
+        cw_fail(cw, "sent to entity %u with a delay of %s, below the %s of %s", to,
+                cw_digits(isnan(delay) ? time - cw->now.time : delay).text,
+                link_binds ? "link's least delay" : "lookahead", cw_digits(least).text);
+        return false;
+    }
+    return true;
+}
+
+static bool may_send(cw_ctx *cw, cw_id to, double time, double delay, unsigned kind,
+                     const void *data, size_t size)
+{
+    if (!cw_ctx_usable(cw, "sending"))
+        return false;
+    if (cw->phase == CW_FINISHING)
+        cw_fail(cw, "sent an event in finish");
+    else if (to >= cw->spec->count)
+        cw_fail(cw, "sent to an unknown receiver, entity %u: there are %u", to, cw->spec->count);
+    else if (delay < 0)
+        cw_fail(cw, "sent with a negative delay, %s", cw_digits(delay).text);
+    else if (isnan(time))
+        cw_fail(cw, "sent with a delay or time that is NaN");
+    else if (time < cw->now.time)
+        cw_fail(cw, "sent for time %s, which is in the past", cw_digits(time).text);
+    else if (kind > CW_MAX_KIND)
+        cw_fail(cw, "sent an event of kind %u; the limit is %d", kind, CW_MAX_KIND);
+    else if (size > CW_MAX_PAYLOAD)
+        cw_fail(cw, "sent a payload of %zu bytes; the limit is 16 MiB", size);
+    else if (size && !data)
+        cw_fail(cw, "sent a payload of %zu bytes from a NULL pointer", size);
+    else if (to != cw->self)
+        keeps_promises(cw, to, time, delay);
+    return !cw->failed;
+}
+
+static bool within_step_limit(cw_ctx *cw, uint32_t step)
+{
+    uint32_t limit = cw->spec->max_steps;
+    if (step && (uint64_t)step + TRAIL_STEPS > limit)
+        cw_ctx_effect(cw, CW_EFFECT_TRAIL, 0, NULL, 0);
+    if (step > limit)
+        cw_ctx_fail(cw, 1,
+                    cw_text("time has stood still for %u zero-delay steps, the limit (--max-steps)",
+                            limit));
+    return step <= limit;
+}
+
+/* Routes a checked event, and records it if it may have to be cancelled. */
+CW_INLINE void post(cw_ctx *cw, cw_envelope e, size_t size)
+{
+    cw_lp *lp = cw->lp;
+    uint32_t owner = cw_owner(&lp->placement, e.to);
+    uint32_t ticket = 0;
+    lp->counters[CW_SENT]++;
+    if (owner == lp->id) {
+        cw_pending_add(&lp->pending, e);
+    } else {
+        cw_envelope copy = e;
+        double delay = e.time - cw->now.time;
+        if (delay < lp->least_crossing_delay && cw->phase != CW_STARTING)
+            lp->least_crossing_delay = delay;
+        lp->counters[CW_CROSSING]++;
+        ticket = cw_outbox_add(&lp->outbox, owner, &copy, cw->now);
+    }
+    if (cw->phase == CW_RECORDING)
+        cw_history_add_send(&lp->history,
+                            (cw_send_record){{e.time}, e.order, e.step, e.tag, e.to, ticket}, size);
+}
+
+CW_INLINE cw_envelope address(cw_ctx *cw, cw_id to, cw_stamp stamp, unsigned kind, size_t size)
+{
+    return (cw_envelope){.time = stamp.time,
+                         .step = stamp.step,
+                         .sender = cw->self,
+                         .order = cw->entity->sent++ << CW_KIND_BITS | kind,
+                         .tag = cw->lp->version | cw_size_code(size) << CW_SIZE_SHIFT | CW_POSITIVE,
+                         .to = to};
+}
+
+CW_INLINE uint64_t small_payload(const void *data, size_t size)
+{
+    uint64_t word = 0;
+    if (size == 8) /* the usual sizes are single loads */
+        memcpy(&word, data, 8);
+    else if (size == 4)
+        memcpy(&word, data, 4);
+    else
+        cw_copy(&word, data, size);
+    return word;
+}
+
+/* Any send at all. Returns whether it was accepted. */
+static __attribute__((noinline)) bool send_carefully(cw_ctx *cw, cw_id to, double time,
+                                                     double delay, unsigned kind, const void *data,
+                                                     size_t size, uint32_t flags)
+{
+    if (!may_send(cw, to, time, delay, kind, data, size))
+        return false;
+    cw_stamp stamp = cw_stamp_for(cw->now, time);
+    if (!within_step_limit(cw, stamp.step))
+        return false;
+    cw_envelope e = address(cw, to, stamp, kind, size);
+    if (cw->phase == CW_COASTING || isinf(time))
+        return true;
+    e.tag |= flags;
+    if (size <= 8) {
+        e.payload.word = small_payload(data, size);
+    } else if (!(e.payload.blob = cw_blob_create(data, size))) {
+        cw_lp_fault(cw->lp, false, cw_text("out of memory for a payload of %zu bytes", size));
+        return true;
+    }
+    post(cw, e, size);
+    return true;
+}
+
+void cw_send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const void *data, size_t size)
+{
+    double time = cw->now.time + delay;
+    /* The usual case, which needs few of the checks. */
+    if (CW_LIKELY(cw->phase <= CW_RECORDING && !cw->failed && time > cw->now.time &&
+                  time < INFINITY && to < cw->spec->count && kind <= CW_MAX_KIND &&
+                  (size == 0 || (size <= 8 && data)) &&
+                  ((delay >= cw->spec->lookahead && !cw->spec->links.count) || to == cw->self))) {
+        cw_envelope e = address(cw, to, (cw_stamp){time, 0}, kind, size);
+        e.payload.word = size ? small_payload(data, size) : 0;
+        post(cw, e, 0);
+    } else {
+        send_carefully(cw, to, time, delay, kind, data, size, 0);
+    }
+}
+
+void cw_send_at(cw_ctx *cw, cw_id to, double time, unsigned kind, const void *data, size_t size)
+{
+    send_carefully(cw, to, time, NAN, kind, data, size, 0);
+}
+
+/* A timer is its send count plus this, so another entity's is never mistaken for one's own. */
+static uint64_t timer_base(cw_id owner)
+{
+    return (cw_mix(owner + CW_GOLDEN_RATIO) >> 2) | (uint64_t)1 << 62;
+}
+
+cw_timer cw_set_timer(cw_ctx *cw, double delay, unsigned kind, const void *data, size_t size)
+{
+    if (!send_carefully(cw, cw->self, cw->now.time + delay, delay, kind, data, size, CW_TIMER))
+        return 0;
+    uint64_t send_count = cw->entity->sent - 1;
+    cw_timers_add(&cw_extras_of(cw->entity)->timers, send_count);
+    return timer_base(cw->self) + send_count;
+}
+
+bool cw_cancel(cw_ctx *cw, cw_timer timer)
+{
+    if (!cw_ctx_usable(cw, "cw_cancel") || !timer)
+        return false;
+    uint64_t send_count = timer - timer_base(cw->self);
+    if (send_count >= cw->entity->sent) {
+        cw_fail(cw, "cancelled a timer that is not its own");
+        return false;
+    }
+    if (!cw->entity->extras || !cw_timers_remove(&cw->entity->extras->timers, send_count))
+        return false;
+    cw_ctx_effect(cw, CW_EFFECT_CANCEL, send_count, NULL, 0);
+    return true;
+}
+
+void cw_stop(cw_ctx *cw, double delay)
+{
+    if (!cw_ctx_usable(cw, "cw_stop"))
+        return;
+    double least = cw->spec->stop_lookahead;
+    if (cw->phase == CW_FINISHING)
+        cw_fail(cw, "called cw_stop in finish");
+    else if (!(delay >= 0))
+        cw_fail(cw, "stopped with a negative or NaN delay, %s", cw_digits(delay).text);
+    else if (isinf(least))
+        cw_fail(cw, "stopped, but a model with lookahead or links must first declare the least "
+                    "delay of a stop, with cw_stop_lookahead");
+    else if (delay < least)
+        cw_fail(cw, "stopped with a delay of %s, below the stop lookahead of %s",
+                cw_digits(delay).text, cw_digits(least).text);
+    else
+        cw_ctx_effect(cw, CW_EFFECT_STOP, cw_double_bits(cw->now.time + delay), NULL, 0);
+}

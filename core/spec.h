@@ -1,0 +1,51 @@
+/* core/spec.h: what `build` declared. Nothing in it changes once the run starts, so LPs share it.
+ */
+#ifndef CW_CORE_SPEC_H
+#define CW_CORE_SPEC_H
+
+#include "core/event.h"
+
+enum { CW_MAX_TYPES = 65535, CW_DEFAULT_MAX_STEPS = 2000000 };
+
+/* Consecutive entities of one type. */
+typedef struct cw_span {
+    cw_id first, count;
+    uint16_t type;
+} cw_span;
+
+typedef struct cw_edge {
+    cw_id from, to;
+    double delay;
+} cw_edge;
+
+typedef struct cw_hint {
+    cw_id entity;
+    uint32_t group;
+} cw_hint;
+
+typedef struct cw_spec {
+    cw_id count;
+    uint64_t seed;
+    uint32_t max_steps;
+    uint32_t statistic_count, stream_count;
+    double lookahead;      /* as declared; 0 if it wasn't */
+    double least_delay;    /* between entities, from the lookahead and the links */
+    double stop_lookahead; /* INFINITY if the model may not stop */
+    const void *shared;
+    CW_ARRAY(cw_type) types;
+    CW_ARRAY(cw_span) spans;
+    CW_ARRAY(cw_edge) links; /* by sender, then receiver, once sealed */
+    size_t *first_link;      /* by sender */
+    CW_ARRAY(cw_hint) hints;
+} cw_spec;
+
+void cw_spec_init(cw_spec *spec, uint64_t seed);
+/* Derives the rest, after the last declaration. */
+void cw_spec_seal(cw_spec *spec);
+void cw_spec_destroy(cw_spec *spec);
+
+uint16_t cw_spec_type_of(const cw_spec *spec, cw_id id);
+/* NULL if there is none. */
+const cw_edge *cw_spec_link(const cw_spec *spec, cw_id from, cw_id to);
+
+#endif

@@ -1,0 +1,86 @@
+/* platform/linux.c: thread names, scheduling and the lives of child processes. */
+#include "platform/linux.h"
+
+#include <errno.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdint.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+void cw_name_thread(const char *name)
+{
+    prctl(PR_SET_NAME, name);
+}
+
+/* Since Linux 6.12 a thread that asks for shorter time slices preempts one with longer ones.
+ * Earlier kernels ignore the request. It gains no share of the CPU, so it needs no privilege. */
+static void request_slice(uint64_t nanoseconds, int extra_nice)
+{
+    struct {
+        uint32_t size, policy;
+        uint64_t flags;
+        int32_t nice;
+        uint32_t priority;
+        uint64_t runtime, deadline, period;
+    } attributes = {0};
+    if (syscall(SYS_sched_getattr, 0, &attributes, sizeof attributes, 0) != 0 ||
+        attributes.policy != SCHED_OTHER)
+        return;
+    attributes.runtime = nanoseconds;
+    attributes.nice += extra_nice;
+    syscall(SYS_sched_setattr, 0, &attributes, 0);
+}
+
+void cw_prefer_this_thread(void)
+{
+    request_slice(100000, 0);
+}
+
+void cw_defer_this_thread(void)
+{
+    request_slice(3000000, 5);
+}
+
+void cw_die_with(pid_t parent)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != parent) /* it ended before we asked */
+        _exit(3);
+}
+
+void cw_close_files_from(int first)
+{
+#ifdef SYS_close_range
+    if (syscall(SYS_close_range, first, ~0U, 0) == 0)
+        return;
+#endif
+    struct rlimit limit = {0};
+    getrlimit(RLIMIT_NOFILE, &limit);
+    for (rlim_t file = (rlim_t)first; file < limit.rlim_cur && file < 65536; file++)
+        close((int)file);
+}
+
+unsigned cw_usable_cores(void)
+{
+    cpu_set_t set;
+    if (sched_getaffinity(0, sizeof set, &set) == 0)
+        return (unsigned)CPU_COUNT(&set);
+    return (unsigned)sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+size_t cw_physical_memory(void)
+{
+    uint64_t bytes = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    return bytes < SIZE_MAX ? (size_t)bytes : SIZE_MAX;
+}
+
+double cw_clock(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}

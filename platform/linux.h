@@ -1,0 +1,27 @@
+/* platform/linux.h: the calls that only Linux has. The rest of the engine keeps to POSIX and glibc.
+ */
+#ifndef CW_PLATFORM_LINUX_H
+#define CW_PLATFORM_LINUX_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <sys/types.h>
+
+/* Names the calling thread, as `ps -L` and `top -H` show it. */
+void cw_name_thread(const char *name);
+/* Asks that the calling thread, which works in short bursts, be run as soon as it wakes. */
+void cw_prefer_this_thread(void);
+/* Asks that the calling thread, which computes, give way to those. */
+void cw_defer_this_thread(void);
+
+/* In a child process: has it killed when `parent` ends, however that happens. */
+void cw_die_with(pid_t parent);
+/* Safe between fork and exec. */
+void cw_close_files_from(int first);
+
+unsigned cw_usable_cores(void);
+size_t cw_physical_memory(void);
+/* Seconds on a clock that is never set. */
+double cw_clock(void);
+
+#endif

@@ -1,0 +1,51 @@
+/* platform/thread.c: named threads. */
+#include "platform/thread.h"
+
+#include "platform/linux.h"
+
+#include <signal.h>
+#include <stdio.h>
+
+#define LEAST_STACK (8 * CW_MIB)
+
+static void *enter(void *argument)
+{
+    cw_thread *thread = argument;
+    cw_name_thread(thread->name);
+    thread->body(thread->argument);
+    return NULL;
+}
+
+bool cw_thread_start(cw_thread *thread, const char *name, void (*body)(void *argument),
+                     void *argument, cw_problem *problem)
+{
+    *thread = (cw_thread){.body = body, .argument = argument};
+    (void)snprintf(thread->name, sizeof thread->name, "%s", name);
+    pthread_attr_t attributes;
+    size_t stack = 0;
+    pthread_attr_init(&attributes);
+    pthread_attr_getstacksize(&attributes, &stack);
+    pthread_attr_setstacksize(&attributes, stack > LEAST_STACK ? stack : LEAST_STACK);
+
+    sigset_t blocked;
+    sigset_t before;
+    sigemptyset(&blocked);
+    sigaddset(&blocked, SIGINT);
+    sigaddset(&blocked, SIGTERM);
+    sigaddset(&blocked, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);
+    int error = pthread_create(&thread->handle, &attributes, enter, thread);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
+
+    thread->started = !error;
+    return !error ||
+           CW_RAISE(problem, CW_FAILED, "can't start the thread %s: %s", name, strerror(error));
+}
+
+void cw_thread_join(cw_thread *thread)
+{
+    if (thread->started)
+        pthread_join(thread->handle, NULL);
+    thread->started = false;
+}

@@ -1,0 +1,288 @@
+/* proto/frame_codec.c: each kind of message, field by field. */
+#include "proto/frame_codec.h"
+
+#include "core/tally.h"
+#include "proto/event_codec.h"
+#include "proto/packing.h"
+#include "proto/wire.pb-c.h"
+
+#include <endian.h>
+
+/* What a frame points to while it is packed. */
+typedef struct parts {
+    Cwpb__Events events;
+    Cwpb__Stamp stamps[2];
+    Cwpb__Report report;
+    Cwpb__Broadcast broadcast;
+    Cwpb__Stock stock;
+    Cwpb__Effect *effects;
+} parts;
+
+static Cwpb__Stamp *encode_stamp(Cwpb__Stamp *out, cw_stamp stamp)
+{
+    cwpb__stamp__init(out);
+    out->time = stamp.time;
+    out->step = stamp.step;
+    return out;
+}
+
+static Cwpb__Report *encode_report(parts *p, const cw_report *report)
+{
+    cwpb__report__init(&p->report);
+    p->report.pending = encode_stamp(&p->stamps[0], report->pending);
+    p->report.in_flight = encode_stamp(&p->stamps[1], report->in_flight);
+    p->report.stop = report->stop;
+    p->report.irreversible = report->irreversible;
+    p->report.activity = report->activity;
+    p->report.patience = report->patience;
+    p->report.least_crossing_delay = report->least_crossing_delay;
+    p->report.n_counter = CW_COUNTERS;
+    p->report.counter = (uint64_t *)report->counters;
+    return &p->report;
+}
+
+static Cwpb__Broadcast *encode_broadcast(parts *p, const cw_broadcast *broadcast)
+{
+    cwpb__broadcast__init(&p->broadcast);
+    p->broadcast.gvt = encode_stamp(&p->stamps[0], broadcast->gvt);
+    p->broadcast.safe = encode_stamp(&p->stamps[1], broadcast->safe);
+    p->broadcast.limit = broadcast->limit;
+    p->broadcast.patience = broadcast->patience;
+    p->broadcast.anyone_running = broadcast->anyone_running;
+    return &p->broadcast;
+}
+
+static Cwpb__Stock *encode_stock(parts *p, const cw_stock *stock)
+{
+    cwpb__stock__init(&p->stock);
+    p->stock.entities = stock->entities;
+    p->stock.events = stock->events;
+    p->stock.last_event = stock->last_event;
+    p->stock.size = stock->size;
+    p->stock.checksum = stock->checksum;
+    return &p->stock;
+}
+
+static void encode_effects(Cwpb__Frame *frame, parts *p, const cw_effect_list *effects)
+{
+    p->effects = cw_zeroed(effects->count, sizeof *p->effects);
+    frame->effect = cw_zeroed(effects->count, sizeof(Cwpb__Effect *));
+    frame->n_effect = effects->count;
+    for (size_t i = 0; i < effects->count; i++) {
+        const cw_effect *effect = effects->at[i];
+        Cwpb__Effect *out = frame->effect[i] = &p->effects[i];
+        cwpb__effect__init(out);
+        out->time = effect->stamp.time;
+        out->step = effect->stamp.step;
+        out->sender = effect->sender;
+        out->order = effect->order;
+        out->serial = effect->serial;
+        out->entity = effect->entity;
+        out->kind = effect->kind;
+        out->value = effect->value;
+        out->data = cw_binary(effect->data, effect->size);
+    }
+}
+
+static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
+{
+    switch (m->kind) {
+    case CW_BATCH:
+        frame->number = m->batch.number;
+        p->events = cw_events_encode(m->batch.events.at, m->batch.events.count);
+        frame->events = &p->events;
+        break;
+    case CW_ACK:
+        frame->number = m->ack.number;
+        frame->has_mark = true;
+        frame->mark = m->ack.mark;
+        break;
+    case CW_GVT_START:
+        frame->number = m->start.round;
+        frame->has_flag = frame->flag = m->start.freeze;
+        break;
+    case CW_GVT_BROADCAST:
+        frame->broadcast = encode_broadcast(p, &m->broadcast);
+        break;
+    case CW_SAVE:
+        frame->number = m->checkpoint;
+        break;
+    case CW_FINISH:
+        frame->has_time = true;
+        frame->time = m->finish_time;
+        break;
+    case CW_GVT_WANTED:
+        break;
+    case CW_GVT_REPORT:
+        frame->number = m->report.round;
+        frame->report = encode_report(p, &m->report);
+        break;
+    case CW_EFFECTS:
+        encode_effects(frame, p, &m->effects);
+        break;
+    case CW_SAVED:
+        frame->stock = encode_stock(p, &m->stock);
+        break;
+    case CW_FINISHED:
+        frame->number = m->digest_sum;
+        break;
+    case CW_FAULT:
+        frame->has_flag = frame->flag = m->fault.bad_input;
+        frame->has_text = true;
+        frame->text = cw_binary(m->fault.text, strlen(m->fault.text));
+    }
+}
+
+cw_bytes cw_frame_encode(const cw_message *message)
+{
+    Cwpb__Frame frame = CWPB__FRAME__INIT;
+    parts p = {0};
+    frame.kind = message->kind;
+    frame.from = message->from;
+    frame.to = message->to;
+    encode_body(&frame, &p, message);
+    cw_bytes bytes = cw_pack(&frame.base);
+    cw_event_columns_free(&p.events);
+    free(p.effects);
+    free(frame.effect);
+    return bytes;
+}
+
+void cw_frame_number(cw_bytes *frame, uint64_t sequence)
+{
+    sequence = htole64(sequence);
+    memcpy(frame->at + 1, &sequence, sizeof sequence); /* after the first field's tag */
+}
+
+static cw_stamp decode_stamp(const Cwpb__Stamp *stamp)
+{
+    return (cw_stamp){stamp->time, stamp->step};
+}
+
+static const char *decode_batch(const Cwpb__Frame *frame, cw_batch *batch)
+{
+    if (!frame->events || !frame->events->n_time)
+        return "a batch with no events";
+    const char *objection = cw_events_decode(frame->events, &batch->events);
+    batch->number = frame->number;
+    batch->least = CW_NEVER;
+    for (size_t i = 0; i < batch->events.count; i++)
+        batch->least = cw_earlier(batch->least, cw_stamp_of(&batch->events.at[i]));
+    return objection;
+}
+
+static const char *decode_report(const Cwpb__Report *in, uint64_t round, cw_report *report)
+{
+    if (!in || in->n_counter != CW_COUNTERS || in->activity > CW_IDLE || isnan(in->pending->time) ||
+        isnan(in->in_flight->time) || isnan(in->stop) || isnan(in->irreversible))
+        return "an impossible GVT report";
+    *report = (cw_report){.round = round,
+                          .pending = decode_stamp(in->pending),
+                          .in_flight = decode_stamp(in->in_flight),
+                          .stop = in->stop,
+                          .irreversible = in->irreversible,
+                          .activity = (cw_activity)in->activity,
+                          .patience = in->patience,
+                          .least_crossing_delay = in->least_crossing_delay};
+    memcpy(report->counters, in->counter, sizeof report->counters);
+    return NULL;
+}
+
+static const char *decode_broadcast(const Cwpb__Broadcast *in, cw_broadcast *broadcast)
+{
+    if (!in || isnan(in->gvt->time) || isnan(in->safe->time) || isnan(in->limit))
+        return "an impossible GVT broadcast";
+    *broadcast = (cw_broadcast){decode_stamp(in->gvt), decode_stamp(in->safe), in->limit,
+                                in->patience, in->anyone_running};
+    return NULL;
+}
+
+static const char *decode_effects(const Cwpb__Frame *frame, cw_effect_list *effects)
+{
+    for (size_t i = 0; i < frame->n_effect; i++) {
+        const Cwpb__Effect *in = frame->effect[i];
+        if (in->kind >= CW_EFFECT_CANCEL || isnan(in->time) ||
+            (in->kind == CW_EFFECT_TALLY && in->data.len != CW_TALLY_BYTES))
+            return "an impossible effect";
+        cw_effect *effect =
+            cw_effect_create((cw_effect_kind)in->kind, in->value, in->data.data, in->data.len);
+        effect->stamp = (cw_stamp){in->time, in->step};
+        effect->sender = in->sender;
+        effect->order = in->order;
+        effect->serial = in->serial;
+        effect->entity = in->entity;
+        CW_PUSH(*effects) = effect;
+    }
+    return NULL;
+}
+
+static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
+{
+    const Cwpb__Stock *stock = frame->stock;
+    switch (m->kind) {
+    case CW_BATCH:
+        return decode_batch(frame, &m->batch);
+    case CW_ACK:
+        m->ack = (cw_ack){frame->number, frame->mark};
+        break;
+    case CW_GVT_START:
+        m->start = (cw_gvt_start){frame->number, frame->flag};
+        break;
+    case CW_GVT_BROADCAST:
+        return decode_broadcast(frame->broadcast, &m->broadcast);
+    case CW_SAVE:
+        m->checkpoint = frame->number;
+        break;
+    case CW_FINISH:
+        m->finish_time = frame->time;
+        break;
+    case CW_GVT_WANTED:
+        break;
+    case CW_GVT_REPORT:
+        return decode_report(frame->report, frame->number, &m->report);
+    case CW_EFFECTS:
+        return decode_effects(frame, &m->effects);
+    case CW_SAVED:
+        if (!stock)
+            return "no account of its share";
+        m->stock = (cw_stock){stock->entities, stock->events, stock->last_event, stock->size,
+                              stock->checksum};
+        break;
+    case CW_FINISHED:
+        m->digest_sum = frame->number;
+        break;
+    case CW_FAULT:
+        m->fault = (cw_fault){frame->flag, cw_text_copy(frame->text.data, frame->text.len)};
+    }
+    return NULL;
+}
+
+static const char *check_route(const Cwpb__Frame *frame)
+{
+    if (frame->kind > CW_FAULT)
+        return "an unknown kind of message";
+    bool from_master = frame->kind >= CW_GVT_START && frame->kind < CW_GVT_WANTED;
+    bool to_master = frame->kind >= CW_GVT_WANTED;
+    if (from_master != (frame->from == CW_MASTER) || to_master != (frame->to == CW_MASTER))
+        return "a kind of message that its sender has no business sending";
+    return NULL;
+}
+
+cw_message *cw_frame_decode(const void *data, size_t size, uint64_t *sequence,
+                            const char **objection)
+{
+    Cwpb__Frame *frame = cw_unpack(&cwpb__frame__descriptor, data, size);
+    cw_message *message = NULL;
+    *objection = frame ? check_route(frame) : "bytes that are not a frame";
+    if (!*objection) {
+        *sequence = frame->sequence;
+        message = cw_message_create((cw_message_kind)frame->kind, frame->from, frame->to);
+        *objection = decode_body(frame, message);
+    }
+    cw_unpacked_free(frame);
+    if (!*objection)
+        return message;
+    if (message)
+        cw_message_free(message);
+    return NULL;
+}

@@ -1,0 +1,17 @@
+/* proto/frame_codec.h: a message as a frame for the wire, and back. */
+#ifndef CW_PROTO_FRAME_CODEC_H
+#define CW_PROTO_FRAME_CODEC_H
+
+#include "core/message.h"
+
+/* Room for a full batch that ends with the largest payload. */
+#define CW_MAX_FRAME (20 * CW_MIB)
+
+/* Returns bytes to free, which still lack their sequence number. */
+cw_bytes cw_frame_encode(const cw_message *message);
+void cw_frame_number(cw_bytes *frame, uint64_t sequence);
+/* Returns NULL and sets `objection` unless the bytes are a whole and well-formed frame. */
+cw_message *cw_frame_decode(const void *data, size_t size, uint64_t *sequence,
+                            const char **objection);
+
+#endif

@@ -1,0 +1,38 @@
+/* proto/packing.c: messages to bytes and back. */
+#include "proto/packing.h"
+
+cw_bytes cw_pack(const ProtobufCMessage *message)
+{
+    size_t size = protobuf_c_message_get_packed_size(message);
+    cw_bytes bytes = {cw_allocate(size), size, size};
+    protobuf_c_message_pack(message, (uint8_t *)bytes.at);
+    return bytes;
+}
+
+static void *allocate_within(void *budget, size_t size)
+{
+    size_t *left = budget;
+    if (size > *left)
+        return NULL;
+    *left -= size;
+    return malloc(size ? size : 1);
+}
+
+static void release(void *budget, void *block)
+{
+    (void)budget;
+    free(block);
+}
+
+void *cw_unpack(const ProtobufCMessageDescriptor *descriptor, const void *data, size_t size)
+{
+    /* No honest message grows this much, but a few bytes of a damaged one can claim a lot. */
+    size_t budget = size < SIZE_MAX / 32 ? 16 * size + 4096 : SIZE_MAX;
+    ProtobufCAllocator allocator = {allocate_within, release, &budget};
+    return protobuf_c_message_unpack(descriptor, &allocator, size, data);
+}
+
+void cw_unpacked_free(void *message)
+{
+    protobuf_c_message_free_unpacked(message, NULL);
+}

@@ -1,0 +1,69 @@
+/* runtime/builder.h: a model, built. It is what `build` writes to, and afterwards holds all that
+ * was declared until the run ends. */
+#ifndef CW_RUNTIME_BUILDER_H
+#define CW_RUNTIME_BUILDER_H
+
+#include "core/context.h"
+#include "core/problem.h"
+
+typedef struct cw_recipe {
+    void (*build)(cw_builder *b); /* or else: */
+    const char *model_file;
+    const char *const *params;
+    uint64_t seed;
+    uint32_t max_steps;
+    const char *dir; /* a run's folder to take the input files from, or NULL to use their paths */
+    void *user;
+    void (*warning)(void *user, const char *text); /* or NULL */
+} cw_recipe;
+
+typedef struct cw_given {
+    const char *name, *value;
+    bool used;
+} cw_given;
+
+typedef struct cw_input {
+    const char *name; /* in a run's folder */
+    cw_file file;     /* as read */
+} cw_input;
+
+typedef struct cw_named {
+    const char *name, *help;
+} cw_named;
+
+typedef struct cw_payload_layout {
+    unsigned kind;
+    const cw_field *fields;
+} cw_payload_layout;
+
+struct cw_builder {
+    cw_recipe recipe;
+    cw_spec spec;
+    cw_problem problem;
+    void *library; /* from dlopen */
+    CW_ARRAY(cw_given) given;
+    CW_ARRAY(cw_parameter) parameters;
+    CW_ARRAY(cw_input) inputs;
+    CW_ARRAY(const char *) stream_paths; /* stream 1 is the first */
+    CW_ARRAY(cw_named) statistics;
+    CW_ARRAY(cw_payload_layout) payloads;
+    CW_ARRAY(void *) owned;
+    cw_entity random_owner;
+    cw_ctx random;
+};
+
+/* Loads the model if need be, and calls its build. On failure see `problem`. Either way, call
+ * cw_builder_destroy. */
+bool cw_build(cw_builder *b, const cw_recipe *recipe);
+void cw_builder_destroy(cw_builder *b);
+/* Has the block freed with the builder, and returns it. */
+void *cw_builder_own(cw_builder *b, void *block);
+
+/* A hash of all that was declared, which differs if the model does. Checkpoints depend on it. */
+uint64_t cw_builder_shape(const cw_builder *b);
+
+/* In params.c: before and after build. */
+bool cw_params_parse(cw_builder *b);
+void cw_params_check_used(cw_builder *b);
+
+#endif

@@ -1,0 +1,259 @@
+/* runtime/coordinator.c: from one GVT round to the next, and through each cut. */
+#include "runtime/coordinator.h"
+
+#include "checkpoint/series.h"
+#include "platform/linux.h"
+#include "proto/packing.h"
+#include "runtime/commit.h"
+#include "runtime/description.h"
+
+#define PROGRESS_SECONDS 0.1
+
+void cw_coordinator_init(cw_coordinator *c, cw_job *job)
+{
+    uint32_t lps = job->plan.placement.lps;
+    *c = (cw_coordinator){.job = job,
+                          .stocks = cw_zeroed(lps, sizeof(cw_stock)),
+                          .last_good = job->plan.resume_checkpoint,
+                          .checkpoints = job->resumed ? job->resumed->checkpoints : 0,
+                          .checkpoint_due = NAN,
+                          .tallies = cw_zeroed(job->plan.spec->statistic_count, sizeof(cw_tally))};
+    cw_master_init(&c->master, job->plan.spec, lps, job->folder.run->end,
+                   job->resumed ? job->resumed->stop : INFINITY);
+}
+
+void cw_coordinator_destroy(cw_coordinator *c)
+{
+    cw_master_destroy(&c->master);
+    free(c->trail.at);
+    free(c->stocks);
+    free(c->tallies);
+}
+
+uint64_t cw_coordinator_total(const cw_coordinator *c, cw_counter counter)
+{
+    const Cwpb__Manifest *earlier = c->job->resumed;
+    return cw_master_total(&c->master, counter) +
+           (earlier && counter < earlier->n_counter ? earlier->counter[counter] : 0);
+}
+
+uint64_t cw_coordinator_rounds(const cw_coordinator *c)
+{
+    return (c->job->plan.protocol->parallel ? c->master.round : 0) +
+           (c->job->resumed ? c->job->resumed->gvt_rounds : 0);
+}
+
+void cw_coordinator_abandon(cw_coordinator *c)
+{
+    c->stage = CW_OVER;
+    c->ended = c->ended ? c->ended : cw_clock();
+}
+
+static void tell_all(cw_coordinator *c, cw_stage stage, cw_message order, cw_mail *out)
+{
+    c->stage = stage;
+    c->awaited = c->master.lps;
+    order.from = CW_MASTER;
+    for (order.to = 0; order.to < c->master.lps; order.to++)
+        *cw_mail_write(out, order.kind, CW_MASTER, order.to) = order;
+}
+
+static bool is_last_cut(const cw_coordinator *c)
+{
+    return c->master.known.limit == fmin(c->master.end, c->master.stop);
+}
+
+static void begin_cut(cw_coordinator *c, cw_mail *out)
+{
+    cw_job *job = c->job;
+    const char *dir = job->folder.path;
+    if (is_last_cut(c))
+        c->ended = cw_clock();
+    /* A temporary folder is about to go, so a last checkpoint there would be for nobody. */
+    bool wanted = dir && !(job->folder.temporary && is_last_cut(c));
+    c->checkpoint = wanted ? cw_checkpoint_before(dir, UINT64_MAX) + 1 : 0;
+    if (!wanted || cw_checkpoint_begin(dir, c->checkpoint, &job->problem))
+        tell_all(c, CW_SAVING, (cw_message){.kind = CW_SAVE, .checkpoint = c->checkpoint}, out);
+}
+
+static cw_stock total_stock(const cw_coordinator *c)
+{
+    cw_stock total = {0};
+    for (uint32_t lp = 0; lp < c->master.lps; lp++) {
+        total.events += c->stocks[lp].events;
+        total.last_event = fmax(total.last_event, c->stocks[lp].last_event);
+    }
+    return total;
+}
+
+static Cwpb__Manifest *describe_checkpoint(const cw_coordinator *c)
+{
+    const cw_outputs *outputs = &c->job->outputs;
+    Cwpb__Manifest *manifest = cw_allocate(sizeof *manifest);
+    cwpb__manifest__init(manifest);
+    manifest->time = c->master.known.limit;
+    manifest->last_event = total_stock(c).last_event;
+    manifest->stop = c->master.stop;
+    manifest->gvt_rounds = cw_coordinator_rounds(c);
+    manifest->checkpoints = c->checkpoints + 1;
+    manifest->counter = cw_zeroed(CW_COUNTERS, sizeof(uint64_t));
+    for (; manifest->n_counter < CW_COUNTERS; manifest->n_counter++)
+        manifest->counter[manifest->n_counter] = cw_coordinator_total(c, manifest->n_counter);
+    manifest->share = cw_zeroed(c->master.lps, sizeof(Cwpb__FileSum *));
+    for (uint32_t lp = 0; lp < c->master.lps; lp++) {
+        char *path = cw_share_path("", c->checkpoint, false, lp);
+        manifest->share[manifest->n_share++] =
+            cw_file_sum_create(path + 1, (cw_file_sum){c->stocks[lp].size, c->stocks[lp].checksum});
+        free(path);
+    }
+    manifest->output = cw_zeroed(outputs->streams.count, sizeof(Cwpb__FileSum *));
+    for (size_t i = 0; i < outputs->streams.count; i++) {
+        const cw_output *output = &outputs->streams.at[i];
+        manifest->output[manifest->n_output++] = cw_file_sum_create(
+            output->name, (cw_file_sum){output->hash.size, cw_text_hash_value(&output->hash)});
+    }
+    return manifest;
+}
+
+static bool commit_checkpoint(cw_coordinator *c)
+{
+    cw_job *job = c->job;
+    Cwpb__Manifest *manifest = describe_checkpoint(c);
+    bool committed = cw_outputs_sync(&job->outputs, &job->problem) &&
+                     cw_checkpoint_commit(job->folder.path, c->checkpoint, manifest, &job->problem);
+    cw_unpacked_free(manifest);
+    if (!committed)
+        return false;
+    cw_checkpoints_drop(job->folder.path, c->checkpoint, c->last_good); /* one to fall back on */
+    c->last_good = c->checkpoint;
+    c->checkpoints++;
+    return true;
+}
+
+static void begin_finish(cw_coordinator *c, cw_mail *out)
+{
+    const cw_master *master = &c->master;
+    cw_stock total = total_stock(c);
+    if (master->stop <= master->end && isfinite(master->stop)) {
+        c->ending = CW_STOPPED;
+        c->finish_time = nextafter(master->stop, 0);
+    } else {
+        c->ending = total.events ? CW_REACHED_END : CW_OUT_OF_EVENTS;
+        c->finish_time = isfinite(master->end) ? master->end : total.last_event;
+    }
+    tell_all(c, CW_CONCLUDING, (cw_message){.kind = CW_FINISH, .finish_time = c->finish_time}, out);
+}
+
+static void end_cut(cw_coordinator *c, cw_mail *out)
+{
+    if (c->checkpoint && !commit_checkpoint(c))
+        return;
+    if (is_last_cut(c)) {
+        begin_finish(c, out);
+    } else if (c->interrupted) {
+        cw_note_problem(&c->job->problem, CW_INTERRUPTED, "interrupted at time %s",
+                        cw_digits(total_stock(c).last_event).text);
+    } else {
+        c->stage = CW_SIMULATING;
+        c->checkpoint_due = NAN;
+        c->handled_at_checkpoint =
+            cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
+        cw_master_lift_cut(&c->master);
+    }
+}
+
+static void end_round(cw_coordinator *c, cw_mail *out)
+{
+    c->began = c->began ? c->began : cw_clock();
+    bool still = cw_master_end_round(&c->master, out);
+    if (cw_commit_effects(c) && still)
+        begin_cut(c, out);
+}
+
+static void read_message(cw_coordinator *c, cw_message *message, cw_mail *out)
+{
+    if (message->kind == CW_FAULT) {
+        cw_status status = message->fault.bad_input ? CW_BAD_INPUT : CW_FAILED;
+        if (c->master.lps > 1)
+            cw_note_problem(&c->job->problem, status, "LP %u: %s", message->from,
+                            message->fault.text);
+        cw_note_problem(&c->job->problem, status, "%s", message->fault.text);
+    } else if (message->kind == CW_SAVED) {
+        c->stocks[message->from] = message->stock;
+        if (c->stage == CW_SAVING && --c->awaited == 0)
+            end_cut(c, out);
+    } else if (message->kind == CW_FINISHED) {
+        c->digest_sum += message->digest_sum;
+        if (c->stage == CW_CONCLUDING && --c->awaited == 0) {
+            cw_effects_sort(&c->master.effects);
+            cw_commit_effects(c);
+            c->stage = CW_OVER;
+        }
+    } else if (cw_master_read(&c->master, message)) {
+        end_round(c, out);
+    }
+}
+
+static void go_on(cw_coordinator *c, cw_mail *out)
+{
+    if (c->job->problem.text)
+        cw_coordinator_abandon(c);
+    if (c->stage == CW_SIMULATING)
+        cw_master_start_round(&c->master, out);
+}
+
+void cw_coordinator_receive(cw_coordinator *c, cw_message *message, cw_mail *out)
+{
+    if (c->stage != CW_OVER)
+        read_message(c, message, out);
+    cw_message_free(message);
+    go_on(c, out);
+}
+
+void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out)
+{
+    if (c->stage != CW_SIMULATING)
+        return;
+    if (isnan(c->checkpoint_due))
+        c->checkpoint_due = clock + c->job->folder.run->checkpoint_every;
+    uint64_t handled =
+        cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
+    if (c->job->folder.path && clock >= c->checkpoint_due && handled > c->handled_at_checkpoint)
+        cw_master_request_cut(&c->master);
+    c->master.wanted = true;
+    go_on(c, out);
+}
+
+static void show_progress(const cw_coordinator *c, double now)
+{
+    const cw_master *master = &c->master;
+    double start = c->job->resumed ? c->job->resumed->last_event : 0;
+    uint64_t undone = cw_master_total(master, CW_UNDONE);
+    cw_progress progress = {.start = start,
+                            .gvt = fmax(master->known.gvt.time, start),
+                            .end = fmin(master->end, master->stop),
+                            .seconds = now - c->began,
+                            .events = cw_master_total(master, CW_HANDLED) - undone,
+                            .events_rolled_back = undone};
+    if (isfinite(progress.gvt))
+        c->job->options->progress(c->job->options->user, &progress);
+}
+
+void cw_coordinator_attend(cw_coordinator *c, cw_mail *out)
+{
+    const cw_options *options = c->job->options;
+    if (c->stage == CW_OVER)
+        return;
+    double now = cw_clock();
+    if (options->progress && c->began &&
+        now >= fmax(c->began, c->progress_shown) + PROGRESS_SECONDS) {
+        c->progress_shown = now;
+        show_progress(c, now);
+    }
+    c->interrupted =
+        c->interrupted || (options->interrupted && options->interrupted(options->user));
+    if (c->interrupted && c->stage == CW_SIMULATING) {
+        cw_master_request_cut(&c->master);
+        go_on(c, out);
+    }
+}

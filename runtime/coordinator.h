@@ -1,0 +1,56 @@
+/* runtime/coordinator.h: the GVT master and all that happens once per run: committed output, model
+ * errors, cuts, checkpoints and the end. Like an LP it only takes messages in and gives them out.
+ *
+ * Invariant: a checkpoint is written only while the run stands still at a cut, and after the output
+ * up to that cut; and `finish` comes after the last one. */
+#ifndef CW_RUNTIME_COORDINATOR_H
+#define CW_RUNTIME_COORDINATOR_H
+
+#include "core/master.h"
+#include "runtime/job.h"
+
+#define CW_TICK_SECONDS 0.02
+
+typedef enum cw_stage { CW_SIMULATING, CW_SAVING, CW_CONCLUDING, CW_OVER } cw_stage;
+
+typedef struct cw_coordinator {
+    cw_job *job; /* how the run ends goes in its `problem` */
+    cw_master master;
+    cw_stage stage;
+    uint32_t awaited; /* answers to CW_SAVE or CW_FINISH */
+    bool interrupted;
+    CW_ARRAY(cw_id) trail; /* the entities that may be in an endless zero-delay loop */
+    double trail_time;
+
+    cw_stock *stocks;    /* by LP, at the last cut */
+    uint64_t checkpoint; /* the one being written, or 0 */
+    uint64_t last_good;  /* the last one written or resumed, or 0 */
+    uint64_t checkpoints;
+    uint64_t handled_at_checkpoint;
+    double checkpoint_due; /* on the driver's clock; NAN until the next tick sets it */
+
+    double began, ended, progress_shown; /* on the real clock; 0 until they happen */
+    cw_ending ending;
+    double finish_time, error_time;
+    uint64_t digest_sum;
+    cw_tally *tallies; /* by statistic */
+} cw_coordinator;
+
+void cw_coordinator_init(cw_coordinator *c, cw_job *job);
+void cw_coordinator_destroy(cw_coordinator *c);
+
+/* Takes the message over. */
+void cw_coordinator_receive(cw_coordinator *c, cw_message *message, cw_mail *out);
+/* At the start and then every CW_TICK_SECONDS on the driver's clock, which may be a pretend one:
+ * starts a GVT round, and a checkpoint when one is due. */
+void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out);
+/* About as often in real time: shows progress, and sees whether the user has interrupted. */
+void cw_coordinator_attend(cw_coordinator *c, cw_mail *out);
+/* Ends the run, once the job has a problem. */
+void cw_coordinator_abandon(cw_coordinator *c);
+
+/* These include the runs that were resumed. */
+uint64_t cw_coordinator_total(const cw_coordinator *c, cw_counter counter);
+uint64_t cw_coordinator_rounds(const cw_coordinator *c);
+
+#endif

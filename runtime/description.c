@@ -1,0 +1,102 @@
+/* runtime/description.c: filling in a Run. */
+#include "runtime/description.h"
+
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#define DEFAULT_CHECKPOINT_SECONDS 30
+
+static char *this_abi(void)
+{
+    struct utsname system = {0};
+    uname(&system);
+    return cw_text("%s, %s-endian, %zu-bit", system.machine,
+                   __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "big" : "little", sizeof(void *) * 8);
+}
+
+bool cw_check_abi(const Cwpb__Run *run, cw_problem *problem)
+{
+    char *abi = this_abi();
+    bool same = strcmp(abi, run->abi) == 0 ||
+                CW_RAISE(problem, CW_BAD_INPUT,
+                         "the run was saved on another kind of machine (%s) than this one (%s)",
+                         run->abi, abi);
+    free(abi);
+    return same;
+}
+
+char *cw_absolute_path(const char *path)
+{
+    char *here = *path == '/' ? NULL : getcwd(NULL, 0);
+    char *absolute = *path == '/' ? cw_text("%s", path) : cw_text("%s/%s", here ? here : ".", path);
+    free(here);
+    return absolute;
+}
+
+Cwpb__FileSum *cw_file_sum_create(const char *path, cw_file_sum sum)
+{
+    Cwpb__FileSum *message = cw_allocate(sizeof *message);
+    cwpb__file_sum__init(message);
+    message->path = cw_text("%s", path);
+    message->size = sum.size;
+    message->checksum = sum.checksum;
+    return message;
+}
+
+static Cwpb__Layout *add_layout(Cwpb__Run *run, const cw_field *fields)
+{
+    Cwpb__Layout *layout = run->layout[run->n_layout++] = cw_allocate(sizeof *layout);
+    cwpb__layout__init(layout);
+    while (fields[layout->n_field].name)
+        layout->n_field++;
+    layout->field = cw_zeroed(layout->n_field, sizeof(Cwpb__Field *));
+    for (size_t i = 0; i < layout->n_field; i++) {
+        Cwpb__Field *field = layout->field[i] = cw_allocate(sizeof *field);
+        cwpb__field__init(field);
+        field->name = cw_text("%s", fields[i].name);
+        field->type = fields[i].type;
+        field->offset = fields[i].offset;
+        field->size = fields[i].size;
+    }
+    return layout;
+}
+
+static void add_layouts(Cwpb__Run *run, const cw_builder *b)
+{
+    run->layout = cw_zeroed(b->spec.types.count + b->payloads.count, sizeof(Cwpb__Layout *));
+    for (size_t i = 0; i < b->spec.types.count; i++) {
+        const cw_type *type = &b->spec.types.at[i];
+        if (type->fields)
+            add_layout(run, type->fields)->type = cw_text("%s", type->name);
+    }
+    for (size_t i = 0; i < b->payloads.count; i++) {
+        Cwpb__Layout *layout = add_layout(run, b->payloads.at[i].fields);
+        layout->has_kind = true;
+        layout->kind = b->payloads.at[i].kind;
+    }
+}
+
+Cwpb__Run *cw_describe_run(const cw_builder *b, const cw_options *options)
+{
+    Cwpb__Run *run = cw_allocate(sizeof *run);
+    cwpb__run__init(run);
+    run->has_model_file = !options->build;
+    run->model_name = cw_text("%s", options->model_name ? options->model_name
+                                    : options->build    ? "model"
+                                                        : options->model_file);
+    run->seed = b->spec.seed;
+    run->end = isnan(options->end) ? INFINITY : options->end;
+    run->max_steps = b->spec.max_steps;
+    run->checkpoint_every =
+        options->checkpoint_every ? options->checkpoint_every : DEFAULT_CHECKPOINT_SECONDS;
+    run->shape = cw_builder_shape(b);
+    run->abi = this_abi();
+    run->param = cw_zeroed(b->given.count, sizeof(char *));
+    for (size_t i = 0; i < b->given.count; i++)
+        run->param[run->n_param++] = cw_text("%s=%s", b->given.at[i].name, b->given.at[i].value);
+    run->stream_path = cw_zeroed(b->stream_paths.count, sizeof(char *));
+    for (size_t i = 0; i < b->stream_paths.count; i++)
+        run->stream_path[run->n_stream_path++] = cw_absolute_path(b->stream_paths.at[i]);
+    add_layouts(run, b);
+    return run;
+}

@@ -1,0 +1,256 @@
+/* runtime/folder.c: making, locking and opening a run's folder. */
+#include "runtime/folder.h"
+
+#include "checkpoint/files.h"
+#include "proto/packing.h"
+#include "runtime/description.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define DESCRIPTION "run.pb"
+enum { LOCK_TRIES = 50, LOCK_PAUSE_MICROSECONDS = 10000 };
+
+/* Returns the descriptor that holds the lock, or -1. */
+static int lock(const char *path, cw_problem *problem)
+{
+    int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder < 0) {
+        cw_note_problem(problem, CW_BAD_INPUT, "can't use the folder %s: %s", path,
+                        strerror(errno));
+        return -1;
+    }
+    /* A run that has just been killed takes a moment to let go. */
+    for (int tries = 0; flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; tries++) {
+        if (tries == LOCK_TRIES) {
+            cw_note_problem(problem, CW_BAD_INPUT, "the folder %s is in use by another run", path);
+            close(folder);
+            return -1;
+        }
+        usleep(LOCK_PAUSE_MICROSECONDS);
+    }
+    return folder;
+}
+
+static bool is_ours(const char *name)
+{
+    return strcmp(name, ".") != 0 && strcmp(name, "..") != 0 && strcmp(name, "lost+found") != 0;
+}
+
+static bool check_empty(const char *path, int folder, cw_problem *problem)
+{
+    if (faccessat(folder, DESCRIPTION, F_OK, 0) == 0)
+        return CW_RAISE(problem, CW_BAD_INPUT,
+                        "the folder %s already holds another run: continue that with cwarp resume, "
+                        "or name a new folder",
+                        path);
+    DIR *listing = opendir(path);
+    for (struct dirent *file; listing && (file = readdir(listing));)
+        if (is_ours(file->d_name))
+            cw_note_problem(problem, CW_BAD_INPUT,
+                            "the folder %s is not empty (it has %s): name a new or empty one", path,
+                            file->d_name);
+    if (listing)
+        closedir(listing);
+    return !problem->text;
+}
+
+bool cw_folder_check_unused(const char *path, cw_problem *problem)
+{
+    if (access(path, F_OK) != 0 && errno == ENOENT)
+        return true;
+    int folder = lock(path, problem);
+    if (folder < 0)
+        return false;
+    check_empty(path, folder, problem);
+    close(folder);
+    return !problem->text;
+}
+
+static void make_parents(char *path)
+{
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(path, 0777); /* a failure shows when the next step fails */
+        *slash = '/';
+    }
+}
+
+static bool store(cw_folder *folder, const char *name, const void *data, size_t size,
+                  cw_problem *problem)
+{
+    char *path = cw_text("%s/%s", folder->path, name);
+    if (strchr(name, '/'))
+        make_parents(path);
+    bool stored = cw_write_file(path, data, size, !folder->temporary, problem);
+    if (stored && !folder->temporary && strchr(name, '/')) {
+        *strrchr(path, '/') = '\0';
+        stored = cw_check_write(cw_sync_path(path), path, problem);
+    }
+    free(path);
+    return stored;
+}
+
+/* Returns the sum, under the path `listed_as`, or NULL. */
+static Cwpb__FileSum *store_copy(cw_folder *folder, const char *name, const char *source,
+                                 const char *listed_as, cw_problem *problem)
+{
+    cw_bytes bytes;
+    int error = cw_read_file(source, &bytes);
+    if (error)
+        cw_note_problem(problem, CW_BAD_INPUT, "can't read %s: %s", source, strerror(error));
+    Cwpb__FileSum *sum = !error && store(folder, name, bytes.at, bytes.count, problem)
+                             ? cw_file_sum_create(listed_as, cw_sum_bytes(bytes.at, bytes.count))
+                             : NULL;
+    free(bytes.at);
+    return sum;
+}
+
+static bool fill(cw_folder *folder, const cw_builder *b, const cw_options *options,
+                 cw_problem *problem)
+{
+    Cwpb__Run *run = folder->run;
+    run->file = cw_zeroed(b->inputs.count + 2, sizeof(Cwpb__FileSum *));
+    for (size_t i = 0; i < b->inputs.count; i++) {
+        const cw_input *input = &b->inputs.at[i];
+        if (!store(folder, input->name, input->file.data, input->file.size, problem))
+            return false;
+        run->file[run->n_file++] =
+            cw_file_sum_create(input->name, cw_sum_bytes(input->file.data, input->file.size));
+    }
+    if (run->has_model_file &&
+        (run->file[run->n_file] =
+             store_copy(folder, CW_FOLDER_MODEL, options->model_file, CW_FOLDER_MODEL, problem)))
+        run->n_file++;
+    if (options->model_source && !problem->text) {
+        char *original = cw_absolute_path(options->model_source);
+        char *name = cw_text("source%s", strrchr(original, '/'));
+        run->source = store_copy(folder, name, original, original, problem);
+        if (run->source) /* so that editing the copy is refused, not silently ignored */
+            run->file[run->n_file++] =
+                cw_file_sum_create(name, (cw_file_sum){run->source->size, run->source->checksum});
+        free(original);
+        free(name);
+    }
+    return !problem->text && cw_folder_update(folder, problem);
+}
+
+/* Makes a private folder whose name starts with `stem`, which it frees. */
+static bool make_unique(cw_folder *folder, char *stem, const char *shown, cw_problem *problem)
+{
+    char *path = cw_text("%s-XXXXXX", stem);
+    free(stem);
+    if (mkdtemp(path)) {
+        folder->path = path;
+        return true;
+    }
+    cw_note_problem(problem, errno == ENOSPC || errno == EDQUOT ? CW_FAILED : CW_BAD_INPUT,
+                    "can't make the folder %s: %s", shown ? shown : path, strerror(errno));
+    free(path);
+    return false;
+}
+
+/* A new folder is filled under another name, so that it never exists without being resumable. */
+static bool take_name(cw_folder *folder, const char *name, cw_problem *problem)
+{
+    if (rename(folder->path, name) != 0)
+        return CW_RAISE(problem, CW_BAD_INPUT, "can't make the folder %s: %s", name,
+                        errno == ENOTEMPTY ? "it is in use by another run" : strerror(errno));
+    free(folder->path);
+    folder->path = cw_text("%s", name);
+    char *parent = cw_text("%s/..", name);
+    cw_sync_path(parent); /* it may be unreadable, which is no reason to stop */
+    free(parent);
+    return true;
+}
+
+bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const cw_builder *b,
+                      const cw_options *options, cw_problem *problem)
+{
+    *folder = (cw_folder){.lock = -1, .temporary = !path, .run = run};
+    const char *scratch = getenv("TMPDIR");
+    char *name = path ? cw_text("%s", path) : cw_text("%s", scratch && *scratch ? scratch : "/tmp");
+    for (size_t end = strlen(name); end > 1 && name[end - 1] == '/'; end--)
+        name[end - 1] = '\0';
+    bool is_new = !path || access(name, F_OK) != 0;
+    if (!path) {
+        make_unique(folder, cw_text("%s/cwarp", name), NULL, problem);
+    } else if (is_new) {
+        make_parents(name);
+        make_unique(folder, cw_text("%s.new", name), name, problem);
+    } else {
+        folder->path = cw_text("%s", name);
+    }
+    folder->is_new = is_new;
+    bool ours = folder->path && (folder->lock = lock(folder->path, problem)) >= 0 &&
+                check_empty(folder->path, folder->lock, problem);
+    if (ours && !(fill(folder, b, options, problem) &&
+                  (!path || !is_new || take_name(folder, name, problem))))
+        cw_folder_discard(folder);
+    free(name);
+    return !problem->text;
+}
+
+bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem)
+{
+    *folder = (cw_folder){.path = cw_text("%s", path), .lock = lock(path, problem)};
+    if (folder->lock < 0)
+        return false;
+    if (faccessat(folder->lock, DESCRIPTION, F_OK, 0) != 0)
+        return CW_RAISE(problem, CW_BAD_INPUT, "the folder %s holds no run: it has no " DESCRIPTION,
+                        path);
+    char *file = cw_text("%s/" DESCRIPTION, path);
+    folder->run = cw_read_sealed(file, &cwpb__run__descriptor, problem);
+    free(file);
+    for (size_t i = 0; folder->run && i < folder->run->n_file && !problem->text; i++) {
+        const Cwpb__FileSum *sum = folder->run->file[i];
+        cw_problem change = {0};
+        file = cw_text("%s/%s", path, sum->path);
+        if (!cw_verify_file(file, (cw_file_sum){sum->size, sum->checksum}, &change))
+            cw_note_problem(problem, CW_BAD_INPUT, "the model or its input has changed: %s",
+                            change.text);
+        cw_problem_clear(&change);
+        free(file);
+    }
+    return !problem->text;
+}
+
+bool cw_folder_update(cw_folder *folder, cw_problem *problem)
+{
+    char *path = cw_text("%s/" DESCRIPTION, folder->path);
+    bool written = cw_write_sealed(path, &folder->run->base, !folder->temporary, problem) &&
+                   (folder->temporary || cw_check_write(cw_sync_path(folder->path), path, problem));
+    free(path);
+    return written;
+}
+
+void cw_folder_discard(cw_folder *folder)
+{
+    DIR *listing = opendir(folder->path); /* it was empty, so all that is in it is the run's */
+    for (struct dirent *file; listing && (file = readdir(listing));) {
+        char *path = cw_text("%s/%s", folder->path, file->d_name);
+        if (is_ours(file->d_name))
+            cw_remove_tree(path);
+        free(path);
+    }
+    if (listing)
+        closedir(listing);
+    if (folder->is_new)
+        rmdir(folder->path);
+    free(folder->path);
+    folder->path = NULL;
+}
+
+void cw_folder_close(cw_folder *folder)
+{
+    if (folder->lock >= 0)
+        close(folder->lock);
+    cw_unpacked_free(folder->run);
+    free(folder->path);
+    *folder = (cw_folder){.lock = -1};
+}

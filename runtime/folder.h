@@ -1,0 +1,36 @@
+/* runtime/folder.h: a run's folder, which holds all that a resume needs: the model, its inputs, how
+ * it was built (run.pb), the output so far and the checkpoints.
+ *
+ * Invariant: a folder that has a run.pb can be resumed, from the start if it has no checkpoint yet;
+ * and one process at a time holds its lock. */
+#ifndef CW_RUNTIME_FOLDER_H
+#define CW_RUNTIME_FOLDER_H
+
+#include "proto/folder.pb-c.h"
+#include "runtime/builder.h"
+
+#define CW_FOLDER_MODEL "model.so"
+
+typedef struct cw_folder {
+    char *path; /* NULL if the run has none */
+    int lock;
+    bool temporary;
+    bool is_new; /* the run made it, rather than finding it empty */
+    Cwpb__Run *run;
+} cw_folder;
+
+/* Fails early if the folder is in use, or holds anything. */
+bool cw_folder_check_unused(const char *path, cw_problem *problem);
+/* Makes the folder, a temporary one if `path` is NULL, and copies the model and inputs into it.
+ * Takes over `run`. On failure it leaves nothing behind. */
+bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const cw_builder *b,
+                      const cw_options *options, cw_problem *problem);
+/* Locks the folder, reads run.pb and verifies the model and inputs. */
+bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem);
+/* Writes `run` back. */
+bool cw_folder_update(cw_folder *folder, cw_problem *problem);
+/* Removes the folder if the run made it, and else what the run put there. */
+void cw_folder_discard(cw_folder *folder);
+void cw_folder_close(cw_folder *folder);
+
+#endif

@@ -1,0 +1,274 @@
+/* runtime/job.c: checking the options, building the model, and finding where to start. */
+#include "runtime/job.h"
+
+#include "checkpoint/series.h"
+#include "proto/packing.h"
+#include "runtime/description.h"
+
+#include <stdio.h>
+#include <sys/stat.h>
+
+enum { MOST_SAVE_EVERY = 65535, MOST_STEPS = 2000000000, LEAST_MEMORY_PER_LP = 4096 };
+
+static void warn_on_stderr(void *user, const char *text)
+{
+    (void)user;
+    (void)fprintf(stderr, "cwarp: warning: %s\n", text);
+}
+
+void cw_job_warn(const cw_job *job, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = cw_text_v(format, arguments);
+    va_end(arguments);
+    (job->options->warning ? job->options->warning : warn_on_stderr)(job->options->user, text);
+    free(text);
+}
+
+static bool check_choice(const char *option, const char *value, const char *const *choices,
+                         cw_problem *problem)
+{
+    cw_bytes list = {0};
+    bool known = !value;
+    for (const char *const *choice = choices; *choice; choice++) {
+        known = known || strcmp(*choice, value) == 0;
+        cw_append(&list, ", ", choice == choices ? 0 : 2);
+        cw_append(&list, *choice, strlen(*choice));
+    }
+    CW_PUSH(list) = '\0';
+    const char *nearest = known ? NULL : cw_nearest_name(value, choices);
+    if (nearest)
+        cw_note_problem(problem, CW_BAD_INPUT, "%s has no choice \"%s\"; did you mean \"%s\"?",
+                        option, value, nearest);
+    else if (!known)
+        cw_note_problem(problem, CW_BAD_INPUT, "%s has no choice \"%s\"; it has %s", option, value,
+                        list.at);
+    free(list.at);
+    return known;
+}
+
+static const char *objection_to(const cw_options *o)
+{
+    if (o->lps && o->threads)
+        return "give --lps or --threads, not both";
+    if (o->lps > CW_MAX_LPS || o->threads > CW_MAX_LPS)
+        return "--lps and --threads go up to 1024";
+    if (o->simulated && !o->lps)
+        return "--simulated needs --lps, to say how many LPs to pretend";
+    if (o->end < 0)
+        return "--end can't be negative";
+    if (!(o->checkpoint_every >= 0))
+        return "--checkpoint-every can't be negative";
+    if (o->save_every > MOST_SAVE_EVERY)
+        return "--save-every goes up to 65535";
+    if (o->max_steps > MOST_STEPS)
+        return "--max-steps goes up to 2000000000";
+    if (o->dir && !*o->dir)
+        return "--dir needs the name of a folder";
+    return NULL;
+}
+
+/* Fills in all of the plan that follows from the options alone. */
+static bool choose(cw_job *job)
+{
+    static const char *const stacks[] = {"memory", "lmdb", NULL};
+    const cw_options *o = job->options;
+    cw_plan *plan = &job->plan;
+    const char *objection = objection_to(o);
+    if (objection)
+        return CW_RAISE(&job->problem, CW_BAD_INPUT, "%s", objection);
+    if (!check_choice("--sync", o->sync, cw_protocol_names, &job->problem) ||
+        !check_choice("--state-stack", o->state_stack, stacks, &job->problem))
+        return false;
+    uint32_t placed = o->lps + o->threads;
+    uint32_t lps = plan->placement.lps = placed ? placed : 1;
+    plan->protocol = o->sync ? cw_protocol_named(o->sync) : placed ? &cw_timewarp : &cw_sequential;
+    if (!plan->protocol->parallel && lps > 1)
+        return CW_RAISE(&job->problem, CW_BAD_INPUT,
+                        "--sync sequential runs on one LP, so it can't have %s %u",
+                        o->lps ? "--lps" : "--threads", lps);
+    plan->state_stack_on_disk =
+        plan->protocol->parallel && o->state_stack && strcmp(o->state_stack, "lmdb") == 0;
+    if (plan->state_stack_on_disk && !o->dir && !o->temporary_dir)
+        return CW_RAISE(&job->problem, CW_BAD_INPUT, "--state-stack lmdb needs --dir");
+    plan->tuning.save_every = o->save_every;
+    if (o->memory)
+        plan->tuning.memory =
+            o->memory / lps > LEAST_MEMORY_PER_LP ? o->memory / lps : LEAST_MEMORY_PER_LP;
+    return true;
+}
+
+static bool build(cw_job *job, cw_recipe recipe)
+{
+    recipe.build = job->options->build;
+    recipe.user = job->options->user;
+    recipe.warning = job->options->warning ? job->options->warning : warn_on_stderr;
+    return cw_build(&job->model, &recipe) ||
+           CW_RAISE(&job->problem, job->model.problem.status, "%s", job->model.problem.text);
+}
+
+static bool build_as_given(cw_job *job)
+{
+    const cw_options *o = job->options;
+    return build(job, (cw_recipe){.model_file = o->model_file,
+                                  .params = o->params,
+                                  .seed = o->seed,
+                                  .max_steps = o->max_steps});
+}
+
+bool cw_job_build(cw_job *job, const cw_options *options)
+{
+    *job = (cw_job){.options = options, .folder.lock = -1};
+    return choose(job) && build_as_given(job);
+}
+
+static void place(cw_job *job)
+{
+    const Cwpb__Run *run = job->folder.run;
+    job->plan.spec = &job->model.spec;
+    job->plan.dir = job->folder.path;
+    cw_placement_init(&job->plan.placement, job->plan.spec, job->plan.placement.lps);
+    cw_outputs_init(&job->outputs, job->options, job->folder.path, run->stream_path,
+                    run->n_stream_path);
+}
+
+/* An output is emptied as the run starts, so it must not be one of the inputs. */
+static bool spares_inputs(cw_job *job)
+{
+    const cw_builder *b = &job->model;
+    for (size_t i = 0; i < b->stream_paths.count; i++) {
+        struct stat output;
+        struct stat input;
+        if (stat(b->stream_paths.at[i], &output) != 0 || !S_ISREG(output.st_mode))
+            continue;
+        for (size_t j = 0; j < b->inputs.count; j++)
+            if (stat(b->inputs.at[j].file.path, &input) == 0 && input.st_dev == output.st_dev &&
+                input.st_ino == output.st_ino)
+                return CW_RAISE(&job->problem, CW_BAD_INPUT, "%s is both an input and an output",
+                                b->stream_paths.at[i]);
+    }
+    return true;
+}
+
+bool cw_job_prepare_run(cw_job *job, const cw_options *options)
+{
+    *job = (cw_job){.options = options, .folder.lock = -1};
+    if (!choose(job) || (options->dir && !cw_folder_check_unused(options->dir, &job->problem)) ||
+        !build_as_given(job) || !spares_inputs(job))
+        return false;
+    Cwpb__Run *run = job->folder.run = cw_describe_run(&job->model, options);
+    if ((options->dir || options->temporary_dir) &&
+        !cw_folder_create(&job->folder, options->dir, run, &job->model, options, &job->problem))
+        return false;
+    place(job);
+    if (cw_outputs_open(&job->outputs, &job->problem))
+        return true;
+    if (job->folder.path)
+        cw_folder_discard(&job->folder);
+    return false;
+}
+
+static bool build_as_stored(cw_job *job)
+{
+    const cw_options *o = job->options;
+    const Cwpb__Run *run = job->folder.run;
+    if (!o->build && !run->has_model_file)
+        return CW_RAISE(&job->problem, CW_BAD_INPUT,
+                        "the model in %s is part of a program, which alone can resume it", o->dir);
+    for (size_t i = 0; i < run->n_param; i++)
+        CW_PUSH(job->params) = run->param[i];
+    CW_PUSH(job->params) = NULL;
+    job->model_file = cw_text("%s/" CW_FOLDER_MODEL, o->dir);
+    if (!build(job, (cw_recipe){.model_file = job->model_file,
+                                .params = job->params.at,
+                                .seed = run->seed,
+                                .max_steps = o->max_steps ? o->max_steps : run->max_steps,
+                                .dir = o->dir}))
+        return false;
+    if (cw_builder_shape(&job->model) != run->shape ||
+        (o->model_name && strcmp(o->model_name, run->model_name) != 0))
+        return CW_RAISE(&job->problem, CW_BAD_INPUT,
+                        "the model has changed since the run in %s began: its name, types, "
+                        "entities, links or parameters differ",
+                        o->dir);
+    cw_file_sum now;
+    if (run->source && cw_sum_file(run->source->path, &now) == 0 &&
+        now.checksum != run->source->checksum)
+        cw_job_warn(job,
+                    "%s has changed since the run began; the run goes on with the model as it was",
+                    run->source->path);
+    return true;
+}
+
+/* Takes the newest checkpoint that is whole. Having none at all is fine; only damaged ones is not.
+ */
+static bool find_checkpoint(cw_job *job)
+{
+    const char *dir = job->folder.path;
+    cw_problem damage = {0};
+    uint64_t number = UINT64_MAX;
+    while (!job->resumed && (number = cw_checkpoint_before(dir, number))) {
+        job->resumed = cw_checkpoint_verify(dir, number, &damage);
+        if (job->resumed && !cw_outputs_verify(&job->outputs, job->resumed, &damage)) {
+            cw_unpacked_free(job->resumed);
+            job->resumed = NULL;
+        }
+    }
+    if (damage.text && job->resumed)
+        cw_job_warn(job, "%s; going back to checkpoint %llu", damage.text,
+                    (unsigned long long)number);
+    else if (damage.text)
+        cw_note_problem(&job->problem, CW_BAD_INPUT,
+                        "%s; there is no whole checkpoint to go back to", damage.text);
+    cw_problem_clear(&damage);
+    job->plan.resume_checkpoint = number;
+    job->plan.resume_shares = job->resumed ? (uint32_t)job->resumed->n_share : 0;
+    return !job->problem.text;
+}
+
+/* What this resume changes holds for later ones too. */
+static bool amend(cw_job *job)
+{
+    const cw_options *o = job->options;
+    Cwpb__Run *run = job->folder.run;
+    if (job->resumed && o->end <= job->resumed->last_event && o->end < job->resumed->time)
+        return CW_RAISE(&job->problem, CW_BAD_INPUT,
+                        "--end %s is too early: the run in %s has already reached time %s",
+                        cw_digits(o->end).text, o->dir, cw_digits(job->resumed->last_event).text);
+    run->end = isnan(o->end) ? run->end : o->end;
+    run->checkpoint_every = o->checkpoint_every ? o->checkpoint_every : run->checkpoint_every;
+    run->max_steps = job->model.spec.max_steps;
+    run->restarts++;
+    return cw_folder_update(&job->folder, &job->problem);
+}
+
+bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
+{
+    *job = (cw_job){.options = options, .folder.lock = -1};
+    if (!options->dir)
+        return CW_RAISE(&job->problem, CW_BAD_INPUT, "a resume needs the run's folder");
+    if (!choose(job) || !cw_folder_open(&job->folder, options->dir, &job->problem) ||
+        !cw_check_abi(job->folder.run, &job->problem) || !build_as_stored(job))
+        return false;
+    place(job);
+    if (!find_checkpoint(job) || !amend(job))
+        return false;
+    cw_checkpoints_drop(options->dir, 0, 0);
+    char *old_stack = cw_text("%s/state-stack", options->dir);
+    cw_remove_tree(old_stack);
+    free(old_stack);
+    return cw_outputs_open(&job->outputs, &job->problem);
+}
+
+void cw_job_destroy(cw_job *job)
+{
+    cw_outputs_destroy(&job->outputs);
+    cw_placement_destroy(&job->plan.placement);
+    cw_unpacked_free(job->resumed);
+    cw_builder_destroy(&job->model);
+    cw_folder_close(&job->folder);
+    cw_problem_clear(&job->problem);
+    free(job->params.at);
+    free(job->model_file);
+}

@@ -1,0 +1,29 @@
+/* runtime/job.h: one call of cw_run or cw_resume, made ready for a driver. */
+#ifndef CW_RUNTIME_JOB_H
+#define CW_RUNTIME_JOB_H
+
+#include "runtime/folder.h"
+#include "runtime/outputs.h"
+#include "runtime/worker.h"
+
+typedef struct cw_job {
+    const cw_options *options;
+    cw_builder model;
+    cw_folder folder; /* its `run` describes the run, even if it has no path */
+    cw_outputs outputs;
+    cw_plan plan;
+    Cwpb__Manifest *resumed; /* NULL when the run starts from the beginning */
+    CW_ARRAY(const char *) params;
+    char *model_file; /* the copy in the folder, on a resume */
+    cw_problem problem;
+} cw_job;
+
+/* After these, whether or not they succeed, call cw_job_destroy. On failure see `problem`. */
+bool cw_job_build(cw_job *job, const cw_options *options); /* the model and no more */
+bool cw_job_prepare_run(cw_job *job, const cw_options *options);
+bool cw_job_prepare_resume(cw_job *job, const cw_options *options);
+void cw_job_destroy(cw_job *job);
+
+void cw_job_warn(const cw_job *job, const char *format, ...) CW_PRINTF(2);
+
+#endif

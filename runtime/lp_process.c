@@ -1,0 +1,167 @@
+/* runtime/lp_process.c: take a ticket, build the model, exchange addresses, then run the five
+ * threads until the lifeline closes. */
+#include "runtime/lp_process.h"
+
+#include "platform/linux.h"
+#include "proto/packing.h"
+#include "proto/wire.pb-c.h"
+#include "runtime/lifeline.h"
+#include "runtime/worker.h"
+#include "transport/pipeline.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define LIFELINE STDIN_FILENO
+
+typedef struct process {
+    const Cwpb__Ticket *ticket;
+    cw_builder model;
+    cw_plan plan;
+    cw_worker worker;
+    cw_node node;
+    cw_pipeline pipeline;
+    cw_problem problem;
+} process;
+
+void cw_allow_files_for(uint32_t lps)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= 4 * (rlim_t)lps + 256)
+        return;
+    limit.rlim_cur = limit.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+static const cw_builder *build(process *p)
+{
+    const Cwpb__Ticket *ticket = p->ticket;
+    const char **params = cw_zeroed(ticket->n_param + 1, sizeof(char *));
+    cw_copy(params, ticket->param, ticket->n_param * sizeof(char *));
+    cw_recipe recipe = {.model_file = ticket->model_file,
+                        .params = params,
+                        .seed = ticket->seed,
+                        .max_steps = ticket->max_steps,
+                        .dir = ticket->dir};
+    if (!cw_build(&p->model, &recipe))
+        cw_note_problem(&p->problem, CW_BAD_INPUT, "%s", p->model.problem.text);
+    else if (cw_builder_shape(&p->model) != ticket->shape)
+        cw_note_problem(&p->problem, CW_MODEL_ERROR,
+                        "build declared a different model in this process; it must do the same in "
+                        "each, so it can't use the clock, rand() or the like");
+    free(params);
+    return p->problem.text ? NULL : &p->model;
+}
+
+static bool prepare(process *p, const cw_builder *model)
+{
+    const Cwpb__Ticket *ticket = p->ticket;
+    if (strcmp(ticket->version, cw_version()) != 0)
+        return CW_RAISE(&p->problem, CW_FAILED, "it is cwarp %s, but the coordinator is cwarp %s",
+                        cw_version(), ticket->version);
+    if (ticket->secret_key.len != CW_KEY_BYTES || ticket->lp >= ticket->lps ||
+        ticket->lps > CW_MAX_LPS || !cw_protocol_named(ticket->sync))
+        return CW_RAISE(&p->problem, CW_FAILED, "its ticket makes no sense");
+    if (!model && !(model = build(p)))
+        return false;
+    p->plan = (cw_plan){.spec = &model->spec,
+                        .protocol = cw_protocol_named(ticket->sync),
+                        .tuning = {.memory = ticket->memory, .save_every = ticket->save_every},
+                        .dir = ticket->dir,
+                        .state_stack_on_disk = ticket->state_stack_on_disk,
+                        .resume_checkpoint = ticket->resume_checkpoint,
+                        .resume_shares = ticket->resume_shares};
+    cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
+    cw_allow_files_for(ticket->lps);
+    cw_keys keys;
+    return cw_worker_init(&p->worker, &p->plan, ticket->lp, &p->problem) &&
+           cw_keys_from_secret(&keys, ticket->secret_key.data, &p->problem) &&
+           cw_node_open(&p->node, ticket->lp, ticket->lps, &keys, &p->problem);
+}
+
+static bool exchange_addresses(process *p)
+{
+    Cwpb__Addresses own = CWPB__ADDRESSES__INIT;
+    char *address = p->node.address;
+    own.n_address = !p->problem.text;
+    own.address = &address;
+    own.problem = p->problem.text;
+    own.has_status = true;
+    own.status = p->problem.status;
+    if (!cw_lifeline_send(LIFELINE, &own.base) || p->problem.text)
+        return false;
+    Cwpb__Addresses *all = cw_lifeline_receive(LIFELINE, &cwpb__addresses__descriptor);
+    bool complete = all && all->n_address == p->ticket->lps + 1;
+    if (complete)
+        cw_node_meet(&p->node, all->address);
+    cw_unpacked_free(all);
+    return complete;
+}
+
+static void send_on_pipeline(void *pipeline, cw_mail *mail)
+{
+    cw_pipeline_send(pipeline, mail);
+}
+
+static void lp_thread(void *argument)
+{
+    process *p = argument;
+    cw_defer_this_thread();
+    cw_worker_serve(&p->worker, &p->pipeline.mailbox, send_on_pipeline, &p->pipeline);
+}
+
+/* A SIGTERM to the whole run should end in a checkpoint, so it is the coordinator's to judge. */
+static void pass_on_termination(int signal_number)
+{
+    int saved = errno;
+    char byte = (char)signal_number;
+    (void)send(LIFELINE, &byte, 1, MSG_NOSIGNAL | MSG_DONTWAIT);
+    errno = saved;
+}
+
+static bool serve(process *p)
+{
+    cw_thread lp = {0};
+    sigaction(SIGTERM, &(struct sigaction){.sa_handler = pass_on_termination}, NULL);
+    if (cw_pipeline_start(&p->pipeline, &p->node, p->worker.lp, &p->problem) &&
+        cw_thread_start(&lp, "lp", lp_thread, p, &p->problem)) {
+        char byte;
+        while (read(LIFELINE, &byte, 1) < 0 && errno == EINTR)
+            continue;
+    } else {
+        (void)fprintf(stderr, "cwarp: LP %u %s\n", p->ticket->lp, p->problem.text);
+    }
+    cw_mailbox_close(&p->pipeline.mailbox);
+    cw_thread_join(&lp);
+    cw_pipeline_stop(&p->pipeline);
+    return !p->problem.text;
+}
+
+int cw_lp_process(const cw_builder *inherited)
+{
+    Cwpb__Ticket *ticket = cw_lifeline_receive(LIFELINE, &cwpb__ticket__descriptor);
+    if (!ticket) {
+        (void)fprintf(stderr, "cwarp: an LP process is started by a run, not by hand\n");
+        return CW_BAD_INPUT;
+    }
+    process p = {.ticket = ticket};
+    cw_prefer_this_thread(); /* the pipeline's threads, and ZeroMQ's, inherit it */
+    prepare(&p, inherited);
+    bool served = exchange_addresses(&p) && serve(&p);
+    cw_node_close(&p.node);
+    cw_worker_destroy(&p.worker);
+    cw_placement_destroy(&p.plan.placement);
+    cw_builder_destroy(&p.model);
+    cw_problem_clear(&p.problem);
+    cw_unpacked_free(ticket);
+    return served ? CW_DONE : CW_FAILED;
+}
+
+int cw_serve_lp(void)
+{
+    return cw_lp_process(NULL);
+}

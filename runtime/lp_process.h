@@ -1,0 +1,14 @@
+/* runtime/lp_process.h: the inside of an LP process. */
+#ifndef CW_RUNTIME_LP_PROCESS_H
+#define CW_RUNTIME_LP_PROCESS_H
+
+#include "runtime/builder.h"
+
+/* Serves the run on the other end of standard input, and returns the exit status. A fork passes
+ * the model that it inherited; otherwise it is built from the ticket. */
+int cw_lp_process(const cw_builder *inherited);
+
+/* A link to each process takes three descriptors, which soon passes the usual limit. */
+void cw_allow_files_for(uint32_t lps);
+
+#endif

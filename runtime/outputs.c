@@ -1,0 +1,148 @@
+/* runtime/outputs.c: writing, verifying and cutting back the outputs. */
+#include "runtime/outputs.h"
+
+#include "checkpoint/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <unistd.h>
+
+void cw_outputs_init(cw_outputs *outputs, const cw_options *options, const char *dir,
+                     char *const *stream_paths, size_t stream_count)
+{
+    *outputs = (cw_outputs){.options = options};
+    for (size_t i = 0; i <= stream_count; i++) {
+        char *name = i ? cw_text("stream-%zu", i) : cw_text("output.txt");
+        CW_PUSH(outputs->streams) =
+            (cw_output){.name = name,
+                        .copy_path = dir ? cw_text("%s/%s", dir, name) : NULL,
+                        .path = i ? stream_paths[i - 1] : NULL,
+                        .copy = -1,
+                        .file = -1};
+    }
+}
+
+void cw_outputs_destroy(cw_outputs *outputs)
+{
+    for (size_t i = 0; i < outputs->streams.count; i++) {
+        cw_output *output = &outputs->streams.at[i];
+        if (output->copy >= 0)
+            close(output->copy);
+        if (output->file >= 0)
+            close(output->file);
+        free(output->name);
+        free(output->copy_path);
+        free(output->waiting.at);
+    }
+    CW_RELEASE(outputs->streams);
+}
+
+static int hash_piece(void *hash, const char *data, size_t size)
+{
+    cw_text_hash_add(hash, data, size);
+    return 0;
+}
+
+bool cw_outputs_verify(cw_outputs *outputs, const Cwpb__Manifest *manifest, cw_problem *problem)
+{
+    if (manifest->n_output != outputs->streams.count)
+        return CW_RAISE(problem, CW_BAD_INPUT, "the checkpoint is of another run");
+    for (size_t i = 0; i < outputs->streams.count; i++) {
+        cw_output *output = &outputs->streams.at[i];
+        const Cwpb__FileSum *sum = manifest->output[i];
+        output->hash = (cw_text_hash){0};
+        int error =
+            sum->size ? cw_scan_file(output->copy_path, sum->size, hash_piece, &output->hash) : 0;
+        if (error)
+            return CW_RAISE(problem, CW_BAD_INPUT, "can't read %s: %s", output->copy_path,
+                            strerror(error));
+        if (output->hash.size != sum->size || cw_text_hash_value(&output->hash) != sum->checksum)
+            return CW_RAISE(problem, CW_BAD_INPUT,
+                            "%s is truncated or changed: its checksum is not the checkpoint's",
+                            output->copy_path);
+    }
+    return true;
+}
+
+static int write_piece(void *file, const char *data, size_t size)
+{
+    return cw_write_all(*(int *)file, data, size);
+}
+
+static bool open_copy(cw_output *output, cw_problem *problem)
+{
+    output->copy = open(output->copy_path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0644);
+    bool opened = output->copy >= 0 && ftruncate(output->copy, (off_t)output->hash.size) == 0;
+    return cw_check_write(opened ? 0 : errno, output->copy_path, problem);
+}
+
+static bool open_file(cw_output *output, cw_problem *problem)
+{
+    output->file = open(output->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (output->file < 0)
+        return CW_RAISE(problem, CW_BAD_INPUT, "can't write %s: %s", output->path, strerror(errno));
+    return !output->hash.size || cw_check_write(cw_scan_file(output->copy_path, output->hash.size,
+                                                             write_piece, &output->file),
+                                                output->path, problem);
+}
+
+bool cw_outputs_open(cw_outputs *outputs, cw_problem *problem)
+{
+    for (size_t i = 0; i < outputs->streams.count; i++) {
+        cw_output *output = &outputs->streams.at[i];
+        if ((output->copy_path && !open_copy(output, problem)) ||
+            (output->path && !open_file(output, problem)))
+            return false;
+    }
+    return true;
+}
+
+void cw_outputs_add(cw_outputs *outputs, size_t stream, const char *data, size_t size)
+{
+    cw_append(&outputs->streams.at[stream].waiting, data, size);
+}
+
+static bool show(cw_outputs *outputs, const cw_bytes *text, cw_problem *problem)
+{
+    const cw_options *options = outputs->options;
+    int error = 0;
+    if (options->output)
+        error = options->output(options->user, text->at, text->count);
+    else if (fwrite(text->at, 1, text->count, stdout) != text->count || fflush(stdout) != 0)
+        error = errno;
+    outputs->reader_gone |= error != 0;
+    return cw_check_write(error, "to standard output", problem);
+}
+
+static bool flush(cw_outputs *outputs, cw_output *output, cw_problem *problem)
+{
+    cw_bytes text = output->waiting;
+    output->waiting.count = 0;
+    cw_text_hash_add(&output->hash, text.at, text.count);
+    if (output->copy >= 0 && !cw_check_write(cw_write_all(output->copy, text.at, text.count),
+                                             output->copy_path, problem))
+        return false;
+    if (!output->path)
+        return show(outputs, &text, problem);
+    return cw_check_write(cw_write_all(output->file, text.at, text.count), output->path, problem);
+}
+
+bool cw_outputs_flush(cw_outputs *outputs, cw_problem *problem)
+{
+    for (size_t i = 0; i < outputs->streams.count; i++)
+        if (outputs->streams.at[i].waiting.count &&
+            !flush(outputs, &outputs->streams.at[i], problem))
+            return false;
+    return true;
+}
+
+bool cw_outputs_sync(cw_outputs *outputs, cw_problem *problem)
+{
+    for (size_t i = 0; i < outputs->streams.count; i++) {
+        const cw_output *output = &outputs->streams.at[i];
+        if (!cw_check_write(fsync(output->copy) == 0 ? 0 : errno, output->copy_path, problem))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,41 @@
+/* runtime/outputs.h: where committed text goes: the main output, and each cw_param_output.
+ *
+ * Invariant: the run's folder has a copy of each, which a checkpoint records by length and hash. A
+ * resume cuts the copies back to that, so in the end they are as if nothing had happened. */
+#ifndef CW_RUNTIME_OUTPUTS_H
+#define CW_RUNTIME_OUTPUTS_H
+
+#include "core/fingerprint.h"
+#include "core/problem.h"
+#include "proto/folder.pb-c.h"
+
+typedef struct cw_output {
+    char *name;       /* of the copy, within the folder */
+    char *copy_path;  /* NULL without a folder */
+    const char *path; /* of the user's file; NULL for the main output */
+    int copy, file;   /* -1 if not open */
+    cw_bytes waiting;
+    cw_text_hash hash;
+} cw_output;
+
+typedef struct cw_outputs {
+    CW_ARRAY(cw_output) streams; /* the main output first */
+    const cw_options *options;
+    bool reader_gone; /* the main output was refused */
+} cw_outputs;
+
+/* Opens nothing yet. `dir` may be NULL. */
+void cw_outputs_init(cw_outputs *outputs, const cw_options *options, const char *dir,
+                     char *const *stream_paths, size_t stream_count);
+void cw_outputs_destroy(cw_outputs *outputs);
+/* Checks that the copies still begin as the checkpoint says, and takes up their hashes. */
+bool cw_outputs_verify(cw_outputs *outputs, const Cwpb__Manifest *manifest, cw_problem *problem);
+/* Opens each, holding just what has been hashed so far. */
+bool cw_outputs_open(cw_outputs *outputs, cw_problem *problem);
+
+void cw_outputs_add(cw_outputs *outputs, size_t stream, const char *data, size_t size);
+bool cw_outputs_flush(cw_outputs *outputs, cw_problem *problem);
+/* Puts the copies on disk. */
+bool cw_outputs_sync(cw_outputs *outputs, cw_problem *problem);
+
+#endif

@@ -1,0 +1,70 @@
+/* runtime/run.c: the entry points of cwarp_run.h. */
+#include "checkpoint/series.h"
+#include "runtime/drivers.h"
+#include "runtime/result.h"
+
+const char *cw_version(void)
+{
+    return CW_VERSION;
+}
+
+cw_options cw_default_options(void)
+{
+    return (cw_options){.end = NAN, .seed = 1};
+}
+
+/* A temporary folder stays only if someone may want to resume it. */
+static void tidy_folder(const cw_coordinator *c)
+{
+    cw_job *job = c->job;
+    cw_status status = job->problem.status;
+    bool unwanted = job->outputs.reader_gone && !c->last_good; /* as after `| head` */
+    if (job->folder.temporary && (status < CW_FAILED || unwanted))
+        cw_folder_discard(&job->folder);
+    else if (job->folder.path)
+        cw_checkpoints_drop(job->folder.path, 0, 0);
+}
+
+static cw_result *drive(cw_job *job)
+{
+    const cw_options *options = job->options;
+    cw_coordinator coordinator;
+    cw_coordinator_init(&coordinator, job);
+    if (options->simulated)
+        cw_drive_simulated(&coordinator, options->network_seed, NULL);
+    else if (options->lps)
+        cw_drive_processes(&coordinator);
+    else
+        cw_drive_threads(&coordinator);
+    tidy_folder(&coordinator);
+    cw_result *result = cw_result_create(job, "");
+    cw_result_add_run(result, &coordinator);
+    cw_coordinator_destroy(&coordinator);
+    return result;
+}
+
+static cw_result *conclude(cw_job *job, bool may_run)
+{
+    cw_result *result = may_run ? drive(job) : cw_result_create(job, "");
+    cw_job_destroy(job);
+    return result;
+}
+
+cw_result *cw_run(const cw_options *options)
+{
+    cw_job job;
+    return conclude(&job, cw_job_prepare_run(&job, options));
+}
+
+cw_result *cw_resume(const cw_options *options)
+{
+    cw_job job;
+    return conclude(&job, cw_job_prepare_resume(&job, options));
+}
+
+cw_result *cw_describe(const cw_options *options)
+{
+    cw_job job;
+    cw_job_build(&job, options);
+    return conclude(&job, false);
+}

@@ -1,0 +1,101 @@
+/* runtime/worker.c: an LP's turns, and its part in checkpoints. */
+#include "runtime/worker.h"
+
+#include "checkpoint/disk_stack.h"
+#include "checkpoint/share.h"
+#include "platform/linux.h"
+#include "transport/mailbox.h"
+
+enum { SLICE = 256 };
+
+const char *const cw_protocol_names[] = {"sequential", "timewarp", NULL};
+
+const cw_protocol *cw_protocol_named(const char *name)
+{
+    const cw_protocol *const protocols[] = {&cw_sequential, &cw_timewarp, NULL};
+    for (const cw_protocol *const *protocol = protocols; *protocol; protocol++)
+        if (strcmp((*protocol)->name, name) == 0)
+            return *protocol;
+    return NULL;
+}
+
+bool cw_worker_init(cw_worker *worker, const cw_plan *plan, uint32_t id, cw_problem *problem)
+{
+    *worker = (cw_worker){
+        .plan = plan,
+        .lp = cw_lp_create(plan->spec, &plan->placement, id, plan->protocol, &plan->tuning),
+        .most_pending = cw_physical_memory() / 2 / sizeof(cw_envelope)};
+    if (!worker->lp)
+        return CW_RAISE(problem, CW_FAILED, "out of memory for the states of %u entities",
+                        plan->spec->count);
+    return !plan->state_stack_on_disk || cw_disk_stack_attach(worker->lp, plan->dir, problem);
+}
+
+void cw_worker_destroy(cw_worker *worker)
+{
+    if (worker->lp)
+        cw_disk_stack_detach(worker->lp);
+    cw_lp_destroy(worker->lp);
+    worker->lp = NULL;
+}
+
+static void begin(cw_worker *worker)
+{
+    const cw_plan *plan = worker->plan;
+    cw_problem problem = {0};
+    worker->begun = true;
+    if (!plan->resume_checkpoint)
+        cw_lp_start(worker->lp);
+    else if (!cw_shares_read(worker->lp, plan->dir, plan->resume_checkpoint, plan->resume_shares,
+                             &problem))
+        cw_lp_fault(worker->lp, problem.status == CW_BAD_INPUT, problem.text);
+}
+
+static void save(cw_worker *worker, uint64_t checkpoint)
+{
+    cw_lp *lp = worker->lp;
+    cw_problem problem = {0};
+    cw_stock stock = cw_lp_take_stock(lp);
+    if (!checkpoint || cw_share_write(lp, worker->plan->dir, checkpoint, &stock, &problem))
+        cw_mail_write(&lp->outgoing, CW_SAVED, lp->id, CW_MASTER)->stock = stock;
+    else
+        cw_lp_fault(lp, false, problem.text);
+}
+
+cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
+{
+    cw_lp *lp = worker->lp;
+    if (!worker->begun)
+        begin(worker);
+    for (cw_message *message; (message = cw_mail_take(mail));) {
+        if (message->kind != CW_SAVE) {
+            cw_lp_receive(lp, message);
+            continue;
+        }
+        save(worker, message->checkpoint);
+        cw_message_free(message);
+    }
+    if (lp->pending.count > worker->most_pending && !lp->halted)
+        cw_lp_fault(lp, false,
+                    cw_text("%zu pending events fill half of this machine's memory, at time %s: "
+                            "the model sends more events than it handles",
+                            lp->pending.count, cw_digits(lp->ctx.now.time).text));
+    return cw_lp_run(lp, slice);
+}
+
+void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox,
+                     void (*send)(void *context, cw_mail *mail), void *context)
+{
+    cw_lp *lp = worker->lp;
+    cw_activity activity = CW_RUNNING;
+    cw_mail mail;
+    while (cw_mailbox_collect(mailbox, activity != CW_RUNNING, &mail)) {
+        bool counts = worker->begun;
+        double start = cw_clock();
+        activity = cw_worker_turn(worker, &mail, SLICE);
+        if (lp->outgoing.first)
+            send(context, &lp->outgoing);
+        if (counts)
+            lp->counters[CW_BUSY_NANOSECONDS] += (uint64_t)((cw_clock() - start) * 1e9);
+    }
+}

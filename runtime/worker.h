@@ -1,0 +1,43 @@
+/* runtime/worker.h: an LP together with its files. A driver gives it mail and turns, and carries
+ * away what it finds in `lp->outgoing`. */
+#ifndef CW_RUNTIME_WORKER_H
+#define CW_RUNTIME_WORKER_H
+
+#include "core/lp.h"
+#include "core/problem.h"
+
+/* What all the workers of a run have in common. */
+typedef struct cw_plan {
+    const cw_spec *spec;
+    cw_placement placement;
+    const cw_protocol *protocol;
+    cw_tuning tuning;
+    const char *dir; /* or NULL */
+    bool state_stack_on_disk;
+    uint64_t resume_checkpoint; /* 0 to call `start` instead */
+    uint32_t resume_shares;
+} cw_plan;
+
+typedef struct cw_worker {
+    const cw_plan *plan;
+    cw_lp *lp;
+    bool begun;
+    size_t most_pending;
+} cw_worker;
+
+/* NULL if there is none of that name. */
+const cw_protocol *cw_protocol_named(const char *name);
+extern const char *const cw_protocol_names[];
+
+/* Call cw_worker_destroy even if this fails. */
+bool cw_worker_init(cw_worker *worker, const cw_plan *plan, uint32_t id, cw_problem *problem);
+void cw_worker_destroy(cw_worker *worker);
+/* Reads the mail and handles up to `slice` events. The first turn starts or loads the entities. */
+cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice);
+
+struct cw_mailbox;
+/* Takes turns on the calling thread until the mailbox is closed. */
+void cw_worker_serve(cw_worker *worker, struct cw_mailbox *mailbox,
+                     void (*send)(void *context, cw_mail *mail), void *context);
+
+#endif

@@ -1,0 +1,51 @@
+/* transport/node.h: one process's place on the network: a socket that everyone sends to, and a
+ * socket to each process that it has sent to, over TCP on loopback.
+ *
+ * Invariant: the frames of each link are numbered, and one is accepted only in its turn. So a
+ * message is never lost, repeated or reordered without the run being told.
+ *
+ * One thread may send, a second receive and a third decode. */
+#ifndef CW_TRANSPORT_NODE_H
+#define CW_TRANSPORT_NODE_H
+
+#include "core/message.h"
+#include "transport/keys.h"
+
+#include <zmq.h>
+
+typedef struct cw_link_state {
+    char *address;
+    void *socket; /* NULL until the first frame */
+    uint64_t sent, received;
+} cw_link_state;
+
+typedef struct cw_node {
+    uint32_t self, lps;
+    cw_keys keys;
+    void *context, *incoming, *doorman;
+    char address[64];
+    cw_link_state *links; /* by LP, and then the master */
+} cw_node;
+
+/* Call cw_node_close even if this fails. */
+bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *keys,
+                  cw_problem *problem);
+void cw_node_close(cw_node *node);
+/* Takes lps + 1 addresses, the master's last. */
+void cw_node_meet(cw_node *node, char *const *addresses);
+/* Makes a waiting cw_node_wait return false. */
+void cw_node_interrupt(cw_node *node);
+
+/* Numbers the frame, sends it and frees it. It never blocks. */
+bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, cw_problem *problem);
+
+enum { CW_NODE_POLL_ITEMS = 2 };
+/* Waits for a frame, for one of the caller's own items, or for a time; -1 is for ever. The first
+ * CW_NODE_POLL_ITEMS of `items` are the node's to fill in. */
+bool cw_node_wait(cw_node *node, zmq_pollitem_t *items, size_t count, long milliseconds);
+/* Initialises `frame` with the next one, if there is one. */
+bool cw_node_receive(cw_node *node, zmq_msg_t *frame);
+/* Closes the frame. Returns its message, or NULL if it is malformed or out of turn. */
+cw_message *cw_node_decode(cw_node *node, zmq_msg_t *frame, cw_problem *problem);
+
+#endif

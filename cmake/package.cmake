@@ -5,7 +5,8 @@ include(CMakePackageConfigHelpers)
 # The command compiles models against the include/ beside its bin/, in the build tree too.
 file(GLOB public_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*.h)
 foreach(header IN LISTS public_headers)
-  configure_file(${header} ${PROJECT_BINARY_DIR}/include/ COPYONLY)
+  cmake_path(GET header FILENAME name)
+  configure_file(${header} ${PROJECT_BINARY_DIR}/include/${name} COPYONLY)
 endforeach()
 
 target_compile_options(cwarp INTERFACE ${exact_arithmetic})

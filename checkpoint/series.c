@@ -40,8 +40,10 @@ static entries list(const char *dir)
             continue;
         char *rest;
         uint64_t number = strtoull(file->d_name + strlen(PREFIX), &rest, 10);
-        if (number && (!*rest || strcmp(rest, PARTIAL) == 0))
+        char *ours = path_of("", number, *rest != '\0', ""); /* near misses are the user's */
+        if (number && strcmp(file->d_name, ours + 1) == 0)
             CW_PUSH(found) = (entry){number, *rest != '\0'};
+        free(ours);
     }
     if (listing)
         closedir(listing);
@@ -102,10 +104,16 @@ void cw_checkpoints_drop(const char *dir, uint64_t keep_from, uint64_t spare)
     free(found.at);
 }
 
-Cwpb__Manifest *cw_checkpoint_verify(const char *dir, uint64_t checkpoint, cw_problem *problem)
+Cwpb__Manifest *cw_checkpoint_verify(const char *dir, uint64_t checkpoint, uint64_t run_identity,
+                                     cw_problem *problem)
 {
     char *path = path_of(dir, checkpoint, false, "/manifest.pb");
     Cwpb__Manifest *manifest = cw_read_sealed(path, &cwpb__manifest__descriptor, problem);
+    if (manifest && manifest->run_identity != run_identity) {
+        cw_note_problem(problem, CW_BAD_INPUT, "%s is of another run", path);
+        cw_unpacked_free(manifest);
+        manifest = NULL;
+    }
     free(path);
     for (uint32_t lp = 0; manifest && lp < manifest->n_share; lp++) {
         const Cwpb__FileSum *share = manifest->share[lp];

@@ -67,6 +67,8 @@ bool cw_share_write(cw_lp *lp, const char *dir, uint64_t checkpoint, cw_stock *s
     writer w = {.database = cw_database_create(path, problem), .problem = problem};
     if (w.database) {
         write_entities(&w, lp);
+        if (lp->ctx.outside_error) /* what it encoded can't be trusted to replace a checkpoint */
+            cw_note_problem(problem, CW_BAD_INPUT, "in a state hook: %s", lp->ctx.outside_error);
         cw_pending_sweep(&lp->pending, gather_event, &w);
         write_events(&w);
         cw_database_close(w.database, true, problem);

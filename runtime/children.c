@@ -12,6 +12,7 @@
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -47,10 +48,21 @@ static _Noreturn void become_lp(const cw_job *job, int lifeline, pid_t parent)
     _exit(cw_lp_process(&job->model));
 }
 
+/* Every connection takes a file until its handshake fails, a stranger's too, and the usual limit of
+ * 1,024 is soon reached. The children inherit this. */
+static void allow_all_files(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0)
+        return;
+    limit.rlim_cur = limit.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &limit);
+}
+
 bool cw_children_spawn(cw_children *children, cw_job *job)
 {
     pid_t parent = getpid();
-    cw_allow_files_for(job->plan.placement.lps);
+    allow_all_files();
     (void)fflush(stdout); /* or a fork might write it again */
     while (children->count < job->plan.placement.lps) {
         int ends[2];
@@ -136,6 +148,30 @@ static char *receive_address(cw_children *children, uint32_t lp, cw_job *job)
     return address;
 }
 
+/* As they come, so that one LP's long build doesn't hide another's death. */
+static void receive_addresses(cw_children *children, cw_job *job, char **addresses)
+{
+    struct pollfd *items = cw_zeroed(children->count, sizeof *items);
+    for (size_t lp = 0; lp < children->count; lp++)
+        items[lp] = (struct pollfd){.fd = children->at[lp].lifeline, .events = POLLIN};
+    for (size_t awaited = children->count; awaited && !job->problem.text;) {
+        int ready = poll(items, children->count, -1);
+        if (ready < 0 && errno != EINTR)
+            cw_note_problem(&job->problem, CW_FAILED, "can't wait for the LPs: %s",
+                            strerror(errno));
+        for (uint32_t lp = 0; ready > 0 && lp < children->count && !job->problem.text; lp++) {
+            if (items[lp].revents && addresses[lp]) {
+                cw_children_mourn(children, lp, job);
+            } else if (items[lp].revents) {
+                addresses[lp] = receive_address(children, lp, job);
+                items[lp].events = 0; /* from now on only a hang-up counts */
+                awaited--;
+            }
+        }
+    }
+    free(items);
+}
+
 bool cw_children_introduce(cw_children *children, cw_job *job, cw_node *node)
 {
     send_tickets(children, job, &node->keys);
@@ -143,8 +179,7 @@ bool cw_children_introduce(cw_children *children, cw_job *job, cw_node *node)
     all.n_address = children->count + 1;
     all.address = cw_zeroed(all.n_address, sizeof(char *));
     all.address[children->count] = node->address;
-    for (uint32_t lp = 0; lp < children->count && !job->problem.text; lp++)
-        all.address[lp] = receive_address(children, lp, job);
+    receive_addresses(children, job, all.address);
     if (!job->problem.text) {
         cw_node_meet(node, all.address);
         for (uint32_t lp = 0; lp < children->count; lp++)

@@ -91,6 +91,7 @@ static Cwpb__Manifest *describe_checkpoint(const cw_coordinator *c)
     const cw_outputs *outputs = &c->job->outputs;
     Cwpb__Manifest *manifest = cw_allocate(sizeof *manifest);
     cwpb__manifest__init(manifest);
+    manifest->run_identity = c->job->folder.run->identity;
     manifest->time = c->master.known.limit;
     manifest->last_event = total_stock(c).last_event;
     manifest->stop = c->master.stop;

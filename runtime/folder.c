@@ -8,12 +8,14 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <stdio.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define DESCRIPTION "run.pb"
+#define UNFINISHED DESCRIPTION ".new" /* the first file of a run, which becomes its last */
 enum { LOCK_TRIES = 50, LOCK_PAUSE_MICROSECONDS = 10000 };
 
 /* Returns the descriptor that holds the lock, or -1. */
@@ -37,21 +39,53 @@ static int lock(const char *path, cw_problem *problem)
     return folder;
 }
 
+/* Whether a run may write something of that name in its folder. */
 static bool is_ours(const char *name)
 {
-    return strcmp(name, ".") != 0 && strcmp(name, "..") != 0 && strcmp(name, "lost+found") != 0;
+    static const char *const patterns[] = {
+        DESCRIPTION, UNFINISHED,   CW_FOLDER_MODEL, CW_FOLDER_MODEL ".new", "files",
+        "source",    "output.txt", "state-stack",   "stream-[0-9]*",        "checkpoint-[0-9]*"};
+    for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++)
+        if (fnmatch(patterns[i], name, 0) == 0)
+            return true;
+    return false;
 }
 
+static bool is_always_there(const char *name)
+{
+    return strcmp(name, ".") == 0 || strcmp(name, "..") == 0 || strcmp(name, "lost+found") == 0;
+}
+
+static bool has(int folder, const char *name)
+{
+    return faccessat(folder, name, F_OK, 0) == 0;
+}
+
+/* Removes the run's own files, but for the mark of an unfinished start. */
+static void clear(const char *path)
+{
+    DIR *listing = opendir(path);
+    for (struct dirent *file; listing && (file = readdir(listing));) {
+        char *inside = cw_text("%s/%s", path, file->d_name);
+        if (is_ours(file->d_name) && strcmp(file->d_name, UNFINISHED) != 0)
+            cw_remove_tree(inside);
+        free(inside);
+    }
+    if (listing)
+        closedir(listing);
+}
+
+/* What a run left that was killed as it filled the folder counts for nothing. */
 static bool check_empty(const char *path, int folder, cw_problem *problem)
 {
-    if (faccessat(folder, DESCRIPTION, F_OK, 0) == 0)
+    if (has(folder, DESCRIPTION))
         return CW_RAISE(problem, CW_BAD_INPUT,
                         "the folder %s already holds another run: continue that with cwarp resume, "
                         "or name a new folder",
                         path);
     DIR *listing = opendir(path);
     for (struct dirent *file; listing && (file = readdir(listing));)
-        if (is_ours(file->d_name))
+        if (!is_always_there(file->d_name) && !(is_ours(file->d_name) && has(folder, UNFINISHED)))
             cw_note_problem(problem, CW_BAD_INPUT,
                             "the folder %s is not empty (it has %s): name a new or empty one", path,
                             file->d_name);
@@ -70,6 +104,11 @@ bool cw_folder_check_unused(const char *path, cw_problem *problem)
     check_empty(path, folder, problem);
     close(folder);
     return !problem->text;
+}
+
+static cw_status status_for(int error)
+{
+    return error == ENOSPC || error == EDQUOT ? CW_FAILED : CW_BAD_INPUT;
 }
 
 static void make_parents(char *path)
@@ -111,9 +150,30 @@ static Cwpb__FileSum *store_copy(cw_folder *folder, const char *name, const char
     return sum;
 }
 
+static bool begin_filling(cw_folder *folder, cw_problem *problem)
+{
+    int mark = openat(folder->lock, UNFINISHED, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
+    if (mark < 0)
+        return CW_RAISE(problem, status_for(errno), "can't write in the folder %s: %s",
+                        folder->path, strerror(errno));
+    close(mark);
+    clear(folder->path);
+    return true;
+}
+
+static bool end_filling(cw_folder *folder, cw_problem *problem)
+{
+    cw_bytes packed = cw_pack(&folder->run->base);
+    folder->run->identity = cw_sum_bytes(packed.at, packed.count).checksum;
+    free(packed.at);
+    return cw_folder_update(folder, problem);
+}
+
 static bool fill(cw_folder *folder, const cw_builder *b, const cw_options *options,
                  cw_problem *problem)
 {
+    if (!begin_filling(folder, problem))
+        return false;
     Cwpb__Run *run = folder->run;
     run->file = cw_zeroed(b->inputs.count + 2, sizeof(Cwpb__FileSum *));
     for (size_t i = 0; i < b->inputs.count; i++) {
@@ -137,7 +197,7 @@ static bool fill(cw_folder *folder, const cw_builder *b, const cw_options *optio
         free(original);
         free(name);
     }
-    return !problem->text && cw_folder_update(folder, problem);
+    return !problem->text && end_filling(folder, problem);
 }
 
 /* Makes a private folder whose name starts with `stem`, which it frees. */
@@ -149,8 +209,8 @@ static bool make_unique(cw_folder *folder, char *stem, const char *shown, cw_pro
         folder->path = path;
         return true;
     }
-    cw_note_problem(problem, errno == ENOSPC || errno == EDQUOT ? CW_FAILED : CW_BAD_INPUT,
-                    "can't make the folder %s: %s", shown ? shown : path, strerror(errno));
+    cw_note_problem(problem, status_for(errno), "can't make the folder %s: %s",
+                    shown ? shown : path, strerror(errno));
     free(path);
     return false;
 }
@@ -167,6 +227,45 @@ static bool take_name(cw_folder *folder, const char *name, cw_problem *problem)
     cw_sync_path(parent); /* it may be unreadable, which is no reason to stop */
     free(parent);
     return true;
+}
+
+/* The name of `file` within the folder `home`, a real path, as text to free; or NULL. */
+static char *name_within(const char *home, const char *file)
+{
+    const char *name = strrchr(file, '/') + 1;
+    char *parent = cw_text_copy(file, (size_t)(name - file));
+    char *real = realpath(parent, NULL);
+    size_t length = strlen(home);
+    char *within = NULL;
+    if (real && strncmp(real, home, length) == 0 && (!real[length] || real[length] == '/'))
+        within = real[length] ? cw_text("%s/%s", real + length + 1, name) : cw_text("%s", name);
+    free(parent);
+    free(real);
+    return within;
+}
+
+/* Output files that the user put inside the folder are to move with it. */
+static bool adopt_streams(cw_folder *folder, cw_problem *problem)
+{
+    Cwpb__Run *run = folder->run;
+    char *home = realpath(folder->path, NULL);
+    bool changed = false;
+    for (size_t i = 0; home && i < run->n_stream_path; i++) {
+        char *name = name_within(home, run->stream_path[i]);
+        if (!name)
+            continue;
+        char *top = cw_text_copy(name, strcspn(name, "/"));
+        if (is_ours(top))
+            cw_note_problem(problem, CW_BAD_INPUT,
+                            "can't write %s/%s: the run's folder needs that name", folder->path,
+                            name);
+        free(top);
+        free(run->stream_path[i]);
+        run->stream_path[i] = name;
+        changed = true;
+    }
+    free(home);
+    return !problem->text && (!changed || cw_folder_update(folder, problem));
 }
 
 bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const cw_builder *b,
@@ -189,8 +288,9 @@ bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const
     folder->is_new = is_new;
     bool ours = folder->path && (folder->lock = lock(folder->path, problem)) >= 0 &&
                 check_empty(folder->path, folder->lock, problem);
-    if (ours && !(fill(folder, b, options, problem) &&
-                  (!path || !is_new || take_name(folder, name, problem))))
+    if (ours &&
+        !(fill(folder, b, options, problem) &&
+          (!path || !is_new || take_name(folder, name, problem)) && adopt_streams(folder, problem)))
         cw_folder_discard(folder);
     free(name);
     return !problem->text;
@@ -201,7 +301,11 @@ bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem)
     *folder = (cw_folder){.path = cw_text("%s", path), .lock = lock(path, problem)};
     if (folder->lock < 0)
         return false;
-    if (faccessat(folder->lock, DESCRIPTION, F_OK, 0) != 0)
+    if (!has(folder->lock, DESCRIPTION) && has(folder->lock, UNFINISHED))
+        return CW_RAISE(problem, CW_BAD_INPUT,
+                        "the run in %s was killed before it began: start it again with cwarp run",
+                        path);
+    if (!has(folder->lock, DESCRIPTION))
         return CW_RAISE(problem, CW_BAD_INPUT, "the folder %s holds no run: it has no " DESCRIPTION,
                         path);
     char *file = cw_text("%s/" DESCRIPTION, path);
@@ -231,15 +335,8 @@ bool cw_folder_update(cw_folder *folder, cw_problem *problem)
 
 void cw_folder_discard(cw_folder *folder)
 {
-    DIR *listing = opendir(folder->path); /* it was empty, so all that is in it is the run's */
-    for (struct dirent *file; listing && (file = readdir(listing));) {
-        char *path = cw_text("%s/%s", folder->path, file->d_name);
-        if (is_ours(file->d_name))
-            cw_remove_tree(path);
-        free(path);
-    }
-    if (listing)
-        closedir(listing);
+    clear(folder->path);
+    unlinkat(folder->lock, UNFINISHED, 0);
     if (folder->is_new)
         rmdir(folder->path);
     free(folder->path);

@@ -29,7 +29,7 @@ bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const
 bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem);
 /* Writes `run` back. */
 bool cw_folder_update(cw_folder *folder, cw_problem *problem);
-/* Removes the folder if the run made it, and else what the run put there. */
+/* Removes the run's own files, and the folder if the run made it and it is then empty. */
 void cw_folder_discard(cw_folder *folder);
 void cw_folder_close(cw_folder *folder);
 

@@ -133,22 +133,44 @@ static void place(cw_job *job)
                     run->n_stream_path);
 }
 
-/* An output is emptied as the run starts, so it must not be one of the inputs. */
+static bool is_same_file(const char *one, const char *other)
+{
+    struct stat a;
+    struct stat b;
+    return other && stat(one, &a) == 0 && S_ISREG(a.st_mode) && stat(other, &b) == 0 &&
+           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+/* An output is emptied as the run starts, so it must not be the model or one of its inputs. */
 static bool spares_inputs(cw_job *job)
 {
     const cw_builder *b = &job->model;
     for (size_t i = 0; i < b->stream_paths.count; i++) {
-        struct stat output;
-        struct stat input;
-        if (stat(b->stream_paths.at[i], &output) != 0 || !S_ISREG(output.st_mode))
-            continue;
+        const char *output = b->stream_paths.at[i];
+        bool is_input = is_same_file(output, job->options->model_file) ||
+                        is_same_file(output, job->options->model_source);
         for (size_t j = 0; j < b->inputs.count; j++)
-            if (stat(b->inputs.at[j].file.path, &input) == 0 && input.st_dev == output.st_dev &&
-                input.st_ino == output.st_ino)
-                return CW_RAISE(&job->problem, CW_BAD_INPUT, "%s is both an input and an output",
-                                b->stream_paths.at[i]);
+            is_input |= is_same_file(output, b->inputs.at[j].file.path);
+        if (is_input)
+            return CW_RAISE(&job->problem, CW_BAD_INPUT, "%s is both an input and an output",
+                            output);
     }
     return true;
+}
+
+/* A resume may be far from where the user's files were, and needs nothing but its folder. */
+static bool open_outputs(cw_job *job, bool resuming)
+{
+    cw_outputs_open_copies(&job->outputs, &job->problem);
+    for (size_t i = 1; i < job->outputs.streams.count && !job->problem.text; i++) {
+        cw_output *output = &job->outputs.streams.at[i];
+        if (cw_output_open_file(output, &job->problem) || !resuming ||
+            job->problem.status != CW_BAD_INPUT)
+            continue;
+        cw_job_warn(job, "%s; its text goes only to %s", job->problem.text, output->copy_path);
+        cw_problem_clear(&job->problem);
+    }
+    return !job->problem.text;
 }
 
 bool cw_job_prepare_run(cw_job *job, const cw_options *options)
@@ -162,7 +184,7 @@ bool cw_job_prepare_run(cw_job *job, const cw_options *options)
         !cw_folder_create(&job->folder, options->dir, run, &job->model, options, &job->problem))
         return false;
     place(job);
-    if (cw_outputs_open(&job->outputs, &job->problem))
+    if (open_outputs(job, false))
         return true;
     if (job->folder.path)
         cw_folder_discard(&job->folder);
@@ -201,15 +223,14 @@ static bool build_as_stored(cw_job *job)
     return true;
 }
 
-/* Takes the newest checkpoint that is whole. Having none at all is fine; only damaged ones is not.
- */
+/* Takes the newest whole checkpoint. Having none is fine, but having only damaged ones is not. */
 static bool find_checkpoint(cw_job *job)
 {
     const char *dir = job->folder.path;
     cw_problem damage = {0};
     uint64_t number = UINT64_MAX;
     while (!job->resumed && (number = cw_checkpoint_before(dir, number))) {
-        job->resumed = cw_checkpoint_verify(dir, number, &damage);
+        job->resumed = cw_checkpoint_verify(dir, number, job->folder.run->identity, &damage);
         if (job->resumed && !cw_outputs_verify(&job->outputs, job->resumed, &damage)) {
             cw_unpacked_free(job->resumed);
             job->resumed = NULL;
@@ -220,7 +241,9 @@ static bool find_checkpoint(cw_job *job)
                     (unsigned long long)number);
     else if (damage.text)
         cw_note_problem(&job->problem, CW_BAD_INPUT,
-                        "%s; there is no whole checkpoint to go back to", damage.text);
+                        "%s; there is no whole checkpoint to go back to. To start the run over, "
+                        "remove %s/checkpoint-* and resume",
+                        damage.text, dir);
     cw_problem_clear(&damage);
     job->plan.resume_checkpoint = number;
     job->plan.resume_shares = job->resumed ? (uint32_t)job->resumed->n_share : 0;
@@ -232,11 +255,11 @@ static bool amend(cw_job *job)
 {
     const cw_options *o = job->options;
     Cwpb__Run *run = job->folder.run;
-    if (job->resumed && o->end <= job->resumed->last_event && o->end < job->resumed->time)
+    run->end = isnan(o->end) ? run->end : o->end;
+    if (job->resumed && run->end <= job->resumed->last_event && run->end < job->resumed->time)
         return CW_RAISE(&job->problem, CW_BAD_INPUT,
                         "--end %s is too early: the run in %s has already reached time %s",
-                        cw_digits(o->end).text, o->dir, cw_digits(job->resumed->last_event).text);
-    run->end = isnan(o->end) ? run->end : o->end;
+                        cw_digits(run->end).text, o->dir, cw_digits(job->resumed->last_event).text);
     run->checkpoint_every = o->checkpoint_every ? o->checkpoint_every : run->checkpoint_every;
     run->max_steps = job->model.spec.max_steps;
     run->restarts++;
@@ -258,7 +281,7 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     char *old_stack = cw_text("%s/state-stack", options->dir);
     cw_remove_tree(old_stack);
     free(old_stack);
-    return cw_outputs_open(&job->outputs, &job->problem);
+    return open_outputs(job, true);
 }
 
 void cw_job_destroy(cw_job *job)

@@ -8,6 +8,11 @@
 #include <stdio.h>
 #include <unistd.h>
 
+static char *locate(const char *dir, const char *path)
+{
+    return *path == '/' || !dir ? cw_text("%s", path) : cw_text("%s/%s", dir, path);
+}
+
 void cw_outputs_init(cw_outputs *outputs, const cw_options *options, const char *dir,
                      char *const *stream_paths, size_t stream_count)
 {
@@ -17,7 +22,7 @@ void cw_outputs_init(cw_outputs *outputs, const cw_options *options, const char 
         CW_PUSH(outputs->streams) =
             (cw_output){.name = name,
                         .copy_path = dir ? cw_text("%s/%s", dir, name) : NULL,
-                        .path = i ? stream_paths[i - 1] : NULL,
+                        .path = i ? locate(dir, stream_paths[i - 1]) : NULL,
                         .copy = -1,
                         .file = -1};
     }
@@ -32,6 +37,7 @@ void cw_outputs_destroy(cw_outputs *outputs)
         if (output->file >= 0)
             close(output->file);
         free(output->name);
+        free(output->path);
         free(output->copy_path);
         free(output->waiting.at);
     }
@@ -77,7 +83,7 @@ static bool open_copy(cw_output *output, cw_problem *problem)
     return cw_check_write(opened ? 0 : errno, output->copy_path, problem);
 }
 
-static bool open_file(cw_output *output, cw_problem *problem)
+bool cw_output_open_file(cw_output *output, cw_problem *problem)
 {
     output->file = open(output->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
     if (output->file < 0)
@@ -87,12 +93,11 @@ static bool open_file(cw_output *output, cw_problem *problem)
                                                 output->path, problem);
 }
 
-bool cw_outputs_open(cw_outputs *outputs, cw_problem *problem)
+bool cw_outputs_open_copies(cw_outputs *outputs, cw_problem *problem)
 {
     for (size_t i = 0; i < outputs->streams.count; i++) {
         cw_output *output = &outputs->streams.at[i];
-        if ((output->copy_path && !open_copy(output, problem)) ||
-            (output->path && !open_file(output, problem)))
+        if (output->copy_path && !open_copy(output, problem))
             return false;
     }
     return true;
@@ -125,7 +130,8 @@ static bool flush(cw_outputs *outputs, cw_output *output, cw_problem *problem)
         return false;
     if (!output->path)
         return show(outputs, &text, problem);
-    return cw_check_write(cw_write_all(output->file, text.at, text.count), output->path, problem);
+    return output->file < 0 ||
+           cw_check_write(cw_write_all(output->file, text.at, text.count), output->path, problem);
 }
 
 bool cw_outputs_flush(cw_outputs *outputs, cw_problem *problem)

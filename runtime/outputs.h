@@ -10,10 +10,10 @@
 #include "proto/folder.pb-c.h"
 
 typedef struct cw_output {
-    char *name;       /* of the copy, within the folder */
-    char *copy_path;  /* NULL without a folder */
-    const char *path; /* of the user's file; NULL for the main output */
-    int copy, file;   /* -1 if not open */
+    char *name;      /* of the copy, within the folder */
+    char *copy_path; /* NULL without a folder */
+    char *path;      /* of the user's file; NULL for the main output */
+    int copy, file;  /* -1 if not open */
     cw_bytes waiting;
     cw_text_hash hash;
 } cw_output;
@@ -24,14 +24,17 @@ typedef struct cw_outputs {
     bool reader_gone; /* the main output was refused */
 } cw_outputs;
 
-/* Opens nothing yet. `dir` may be NULL. */
+/* Opens nothing yet. `dir` may be NULL; relative paths start there. */
 void cw_outputs_init(cw_outputs *outputs, const cw_options *options, const char *dir,
                      char *const *stream_paths, size_t stream_count);
 void cw_outputs_destroy(cw_outputs *outputs);
 /* Checks that the copies still begin as the checkpoint says, and takes up their hashes. */
 bool cw_outputs_verify(cw_outputs *outputs, const Cwpb__Manifest *manifest, cw_problem *problem);
-/* Opens each, holding just what has been hashed so far. */
-bool cw_outputs_open(cw_outputs *outputs, cw_problem *problem);
+/* Opens each copy, cut back to what has been hashed so far. */
+bool cw_outputs_open_copies(cw_outputs *outputs, cw_problem *problem);
+/* Then writes the user's file anew from its copy. CW_BAD_INPUT means that it can't be opened, and
+ * that only the copy would get the text. */
+bool cw_output_open_file(cw_output *output, cw_problem *problem);
 
 void cw_outputs_add(cw_outputs *outputs, size_t stream, const char *data, size_t size);
 bool cw_outputs_flush(cw_outputs *outputs, cw_problem *problem);

@@ -1,0 +1,37 @@
+"""Folders of every released format still resume, on other placements too.
+
+tests/samples/format-N is what `host run format-N 10 salt` left (see programs/host.c), with "pepper"
+in the file `salt`. The model is part of that program, so the folder holds no compiled code. Never
+make a sample again: add one for a new format, and keep the zoo's behaviour as it is.
+"""
+
+import shutil
+
+import pytest
+from conftest import REPOSITORY
+from runs import build_host
+
+SAMPLES = REPOSITORY / "tests/samples"
+
+
+@pytest.mark.parametrize("threads", [0, 3])
+@pytest.mark.parametrize("sample", ["format-1"])
+def test_sample_resumes(cwarp, tmp_path, sample, threads):
+    host = build_host(cwarp)
+    old = shutil.copytree(SAMPLES / sample, tmp_path / "old")
+    resumed = cwarp("resume", old, 30, threads, program=host, summary=False)
+    if "another kind of machine" in resumed.stderr:
+        pytest.skip(resumed.stderr.splitlines()[0])
+    assert resumed.status == 0, resumed.stderr
+
+    (tmp_path / "salt").write_text("pepper")
+    whole = cwarp("run", "new", 30, "salt", program=host, summary=False, expect=0)
+    assert resumed.stderr == whole.stderr  # the fingerprint, the events and the statistics
+    assert (old / "output.txt").read_text() == whole.stdout
+    assert "starts" not in resumed.stdout
+
+
+def test_command_refuses_a_run_whose_model_is_in_a_program(cwarp, tmp_path):
+    (tmp_path / "salt").write_text("pepper")
+    cwarp("run", "kept", 5, "salt", program=build_host(cwarp), summary=False, expect=0)
+    assert "part of a program" in cwarp("resume", "kept", expect=2).stderr

@@ -1,0 +1,326 @@
+"""LP processes: their threads, their deaths, and who may talk to them."""
+
+import contextlib
+import os
+import random
+import resource
+import signal
+import socket
+import struct
+from pathlib import Path
+
+import pytest
+import zmq
+from conftest import wait_until
+from runs import (
+    OFTEN,
+    SLOW,
+    ZOO,
+    amount,
+    assert_resumes,
+    assert_same,
+    build_host,
+    checkpoints,
+    compile_with_library,
+    freeze,
+    result,
+    resume_command,
+    threads_of,
+)
+from zmq.utils import z85
+from zmq.utils.monitor import recv_monitor_message
+
+PIPELINE = ["cs2ib", "ib2iq", "lp", "oq2ob", "ob2cs"]
+
+
+def lps_of(running):
+    return [pid for pid in running.processes() if pid != running.pid]
+
+
+def start_zoo(cwarp, lps=3, **how):
+    options = ["--lps", lps, "--dir", "kept", *OFTEN]
+    running = cwarp.start("run", ZOO, *options, env=SLOW, **how)
+    running.wait_until(lambda: running.stdout, "output")
+    return running
+
+
+# ---- Threads and cores ----
+
+
+def cpu_nanoseconds(pid):
+    """By the name of the thread."""
+    return {
+        (task / "comm").read_text().strip(): int((task / "schedstat").read_text().split()[0])
+        for task in Path(f"/proc/{pid}/task").iterdir()
+    }
+
+
+def test_each_lp_has_the_five_threads_and_each_works(cwarp):
+    running = start_zoo(cwarp)
+    assert len(lps_of(running)) == 3
+    for pid in lps_of(running):
+        assert sorted(name for name, _ in threads_of(pid) if name in PIPELINE) == sorted(PIPELINE)
+        before = cpu_nanoseconds(pid)
+        running.wait_until(lambda: all(cpu_nanoseconds(pid)[n] > before[n] for n in PIPELINE))
+
+
+LONER = """
+    #include <cwarp.h>
+    static void start(cw_ctx *cw, void *state)
+    {
+        cw_print(cw, "up\\n");
+        if (cw_self(cw) == 0)
+            cw_send(cw, 0, 1, 0, NULL, 0);
+    }
+    static void handle(cw_ctx *cw, void *state, const cw_event *e) { cw_send(cw, 0, 1, 0, 0, 0); }
+    static void build(cw_builder *b) { cw_add(b, &(cw_type){"loner", 0, start, handle}, 3); }
+    CW_MODEL(build)
+"""
+
+
+def test_idle_lps_sleep(cwarp, write_model):
+    running = cwarp.start("run", write_model(LONER), "--lps", 3)
+    running.wait_until(lambda: running.stdout, "output")
+    pids = lps_of(running)
+    before = {pid: sum(cpu_nanoseconds(pid).values()) for pid in pids}
+
+    def used():
+        return sorted(sum(cpu_nanoseconds(pid).values()) - before[pid] for pid in pids)
+
+    running.wait_until(lambda: used()[-1] > 4e8, "one LP to work")
+    *idle, busy = used()
+    assert max(idle) < busy / 5  # they only answer GVT rounds; one that spun would equal it
+
+
+@pytest.mark.parametrize("option", ["--lps", "--threads"])
+def test_more_lps_than_entities_on_one_core(cwarp, tmp_path, option):
+    core = min(os.sched_getaffinity(0))
+    pinned = {"preexec_fn": lambda: os.sched_setaffinity(0, [core]), "expect": 0}
+    lps = amount(16, 9, soak=100)
+    run = cwarp("run", ZOO, "--end", 5, option, lps, "--dir", "kept", **pinned)
+    assert [lp["entities"] for lp in run.summary["per_lp"]].count(0) == lps - 8
+    resumed = cwarp("resume", "kept", "--end", 10, option, 9, **pinned)
+    assert_same(tmp_path / "kept", resumed, cwarp("run", ZOO, "--end", 10, expect=0))
+
+
+# ---- Deaths ----
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+def test_killed_lp_ends_the_run(cwarp, tmp_path, number):
+    running = start_zoo(cwarp)
+    running.wait_until(lambda: checkpoints(tmp_path / "kept"), "a checkpoint")
+    victim, stuck, _ = lps_of(running)
+    os.kill(stuck, signal.SIGSTOP)  # the end waits for nobody
+    os.kill(victim, number)
+    run = running.wait(expect=3)
+    assert f"(process {victim}) died: signal {number:d}" in run.stderr
+    assert not running.processes()
+    assert resume_command(run) == ["resume", "kept", "--lps", "3"]
+    assert_resumes(cwarp, tmp_path / "kept")
+
+
+def test_crash_in_a_handler_keeps_the_temporary_folder(cwarp):
+    running = cwarp.start(
+        *["run", ZOO, "--end", 40, "--lps", 2],
+        env={"CRASH_AT": 20, "ASAN_OPTIONS": "handle_segv=0", "TSAN_OPTIONS": "handle_segv=0"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CORE, (0, 0)),
+    )
+    run = running.wait(expect=3)
+    assert "LP 0" in run.stderr and "Segmentation fault" in run.stderr
+    assert not running.processes()
+    resumed = cwarp(*resume_command(run), expect=0)
+    assert result(resumed) == result(cwarp("run", ZOO, "--end", 40, expect=0))
+
+
+QUITTER = r"""
+    #include <cwarp.h>
+    #include <stdio.h>
+    #include <sys/stat.h>
+    #include <unistd.h>
+    static void start(cw_ctx *cw, void *state) { _exit(0); }
+    static void handle(cw_ctx *cw, void *state, const cw_event *e) {}
+    static void build(cw_builder *b)
+    {
+        if (cw_param_int(b, "slow", 0, "in the LPs") && mkdir("built", 0777) != 0)
+            for (fputs("building\n", stderr);;)
+                pause();
+        cw_add(b, &(cw_type){"quitter", 0, start, handle}, 1);
+    }
+    CW_MODEL(build)
+"""
+
+
+def test_lp_that_exits_with_0_has_failed(cwarp, write_model):
+    running = cwarp.start("run", write_model(QUITTER), "--lps", 2)
+    assert "died: exit status 0" in running.wait(expect=3).stderr
+    assert not running.processes()
+
+
+def test_death_is_noticed_while_another_lp_builds(cwarp, write_model):
+    running = cwarp.start("run", write_model(QUITTER), "-p", "slow=1", "--lps", 2)
+    running.wait_until(lambda: running.stderr.count("building\n") == 2, "both LPs to build")
+    os.kill(lps_of(running)[-1], signal.SIGKILL)
+    assert "died: signal 9" in running.wait(expect=3, timeout=20).stderr
+    assert not running.processes()
+
+
+def test_lps_die_with_the_coordinator(cwarp, tmp_path):
+    running = start_zoo(cwarp)
+    freeze(running)  # so that they can't see to it themselves
+    running.signal(signal.SIGKILL)
+    wait_until(lambda: not running.processes(), "the LPs to go")
+    assert_resumes(cwarp, tmp_path / "kept")
+
+
+# ---- The run's sockets. All traffic goes to ports that the test's own run holds. ----
+
+
+def listening(running):
+    """Each process's listening TCP sockets, as /proc/net writes their addresses."""
+    tables = [path for path in map(Path, ["/proc/net/tcp", "/proc/net/tcp6"]) if path.exists()]
+    rows = [line.split() for table in tables for line in table.read_text().splitlines()[1:]]
+    listeners = {f"socket:[{row[9]}]": row[1] for row in rows if row[3] == "0A"}
+    found = {}
+    for pid in running.processes():
+        found[pid] = []
+        for descriptor in Path(f"/proc/{pid}/fd").iterdir():
+            with contextlib.suppress(OSError, KeyError):
+                found[pid].append(listeners[os.readlink(descriptor)])
+    return found
+
+
+def ports_of(running):
+    """By process. Each listens just once, and on loopback."""
+    ports = {}
+    for pid, [address] in listening(running).items():
+        host, port = address.split(":")
+        assert struct.pack("=I", int(host, 16)) == socket.inet_aton("127.0.0.1")
+        ports[pid] = int(port, 16)
+    return ports
+
+
+def fields(message):
+    """The length-delimited fields of a protobuf message, up to the first of a fixed width."""
+    found = {}
+    while message[0] & 7 in (0, 2) and message[1] < 128:
+        size = message[1] if message[0] & 7 else 0
+        found[message[0] >> 3], message = message[2:][:size], message[2:][size:]
+    return found
+
+
+@pytest.fixture
+def keyed(cwarp, tmp_path):
+    """An endless run on two LPs, and its secret key."""
+    model = cwarp.cache.parent / "zoo.so"
+    if not model.exists():
+        compile_with_library(cwarp, model, "-shared", "-fPIC", ZOO)
+    running = cwarp.start("lps", model, program=build_host(cwarp), env=SLOW)
+    running.wait_until(lambda: running.stdout, "output")
+    return running, z85.encode(fields((tmp_path / "ticket").read_bytes())[4])
+
+
+@pytest.fixture
+def push():
+    """push(port, frame, **options) sends a frame, and returns how the handshake ended."""
+    context = zmq.Context()
+    opened = []
+    endings = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_HANDSHAKE_FAILED_AUTH
+    endings |= zmq.EVENT_DISCONNECTED
+
+    def send(port, frame, **options):
+        client = context.socket(zmq.PUSH)
+        for name, value in {"reconnect_ivl": -1, **options}.items():
+            setattr(client, name, value)
+        monitor = client.get_monitor_socket(endings)
+        opened.extend([client, monitor])
+        client.connect(f"tcp://127.0.0.1:{port}")
+        with contextlib.suppress(zmq.Again):  # it may have been turned away already
+            client.send(frame, zmq.DONTWAIT)
+        assert monitor.poll(30000)
+        return recv_monitor_message(monitor)["event"]
+
+    yield send
+    context.destroy(linger=0)
+
+
+def curve(server_secret, own_secret):
+    return {
+        "curve_serverkey": zmq.curve_public(server_secret),
+        "curve_publickey": zmq.curve_public(own_secret),
+        "curve_secretkey": own_secret,
+    }
+
+
+def assert_goes_on(running):
+    so_far = running.stdout.count("\n")
+    running.wait_until(lambda: running.stdout.count("\n") > so_far + 50, "more output")
+
+
+def test_strangers_are_turned_away(keyed, push):
+    running, secret = keyed
+    other = zmq.curve_keypair()[1]
+    plain = {"plain_username": b"cwarp", "plain_password": b"cwarp"}
+    noise = random.Random(1).randbytes(5000)
+    greeting = b"\xff" + bytes(8) + b"\x7f\3\1CURVE".ljust(55, b"\0")
+    old_protocol = b"\1\0" + b"\5\0junk"
+    ports = ports_of(running).values()
+    assert len(ports) == 3
+    for port in ports:
+        for options in [{}, plain, curve(other, other)]:
+            assert push(port, b"junk", **options) == zmq.EVENT_DISCONNECTED
+        assert push(port, b"junk", **curve(secret, other)) == zmq.EVENT_HANDSHAKE_FAILED_AUTH
+        for garbage in [noise, b"GET / HTTP/1.0\r\n\r\n", old_protocol, greeting + noise]:
+            with socket.create_connection(("127.0.0.1", port), timeout=30) as raw:
+                with contextlib.suppress(ConnectionError):
+                    raw.sendall(garbage)
+                    while raw.recv(4096):
+                        pass
+    assert_goes_on(running)
+
+
+def test_silent_strangers_do_not_use_up_the_runs_files(cwarp, tmp_path):
+    few, (soft, hard) = 300, resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft < 2 * few:
+        pytest.skip("too few open files are allowed")
+    running = start_zoo(
+        cwarp, 2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (few, hard))
+    )
+    ports = ports_of(running)
+    for pid in [running.pid, lps_of(running)[0]]:
+        with contextlib.ExitStack() as held:
+            for _ in range(few):
+                held.enter_context(socket.create_connection(("127.0.0.1", ports[pid]), timeout=30))
+            running.wait_until(lambda: len(os.listdir(f"/proc/{pid}/fd")) > few, "all to be let in")
+            before = checkpoints(tmp_path / "kept")[-1:]
+            running.wait_until(lambda: checkpoints(tmp_path / "kept")[-1:] > before, "a checkpoint")
+
+
+MASTER = 0xFFFFFFFF
+BATCH, GVT_START, GVT_WANTED = 0, 2, 6
+
+
+def frame(kind, sender, receiver):
+    """As proto/wire.proto has it, with a sequence number that is never due."""
+    return struct.pack("<BQBBBIBIBB", 0x09, 0, 0x10, kind, 0x1D, sender, 0x25, receiver, 0x28, 1)
+
+
+@pytest.mark.parametrize(
+    "target, data, cause",
+    [
+        ("coordinator", b"", "bytes that are not a frame"),
+        ("coordinator", frame(99, 0, MASTER), "an unknown kind"),
+        ("coordinator", frame(GVT_WANTED, 7, MASTER), "a wrong address"),
+        ("coordinator", frame(GVT_WANTED, 0, MASTER), "a number out of turn"),
+        ("lp", frame(BATCH, 0, 1)[:-3], "bytes that are not a frame"),
+        ("lp", frame(BATCH, 0, 1), "a batch with no events"),
+        ("lp", frame(GVT_START, 0, 1), "a kind of message that its sender has no business"),
+    ][:: amount(1, 2, soak=1)],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_malformed_frame_from_a_keyholder_ends_the_run(cwarp, keyed, push, target, data, cause):
+    running, secret = keyed
+    pid = running.pid if target == "coordinator" else lps_of(running)[0]
+    push(ports_of(running)[pid], data, **curve(secret, secret))
+    assert f"received a malformed frame: {cause}" in running.wait(expect=3).stderr
+    assert not running.processes()

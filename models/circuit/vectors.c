@@ -1,6 +1,6 @@
 /* models/circuit/vectors.c: reads a file with a line of 0s and 1s for each clock cycle.
  *
- * Spaces, commas and semicolons may part the digits. A line without digits is no cycle. */
+ * Spaces, commas, semicolons and quotes may part the digits. A line without digits is no cycle. */
 #include "vectors.h"
 #include "text.h"
 
@@ -12,6 +12,17 @@ typedef struct reader {
     size_t bit_count;
 } reader;
 
+/* A spreadsheet's failed cell would pass for a comment, and its cycle would go missing. */
+static const char *spreadsheet_error(const char *at)
+{
+    static const char *const errors[] = {"#N/A",   "#REF!", "#DIV/0!", "#VALUE!",
+                                         "#NAME?", "#NUM!", "#NULL!"};
+    for (size_t i = 0; *at == '#' && i < sizeof errors / sizeof *errors; i++)
+        if (strncmp(at, errors[i], strlen(errors[i])) == 0)
+            return errors[i];
+    return NULL;
+}
+
 static bool read_line(reader *r, vectors *v)
 {
     const char *line_start = r->at;
@@ -20,11 +31,18 @@ static bool read_line(reader *r, vectors *v)
         if (*r->at == '0' || *r->at == '1') {
             v->bits[r->bit_count / 8] |= (*r->at == '1') << (r->bit_count % 8);
             r->bit_count++;
-        } else if (*r->at != ',' && *r->at != ';') {
+        } else if (!strchr(",;\"", *r->at)) {
             cw_refuse(r->b, "%s:%u: expected 0 or 1 in column %td, but found %s", r->path, r->line,
                       r->at - line_start + 1, describe_character(r->at).text);
             return false;
         }
+    }
+
+    const char *error = spreadsheet_error(r->at);
+    if (error) {
+        cw_refuse(r->b, "%s:%u: expected 0 or 1 in column %td, but found the spreadsheet error %s",
+                  r->path, r->line, r->at - line_start + 1, error);
+        return false;
     }
 
     size_t length = r->bit_count - first_bit;

@@ -54,6 +54,7 @@ def test_files_as_people_save_them(run, form):
 
 def test_separators_in_vectors(run):
     assert run(vectors="0 0\n0,1\n,\n1;\t1\n1, 0,\n", expect=0).stdout == OUTPUT
+    assert run(vectors='"0","0"\n"0";"1"\n"11"\n"1",0 #N\n', expect=0).stdout == OUTPUT
 
 
 def test_undriven_net_reads_0_with_one_warning(run, placement):
@@ -115,6 +116,8 @@ def test_bad_netlist(run, case):
         ("00\r\n011\r\n", "2: this vector has 3 bits, but the circuit has 2 inputs"),
         ("00\n0 X\n", "2: expected 0 or 1 in column 3, but found 'X'"),
         ("a,b\n0,0\n", "1: expected 0 or 1 in column 1, but found 'a'"),
+        ("0,0\n#N/A,1\n", "2: expected 0 or 1 in column 1, but found the spreadsheet error #N/A"),
+        ('"#REF!",1\n', "1: expected 0 or 1 in column 2, but found the spreadsheet error #REF!"),
         ("0\u00b9\n", "1: expected 0 or 1 in column 2, but found byte 0xc2"),
     ],
 )

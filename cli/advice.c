@@ -10,10 +10,8 @@
 
 #include <math.h>
 
-#define MUCH_UNDONE 0.25 /* of the events handled */
-#define MUCH_WAITING                                                                               \
-    0.45                  /* of the LPs' time; one of two LPs doing all the work is just over it   \
-                           */
+#define MUCH_UNDONE 0.25  /* of the events handled */
+#define MUCH_WAITING 0.45 /* of the LPs' time; one idle LP of two is just over it */
 #define OVERLOAD 1.5      /* times an even share */
 #define MUCH_CROSSING 0.3 /* of the events sent */
 /* A run below both says more about starting up than about the model. */

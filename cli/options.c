@@ -6,10 +6,11 @@
 #include "verbs.h"
 
 #include <getopt.h>
-#include <limits.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
+
+enum { MOST_STEPS = 2000000000, MOST_SAVE_EVERY = 65535 }; /* as the library allows */
 
 /* ---- Setters. Each returns NULL, or what it needed instead of `value`. ---- */
 
@@ -46,7 +47,7 @@ static const char *set_end(request *asked, const char *value)
 
 static const char *set_max_steps(request *asked, const char *value)
 {
-    return set_count(&asked->options.max_steps, value, UINT32_MAX);
+    return set_count(&asked->options.max_steps, value, MOST_STEPS);
 }
 
 static const char *set_lps(request *asked, const char *value)
@@ -84,7 +85,7 @@ static const char *set_state_stack(request *asked, const char *value)
 
 static const char *set_save_every(request *asked, const char *value)
 {
-    return set_count(&asked->options.save_every, value, UINT_MAX);
+    return set_count(&asked->options.save_every, value, MOST_SAVE_EVERY);
 }
 
 static const char *set_dir(request *asked, const char *value)

@@ -2,6 +2,7 @@
 #include "simulate.h"
 
 #include "console.h"
+#include "crash.h"
 #include "files.h"
 #include "model.h"
 #include "progress.h"
@@ -12,6 +13,8 @@
 
 #include <errno.h>
 #include <string.h>
+
+#define HOW_TO_RESUME "To continue from the last checkpoint:"
 
 typedef cw_result *library_call(const cw_options *options);
 /* Tells the user of a result, and returns the exit status. */
@@ -45,6 +48,38 @@ static bool on_poll(void *user)
     return signals_interrupted();
 }
 
+static const char *resume_command(const request *asked, const char *dir)
+{
+    words command = {0};
+    words_add(&command, shell_quoted(asked->program));
+    words_add(&command, "resume");
+    words_add(&command, shell_quoted(as_operand(dir)));
+    words_add_all(&command, words_array(&asked->to_repeat));
+    return words_joined(&command, " ");
+}
+
+static void say_how_to_resume(const request *asked, const char *dir)
+{
+    say(HOW_TO_RESUME);
+    say_verbatim(format("  %s", resume_command(asked, dir)));
+}
+
+static void watch_for_crashes(const request *asked)
+{
+    const char *dir = asked->options.dir;
+    crash_watch(dir ? format(HOW_TO_RESUME "\n  %s\n", resume_command(asked, dir)) : "");
+}
+
+/* Users know a model by the name that they gave, not by its file in the cache. */
+static const char *with_model_named(const cw_options *options, const char *message)
+{
+    const char *file = options->model_file ? strstr(message, options->model_file) : NULL;
+    if (!file)
+        return message;
+    return format("%.*s%s%s", (int)(file - message), message, options->model_name,
+                  file + strlen(options->model_file));
+}
+
 static cw_status call_library(const request *asked, library_call *call, conclusion *conclude)
 {
     const char *const lp_command[] = {own_executable(), SERVE_LP_VERB, NULL};
@@ -56,9 +91,15 @@ static cw_status call_library(const request *asked, library_call *call, conclusi
     options.progress = asked->quiet ? NULL : on_progress;
     options.interrupted = on_poll;
 
+    if (call != cw_check) /* which may fork, and minds its own children */
+        watch_for_crashes(asked);
     cw_result *result = call(&options);
+    crash_unwatch();
     console_status("");
-    cw_status status = conclude(asked, result);
+    cw_result shown = *result;
+    if (shown.status == CW_BAD_INPUT)
+        shown.message = with_model_named(&options, shown.message);
+    cw_status status = conclude(asked, &shown);
     cw_result_free(result);
     return status;
 }
@@ -78,17 +119,6 @@ static cw_status call_with_model(request *asked, library_call *call, conclusion 
     return status;
 }
 
-static void say_how_to_resume(const request *asked, const char *dir)
-{
-    words command = {0};
-    words_add(&command, shell_quoted(asked->program));
-    words_add(&command, "resume");
-    words_add(&command, shell_quoted(as_operand(dir)));
-    words_add_all(&command, words_array(&asked->to_repeat));
-    say("To continue from the last checkpoint:");
-    say_verbatim(format("  %s", words_joined(&command, " ")));
-}
-
 static cw_status conclude_run(const request *asked, const cw_result *result)
 {
     cw_result outcome = *result;
@@ -101,11 +131,12 @@ static cw_status conclude_run(const request *asked, const cw_result *result)
     int summary_error =
         outcome.started && asked->summary_file ? summary_write(asked->summary_file, &outcome) : 0;
 
-    if (outcome.started && !asked->quiet)
+    bool reported = outcome.started && !asked->quiet;
+    if (reported)
         report_run(&outcome, asked->options.simulated);
     if (summary_error)
         summary_complain(asked->summary_file, summary_error);
-    if (outcome.status != CW_DONE)
+    if (outcome.status != CW_DONE && !(reported && outcome.status == CW_INTERRUPTED))
         complain("%s", outcome.message);
     if (outcome.dir && output_failure)
         say("The output so far is in %s/output.txt", outcome.dir);

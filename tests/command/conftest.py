@@ -5,7 +5,8 @@
         run = cwarp("run", model, "--end", 10, *placement, expect=0)
         assert run.summary["events"] == 10
 
-Fixtures: cwarp, write_model, placement, data. To import: PLACEMENTS, REPOSITORY, wait_until.
+Fixtures: cwarp, write_model, placement, data. To import: PLACEMENTS, REPOSITORY, SANITIZE,
+wait_until.
 """
 
 import dataclasses
@@ -23,6 +24,7 @@ import pytest
 REPOSITORY = Path(__file__).resolve().parents[2]
 COMMAND_SECONDS = 60
 TEST_SECONDS = 180
+SANITIZE = os.environ.get("CWARP_SANITIZE", "")  # the build's value of -fsanitize=
 
 PLACEMENTS = {
     "sequential": (),

@@ -150,8 +150,8 @@ BAD_VALUES = {
     "--simulated": ["-1", "x"],
     "--lps": ["0", "1025", "4294967297"],
     "--threads": ["0", "1025"],
-    "--save-every": ["0", "4294967296"],
-    "--max-steps": ["0", "4294967296"],
+    "--save-every": ["0", "65536"],
+    "--max-steps": ["0", "2000000001"],
     "--checkpoint-every": ["0", "-1", "nan", "1e-999"],
     "--memory": ["0", "-1M", "M", "64X", "64Mi", "64MiBs", "0x10", "0.5B", "16777216T"],
 }
@@ -164,11 +164,16 @@ def test_numbers_are_strict(cwarp, option):
         assert f"{option} needs" in run.stderr and f"not '{value}'" in run.stderr
 
 
+def test_the_largest_numbers_are_accepted(cwarp):
+    cwarp("run", "phold", "--end", 0.2, "--threads", 1, "--save-every", 65535,
+          "--max-steps", 2 * 10**9, expect=0)
+
+
 def test_spellings_of_a_size_mean_the_same(cwarp):
     """A pretend network repeats itself exactly, so equal bounds give equal figures."""
 
     def figures(size):
-        options = "--end 5 -p state=4096 --save-every 1 --lps 2 --simulated 1 --memory".split()
+        options = "--end 0.4 -p state=4096 --save-every 1 --lps 2 --simulated 1 --memory".split()
         summary = cwarp("run", "phold", *options, size, expect=0).summary
         return summary["memory_stalls"], summary["gvt_rounds"], summary["rollbacks"]
 

@@ -1,0 +1,11 @@
+/* cli/crash.h: last words for a run that ends this process instead of returning. */
+#ifndef CLI_CRASH_H
+#define CLI_CRASH_H
+
+/* Until crash_unwatch, a crash or a call to exit is explained on standard error, followed by
+ * `advice`, which is whole lines. A crash keeps its signal, and so its core dump. An exit gets
+ * status 3, so that it can't pass for a finished run. */
+void crash_watch(const char *advice);
+void crash_unwatch(void);
+
+#endif

@@ -65,11 +65,17 @@ static const char *name_of(const cw_type *type)
     return type->name ? type->name : "entity";
 }
 
+static bool same_hooks(const cw_hooks *a, const cw_hooks *b)
+{
+    return a && b ? a->encode == b->encode && a->decode == b->decode && a->discard == b->discard
+                  : a == b;
+}
+
 static bool same_type(const cw_type *kept, const cw_type *type)
 {
     return kept->handle == type->handle && kept->start == type->start &&
            kept->finish == type->finish && kept->state_size == type->state_size &&
-           strcmp(kept->name, name_of(type)) == 0;
+           same_hooks(kept->hooks, type->hooks) && strcmp(kept->name, name_of(type)) == 0;
 }
 
 static uint16_t intern_type(cw_builder *b, const cw_type *type)

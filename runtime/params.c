@@ -106,7 +106,7 @@ int64_t cw_param_int(cw_builder *b, const char *name, int64_t fallback, const ch
     if (rest != text && !*rest && !errno)
         return whole;
     double real; /* such as 1e6 */
-    if (parse_real(text, &real) && fabs(real) <= 0x1p53 && real == floor(real))
+    if (parse_real(text, &real) && fabs(real) < 0x1p53 && real == floor(real))
         return (int64_t)real;
     cw_refuse(b, "the parameter %s needs an integer of at most 64 bits, not \"%s\"", name, text);
     return fallback;

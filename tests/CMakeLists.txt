@@ -21,13 +21,22 @@ if(CWARP_SANITIZE)
        "TSAN_OPTIONS=${common}:halt_on_error=1:atexit_sleep_ms=0:${suppressions}")
 endif()
 
+# These spend their time in other programs, which a sanitizer doesn't watch.
+set(not_under_sanitizers command.install command.packages)
+# These start threads only in passing.
+set(not_under_tsan command.circuit_input command.circuit_manual command.cli_manual
+                   command.cli_usage command.compile)
+
 function(cwarp_add_test name source)
+  if(CWARP_SANITIZE AND name IN_LIST not_under_sanitizers)
+    return()
+  endif()
   add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT}
                                           ENVIRONMENT "${test_environment}")
   # Only the tests that may start threads are worth running under ThreadSanitizer.
   file(STRINGS ${source} mentions REGEX "thread|--lps|placement|PLACEMENTS|transport/")
-  if(mentions)
+  if(mentions AND NOT name IN_LIST not_under_tsan)
     set_tests_properties(${name} PROPERTIES LABELS threaded)
   endif()
 endfunction()

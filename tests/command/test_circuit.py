@@ -7,11 +7,12 @@ import subprocess
 import urllib.parse
 
 import pytest
-from conftest import PLACEMENTS, REPOSITORY
+from conftest import PLACEMENTS, REPOSITORY, SANITIZE
 
 GENERATOR = REPOSITORY / "models/circuit/generate_multiplier.sh"
 PUBLIC_NETLISTS = """c17 c432 c880 c2670 c6288 c7552 s27 s208.1 s400 s1423 s5378 s35932 s38417
                      dialects/c17_lower dialects/c432_lower""".split()
+SMALL_NETLISTS = ["c432", "s400", "dialects/c17_lower"]
 LOGIC = {
     "AND": all,
     "NAND": lambda bits: not all(bits),
@@ -174,7 +175,7 @@ def test_no_public_netlist_is_left_out(data):
     assert set(folder.rglob("*.bench")) == {folder / f"{name}.bench" for name in PUBLIC_NETLISTS}
 
 
-@pytest.mark.parametrize("name", PUBLIC_NETLISTS)
+@pytest.mark.parametrize("name", SMALL_NETLISTS if SANITIZE else PUBLIC_NETLISTS)
 def test_public_netlist_in_every_mode(cwarp, data, name):
     runs = [run_public(cwarp, data, name, *options) for options in PLACEMENTS.values()]
     assert len({(run.summary["fingerprint"], run.summary["events"]) for run in runs}) == 1
@@ -186,7 +187,7 @@ def test_four_processes_roll_back_on_the_largest_netlist(cwarp, data):
     assert run_public(cwarp, data, "s38417", "--lps", 4).summary["rollbacks"] > 0
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(2 if SANITIZE else 12))
 def test_random_netlist_has_the_right_outputs_and_timing(simulate, tmp_path, seed):
     rng = random.Random(seed)
     circuit = Circuit.random(rng)
@@ -299,7 +300,7 @@ def test_model_passes_the_check(cwarp, tmp_path):
     cwarp("check", "circuit", "-p", "netlist=m.bench", "-p", "cycles=10", expect=0)
 
 
-@pytest.mark.parametrize("bits", [2, 3, 16, 33])
+@pytest.mark.parametrize("bits", [3] if SANITIZE else [2, 3, 16, 33])
 def test_generated_multiplier_multiplies(simulate, bits):
     rng = random.Random(bits)
     top = 2**bits - 1

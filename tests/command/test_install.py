@@ -1,12 +1,11 @@
 """An installation works after it has been moved, from the command and from other builds."""
 
 import os
-import re
-import shlex
 import subprocess
 
 import pytest
 from conftest import COMMAND_SECONDS, REPOSITORY
+from manual import follow
 
 MODEL = r"""
     #include <cwarp.h>
@@ -20,31 +19,12 @@ MODEL = r"""
     static void build(cw_builder *b) { cw_add(b, &type, 2); }
     CW_MODEL(build)
 """
-PROGRAM = MODEL + """
-    #include <cwarp_run.h>
-
-    int main(void)
-    {
-        cw_options options = cw_default_options();
-        options.build = build;
-        options.threads = 2;
-        cw_result *result = cw_run(&options);
-        int status = result->status;
-        cw_result_free(result);
-        return status;
-    }
-"""
 OUTPUT = "1 from 0\n0 from 1\n"
 
-# A sanitized library needs its sanitizer in the program too.
-SANITIZE = os.environ.get("CWARP_SANITIZE")
-FLAGS = [f"-fsanitize={SANITIZE}"] if SANITIZE else []
 
-
-def call(*argv, cwd=None, **variables):
+def call(*argv, **variables):
     done = subprocess.run(
-        argv, cwd=cwd, env=os.environ | variables, text=True, capture_output=True,
-        timeout=COMMAND_SECONDS,
+        argv, env=os.environ | variables, text=True, capture_output=True, timeout=COMMAND_SECONDS
     )
     assert done.returncode == 0, f"{argv}:\n{done.stdout}{done.stderr}"
     return done.stdout
@@ -56,11 +36,6 @@ def build(cwarp_path):
     if not (folder / "cmake_install.cmake").is_file():
         pytest.skip(f"{folder} is not a build folder")
     return folder
-
-
-@pytest.fixture(scope="module")
-def compiler(build):
-    return re.search(r"^CMAKE_C_COMPILER:\w+=(.*)", (build / "CMakeCache.txt").read_text(), re.M)[1]
 
 
 @pytest.fixture(scope="module")
@@ -98,27 +73,13 @@ def test_a_c_model_runs_through_a_link_to_the_command(cwarp, prefix, write_model
     assert cwarp("run", write_model(MODEL), program=link, expect=0).stdout == OUTPUT
 
 
-def test_a_program_builds_with_pkg_config(prefix, compiler, write_model, tmp_path):
-    flags = shlex.split(
-        call("pkg-config", "--cflags", "--libs", "cwarp",
-             PKG_CONFIG_PATH=str(prefix / "lib/pkgconfig"))
-    )
-    assert "-ffp-contract=off" in flags
-    call(compiler, write_model(PROGRAM), *flags, *FLAGS, "-o", tmp_path / "program")
-    assert call(tmp_path / "program") == OUTPUT
-
-
-def test_a_program_builds_with_find_package(prefix, compiler, write_model, tmp_path):
-    write_model(PROGRAM, "main.c")
-    (tmp_path / "CMakeLists.txt").write_text("""
-        cmake_minimum_required(VERSION 3.21)
-        project(embedder C)
-        find_package(cwarp REQUIRED)
-        add_executable(program main.c)
-        target_link_libraries(program PRIVATE cwarp::cwarp)
-    """)
-    call("cmake", "-S", ".", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}",
-         "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", cwd=tmp_path, CC=compiler, CFLAGS=" ".join(FLAGS))
-    call("cmake", "--build", tmp_path / "build")
+def test_the_api_manual_builds_programs_against_it(cwarp, prefix, tmp_path):
+    # The shell splits pkg-config's answer at spaces, so the page needs a plain path.
+    plain = tmp_path / "prefix"
+    plain.symlink_to(prefix)
+    env = {"PKG_CONFIG_PATH": plain / "lib/pkgconfig", "CMAKE_PREFIX_PATH": prefix,
+           "CMAKE_EXPORT_COMPILE_COMMANDS": "ON", "CMAKE_GENERATOR": None}
+    assert len(follow(cwarp, tmp_path, "docs/api.md", env)) == 3
     assert "-ffp-contract=off" in (tmp_path / "build/compile_commands.json").read_text()
-    assert call(tmp_path / "build/program") == OUTPUT
+    flags = call("pkg-config", "--cflags", "cwarp", PKG_CONFIG_PATH=str(prefix / "lib/pkgconfig"))
+    assert "-ffp-contract=off" in flags

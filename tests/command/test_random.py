@@ -108,12 +108,19 @@ BAD_CALLS = {
 }
 
 
-@pytest.mark.parametrize("call", BAD_CALLS)
-def test_a_bad_argument_is_a_model_error(cwarp, write_model, call):
-    # One model for all the calls, so that it is compiled only once.
+@pytest.fixture(scope="module")
+def bad_caller(tmp_path_factory):
+    """One model for all the calls, so that it is compiled only once."""
     cases = "".join(f"if (which == {i}) {bad};" for i, bad in enumerate(BAD_CALLS))
     source = "static long which;" + MODEL.replace("BODY", cases).replace(
         "cw_add(", 'which = cw_param_int(b, "which", 0, "the call to make"); cw_add('
     )
-    run = cwarp("run", write_model(source), "-p", f"which={list(BAD_CALLS).index(call)}", expect=1)
+    path = tmp_path_factory.mktemp("caller") / "caller.c"
+    path.write_text(source)
+    return path
+
+
+@pytest.mark.parametrize("call", BAD_CALLS)
+def test_a_bad_argument_is_a_model_error(cwarp, bad_caller, call):
+    run = cwarp("run", bad_caller, "-p", f"which={list(BAD_CALLS).index(call)}", expect=1)
     assert f"{call.partition('(')[0]}: {BAD_CALLS[call]}" in run.stderr

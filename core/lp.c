@@ -238,9 +238,11 @@ static bool wants_round(const cw_lp *lp)
                 lp->counters[CW_HANDLED] - lp->reported_handled >= lp->window.ahead / 4);
     if (lp->activity == CW_BLOCKED || lp->halted)
         return lp->changed;
-    /* The last LP to fall idle asks, since the run may be over. */
-    return lp->reported_activity == CW_RUNNING ||
-           (lp->changed && !lp->passed_on && !lp->known.anyone_running);
+    /* The last LP to fall idle asks, since the run may be over. It is not the last if it has run
+     * out of events by passing them on. */
+    if (lp->passed_on && !lp->pending.count)
+        return false;
+    return lp->reported_activity == CW_RUNNING || (lp->changed && !lp->known.anyone_running);
 }
 
 cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
@@ -248,10 +250,14 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
     size_t pending = lp->pending.count;
     lp->slice = slice;
     lp->activity = lp->protocol->run(lp);
-    lp->changed |= lp->slice != slice || lp->pending.count != pending;
+    if (lp->slice != slice || lp->pending.count != pending) {
+        lp->changed = true;
+        lp->passed_on = false;
+    }
     if (lp->ctx.outside_error && !lp->halted)
         cw_lp_fault(lp, true, cw_text("in a state hook: %s", lp->ctx.outside_error));
-    if (lp->activity != CW_RUNNING)
+    const cw_envelope *next = cw_pending_peek(&lp->pending);
+    if (lp->activity != CW_RUNNING || !next || !cw_before(cw_stamp_of(next), lp->outbox.deadline))
         cw_outbox_flush(&lp->outbox);
     for (const cw_message *message = lp->outgoing.first; message; message = message->next)
         lp->passed_on |= message->kind == CW_BATCH;
@@ -259,8 +265,6 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
         cw_mail_write(&lp->outgoing, CW_GVT_WANTED, lp->id, CW_MASTER);
         lp->asked = true;
     }
-    if (lp->activity == CW_IDLE)
-        lp->passed_on = false;
     return lp->activity;
 }
 

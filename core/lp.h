@@ -77,7 +77,7 @@ struct cw_lp {
     uint64_t reported_handled;
     bool asked;     /* for a round, since the last report */
     bool changed;   /* in a way that could raise GVT, since then */
-    bool passed_on; /* it has sent a batch since it last had nothing to do */
+    bool passed_on; /* its last slice of work sent a batch */
 
     _Alignas(64) cw_inbox inbox; /* a cache line away from the rest, since others write to it */
 };

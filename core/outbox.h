@@ -1,8 +1,9 @@
 /* core/outbox.h: the events for other LPs that have not left yet, which are the output queue's
  * future.
  *
- * Invariant: a batch leaves by the time the LP is halfway, in virtual time, to the earliest thing
- * in it. So batches fill while their events are far from due, and leave at once when they aren't.
+ * Invariant: a batch leaves at the end of the slice in which the LP gets halfway, in virtual time,
+ * to the earliest thing in it, or has nothing more to do. So batches fill while their events are
+ * far from due, leave soon when they aren't, and cost no more than the driver's slices allow.
  */
 #ifndef CW_CORE_OUTBOX_H
 #define CW_CORE_OUTBOX_H

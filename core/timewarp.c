@@ -66,8 +66,6 @@ static cw_activity run(cw_lp *lp)
         if (!least || least->time >= lp->until)
             return CW_IDLE;
         cw_stamp stamp = cw_stamp_of(least);
-        if (CW_UNLIKELY(!cw_before(stamp, lp->outbox.deadline)) && cw_outbox_flush(&lp->outbox))
-            break;
         if (CW_UNLIKELY(stamp.time >= cw_inbox_due(&lp->inbox)))
             break;
         if (CW_UNLIKELY(cw_is_anti(least))) {

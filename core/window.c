@@ -1,7 +1,7 @@
 /* core/window.c: opening, closing and resizing the window of optimism. */
 #include "core/window.h"
 
-enum { NARROWEST = 8, FIRST_WIDTH = 1024, WIDEST = 1 << 24, SAVES_THAT_FIT = 6 };
+enum { NARROWEST = 8, FIRST_WIDTH = 1024, SAVES_THAT_FIT = 6 };
 
 #define DEFAULT_MEMORY (16 * CW_MIB)
 
@@ -30,11 +30,18 @@ bool cw_window_admits_late(cw_window *window, cw_stamp next, size_t history_byte
            history_bytes < window->memory;
 }
 
+/* Some milliseconds of the quickest events. A wider window would only push the history out of the
+ * cache, so it takes more than the default memory to get one. */
+static uint64_t widest(const cw_window *window)
+{
+    return (window->memory > DEFAULT_MEMORY ? window->memory : DEFAULT_MEMORY) / 512;
+}
+
 static void resize(cw_window *window, uint64_t handled, uint64_t undone)
 {
     if (undone * 5 > handled)
         window->width -= window->width > NARROWEST ? window->width / 4 : 0;
-    else if (undone * 16 < handled && window->was_too_narrow && window->width < WIDEST)
+    else if (undone * 16 < handled && window->was_too_narrow && window->width < widest(window))
         window->width += (window->width + 3) / 4;
     window->was_too_narrow = false;
 }

@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <time.h>
 
+#define SLICE_SECONDS 20e-6
 #define SPIN_SECONDS 100e-6 /* a few times what it costs to sleep and be woken */
 
 typedef struct seat {
@@ -63,7 +64,7 @@ static void carry(void *context, cw_mail *mail)
 static void serve(void *argument)
 {
     seat *s = argument;
-    cw_worker_serve(&s->worker, &s->mailbox, carry, s->team);
+    cw_worker_serve(&s->worker, &s->mailbox, SLICE_SECONDS, carry, s->team);
 }
 
 static void keep_time(void *argument)

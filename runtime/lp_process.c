@@ -17,6 +17,7 @@
 #include <unistd.h>
 
 #define LIFELINE STDIN_FILENO
+#define SLICE_SECONDS 200e-6
 
 typedef struct process {
     const Cwpb__Ticket *ticket;
@@ -111,7 +112,8 @@ static void lp_thread(void *argument)
 {
     process *p = argument;
     cw_defer_this_thread();
-    cw_worker_serve(&p->worker, &p->pipeline.mailbox, send_on_pipeline, &p->pipeline);
+    cw_worker_serve(&p->worker, &p->pipeline.mailbox, SLICE_SECONDS, send_on_pipeline,
+                    &p->pipeline);
 }
 
 /* A SIGTERM to the whole run should end in a checkpoint, so it is the coordinator's to judge. */

@@ -6,7 +6,7 @@
 #include "platform/linux.h"
 #include "transport/mailbox.h"
 
-enum { SLICE = 256 };
+enum { LONGEST_SLICE = 1 << 14 };
 
 const char *const cw_protocol_names[] = {"sequential", "timewarp", NULL};
 
@@ -83,19 +83,33 @@ cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
     return cw_lp_run(lp, slice);
 }
 
-void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox,
+/* Moves a slice's length toward the number of events that take `wanted` seconds. */
+static uint32_t fit_slice(uint32_t slice, double seconds, double wanted)
+{
+    if (seconds > 2 * wanted)
+        return slice - slice / 2;
+    if (seconds > wanted)
+        return slice - slice / 8;
+    return slice < LONGEST_SLICE ? slice + slice / 8 + 1 : slice;
+}
+
+void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox, double slice_seconds,
                      void (*send)(void *context, cw_mail *mail), void *context)
 {
     cw_lp *lp = worker->lp;
     cw_activity activity = CW_RUNNING;
+    uint32_t slice = 1;
     cw_mail mail;
     while (cw_mailbox_collect(mailbox, activity != CW_RUNNING, &mail)) {
         bool counts = worker->begun;
         double start = cw_clock();
-        activity = cw_worker_turn(worker, &mail, SLICE);
+        activity = cw_worker_turn(worker, &mail, slice);
+        double seconds = cw_clock() - start;
+        if (counts)
+            lp->counters[CW_BUSY_NANOSECONDS] += (uint64_t)(seconds * 1e9);
+        if (!lp->slice)
+            slice = fit_slice(slice, seconds, slice_seconds);
         if (lp->outgoing.first)
             send(context, &lp->outgoing);
-        if (counts)
-            lp->counters[CW_BUSY_NANOSECONDS] += (uint64_t)((cw_clock() - start) * 1e9);
     }
 }

@@ -36,8 +36,9 @@ void cw_worker_destroy(cw_worker *worker);
 cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice);
 
 struct cw_mailbox;
-/* Takes turns on the calling thread until the mailbox is closed. */
-void cw_worker_serve(cw_worker *worker, struct cw_mailbox *mailbox,
+/* Takes turns on the calling thread until the mailbox is closed. Batches leave between turns, so
+ * `slice_seconds`, the length of one, should be a few times what it costs to carry a batch. */
+void cw_worker_serve(cw_worker *worker, struct cw_mailbox *mailbox, double slice_seconds,
                      void (*send)(void *context, cw_mail *mail), void *context);
 
 #endif

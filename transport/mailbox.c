@@ -3,6 +3,8 @@
 
 #include "platform/linux.h"
 
+#include <sched.h>
+
 void cw_mailbox_init(cw_mailbox *mailbox, cw_inbox *inbox, double spin_seconds)
 {
     *mailbox = (cw_mailbox){.inbox = inbox, .spin_seconds = spin_seconds};
@@ -48,7 +50,7 @@ bool cw_mailbox_collect(cw_mailbox *mailbox, bool wait, cw_mail *mail)
             return true;
         double deadline = cw_clock() + mailbox->spin_seconds;
         while (cw_inbox_due(mailbox->inbox) == INFINITY && cw_clock() < deadline)
-            continue;
+            sched_yield(); /* the LP that it waits for may be waiting for this core */
     }
     pthread_mutex_lock(&mailbox->lock);
     while (wait && !mailbox->inbox->has_news && !mailbox->closed)

@@ -6,7 +6,7 @@ set -euo pipefail
 
 folder=${1:?usage: $0 FOLDER}
 bits=32
-cycles=300
+cycles=100
 demo=$folder/demo
 netlist=$demo/multiplier.bench
 

@@ -28,11 +28,11 @@ static bool can_execute(const cw_job *job)
 
 static _Noreturn void become_lp(const cw_job *job, int lifeline, pid_t parent)
 {
-    /* A terminal sends the first two to the whole run, and the coordinator acts for everyone. */
-    const int ignored[] = {SIGINT, SIGHUP, SIGPIPE, SIGXFSZ};
+    /* The first three often go to the whole run, and the coordinator acts for everyone. Once it has
+     * built the model, an LP passes SIGTERM on. */
+    const int ignored[] = {SIGINT, SIGHUP, SIGTERM, SIGPIPE, SIGXFSZ};
     for (size_t i = 0; i < sizeof ignored / sizeof *ignored; i++)
         (void)signal(ignored[i], SIG_IGN);
-    (void)signal(SIGTERM, SIG_DFL);
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);

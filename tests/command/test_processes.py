@@ -138,13 +138,18 @@ QUITTER = r"""
     #include <stdio.h>
     #include <sys/stat.h>
     #include <unistd.h>
-    static void start(cw_ctx *cw, void *state) { _exit(0); }
-    static void handle(cw_ctx *cw, void *state, const cw_event *e) {}
+    static void start(cw_ctx *cw, void *state) { cw_send(cw, 0, 1, 0, NULL, 0); }
+    static void handle(cw_ctx *cw, void *state, const cw_event *e)
+    {
+        if (access("built", F_OK) != 0)
+            _exit(0);
+        start(cw, state);
+    }
     static void build(cw_builder *b)
     {
         if (cw_param_int(b, "slow", 0, "in the LPs") && mkdir("built", 0777) != 0)
-            for (fputs("building\n", stderr);;)
-                pause();
+            for (fputs("building\n", stderr); access("go", F_OK) != 0;)
+                usleep(1000);
         cw_add(b, &(cw_type){"quitter", 0, start, handle}, 1);
     }
     CW_MODEL(build)
@@ -157,12 +162,24 @@ def test_lp_that_exits_with_0_has_failed(cwarp, write_model):
     assert not running.processes()
 
 
-def test_death_is_noticed_while_another_lp_builds(cwarp, write_model):
+@pytest.fixture
+def building(cwarp, write_model):
     running = cwarp.start("run", write_model(QUITTER), "-p", "slow=1", "--lps", 2)
     running.wait_until(lambda: running.stderr.count("building\n") == 2, "both LPs to build")
-    os.kill(lps_of(running)[-1], signal.SIGKILL)
-    assert "died: signal 9" in running.wait(expect=3, timeout=20).stderr
-    assert not running.processes()
+    return running
+
+
+def test_death_is_noticed_while_another_lp_builds(building):
+    os.kill(lps_of(building)[-1], signal.SIGKILL)
+    assert "died: signal 9" in building.wait(expect=3, timeout=20).stderr
+    assert not building.processes()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_interrupt_while_lps_build_is_no_death(building, tmp_path, number):
+    building.signal_group(number)
+    (tmp_path / "go").touch()
+    assert building.wait(expect=130).summary["checkpoints"] == 1
 
 
 def test_lps_die_with_the_coordinator(cwarp, tmp_path):

@@ -1,6 +1,7 @@
 # libcwarp. Its parts are also a static archive, through which the tests reach the internals.
 find_package(Threads REQUIRED)
-pkg_check_modules(CWARP_DEPS REQUIRED IMPORTED_TARGET libzmq libprotobuf-c lmdb libxxhash libelf)
+pkg_check_modules(CWARP_DEPS REQUIRED IMPORTED_TARGET libzmq libprotobuf-c lmdb libxxhash libelf
+                  libdw)
 find_program(PROTOC_C protoc-c REQUIRED)
 
 set(generated ${PROJECT_BINARY_DIR}/generated)

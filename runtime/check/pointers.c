@@ -1,0 +1,121 @@
+/* runtime/check/pointers.c: weighing the evidence that a word is a pointer. */
+#include "runtime/check/pointers.h"
+
+#include <dlfcn.h>
+
+enum { WORD = sizeof(uintptr_t), LARGEST_PACKED = 256, NEAR_ON_STACK = 1 << 20 };
+
+static uintptr_t word_at(const char *bytes)
+{
+    uintptr_t word;
+    memcpy(&word, bytes, WORD);
+    return word;
+}
+
+bool cw_holds_address(const char *bytes)
+{
+    uint64_t word = word_at(bytes);
+    return word >= 1 << 16 && word >> 48 == 0 && cw_is_mapped(word);
+}
+
+/* Padding never starts a word, so garbage there has a member in place of the address's first byte,
+ * and that is the same in the twin. Only the model's image moves by whole pages; what it leaves on
+ * the stack are return addresses, which lie inside functions. */
+static bool is_whole(const cw_image *image, const char *bytes, const char *twin)
+{
+    uintptr_t address = word_at(bytes);
+    const ElfW(Phdr) *segment = cw_image_segment(image, address);
+    if (!segment)
+        return *bytes != *twin;
+    return !(segment->p_flags & PF_X) || cw_symbol_at(image, address, false).start == address;
+}
+
+static bool is_pointer(const cw_pointer_search *search, const cw_piece *piece, const cw_use *use,
+                       const char *bytes, const char *twin)
+{
+    if (!twin)
+        return use->kinds & CW_USE_POINTER;
+    if (word_at(bytes) == word_at(twin)) { /* the twins share their libraries */
+        Dl_info library;
+        return use->kinds == CW_USE_POINTER && use->exact &&
+               dladdr((void *)word_at(bytes), &library);
+    }
+    bool maybe_garbage = use->kinds & (CW_USE_SLACK | CW_USE_NUMBER) || !search->layouts->known ||
+                         piece->kind == CW_PIECE_ENCODING;
+    if (!maybe_garbage || (use->kinds & CW_USE_POINTER && use->exact))
+        return true;
+    bool surely_garbage = use->exact && piece->size > WORD && !(use->kinds & CW_USE_WORD);
+    return !surely_garbage && is_whole(search->traps->image, bytes, twin);
+}
+
+static char *describe_target(const cw_pointer_search *search, uintptr_t address)
+{
+    const cw_image *image = search->traps->image;
+    const ElfW(Phdr) *segment = cw_image_segment(image, address);
+    if (segment) {
+        cw_symbol symbol = cw_symbol_at(image, address, false);
+        if (!symbol.name)
+            return cw_text("a string literal or other static data");
+        return cw_text("the %s `%.*s`", segment->p_flags & PF_X ? "function" : "variable",
+                       symbol.length, symbol.name);
+    }
+    const cw_allocation *allocation = cw_traps_allocation_at(search->traps, address);
+    if (allocation)
+        return cw_traps_describe(search->traps, allocation);
+    const char *place = cw_world_place(search->world, address);
+    if (place)
+        return cw_text("%s", place);
+    uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+    return cw_text("%s", address - here + NEAR_ON_STACK < 2 * NEAR_ON_STACK
+                             ? "the stack"
+                             : "memory of this process");
+}
+
+static void report(const cw_pointer_search *search, const cw_piece *piece, const cw_use *use,
+                   size_t offset, uintptr_t address)
+{
+    char *where = cw_describe_byte(piece, use, offset);
+    char *target = describe_target(search, address);
+    cw_find(search->traps->findings,
+            cw_text("left a pointer in %s; it points to %s", where, target),
+            "An address means nothing after a rollback or a resume, or on another LP. Keep the "
+            "value itself, an index, an entity's id or a cw_ref.");
+    free(where);
+    free(target);
+}
+
+static bool search_piece(const cw_pointer_search *search, const cw_piece *piece, const char *bytes,
+                         const char *twin)
+{
+    bool declared = cw_layouts_allow_pointers(search->layouts, piece);
+    if (!declared && (!twin || memcmp(bytes, twin, piece->size) == 0))
+        return false;
+    size_t step = piece->size <= LARGEST_PACKED ? 1 : WORD;
+    for (size_t at = 0; at + WORD <= piece->size; at += step) {
+        bool moved = twin && word_at(bytes + at) != word_at(twin + at);
+        if (!(moved ? cw_holds_address(twin + at) : declared && at % WORD == 0) ||
+            !cw_holds_address(bytes + at))
+            continue;
+        cw_use use = cw_layouts_use(search->layouts, piece, at);
+        if (is_pointer(search, piece, &use, bytes + at, twin ? twin + at : NULL)) {
+            report(search, piece, &use, at, word_at(bytes + at));
+            return true;
+        }
+    }
+    return false;
+}
+
+bool cw_find_pointers(const cw_pointer_search *search, const cw_outcome *outcome,
+                      const cw_outcome *twin)
+{
+    bool found = false;
+    for (size_t i = 0; i < outcome->pieces.count; i++) {
+        const cw_piece *piece = &outcome->pieces.at[i];
+        const cw_piece *other = twin && i < twin->pieces.count ? &twin->pieces.at[i] : NULL;
+        if (piece->size < WORD || (twin && (!other || other->size != piece->size)))
+            continue;
+        found |= search_piece(search, piece, outcome->bytes.at + piece->start,
+                              other ? twin->bytes.at + other->start : NULL);
+    }
+    return found;
+}

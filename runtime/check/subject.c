@@ -1,0 +1,85 @@
+/* runtime/check/subject.c: a private copy of the model, built and run with the traps set. */
+#include "runtime/check/subject.h"
+
+#include <dlfcn.h>
+
+/* A twin's uninitialised memory and stack addresses differ, so that using them shows. */
+enum { TWIN_FILL = 0x41, TWIN_STACK_SHIFT = 80 };
+
+/* Leaves options.build unset if the file is no model, for the builder to say so. */
+static const char *load(cw_subject *subject, const char *file)
+{
+    char *path = cw_text("%s%s", strchr(file, '/') ? "" : "./", file);
+    subject->original = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    free(path);
+    const cw_model_entry *entry = subject->original ? dlsym(subject->original, "cw_model") : NULL;
+    if (!entry || entry->abi != CW_ABI)
+        return NULL;
+    const char *failure = cw_image_open(&subject->image, file);
+    if (failure)
+        return failure;
+    entry = dlsym(subject->image.library, "cw_model");
+    if (!entry || !cw_traps_install(&subject->image))
+        return "its calls can't be watched";
+    subject->options.build = entry->build;
+    subject->traps.debug = dwarf_begin_elf(subject->image.elf, DWARF_C_READ, NULL);
+    return NULL;
+}
+
+bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings *findings,
+                     bool twin)
+{
+    *subject =
+        (cw_subject){.options = *options,
+                     .image.file = -1,
+                     .traps = {.image = &subject->image, .findings = findings, .elsewhere = twin},
+                     .job = {.options = &subject->options, .folder.lock = -1}};
+    cw_problem *problem = &subject->job.problem;
+    const char *failure =
+        !options->build && options->model_file ? load(subject, options->model_file) : NULL;
+    if (failure)
+        return CW_RAISE(problem, CW_FAILED, "can't load a copy of the model: %s", failure);
+    cw_traps_select(&subject->traps);
+    bool built = cw_job_build(&subject->job, &subject->options);
+    cw_traps_select(NULL);
+    if (!built)
+        return false;
+    subject->world = cw_world_create(&subject->job.model, options->end);
+    return subject->world ||
+           CW_RAISE(problem, CW_FAILED, "there is no memory for two copies of %u entities",
+                    subject->job.model.spec.count);
+}
+
+void cw_subject_destroy(cw_subject *subject)
+{
+    cw_findings unheard = {0}; /* hooks and destructors may now free what they like */
+    subject->traps.findings = &unheard;
+    cw_traps_select(&subject->traps);
+    cw_world_destroy(subject->world);
+    dwarf_end(subject->traps.debug);
+    cw_image_close(&subject->image);
+    cw_traps_select(NULL);
+    cw_traps_destroy(&subject->traps);
+    cw_job_destroy(&subject->job);
+    if (subject->original)
+        dlclose(subject->original);
+}
+
+bool cw_subject_call(cw_subject *subject, cw_outcome *outcome, bool with_state)
+{
+    cw_traps *traps = &subject->traps;
+    /* What the twins do in start is compared byte for byte, so their garbage had better agree. */
+    bool differs = traps->elsewhere && traps->findings->now.stage != CW_IN_START;
+    traps->fill = differs ? TWIN_FILL : 0;
+    cw_traps_select(traps);
+    jmp_buf escape;
+    if (setjmp(escape)) {
+        subject->traps.escape = NULL;
+        return false;
+    }
+    traps->escape = &escape;
+    cw_world_call(subject->world, traps->fill, traps->elsewhere ? TWIN_STACK_SHIFT : 0);
+    traps->escape = NULL;
+    cw_world_observe(subject->world, outcome, with_state);
+    return true;
+}

@@ -1,0 +1,324 @@
+/* runtime/check/world.c: one LP, driven by hand.
+ *
+ * Invariant: between calls the LP's own queue and effects are empty, so after one they hold just
+ * what it did. The events still to come are in `future`. */
+#include "runtime/check/world.h"
+
+#include "proto/entity_codec.h"
+
+#include <alloca.h>
+
+enum { FILLED_STACK = 8192 };
+
+struct cw_world {
+    const cw_builder *model;
+    cw_placement placement;
+    cw_lp *lp;
+    cw_pending future;
+    double end, stop; /* the stop is the last time to simulate */
+    double last_time;
+
+    cw_moment moment;
+    cw_envelope event;
+    cw_envelope shown;  /* the copy that the handler got, and may have written on */
+    cw_envelopes sends; /* of the last call */
+    double asked_stop;  /* likewise */
+    cw_entity_encoder save;
+    const char *restore_error;
+    size_t *encoded_sizes; /* the latest, by type */
+};
+
+void cw_outcome_destroy(cw_outcome *outcome)
+{
+    for (size_t i = 0; i < CW_TRACES; i++)
+        CW_RELEASE(outcome->traces[i]);
+    CW_RELEASE(outcome->pieces);
+    CW_RELEASE(outcome->bytes);
+}
+
+cw_world *cw_world_create(const cw_builder *model, double end)
+{
+    cw_world *world = cw_allocate(sizeof *world);
+    *world = (cw_world){.model = model,
+                        .end = isnan(end) ? INFINITY : end,
+                        .stop = INFINITY,
+                        .encoded_sizes = cw_zeroed(model->spec.types.count, sizeof(size_t))};
+    cw_placement_init(&world->placement, &model->spec, 1);
+    world->lp = cw_lp_create(&model->spec, &world->placement, 0, &cw_sequential, &(cw_tuning){0});
+    if (world->lp)
+        return world;
+    cw_world_destroy(world);
+    return NULL;
+}
+
+static void drop(cw_envelope *e)
+{
+    cw_drop_payload(e);
+    *e = (cw_envelope){0};
+}
+
+static void drop_sends(cw_world *world)
+{
+    while (world->sends.count)
+        drop(&world->sends.at[--world->sends.count]);
+}
+
+void cw_world_destroy(cw_world *world)
+{
+    if (!world)
+        return;
+    drop_sends(world);
+    drop(&world->event);
+    drop(&world->shown);
+    cw_entity_encoder_clear(&world->save);
+    cw_pending_destroy(&world->future);
+    cw_lp_destroy(world->lp);
+    cw_placement_destroy(&world->placement);
+    free(world->sends.at);
+    free(world->encoded_sizes);
+    free(world);
+}
+
+static cw_entity *current_entity(const cw_world *world)
+{
+    return cw_entity_at(&world->lp->population, world->moment.entity);
+}
+
+cw_moment cw_world_turn_to(cw_world *world, cw_occasion stage, cw_id entity)
+{
+    double end = fmin(world->end, world->stop);
+    world->moment = (cw_moment){.stage = stage, .entity = entity};
+    world->moment.type = &world->model->spec.types.at[current_entity(world)->type];
+    if (stage == CW_IN_FINISH)
+        world->moment.time = isinf(end) ? world->last_time : end;
+    return world->moment;
+}
+
+static bool is_cancelled(const cw_world *world, const cw_envelope *e)
+{
+    const cw_extras *extras = cw_entity_at(&world->lp->population, e->to)->extras;
+    return e->tag & CW_TIMER && !cw_timers_has(&extras->timers, cw_send_count(e));
+}
+
+bool cw_world_next_event(cw_world *world, cw_moment *moment)
+{
+    do {
+        drop(&world->event);
+        const cw_envelope *least = cw_pending_peek(&world->future);
+        if (!least || least->time >= world->end || least->time > world->stop)
+            return false;
+        world->event = *least;
+        cw_pending_pop(&world->future, least);
+    } while (is_cancelled(world, &world->event));
+    cw_world_turn_to(world, CW_IN_EVENT, world->event.to);
+    world->moment.time = world->last_time = world->event.time;
+    world->moment.sender = world->event.sender;
+    world->moment.kind = cw_kind_of(&world->event);
+    *moment = world->moment;
+    return true;
+}
+
+uint32_t cw_world_step(const cw_world *world)
+{
+    return world->event.step;
+}
+
+size_t cw_world_state_size(const cw_world *world)
+{
+    enum { COST_OF_A_BLOCK = 256 };
+    const cw_entity *entity = current_entity(world);
+    const cw_extras *extras = entity->extras;
+    size_t size = world->moment.type->state_size + world->encoded_sizes[entity->type];
+    if (extras)
+        size += extras->heap.bytes + extras->heap.blocks.count * COST_OF_A_BLOCK +
+                extras->timers.entries.count * sizeof(uint64_t);
+    return size;
+}
+
+/* Overwrites what the caller's next callee will find on the stack. */
+static __attribute__((noinline, no_sanitize("address"))) void fill_stack(unsigned char fill)
+{
+    char area[FILLED_STACK];
+    memset(area, fill, sizeof area);
+    __asm__ volatile("" : : "r"(area) : "memory");
+}
+
+static void enter(cw_world *world)
+{
+    cw_ctx *cw = &world->lp->ctx;
+    const cw_moment *m = &world->moment;
+    drop(&world->shown);
+    if (m->stage != CW_IN_EVENT) {
+        bool starting = m->stage == CW_IN_START;
+        cw_ctx_enter(cw, current_entity(world), m->entity, starting ? CW_STARTING : CW_FINISHING);
+        cw->current = (cw_envelope){
+            .time = (starting ? CW_DAWN : CW_NEVER).time, .sender = m->entity, .to = m->entity};
+        cw->now = (cw_stamp){m->time, UINT32_MAX}; /* one step on is step 0 */
+        return;
+    }
+    world->shown = world->event;
+    if (cw_has_blob(&world->event)) {
+        const cw_blob *blob = world->event.payload.blob;
+        if (!(world->shown.payload.blob = cw_blob_create(blob->data, blob->size)))
+            cw_out_of_memory(blob->size);
+    }
+    cw->current = world->shown;
+    cw_ctx_begin(cw, current_entity(world), CW_HANDLING);
+}
+
+__attribute__((no_sanitize("address"))) void cw_world_call(cw_world *world, unsigned char fill,
+                                                           size_t shift)
+{
+    enter(world);
+    cw_ctx *cw = &world->lp->ctx;
+    const cw_moment *m = &world->moment;
+    void *state = cw_state_of(current_entity(world));
+    void *gap = alloca(shift + 1);
+    fill_stack(fill);
+    if (m->stage == CW_IN_EVENT)
+        m->type->handle(cw, state, &cw->event);
+    else if (m->stage == CW_IN_START && m->type->start)
+        m->type->start(cw, state);
+    else if (m->stage == CW_IN_FINISH && m->type->finish)
+        m->type->finish(cw, state);
+    __asm__ volatile("" : : "r"(gap) : "memory");
+    cw_ctx_leave(cw);
+}
+
+static void add_piece(cw_outcome *outcome, cw_piece piece, const void *data)
+{
+    piece.start = outcome->bytes.count;
+    cw_append(&outcome->bytes, data, piece.size);
+    CW_PUSH(outcome->pieces) = piece;
+}
+
+static const cw_field *payload_fields(const cw_builder *model, unsigned kind)
+{
+    for (size_t i = 0; i < model->payloads.count; i++)
+        if (model->payloads.at[i].kind == kind)
+            return model->payloads.at[i].fields;
+    return NULL;
+}
+
+static void observe_sends(cw_world *world, cw_outcome *outcome)
+{
+    drop_sends(world);
+    for (const cw_envelope *e; (e = cw_pending_peek(&world->lp->pending));) {
+        uint64_t facts[] = {cw_double_bits(e->time), e->to, e->order, cw_payload_size(e)};
+        cw_append(&outcome->traces[CW_TRACE_SENDS], facts, sizeof facts);
+        add_piece(outcome,
+                  (cw_piece){.kind = CW_PIECE_PAYLOAD,
+                             .event_kind = cw_kind_of(e),
+                             .fields = payload_fields(world->model, cw_kind_of(e)),
+                             .size = cw_payload_size(e)},
+                  cw_payload(e));
+        CW_PUSH(world->sends) = *e;
+        cw_pending_pop(&world->lp->pending, e);
+    }
+}
+
+static void observe_effects(cw_world *world, cw_outcome *outcome)
+{
+    cw_effects *effects = &world->lp->effects;
+    world->asked_stop = INFINITY;
+    for (size_t i = 0; i < effects->waiting.count; i++) {
+        const cw_effect *effect = effects->waiting.at[i];
+        if (effect->kind == CW_EFFECT_ERROR) {
+            cw_append(&outcome->traces[CW_TRACE_ERROR], effect->data, effect->size);
+            CW_PUSH(outcome->traces[CW_TRACE_ERROR]) = '\0';
+            continue;
+        }
+        cw_bytes *trace =
+            &outcome->traces[effect->kind == CW_EFFECT_OUTPUT ? CW_TRACE_OUTPUT : CW_TRACE_CONTROL];
+        cw_append(trace, &effect->value, sizeof effect->value);
+        cw_append(trace, effect->data, effect->size);
+        if (effect->kind == CW_EFFECT_STOP)
+            world->asked_stop = fmin(world->asked_stop, nextafter(cw_stop_limit(effect), 0));
+    }
+    cw_effects_free(&effects->waiting);
+    cw_effects_init(effects);
+}
+
+static void observe_state(cw_world *world, cw_outcome *outcome)
+{
+    cw_entity *entity = current_entity(world);
+    const cw_type *type = world->moment.type;
+    cw_piece state = {.kind = type->hooks ? CW_PIECE_ENCODING : CW_PIECE_STATE,
+                      .fields = type->hooks ? NULL : type->fields,
+                      .start = outcome->bytes.count};
+    cw_state_write(&world->lp->ctx, world->moment.entity, entity, &outcome->bytes);
+    state.size = outcome->bytes.count - state.start;
+    CW_PUSH(outcome->pieces) = state;
+    if (type->hooks)
+        world->encoded_sizes[entity->type] = state.size;
+    for (size_t i = 0; entity->extras && i < entity->extras->heap.blocks.count; i++) {
+        const cw_block *block = &entity->extras->heap.blocks.at[i];
+        if (block->data)
+            add_piece(outcome, (cw_piece){.kind = CW_PIECE_BLOCK, .size = block->size},
+                      block->data);
+    }
+}
+
+void cw_world_observe(cw_world *world, cw_outcome *outcome, bool with_state)
+{
+    for (size_t i = 0; i < CW_TRACES; i++)
+        outcome->traces[i].count = 0;
+    outcome->pieces.count = outcome->bytes.count = 0;
+    observe_sends(world, outcome);
+    observe_effects(world, outcome);
+    const cw_entity *entity = current_entity(world);
+    cw_append(&outcome->traces[CW_TRACE_RANDOM], &entity->random, sizeof entity->random);
+    if (entity->extras)
+        cw_append(&outcome->traces[CW_TRACE_STATISTICS], entity->extras->tallies.at,
+                  entity->extras->tallies.count * sizeof(cw_tally));
+    /* No run saves a state after an error or after finish, so the hooks needn't cope with one. */
+    if (with_state && !outcome->traces[CW_TRACE_ERROR].count && world->moment.stage != CW_IN_FINISH)
+        observe_state(world, outcome);
+}
+
+void cw_world_commit(cw_world *world)
+{
+    for (size_t i = 0; i < world->sends.count; i++)
+        cw_pending_add(&world->future, world->sends.at[i]);
+    world->sends.count = 0;
+    world->stop = fmin(world->stop, world->asked_stop);
+}
+
+void cw_world_save(cw_world *world)
+{
+    cw_entity_encoder_clear(&world->save);
+    cw_entity_encoder_add(&world->save, world->lp, world->moment.entity);
+}
+
+void cw_world_restore(cw_world *world)
+{
+    Cwpb__Entities columns = cw_entity_encoder_view(&world->save);
+    uint64_t loaded = 0;
+    if (!cw_world_hook_error(world))
+        world->restore_error = cw_entities_decode(&columns, world->lp, &loaded);
+}
+
+const char *cw_world_hook_error(const cw_world *world)
+{
+    return world->lp->ctx.outside_error ? world->lp->ctx.outside_error : world->restore_error;
+}
+
+static bool within(uintptr_t address, const void *start, size_t size)
+{
+    return start && address - (uintptr_t)start <= size;
+}
+
+const char *cw_world_place(const cw_world *world, uintptr_t address)
+{
+    const cw_lp *lp = world->lp;
+    const cw_extras *extras = current_entity(world)->extras;
+    for (size_t i = 0; extras && i < extras->heap.blocks.count; i++)
+        if (within(address, extras->heap.blocks.at[i].data, extras->heap.blocks.at[i].size))
+            return "a block from cw_alloc";
+    if (within(address, lp->population.base, lp->population.bytes))
+        return "an entity's state";
+    if (within(address, &lp->ctx, sizeof lp->ctx) ||
+        within(address, cw_payload(&world->shown), cw_payload_size(&world->shown)))
+        return "the handler's context or event";
+    return NULL;
+}

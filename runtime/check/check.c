@@ -89,6 +89,23 @@ static void build_twin(check *c)
     c->halted = job->problem.text;
 }
 
+/* Without a call to blame, a difference here is likelier to be garbage in padding. */
+static void compare_build_memory(check *c)
+{
+    if (!twin_is_useful(c) || !c->first.traps.build_input)
+        return;
+    cw_watch twin;
+    cw_watch_init(&twin, &c->twin.traps, NULL);
+    char *what = cw_watch_difference(&c->watch, &twin);
+    if (what) {
+        char *difference = cw_text("it left another value in %s", what);
+        report_build(c, difference);
+        free(difference);
+    }
+    free(what);
+    cw_watch_destroy(&twin);
+}
+
 /* Takes over `difference`, which may be NULL. */
 static void report_difference(check *c, char *difference, bool repeated)
 {
@@ -188,8 +205,7 @@ static void examine(check *c)
         c->halted = true;
         return;
     }
-    /* Finding such blocks takes a walk over all of them, so a model that keeps one goes no further.
-     */
+    /* Naming such blocks takes a walk over all of them, so the check ends with this call. */
     bool keeps_memory = c->first.traps.recent_count;
     cw_traps_report_kept(&c->first.traps);
 
@@ -197,7 +213,7 @@ static void examine(check *c)
     if (twinned)
         call_twin(c, thorough);
     cw_pointer_search search = {c->first.world, &c->first.traps, &c->layouts};
-    /* Nor does one that may follow a stale pointer. */
+    /* So it does after a pointer, which the model might follow once it is stale. */
     if (!c->halted)
         c->halted = cw_find_pointers(&search, &c->outcome, twinned ? &c->twin_outcome : NULL) ||
                     keeps_memory;
@@ -267,8 +283,9 @@ static void run(check *c, const cw_options *options, const check *earlier)
     else
         build_twin(c);
     if (c->first.image.library) {
-        cw_layouts_init(&c->layouts, c->first.traps.debug);
+        cw_layouts_init(&c->layouts, c->first.traps.debug, c->first.image.base);
         cw_watch_init(&c->watch, &c->first.traps, earlier ? &earlier->watch.found : NULL);
+        compare_build_memory(c);
     }
     examine_each_entity(c, CW_IN_START);
     examine_events(c, bounded && !earlier ? cw_clock() + MOST_SECONDS : INFINITY);

@@ -27,7 +27,8 @@ static bool may_be_garbage(const cw_layouts *layouts, const cw_piece *piece, con
                            size_t offset)
 {
     if (use->exact && use->kinds)
-        return use->kinds & CW_USE_SLACK;
+        return use->kinds & CW_USE_SLACK ||
+               (use->kinds & CW_USE_ARRAY && piece->kind == CW_PIECE_PAYLOAD);
     return offset > 0 && (piece->kind != CW_PIECE_ENCODING || layouts->from_file);
 }
 
@@ -41,8 +42,8 @@ static char *compare_piece(const cw_layouts *layouts, const cw_piece *piece, con
             continue;
         size_t word = at / WORD * WORD;
         cw_use use = cw_layouts_use(layouts, piece, at);
-        bool address =
-            word + WORD <= piece->size && cw_holds_address(a + word) && cw_holds_address(b + word);
+        bool address = word + WORD <= piece->size &&
+                       (cw_holds_address(a + word) || cw_holds_address(b + word));
         if (!address && !may_be_garbage(layouts, piece, &use, at)) {
             char *where = cw_describe_byte(piece, &use, at);
             char *text = cw_text("it left another value in %s", where);

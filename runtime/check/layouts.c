@@ -79,7 +79,8 @@ static cw_use use_in(Dwarf_Die *type, size_t offset, cw_use outer, int depth)
         return found;
     if (tag == DW_TAG_array_type && type_of(type, &inner) && size_of(&inner)) {
         found = use_in(&inner, offset % size_of(&inner), outer, depth + 1);
-        found.kinds = found.kinds & CW_USE_POINTER ? found.kinds : CW_USE_SLACK;
+        if (!(found.kinds & (CW_USE_POINTER | CW_USE_SLACK)))
+            found.kinds = size_of(&inner) >= sizeof(int) ? CW_USE_ARRAY : CW_USE_SLACK;
         return found;
     }
     EACH_CHILD(child, type)
@@ -101,16 +102,31 @@ static cw_use use_in(Dwarf_Die *type, size_t offset, cw_use outer, int depth)
     return found;
 }
 
-static void add_struct(cw_layouts *layouts, Dwarf_Die *die)
+static void add_struct(cw_layouts *layouts, Dwarf_Die *die, Dwarf_Die user)
 {
     Dwarf_Die type;
     const char *name = dwarf_diename(die);
-    if (!name || strncmp(name, "cw_", 3) == 0 || *name == '_' || dwarf_peel_type(die, &type) != 0 ||
+    if ((name && strncmp(name, "cw_", 3) == 0) || dwarf_peel_type(die, &type) != 0 ||
         (dwarf_tag(&type) != DW_TAG_structure_type && dwarf_tag(&type) != DW_TAG_union_type))
         return;
     const char *file = dwarf_decl_file(&type);
-    if (size_of(&type) && !(file && strncmp(file, "/usr/include/", 13) == 0))
-        CW_PUSH(layouts->structs) = (cw_layout){type, name, size_of(&type), has_pointers(&type, 0)};
+    bool foreign = file ? strncmp(file, "/usr/include/", 13) == 0 : name && *name == '_';
+    if (size_of(&type) && !foreign)
+        CW_PUSH(layouts->structs) =
+            (cw_layout){type, name, size_of(&type), has_pointers(&type, 0), user};
+}
+
+static void add_pointee(cw_layouts *layouts, Dwarf_Die *variable, Dwarf_Die user)
+{
+    Dwarf_Die type;
+    Dwarf_Attribute attribute;
+    if (!type_of(variable, &type) || dwarf_tag(&type) != DW_TAG_pointer_type)
+        return;
+    do {
+        if (!dwarf_formref_die(dwarf_attr(&type, DW_AT_type, &attribute), &type))
+            return;
+    } while (dwarf_tag(&type) == DW_TAG_const_type);
+    add_struct(layouts, &type, user);
 }
 
 static void add_structs(cw_layouts *layouts, Dwarf_Die *scope, int depth)
@@ -120,7 +136,9 @@ static void add_structs(cw_layouts *layouts, Dwarf_Die *scope, int depth)
     {
         int tag = dwarf_tag(&child);
         if (tag == DW_TAG_typedef || tag == DW_TAG_structure_type || tag == DW_TAG_union_type)
-            add_struct(layouts, &child);
+            add_struct(layouts, &child, (Dwarf_Die){0});
+        else if (tag == DW_TAG_variable && dwarf_tag(scope) == DW_TAG_subprogram)
+            add_pointee(layouts, &child, *scope);
         else if (depth < DEEPEST_TYPE)
             add_structs(layouts, &child, depth + 1);
     }
@@ -128,9 +146,9 @@ static void add_structs(cw_layouts *layouts, Dwarf_Die *scope, int depth)
 
 /* NOLINTEND(misc-no-recursion) */
 
-void cw_layouts_init(cw_layouts *layouts, Dwarf *debug)
+void cw_layouts_init(cw_layouts *layouts, Dwarf *debug, uintptr_t base)
 {
-    *layouts = (cw_layouts){.from_file = true, .known = debug};
+    *layouts = (cw_layouts){.from_file = true, .known = debug, .base = base};
     Dwarf_Die unit;
     for (Dwarf_CU *at = NULL; dwarf_get_units(debug, at, &at, NULL, NULL, &unit, NULL) == 0;)
         add_structs(layouts, &unit, 0);
@@ -141,51 +159,67 @@ void cw_layouts_destroy(cw_layouts *layouts)
     CW_RELEASE(layouts->structs);
 }
 
-static bool fits(const cw_layout *layout, const cw_piece *piece, bool exactly)
+/* The reasons to think that a struct describes a piece, the best first. */
+typedef enum fit { IN_HANDLER, SAME_SIZE, AS_ARRAY } fit;
+
+static bool fits(const cw_layouts *layouts, cw_layout *layout, const cw_piece *piece, fit how)
 {
-    return piece->kind != CW_PIECE_ENCODING &&
-           (exactly ? piece->size == layout->size : piece->size % layout->size == 0);
+    if (piece->kind == CW_PIECE_ENCODING || piece->size % layout->size ||
+        (how != AS_ARRAY && piece->size != layout->size))
+        return false;
+    if (how != IN_HANDLER)
+        return !layout->user.addr;
+    return piece->owner && layout->user.addr &&
+           (dwarf_haspc(&layout->user, (uintptr_t)piece->owner->handle - layouts->base) > 0 ||
+            dwarf_haspc(&layout->user, (uintptr_t)piece->owner->start - layouts->base) > 0);
 }
 
 bool cw_layouts_allow_pointers(const cw_layouts *layouts, const cw_piece *piece)
 {
-    for (size_t i = 0; i < layouts->structs.count; i++)
-        if (layouts->structs.at[i].has_pointers && fits(&layouts->structs.at[i], piece, false))
+    for (size_t i = 0; i < layouts->structs.count; i++) {
+        cw_layout *layout = &layouts->structs.at[i];
+        if (layout->has_pointers && fits(layouts, layout, piece, AS_ARRAY))
             return true;
+    }
     return false;
 }
 
 static cw_use use_in_structs(const cw_layouts *layouts, const cw_piece *piece, size_t offset,
-                             bool exactly)
+                             fit how)
 {
-    cw_use all = {.exact = exactly};
+    cw_use all = {.exact = how != AS_ARRAY};
     const void *namer = NULL;
+    bool named_pointer = false;
     for (size_t i = 0; i < layouts->structs.count; i++) {
-        cw_layout layout = layouts->structs.at[i];
-        if (!fits(&layout, piece, exactly))
+        cw_layout *layout = &layouts->structs.at[i];
+        if (!fits(layouts, layout, piece, how))
             continue;
         cw_use use = {0};
-        add_name(&use, layout.name);
-        use = use_in(&layout.type, offset % layout.size, use, 0);
-        /* A pointer is the likeliest to be asked about. Among equals, no name beats a wrong one. */
-        unsigned pointer = use.kinds & CW_USE_POINTER;
-        if (!namer || pointer > (all.kinds & CW_USE_POINTER)) {
+        add_name(&use, layout->name);
+        use = use_in(&layout->type, offset % layout->size, use, 0);
+        all.kinds |= use.kinds;
+        /* No name beats a wrong one. A state has a struct; other bytes may just be as many. */
+        if (!(use.kinds & CW_USE_POINTER) &&
+            (all.kinds & CW_USE_POINTER || !piece->owner || !all.exact))
+            continue;
+        bool first = !namer || (use.kinds & CW_USE_POINTER && !named_pointer);
+        if (first || (namer == layout->type.addr && layout->name && *all.member)) {
             memcpy(all.member, use.member, sizeof all.member);
-            namer = layout.type.addr;
-        } else if (namer != layout.type.addr && pointer == (all.kinds & CW_USE_POINTER) &&
-                   strcmp(all.member, use.member) != 0) {
+            namer = layout->type.addr;
+            named_pointer = use.kinds & CW_USE_POINTER;
+        } else if (namer != layout->type.addr && strcmp(all.member, use.member) != 0 &&
+                   layout->name) {
             *all.member = '\0';
         }
-        all.kinds |= use.kinds;
     }
     return all;
 }
 
 cw_use cw_layouts_use(const cw_layouts *layouts, const cw_piece *piece, size_t offset)
 {
-    cw_use use = use_in_structs(layouts, piece, offset, true);
-    if (!use.kinds)
-        use = use_in_structs(layouts, piece, offset, false);
+    cw_use use = {0};
+    for (fit how = IN_HANDLER; how <= AS_ARRAY && !use.kinds; how++)
+        use = use_in_structs(layouts, piece, offset, how);
     for (const cw_field *field = piece->fields; field && field->name; field++) {
         if (offset - field->offset >= field->size)
             continue;

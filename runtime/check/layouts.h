@@ -1,7 +1,8 @@
 /* runtime/check/layouts.h: what a byte of a state, block or payload is for.
  *
- * Field descriptions tell for sure. Without them nothing ties the bytes to a C type, so every
- * struct of that size in the model's debug information gets a say. */
+ * Field descriptions tell for sure. Without them nothing ties the bytes to a C type, so the
+ * structs of that size in the model's debug information get a say: for a state, those that its
+ * handlers point to, if there are any. */
 #ifndef CW_CHECK_LAYOUTS_H
 #define CW_CHECK_LAYOUTS_H
 
@@ -11,15 +12,18 @@
 
 typedef struct cw_layout {
     Dwarf_Die type;
-    const char *name;
+    const char *name; /* or NULL */
     size_t size;
     bool has_pointers;
+    Dwarf_Die user; /* a function with a variable that points to one, or all zeroes */
+
 } cw_layout;
 
 /* All zeroes knows no structs. */
 typedef struct cw_layouts {
     bool from_file; /* if not, a binding may be the model, and its encodings have no padding */
     bool known;     /* the model has debug information */
+    uintptr_t base;
     CW_ARRAY(cw_layout) structs;
 } cw_layouts;
 
@@ -28,7 +32,8 @@ enum {
     CW_USE_POINTER = 1,
     CW_USE_WORD = 2,   /* an integer that could hold a pointer */
     CW_USE_NUMBER = 4, /* any other */
-    CW_USE_SLACK = 8,  /* what often stays unset: padding, a union, an array of numbers */
+    CW_USE_SLACK = 8,  /* what often stays unset: padding, a union, text */
+    CW_USE_ARRAY = 16, /* of wider numbers, which may be unset too */
 };
 
 typedef struct cw_use {
@@ -37,7 +42,7 @@ typedef struct cw_use {
     char member[96]; /* its name, or "" */
 } cw_use;
 
-void cw_layouts_init(cw_layouts *layouts, Dwarf *debug);
+void cw_layouts_init(cw_layouts *layouts, Dwarf *debug, uintptr_t base);
 void cw_layouts_destroy(cw_layouts *layouts);
 
 bool cw_layouts_allow_pointers(const cw_layouts *layouts, const cw_piece *piece);

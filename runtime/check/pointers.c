@@ -18,34 +18,64 @@ bool cw_holds_address(const char *bytes)
     return word >= 1 << 16 && word >> 48 == 0 && cw_is_mapped(word);
 }
 
-/* Padding never starts a word, so garbage there has a member in place of the address's first byte,
- * and that is the same in the twin. Only the model's image moves by whole pages; what it leaves on
- * the stack are return addresses, which lie inside functions. */
-static bool is_whole(const cw_image *image, const char *bytes, const char *twin)
+/* Only a stack holds these. */
+static bool is_return_address(const cw_image *image, uintptr_t address)
 {
-    uintptr_t address = word_at(bytes);
     const ElfW(Phdr) *segment = cw_image_segment(image, address);
-    if (!segment)
-        return *bytes != *twin;
-    return !(segment->p_flags & PF_X) || cw_symbol_at(image, address, false).start == address;
+    if (!segment || !(segment->p_flags & PF_X))
+        return false;
+    cw_symbol symbol = cw_symbol_at(image, address, false);
+    return symbol.is_function && symbol.start != address;
 }
 
-static bool is_pointer(const cw_pointer_search *search, const cw_piece *piece, const cw_use *use,
-                       const char *bytes, const char *twin)
+/* Whether the bytes hold what no model would put there, so that some of them were never set. */
+static bool shows_garbage(const cw_pointer_search *search, const char *bytes, size_t size)
 {
-    if (!twin)
-        return use->kinds & CW_USE_POINTER;
-    if (word_at(bytes) == word_at(twin)) { /* the twins share their libraries */
+    for (size_t at = 0; at + WORD <= size; at += WORD) {
+        uintptr_t word = word_at(bytes + at);
+        if (is_return_address(search->traps->image, word))
+            return true;
         Dl_info library;
-        return use->kinds == CW_USE_POINTER && use->exact &&
-               dladdr((void *)word_at(bytes), &library);
+        if (cw_holds_address(bytes + at) && !cw_image_segment(search->traps->image, word) &&
+            (cw_world_is_engine(search->world, word) ||
+             (dladdr((void *)word, &library) && (uintptr_t)library.dli_saddr != word)))
+            return true;
     }
-    bool maybe_garbage = use->kinds & (CW_USE_SLACK | CW_USE_NUMBER) || !search->layouts->known ||
-                         piece->kind == CW_PIECE_ENCODING;
-    if (!maybe_garbage || (use->kinds & CW_USE_POINTER && use->exact))
+    return false;
+}
+
+/* Whether a short member may have overwritten the first byte of a stale pointer, whose rest is
+ * padding. That byte is then the same in the twin, but so it is for all of the model's image. */
+static bool may_be_tagged(const cw_pointer_search *search, const cw_piece *piece, size_t offset,
+                          const char *bytes, const char *twin)
+{
+    if (*bytes != *twin || cw_image_segment(search->traps->image, word_at(bytes)))
+        return false;
+    return !search->layouts->known || piece->kind == CW_PIECE_ENCODING ||
+           cw_layouts_use(search->layouts, piece, offset + 3).kinds & CW_USE_SLACK;
+}
+
+/* `bytes` is the whole piece, with an address at `offset`. So is `twin`, unless it is NULL. */
+static bool is_pointer(const cw_pointer_search *search, const cw_piece *piece, const cw_use *use,
+                       size_t offset, const char *bytes, const char *twin)
+{
+    uintptr_t address = word_at(bytes + offset);
+    bool declared = use->kinds == CW_USE_POINTER && use->exact;
+    if (is_return_address(search->traps->image, address))
+        return false;
+    if (!twin)
+        return declared ||
+               (use->kinds & CW_USE_POINTER && !shows_garbage(search, bytes, piece->size));
+    if (address == word_at(twin + offset)) { /* the twins share their libraries */
+        Dl_info library;
+        return declared && dladdr((void *)address, &library);
+    }
+    if (declared)
         return true;
-    bool surely_garbage = use->exact && piece->size > WORD && !(use->kinds & CW_USE_WORD);
-    return !surely_garbage && is_whole(search->traps->image, bytes, twin);
+    if (use->exact && piece->size > WORD && !(use->kinds & (CW_USE_WORD | CW_USE_POINTER)))
+        return false;
+    return !shows_garbage(search, bytes, piece->size) &&
+           !may_be_tagged(search, piece, offset, bytes + offset, twin + offset);
 }
 
 static char *describe_target(const cw_pointer_search *search, uintptr_t address)
@@ -56,8 +86,8 @@ static char *describe_target(const cw_pointer_search *search, uintptr_t address)
         cw_symbol symbol = cw_symbol_at(image, address, false);
         if (!symbol.name)
             return cw_text("a string literal or other static data");
-        return cw_text("the %s `%.*s`", segment->p_flags & PF_X ? "function" : "variable",
-                       symbol.length, symbol.name);
+        return cw_text("the %s `%.*s`", symbol.is_function ? "function" : "variable", symbol.length,
+                       symbol.name);
     }
     const cw_allocation *allocation = cw_traps_allocation_at(search->traps, address);
     if (allocation)
@@ -97,7 +127,7 @@ static bool search_piece(const cw_pointer_search *search, const cw_piece *piece,
             !cw_holds_address(bytes + at))
             continue;
         cw_use use = cw_layouts_use(search->layouts, piece, at);
-        if (is_pointer(search, piece, &use, bytes + at, twin ? twin + at : NULL)) {
+        if (is_pointer(search, piece, &use, at, bytes, twin)) {
             report(search, piece, &use, at, word_at(bytes + at));
             return true;
         }

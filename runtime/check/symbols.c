@@ -6,12 +6,13 @@
 #include <gelf.h>
 
 /* A static inside a function is `name.3` to GCC, and `function.name` to Clang. */
-static cw_symbol undecorated(const char *name, uintptr_t start, size_t size)
+static cw_symbol undecorated(const char *name, uintptr_t start, const GElf_Sym *symbol)
 {
     const char *dot = strchr(name, '.');
     if (dot && (dot[1] < '0' || dot[1] > '9'))
         name = dot + 1;
-    return (cw_symbol){name, (int)strcspn(name, "."), start, size};
+    return (cw_symbol){name, (int)strcspn(name, "."), start, symbol->st_size,
+                       GELF_ST_TYPE(symbol->st_info) == STT_FUNC};
 }
 
 cw_symbol cw_symbol_at(const cw_image *image, uintptr_t address, bool thread_local)
@@ -30,7 +31,7 @@ cw_symbol cw_symbol_at(const cw_image *image, uintptr_t address, bool thread_loc
                 continue;
             const char *name = elf_strptr(image->elf, header.sh_link, symbol.st_name);
             if (name)
-                return undecorated(name, base + symbol.st_value, symbol.st_size);
+                return undecorated(name, base + symbol.st_value, &symbol);
         }
     }
     return (cw_symbol){0};

@@ -11,6 +11,7 @@ typedef struct cw_symbol {
     int length;       /* of the name as the source has it */
     uintptr_t start;
     size_t size;
+    bool is_function;
 } cw_symbol;
 
 /* The variable or function at an address; or the thread-local at an offset among them. */

@@ -29,7 +29,8 @@ typedef struct cw_traps {
 
     void *allocations; /* a tree */
     size_t serial, recent_count;
-    const char *build_input; /* the first call by which build looked at chance or the machine */
+    const char *build_input;      /* the first call in build whose result varies */
+    bool seeded;                  /* build has seeded the C library's generator */
     CW_ARRAY(uintptr_t) reported; /* callers */
 } cw_traps;
 

@@ -1,6 +1,8 @@
 /* runtime/check/watch.c: comparing regions with their copies, and naming what changed. */
 #include "runtime/check/watch.h"
 
+#include "runtime/check/pointers.h"
+
 enum { BYTES_PER_CALL = 8192, COST_OF_A_REGION = 64, STRIDE = 512 };
 
 /* A sanitized model has gaps between its variables, which memcmp and memcpy would trip over. */
@@ -116,16 +118,25 @@ static void report(cw_watch *watch, cw_clue place, cw_symbol symbol, bool late)
     free(what);
 }
 
+static uintptr_t origin_of(const cw_region *region)
+{
+    return region->thread_local ? 0 : (uintptr_t)region->start;
+}
+
+static cw_symbol symbol_at(const cw_watch *watch, const cw_region *region, size_t offset)
+{
+    if (region->allocation)
+        return (cw_symbol){0};
+    return cw_symbol_at(watch->traps->image, origin_of(region) + offset, region->thread_local);
+}
+
 /* Reports the change at a place, and returns the offset at which its variable ends. */
 static size_t note_change(cw_watch *watch, cw_clue place, bool late)
 {
     const cw_region *region = &watch->regions.at[place.region];
-    uintptr_t origin = region->thread_local ? 0 : (uintptr_t)region->start;
-    cw_symbol symbol = {0};
-    if (!region->allocation)
-        symbol = cw_symbol_at(watch->traps->image, origin + place.offset, region->thread_local);
+    cw_symbol symbol = symbol_at(watch, region, place.offset);
     report(watch, place, symbol, late);
-    return symbol.name ? symbol.start + symbol.size - origin : region->size;
+    return symbol.name ? symbol.start + symbol.size - origin_of(region) : region->size;
 }
 
 void cw_watch_catch_up(cw_watch *watch)
@@ -158,4 +169,27 @@ void cw_watch_after_call(cw_watch *watch)
     }
     if (++watch->calls >= watch->period)
         cw_watch_catch_up(watch);
+}
+
+char *cw_watch_difference(const cw_watch *watch, const cw_watch *twin)
+{
+    enum { WORD = sizeof(void *) };
+    for (size_t i = 0; i < watch->regions.count && i < twin->regions.count; i++) {
+        const cw_region *region = &watch->regions.at[i];
+        const char *other = twin->regions.at[i].copy;
+        if (region->size != twin->regions.at[i].size)
+            return describe(watch, region, (cw_symbol){0});
+        for (size_t at = 0;
+             (at = mismatch(region->copy, other, at, region->size)) < region->size;) {
+            size_t word = at / WORD * WORD;
+            if (word + WORD > region->size ||
+                !(cw_holds_address(region->copy + word) || cw_holds_address(other + word))) {
+                cw_symbol symbol = symbol_at(watch, region, at);
+                if (region->allocation || symbol.name) /* the rest is the loader's */
+                    return describe(watch, region, symbol);
+            }
+            at = word + WORD;
+        }
+    }
+    return NULL;
 }

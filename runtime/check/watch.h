@@ -40,4 +40,7 @@ void cw_watch_after_call(cw_watch *watch);
 /* Compares everything now. */
 void cw_watch_catch_up(cw_watch *watch);
 
+/* What two builds left with different contents, other than addresses. Text to free, or NULL. */
+char *cw_watch_difference(const cw_watch *watch, const cw_watch *twin);
+
 #endif

@@ -244,6 +244,7 @@ static void observe_state(cw_world *world, cw_outcome *outcome)
     cw_entity *entity = current_entity(world);
     const cw_type *type = world->moment.type;
     cw_piece state = {.kind = type->hooks ? CW_PIECE_ENCODING : CW_PIECE_STATE,
+                      .owner = type,
                       .fields = type->hooks ? NULL : type->fields,
                       .start = outcome->bytes.count};
     cw_state_write(&world->lp->ctx, world->moment.entity, entity, &outcome->bytes);
@@ -321,4 +322,14 @@ const char *cw_world_place(const cw_world *world, uintptr_t address)
         within(address, cw_payload(&world->shown), cw_payload_size(&world->shown)))
         return "the handler's context or event";
     return NULL;
+}
+
+bool cw_world_is_engine(const cw_world *world, uintptr_t address)
+{
+    const cw_ctx *cw = &world->lp->ctx;
+    if (address == (uintptr_t)cw || address == (uintptr_t)&cw->event ||
+        within(address, &cw->small_payload, sizeof cw->small_payload))
+        return false;
+    return within(address, world->lp, sizeof *world->lp) || within(address, world, sizeof *world) ||
+           within(address, cw->text.at, cw->text.capacity);
 }

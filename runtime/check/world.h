@@ -19,6 +19,7 @@ typedef enum cw_piece_kind {
 typedef struct cw_piece {
     cw_piece_kind kind;
     unsigned event_kind;    /* of a payload */
+    const cw_type *owner;   /* of a state */
     const cw_field *fields; /* or NULL */
     size_t start, size;     /* in the outcome's `bytes` */
 } cw_piece;
@@ -71,5 +72,8 @@ const char *cw_world_hook_error(const cw_world *world);
 
 /* What of the engine's the address points into, such as "an entity's state"; or NULL. */
 const char *cw_world_place(const cw_world *world, uintptr_t address);
+
+/* Whether it points into the LP, at something that a handler is never shown. */
+bool cw_world_is_engine(const cw_world *world, uintptr_t address);
 
 #endif

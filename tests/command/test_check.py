@@ -102,6 +102,10 @@ SLIPS = [
     ("finish", "global += cw_self(cw);", "variable `global`"),
     ("build", "cw_add(b, &type, getpid() % 64);", "another number of entities; it calls getpid"),
     ("build", "cw_lookahead(b, time(NULL) % 64 / 64.0);", "it calls time"),
+    ("build", "srand(time(NULL)); table[1] = rand();", "another value in memory that build got"),
+    ("build", "global = rand();", "variable `global`; it calls rand"),
+    ("handle", "{ struct { int a; void *p; } m = {1, n}; cw_send(cw, 0, 1, 2, &m, 16); }", "payl"),
+    ("handle", "{ void *p[9] = {[8] = n}; cw_send(cw, 0, 1, 2, p, sizeof p); }", "at byte 64"),
 ]
 PLACES = {
     "handle": CULPRIT,

@@ -7,6 +7,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+import pytest
 from conftest import wait_until
 
 PROGRAMS = Path(__file__).with_name("programs")
@@ -14,6 +15,15 @@ ZOO = PROGRAMS / "zoo.c"
 SANITIZE = os.environ.get("CWARP_SANITIZE")
 SLOW = {"PACE": 10}  # keeps an endless run from getting far
 OFTEN = ("--checkpoint-every", 0.001)
+
+# Processes start slowly under a sanitizer, so it gets only the tests that can show it something.
+plain_only = pytest.mark.skipif(bool(SANITIZE), reason="adds nothing under a sanitizer")
+one_thread = pytest.mark.skipif(SANITIZE == "thread", reason="has no races to find")
+
+
+def some(cases):
+    """Under a sanitizer, only the last."""
+    return cases[-1:] if SANITIZE else cases
 
 
 def amount(usual, sanitized, soak):

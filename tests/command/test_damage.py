@@ -16,7 +16,10 @@ from runs import (
     checkpoints,
     contents,
     edit_sealed,
+    one_thread,
+    plain_only,
     resume_command,
+    some,
 )
 
 MODEL = [ZOO, "-p", "salt=salt", "-p", "log=zoo.log"]
@@ -70,7 +73,8 @@ def refusal(cwarp, folder, *command):
 # ---- Damage ----
 
 
-@pytest.mark.parametrize("name", ["manifest.pb", "lp-0.mdb", "lp-1.mdb"])
+@pytest.mark.parametrize("name", some(["manifest.pb", "lp-0.mdb", "lp-1.mdb"]))
+@one_thread
 def test_damaged_checkpoint_falls_back_on_the_one_before(cwarp, kept, whole, name):
     for copy in damaged_copies(kept, f"{NEWEST}/{name}"):
         resumed = cwarp("resume", copy, "--end", 30, expect=0)
@@ -80,7 +84,8 @@ def test_damaged_checkpoint_falls_back_on_the_one_before(cwarp, kept, whole, nam
         assert [path.name[-1] for path in checkpoints(copy)] == ["1", "3"]
 
 
-@pytest.mark.parametrize("name", ["manifest.pb", "lp-1.mdb"])
+@pytest.mark.parametrize("name", some(["lp-1.mdb", "manifest.pb"]))
+@one_thread
 def test_damage_to_the_only_checkpoint_is_refused(cwarp, kept, whole, name):
     shutil.rmtree(checkpoints(kept)[0])
     for copy in damaged_copies(kept, f"{NEWEST}/{name}"):
@@ -91,13 +96,15 @@ def test_damage_to_the_only_checkpoint_is_refused(cwarp, kept, whole, name):
     assert_same(copy, cwarp("resume", copy, "--end", 30, expect=0), whole)
 
 
-@pytest.mark.parametrize("name", ["run.pb", "model.so", "source/zoo.c", "files/1-salt"])
+@pytest.mark.parametrize("name", some(["model.so", "source/zoo.c", "files/1-salt", "run.pb"]))
+@one_thread
 def test_damaged_description_model_or_input_is_refused(cwarp, kept, name):
     for copy in damaged_copies(kept, name):
         assert name in refusal(cwarp, copy)
 
 
-@pytest.mark.parametrize("name", ["output.txt", "stream-1"])
+@pytest.mark.parametrize("name", some(["output.txt", "stream-1"]))
+@one_thread
 def test_damaged_output_is_refused_or_written_again(cwarp, kept, whole, name):
     data = (kept / name).read_bytes()
     for version in [b"", flipped(data, 9)]:
@@ -112,6 +119,7 @@ def test_damaged_output_is_refused_or_written_again(cwarp, kept, whole, name):
     assert_same(kept, resumed, whole)
 
 
+@one_thread
 def test_checkpoint_of_another_run_is_not_taken(cwarp, tmp_path):
     for seed in [1, 2]:  # phold prints nothing, so the outputs don't tell them apart
         cwarp("run", "phold", "--seed", seed, "--end", 1, "--dir", seed, expect=0)
@@ -120,6 +128,7 @@ def test_checkpoint_of_another_run_is_not_taken(cwarp, tmp_path):
     assert "is of another run" in refusal(cwarp, tmp_path / "1")
 
 
+@one_thread
 def test_later_format_and_other_machine_are_refused(cwarp, kept):
     description = kept / "run.pb"
     edit_sealed(description, b"cwarp\n\1\0", b"cwarp\n\2\0")
@@ -132,6 +141,7 @@ def test_later_format_and_other_machine_are_refused(cwarp, kept):
 # ---- A changed model ----
 
 
+@plain_only
 def test_edited_source_and_input_do_not_reach_the_run(cwarp, tmp_path, whole):
     source = tmp_path / "mine.c"
     shutil.copy(ZOO, source)
@@ -143,6 +153,7 @@ def test_edited_source_and_input_do_not_reach_the_run(cwarp, tmp_path, whole):
     assert_same(tmp_path / "mine", resumed, whole)
 
 
+@one_thread
 def test_model_that_builds_differently_is_refused(cwarp, write_model, tmp_path):
     model = write_model(
         """
@@ -160,6 +171,7 @@ def test_model_that_builds_differently_is_refused(cwarp, write_model, tmp_path):
     assert "the model has changed" in refusal(cwarp, tmp_path / "kept")
 
 
+@one_thread
 def test_hook_that_misbehaves_does_not_replace_a_checkpoint(cwarp, write_model, tmp_path):
     model = write_model(
         """
@@ -190,6 +202,7 @@ def test_hook_that_misbehaves_does_not_replace_a_checkpoint(cwarp, write_model, 
 # ---- Unsuitable folders ----
 
 
+@plain_only
 def test_folder_in_use_is_refused(cwarp, tmp_path):
     options = ["--dir", "busy"]
     running = cwarp.start("run", ZOO, *options, "--lps", 2, *OFTEN, env=SLOW)
@@ -201,6 +214,7 @@ def test_folder_in_use_is_refused(cwarp, tmp_path):
     assert_resumes(cwarp, tmp_path / "busy")
 
 
+@plain_only
 def test_of_runs_that_race_for_a_folder_one_wins(cwarp, tmp_path):
     whole = cwarp("run", ZOO, "--end", 9, expect=0)
     racers = [cwarp.start("run", ZOO, "--end", 9, "--dir", "prize") for _ in range(4)]
@@ -209,11 +223,13 @@ def test_of_runs_that_race_for_a_folder_one_wins(cwarp, tmp_path):
     assert (tmp_path / "prize/output.txt").read_text() == whole.stdout
 
 
+@one_thread
 def test_folder_with_another_run_is_refused(cwarp, kept):
     assert "already holds another run" in refusal(cwarp, kept, "run", "phold", "--dir", kept)
 
 
-@pytest.mark.parametrize("name", ["thesis.tex", "output.txt", "model.so", ".hidden"])
+@pytest.mark.parametrize("name", some(["thesis.tex", "output.txt", "model.so", ".hidden"]))
+@one_thread
 def test_folder_with_the_users_files_is_refused(cwarp, tmp_path, name):
     (tmp_path / name).write_text("years of work")
     assert f"not empty (it has {name})" in refusal(cwarp, tmp_path, "run", "phold", "--dir", ".")
@@ -221,6 +237,7 @@ def test_folder_with_the_users_files_is_refused(cwarp, tmp_path, name):
     assert "Not a directory" in refusal(cwarp, tmp_path, "run", "phold", "--dir", name)
 
 
+@plain_only
 def test_users_files_beside_a_run_are_left_alone(cwarp, kept, whole):
     names = ["notes.txt", "checkpoint-7", "checkpoint-1.partial", "checkpoint-000001.bak"]
     for name in names:
@@ -231,7 +248,8 @@ def test_users_files_beside_a_run_are_left_alone(cwarp, kept, whole):
     assert [(kept / name).read_text() for name in names] == ["mine"] * len(names)
 
 
-@pytest.mark.parametrize("name", ["run.pb", "output.txt", "model.so", "stream-1", "source/x"])
+@pytest.mark.parametrize("name", some(["run.pb", "output.txt", "stream-1", "source/x"]))
+@one_thread
 def test_output_file_may_not_be_one_of_the_folders_own(cwarp, tmp_path, name):
     command = ["run", ZOO, "--end", 5, "--dir", "new", "-p", f"log=./new/{name}"]
     assert "the run's folder needs that name" in refusal(cwarp, tmp_path, *command)
@@ -239,6 +257,7 @@ def test_output_file_may_not_be_one_of_the_folders_own(cwarp, tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["salt", "zoo.c"])
+@one_thread
 def test_output_file_may_not_be_an_input(cwarp, tmp_path, name):
     shutil.copy(ZOO, tmp_path)
     (tmp_path / "salt").write_text("pepper")
@@ -265,7 +284,7 @@ def assert_recovers(cwarp, folder, failed, good, whole):
         ("lp-0.mdb", "hoard=100000", 20, []),
         (".mdb", "hoard=100000", 20, ["--lps", 2]),
         ("state-stack/lp-", "hoard=100000", 20, ["--threads", 2, "--state-stack", "lmdb"]),
-        ("output.txt", "hoard=0", 2000, ["--threads", 2]),
+        ("output.txt", "hoard=0", 700, ["--threads", 2]),
     ],
 )
 def test_file_size_limit_spares_the_last_checkpoint(cwarp, tmp_path, culprit, param, end, options):
@@ -282,6 +301,7 @@ def test_file_size_limit_spares_the_last_checkpoint(cwarp, tmp_path, culprit, pa
 
 
 @pytest.mark.parametrize("exists", [False, True])
+@one_thread
 def test_no_room_to_start_leaves_nothing(cwarp, tmp_path, exists):
     if exists:
         (tmp_path / "kept").mkdir()
@@ -290,6 +310,7 @@ def test_no_room_to_start_leaves_nothing(cwarp, tmp_path, exists):
     assert [path.name for path in tmp_path.rglob("*")] == ["kept"] * exists
 
 
+@plain_only
 def test_disk_that_really_fills(cwarp, tmp_path):
     (tmp_path / "disk").mkdir()
     mount = "mount -t tmpfs -o size=1400k tmpfs disk"

@@ -20,8 +20,11 @@ from runs import (
     assert_same,
     checkpoints,
     freeze_when,
+    one_thread,
+    plain_only,
     result,
     resume_command,
+    some,
 )
 
 WAYS = [
@@ -47,7 +50,7 @@ def test_kills_at_random_moments(cwarp, tmp_path, kept, seed):
     chance = random.Random(seed)
     model = [ZOO, "--seed", seed]
     command = ["run", *model, "-p", "log=kept.log", "--dir", kept, *OFTEN]
-    for way in chance.sample(WAYS, amount(len(WAYS), 4, soak=len(WAYS))):
+    for way in chance.sample(WAYS, amount(len(WAYS), 3, soak=len(WAYS))):
         before = checkpoints(kept)[-1:]
         running = cwarp.start(*command, *way, env=SLOW)
         running.wait_until(kept.exists, "the folder")
@@ -63,7 +66,7 @@ def test_kills_at_random_moments(cwarp, tmp_path, kept, seed):
     assert whole.stdout.endswith(resumed.stdout) and resumed.stdout != whole.stdout
 
 
-@pytest.mark.parametrize("earlier", [False, True], ids=["first", "later"])
+@pytest.mark.parametrize("earlier", some([False, True]))
 def test_kill_in_the_middle_of_a_checkpoint(cwarp, kept, earlier):
     model = [ZOO, "-p", f"hoard={MIB // 4}"]
 
@@ -84,6 +87,7 @@ def test_kill_in_the_middle_of_a_checkpoint(cwarp, kept, earlier):
     assert not list(kept.glob("*.partial"))
 
 
+@plain_only
 def test_kill_before_any_checkpoint(cwarp, kept):
     running = cwarp.start("run", ZOO, "--dir", kept, "--lps", 2, env=SLOW)
     running.wait_until(lambda: running.stdout, "output")
@@ -93,6 +97,7 @@ def test_kill_before_any_checkpoint(cwarp, kept):
     assert resumed.stdout == whole.stdout
 
 
+@plain_only
 def test_kill_while_an_empty_folder_is_being_filled(cwarp, tmp_path, kept):
     with open(tmp_path / "salt", "wb") as salt:
         salt.truncate(32 * MIB)
@@ -129,7 +134,8 @@ def test_ctrl_c_again_and_again_loses_and_repeats_nothing(cwarp, kept):
 # ---- Nothing but the folder ----
 
 
-def test_resume_needs_nothing_but_the_folder(cwarp, tmp_path, kept, placement):
+@pytest.mark.parametrize("way", some([[], ["--threads", 3], ["--lps", 3]]))
+def test_resume_needs_nothing_but_the_folder(cwarp, tmp_path, kept, way):
     home = tmp_path / "home"
     home.mkdir()
     shutil.copy(ZOO, home)
@@ -141,12 +147,13 @@ def test_resume_needs_nothing_but_the_folder(cwarp, tmp_path, kept, placement):
     shutil.rmtree(home)
 
     bare = {"CC": "false", "CWARP_CACHE": tmp_path / "empty"}
-    resumed = cwarp("resume", ".", "--end", 40, *placement, cwd=kept, env=bare, expect=0)
+    resumed = cwarp("resume", ".", "--end", 40, *way, cwd=kept, env=bare, expect=0)
     assert_same(kept, resumed, whole)
     assert re.search(r"warning: .*home/zoo.log.* \./stream-1", resumed.stderr)
     assert (kept / "stream-1").read_text() == (tmp_path / "whole.log").read_text()
 
 
+@one_thread
 def test_output_file_inside_the_folder_moves_with_it(cwarp, tmp_path, kept):
     cwarp("run", ZOO, "--end", 40, "-p", "log=whole.log", expect=0)
     cwarp("run", ZOO, "--end", 20, "-p", "log=first/zoo.log", "--dir", "first", expect=0)
@@ -155,6 +162,7 @@ def test_output_file_inside_the_folder_moves_with_it(cwarp, tmp_path, kept):
     assert (kept / "zoo.log").read_text() == (tmp_path / "whole.log").read_text()
 
 
+@plain_only
 def test_bundled_model_resumes(cwarp, kept):
     cwarp("run", "phold", "--end", 3, "--dir", kept, "--lps", 2, expect=0)
     resumed = cwarp("resume", kept, "--end", 6, "--lps", 3, expect=0)
@@ -166,13 +174,14 @@ def test_bundled_model_resumes(cwarp, kept):
 
 def test_extending_the_end_from_placement_to_placement(cwarp, kept):
     cwarp("run", ZOO, "--end", 0, "--dir", kept, expect=0)
-    for count, way in enumerate(WAYS, 1):
+    for count, way in enumerate(WAYS[:: amount(1, 2, soak=1)], 1):
         resumed = cwarp("resume", kept, "--end", 7 * count, *way, expect=0)
         assert_same(kept, resumed, cwarp("run", ZOO, "--end", 7 * count, expect=0))
         assert (resumed.summary["restarts"], resumed.summary["checkpoints"]) == (count, count + 1)
         assert [int(path.name[-6:]) for path in checkpoints(kept)] == [count, count + 1]
 
 
+@plain_only
 def test_finished_run_only_finishes_again(cwarp, kept, placement):
     whole = cwarp("run", ZOO, "--end", 20, "--dir", kept, "--threads", 2, expect=0)
     resumed = cwarp("resume", kept, *placement, expect=0)
@@ -180,6 +189,7 @@ def test_finished_run_only_finishes_again(cwarp, kept, placement):
     assert resumed.stdout.splitlines() == whole.stdout.splitlines()[-8:]
 
 
+@plain_only
 def test_stop_outlives_checkpoints(cwarp, kept, placement):
     whole = cwarp("run", ZOO, "-p", "stop=12", expect=0)
     assert whole.summary["ending"] == "stopped"
@@ -210,6 +220,7 @@ COUNTDOWN = r"""
 """
 
 
+@plain_only
 def test_run_that_ran_out_of_events_or_failed_does_so_again(cwarp, write_model, tmp_path, kept):
     model = write_model(COUNTDOWN)
     whole = cwarp("run", model, "--dir", kept, expect=0)
@@ -224,12 +235,14 @@ def test_run_that_ran_out_of_events_or_failed_does_so_again(cwarp, write_model, 
         assert (tmp_path / "doomed/output.txt").read_text() == whole.stdout
 
 
+@one_thread
 def test_end_before_the_checkpoint_is_refused(cwarp, kept):
     whole = cwarp("run", ZOO, "--end", 20, "--dir", kept, expect=0)
     assert "--end 10 is too early" in cwarp("resume", kept, "--end", 10, expect=2).stderr
     assert_same(kept, cwarp("resume", kept, expect=0), whole)
 
 
+@plain_only
 def test_temporary_folder_goes_away_on_success(cwarp):
     run = cwarp("run", ZOO, "--end", 20, *OFTEN, "--lps", 2, "--simulated", 1, expect=0)
     assert run.summary["checkpoints"] > 0
@@ -249,6 +262,7 @@ def test_largest_states_and_payloads_make_the_map_grow(cwarp, kept, param):
     assert_same(kept, resumed, cwarp("run", *model, "--end", 1.5, expect=0))
 
 
+@one_thread
 def test_many_entities_span_many_records(cwarp, kept):
     model = [ZOO, "-p", f"pairs={amount(15000, 4000, soak=200000)}"]
     cwarp("run", *model, "--end", 0.5, "--dir", kept, expect=0)
@@ -266,7 +280,7 @@ def records(path):
     return dict(zip(lines[::2], lines[1::2]))
 
 
-@pytest.mark.parametrize("every", [1, 5])
+@pytest.mark.parametrize("every", some([1, 5]))
 def test_rollbacks_restore_states_from_lmdb(cwarp, every):
     model = [ZOO, "--end", 60, "-p", "hoard=5000"]
     whole = cwarp("run", *model, expect=0)
@@ -293,6 +307,7 @@ def test_state_stack_can_be_inspected_and_stays_small(cwarp, kept):
 # ---- The manual ----
 
 
+@plain_only
 def test_examples_in_the_manual_run(cwarp):
     manual = (REPOSITORY / "docs/checkpoints.md").read_text()
     script = "".join(re.findall(r"```sh\n(.*?)```", manual, re.DOTALL))

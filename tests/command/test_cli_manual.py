@@ -1,10 +1,14 @@
-"""The examples in docs/command.md do what the page says."""
+"""The examples in the README, the tutorial and docs/command.md do what the pages say."""
 
 import os
 import re
 
+import pytest
 from conftest import REPOSITORY
+from manual import follow
 
+README = REPOSITORY / "README.md"
+PAGES = sorted((REPOSITORY / "docs").glob("*.md"))
 MANUAL = (REPOSITORY / "docs/command.md").read_text()
 
 
@@ -20,14 +24,32 @@ def test_shell_examples_run(cwarp):
     assert fingerprints[0] == fingerprints[1] == fingerprints[3] != fingerprints[2]
 
 
-def test_sample_summary_is_real(cwarp):
-    [(command, shown)] = re.findall(r"```console\n\$ (.*?)\n(.*?)```", MANUAL, re.DOTALL)
+@pytest.mark.parametrize("page, least", [("docs/command.md", 1), ("docs/tutorial.md", 14)])
+def test_page_shows_what_happens(cwarp, tmp_path, page, least):
+    assert len(follow(cwarp, tmp_path, page)) >= least
 
-    def shape(text):
-        """Only the result is pinned; the other figures follow the engine's tuning."""
-        return re.sub(r"\d[\d.,e+-]*[kM]?", "N", text), re.findall(r"fingerprint.*", text)
 
-    assert shape(shell(cwarp, command).stderr) == shape(shown)
+def test_readme_shows_what_happens(cwarp, tmp_path):
+    (tmp_path / "build").symlink_to(cwarp.path.parents[1])
+    assert len(follow(cwarp, tmp_path, "README.md")) >= 2
+
+
+def test_readme_lists_every_page():
+    linked = set(re.findall(r"^\| \[.*?\]\((.*?)\)", README.read_text(), re.MULTILINE))
+    assert linked == {f"docs/{page.name}" for page in PAGES}
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", [README, *PAGES], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"(?ms)^```.*?^```|`[^`\n]*`", "", page.read_text())
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists() and (not anchor or anchor in anchors_of(target)), (path, anchor)
 
 
 def test_every_key_of_the_summary_is_described(cwarp):

@@ -9,6 +9,7 @@ Fixtures: cwarp, write_model, placement, data. To import: PLACEMENTS, REPOSITORY
 wait_until.
 """
 
+import collections
 import dataclasses
 import itertools
 import json
@@ -32,6 +33,20 @@ PLACEMENTS = {
     "lps": ("--lps", "3"),
     "simulated": ("--lps", "4", "--simulated", "7"),
 }
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "thinned: a sanitized build tries a fifth of the cases")
+
+
+def pytest_collection_modifyitems(items):
+    """A sanitized command is slow to start, and the cases of a long table share their code."""
+    counters = collections.defaultdict(itertools.count)
+    if SANITIZE:
+        items[:] = [
+            item for item in items
+            if not item.get_closest_marker("thinned") or next(counters[item.function]) % 5 == 0
+        ]
 
 
 def wait_until(condition, what="the condition", timeout=COMMAND_SECONDS):

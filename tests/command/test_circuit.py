@@ -256,6 +256,7 @@ def test_a_quiet_circuit_costs_only_its_inputs_and_sampling(simulate):
         pytest.param("INPUT(AND) OUTPUT(INPUT) INPUT=NOT(AND)", ["0"], ["1"], id="keyword names"),
     ],
 )
+@pytest.mark.thinned
 def test_odd_circuit(simulate, placement, netlist, vectors, lines):
     assert simulate(netlist.replace(" ", "\n"), vectors, *placement).stdout.splitlines() == lines
 
@@ -274,6 +275,7 @@ def test_widest_gate(simulate):
     assert simulate(netlist, ["10", "11", "01"]).stdout.split() == ["0", "1", "0"]
 
 
+@pytest.mark.thinned
 def test_random_vectors_follow_from_the_seed(simulate, placement):
     wires = "".join(f"INPUT(i{n})\nOUTPUT(i{n})\n" for n in range(32))
     lines = simulate(wires, 100, *placement).stdout.split()

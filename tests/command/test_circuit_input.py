@@ -46,6 +46,7 @@ SAVED = {
 
 
 @pytest.mark.parametrize("form", SAVED)
+@pytest.mark.thinned
 def test_files_as_people_save_them(run, form):
     outcome = run(SAVED[form](NETLIST), SAVED[form](VECTORS), expect=0)
     assert outcome.stdout == OUTPUT
@@ -102,6 +103,7 @@ BAD_LINES = {  # each follows NETLIST, and so begins on line 10
 
 
 @pytest.mark.parametrize("case", BAD_LINES)
+@pytest.mark.thinned
 def test_bad_netlist(run, case):
     lines, message = BAD_LINES[case]
     outcome = run(NETLIST + lines, expect=2)
@@ -133,6 +135,7 @@ def test_refusal_is_the_same_in_every_mode(run, placement):
 
 
 @pytest.mark.parametrize("nothing", ["", "\ufeff", "\n# nothing yet\n"])
+@pytest.mark.thinned
 def test_empty_files(run, nothing):
     assert "my net.bench:1: the netlist is empty" in run(netlist=nothing, expect=2).stderr
     assert "my vectors.txt:1: the file is empty" in run(vectors=nothing, expect=2).stderr
@@ -156,6 +159,7 @@ def test_vectors_for_a_circuit_without_inputs(run):
         ("netlist=n cycles=1 vcd_all=1", "needs -p vcd=FILE"),
     ],
 )
+@pytest.mark.thinned
 def test_bad_parameters(cwarp, tmp_path, parameters, message):
     (tmp_path / "n").write_text(NETLIST)
     (tmp_path / "v").write_text(VECTORS)

@@ -80,6 +80,7 @@ def model(tmp_path_factory):
 
 
 @pytest.mark.parametrize("call", MISUSES)
+@pytest.mark.thinned
 def test_misuse_refuses_the_run(cwarp, model, call):
     run = cwarp("run", model, "-p", f"misuse={list(MISUSES).index(call)}", expect=2)
     assert MISUSES[call] in run.stderr and run.stdout == ""
@@ -109,6 +110,7 @@ def test_numbers(cwarp, model, parameters, seen):
     ["whole=", "whole=1.5", "whole=1,000", f"whole={2**63}", f"whole={2**53 + 1}.0", "real=",
      "real=0,5", "real=nan", "real=1e999", "real=5s"],
 )
+@pytest.mark.thinned
 def test_bad_number(cwarp, model, parameter):
     name, value = parameter.split("=")
     errors = cwarp("run", model, "-p", parameter, expect=2).stderr
@@ -122,6 +124,7 @@ def test_unknown_parameter_that_resembles_none(cwarp, model):
 
 @pytest.mark.parametrize("mark", ["", "\ufeff"], ids=["bare", "marked"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+@pytest.mark.thinned
 def test_text_file_arrives_as_utf8_lines(cwarp, model, tmp_path, encoding, mark):
     (tmp_path / "t").write_bytes(f"{mark}one\r\n{mark}größe\r日本\n\U0001f600".encode(encoding))
     assert cwarp("run", model, "-p", "text=t", expect=0).stdout == "one\ngröße\n日本\n\U0001f600\n"

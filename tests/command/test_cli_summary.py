@@ -105,6 +105,7 @@ def test_summary_of_a_model_error_holds_any_text(cwarp, shop):
 
 
 @pytest.mark.parametrize("seed", [0, 2**53, 2**53 + 1, 2**64 - 1])
+@pytest.mark.thinned
 def test_every_seed_survives_json(cwarp, shop, seed):
     written = cwarp("run", shop, "--seed", seed, expect=0).summary["seed"]
     assert written == (seed if seed <= 2**53 else str(seed))

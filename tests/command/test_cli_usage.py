@@ -29,6 +29,7 @@ ECHO = r"""
 
 
 @pytest.mark.parametrize("args", ["help", "--help", "-h"])
+@pytest.mark.thinned
 def test_help_lists_verbs_and_bundled_models(cwarp, args):
     run = cwarp(args, expect=0)
     assert run.stderr == ""
@@ -89,6 +90,7 @@ def test_help_for_a_model_that_does_not_load(cwarp, tmp_path):
         "-qp copies=2 -p word=a=b -- MODEL",
     ],
 )
+@pytest.mark.thinned
 def test_options_go_before_or_after_the_model(cwarp, write_model, args):
     write_model(ECHO)
     words = args.replace("MODEL", "model.c").split()
@@ -136,6 +138,7 @@ def test_options_go_before_or_after_the_model(cwarp, write_model, args):
         ("check phold --lps 2", "check takes no --lps; it is an option of: run, resume"),
     ],
 )
+@pytest.mark.thinned
 def test_mistakes(cwarp, args, message):
     run = cwarp(*args.split(), expect=2)
     assert message in run.stderr
@@ -158,6 +161,7 @@ BAD_VALUES = {
 
 
 @pytest.mark.parametrize("option", BAD_VALUES)
+@pytest.mark.thinned
 def test_numbers_are_strict(cwarp, option):
     for value in BAD_VALUES[option]:
         run = cwarp("run", "phold", "--end", 1, option, value, expect=2)
@@ -177,7 +181,7 @@ def test_spellings_of_a_size_mean_the_same(cwarp):
         summary = cwarp("run", "phold", *options, size, expect=0).summary
         return summary["memory_stalls"], summary["gvt_rounds"], summary["rollbacks"]
 
-    sizes = ["1", "1M", "1MiB", "1mb", "1024k", "1048576B", "0.0009765625G"]
+    sizes = ["1", "1MiB", "1mb", "1024k", "1048576B", "0.0009765625G"]
     assert {figures(size) for size in sizes} == {figures("1M")} != {figures("1G")}
 
 
@@ -197,6 +201,7 @@ def test_bundled_models_are_found_through_a_link(cwarp, tmp_path):
     assert run.summary["model"] == "phold" and run.summary["events"] > 0
 
 
+@pytest.mark.thinned
 def test_shared_object_in_the_current_folder(cwarp, tmp_path, placement):
     shutil.copy(cwarp.path.resolve().parents[1] / "lib/cwarp/models/phold.so", tmp_path / "my.so")
     copy = cwarp("run", "my.so", "--end", 1, *placement, expect=0)

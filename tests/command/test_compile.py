@@ -128,6 +128,7 @@ def test_header_saved_during_a_compilation(shop, write_model):
         ('#include "absent.h"', "absent.h"),
     ],
 )
+@pytest.mark.thinned
 def test_the_compiler_speaks_for_itself(shop, write_model, prelude, message):
     write_model(SAYER % (prelude, '""'))
     run = shop.run(expect=2, LC_ALL="C")
@@ -168,6 +169,7 @@ def test_a_model_keeps_its_own_names(shop, write_model):
         ("utf-32", "utf-32-be"),
     ],
 )
+@pytest.mark.thinned
 def test_files_as_editors_save_them(shop, tmp_path, source_encoding, header_encoding):
     (tmp_path / "my models").mkdir()
     model = tmp_path / "my models/MODEL.C"
@@ -214,6 +216,7 @@ def test_unwritable_cache_falls_back(shop, write_model):
 
 
 @pytest.mark.parametrize("flaw", ["group", "world", "parent", "owner"])
+@pytest.mark.thinned
 def test_cache_open_to_others_is_not_trusted(shop, write_model, tmp_path, flaw):
     if flaw == "owner" and os.geteuid() != 0:
         pytest.skip("only root can give a folder away")

@@ -50,6 +50,7 @@ def test_delays(phold):
     ],
     ids=str,
 )
+@pytest.mark.thinned
 def test_every_mode_gives_the_sequential_result(phold, placement, parameters):
     assert result(phold(*placement, **parameters)) == result(phold(**parameters))
 
@@ -84,6 +85,7 @@ def test_model_passes_the_check(cwarp):
     [("entities", 0), ("events", -1), ("remote", 1.5), ("lookahead", -1), ("mean", -1),
      ("declare", 2), ("work", -1), ("state", 2**28 + 1), ("payload", 2**24 + 1)],
 )
+@pytest.mark.thinned
 def test_bad_parameter(phold, name, value):
     assert f"{name} must be" in phold(expect=2, **{name: value}).stderr
 

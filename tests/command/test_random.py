@@ -121,6 +121,7 @@ def bad_caller(tmp_path_factory):
 
 
 @pytest.mark.parametrize("call", BAD_CALLS)
+@pytest.mark.thinned
 def test_a_bad_argument_is_a_model_error(cwarp, bad_caller, call):
     run = cwarp("run", bad_caller, "-p", f"which={list(BAD_CALLS).index(call)}", expect=1)
     assert f"{call.partition('(')[0]}: {BAD_CALLS[call]}" in run.stderr

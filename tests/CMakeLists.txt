@@ -24,8 +24,7 @@ endif()
 # These spend their time in other programs, which a sanitizer doesn't watch.
 set(not_under_sanitizers command.install command.packages)
 # These start threads only in passing.
-set(not_under_tsan command.circuit_input command.circuit_manual command.cli_manual
-                   command.cli_usage command.compile)
+set(not_under_tsan command.circuit_input command.cli_manual command.cli_usage command.compile)
 
 function(cwarp_add_test name source)
   if(CWARP_SANITIZE AND name IN_LIST not_under_sanitizers)

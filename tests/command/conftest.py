@@ -6,7 +6,7 @@
         assert run.summary["events"] == 10
 
 Fixtures: cwarp, write_model, placement, data. To import: PLACEMENTS, REPOSITORY, SANITIZE,
-wait_until.
+SOAK, wait_until.
 """
 
 import collections
@@ -25,6 +25,7 @@ import pytest
 REPOSITORY = Path(__file__).resolve().parents[2]
 COMMAND_SECONDS = 60
 TEST_SECONDS = 180
+SOAK = bool(os.environ.get("CWARP_SOAK"))
 SANITIZE = os.environ.get("CWARP_SANITIZE", "")  # the build's value of -fsanitize=
 
 PLACEMENTS = {
@@ -98,11 +99,12 @@ class Running:
         alive = []
         for pid in filter(str.isdigit, os.listdir("/proc")):
             try:
+                if os.getsid(int(pid)) != self.pid:
+                    continue
                 stat = Path("/proc", pid, "stat").read_bytes()
             except OSError:
                 continue
-            state, _, _, session = stat.rpartition(b")")[2].split()[:4]
-            if int(session) == self.pid and state != b"Z":
+            if stat.rpartition(b")")[2].split()[0] != b"Z":
                 alive.append(int(pid))
         return sorted(alive)
 

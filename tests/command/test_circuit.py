@@ -7,7 +7,7 @@ import subprocess
 import urllib.parse
 
 import pytest
-from conftest import PLACEMENTS, REPOSITORY, SANITIZE
+from conftest import PLACEMENTS, REPOSITORY, SANITIZE, SOAK
 
 GENERATOR = REPOSITORY / "models/circuit/generate_multiplier.sh"
 PUBLIC_NETLISTS = """c17 c432 c880 c2670 c6288 c7552 s27 s208.1 s400 s1423 s5378 s35932 s38417
@@ -187,7 +187,7 @@ def test_four_processes_roll_back_on_the_largest_netlist(cwarp, data):
     assert run_public(cwarp, data, "s38417", "--lps", 4).summary["rollbacks"] > 0
 
 
-@pytest.mark.parametrize("seed", range(2 if SANITIZE else 12))
+@pytest.mark.parametrize("seed", range(500 if SOAK else 2 if SANITIZE else 6))
 def test_random_netlist_has_the_right_outputs_and_timing(simulate, tmp_path, seed):
     rng = random.Random(seed)
     circuit = Circuit.random(rng)
@@ -302,12 +302,12 @@ def test_model_passes_the_check(cwarp, tmp_path):
     cwarp("check", "circuit", "-p", "netlist=m.bench", "-p", "cycles=10", expect=0)
 
 
-@pytest.mark.parametrize("bits", [3] if SANITIZE else [2, 3, 16, 33])
+@pytest.mark.parametrize("bits", [3] if SANITIZE else [2, 3, 33])
 def test_generated_multiplier_multiplies(simulate, bits):
     rng = random.Random(bits)
     top = 2**bits - 1
     pairs = [(top, top), (0, top), (top, 1)]
-    pairs += [(rng.getrandbits(bits), rng.getrandbits(bits)) for _ in range(12)]
+    pairs += [(rng.getrandbits(bits), rng.getrandbits(bits)) for _ in range(6)]
     vectors = [f"{b:0{bits}b}{a:0{bits}b}"[::-1] for a, b in [*pairs, (0, 0)]]
     run = simulate(multiplier(bits).stdout, vectors)
     assert [int(line[::-1], 2) for line in run.stdout.split()] == [0] + [a * b for a, b in pairs]

@@ -1,11 +1,11 @@
-"""The examples in the README, the tutorial and docs/command.md do what the pages say."""
+"""The examples in the README and the manual do what the pages say."""
 
 import os
 import re
 
 import pytest
 from conftest import REPOSITORY
-from manual import follow
+from manual import blocks_of, examples_in, follow
 
 README = REPOSITORY / "README.md"
 PAGES = sorted((REPOSITORY / "docs").glob("*.md"))
@@ -27,6 +27,17 @@ def test_shell_examples_run(cwarp):
 @pytest.mark.parametrize("page, least", [("docs/command.md", 1), ("docs/tutorial.md", 14)])
 def test_page_shows_what_happens(cwarp, tmp_path, page, least):
     assert len(follow(cwarp, tmp_path, page)) >= least
+
+
+def test_bundled_models_print_what_their_page_shows(cwarp, tmp_path):
+    (tmp_path / "models").symlink_to(REPOSITORY / "models")
+    examples = examples_in("".join(block for _, block in blocks_of("docs/models.md")))
+    assert len(examples) >= 5
+    for command, shown in examples:
+        if command.startswith("cat "):  # how the page gives a file
+            (tmp_path / command.removeprefix("cat ")).write_text(shown)
+        path = f"{cwarp.path.parent}{os.pathsep}{os.environ['PATH']}"
+        assert cwarp("-c", command, program="sh", env={"PATH": path}, expect=0).stdout == shown
 
 
 def test_readme_shows_what_happens(cwarp, tmp_path):

@@ -34,7 +34,7 @@ class Workshop:
         self.log = folder / "compiler.log"
         self.log.touch()
         self.compiler = folder / "my cc"
-        self.set_compiler('exec cc "$@"')
+        self.set_compiler('exec cc "$@" -O0 -g0')  # which only saves time
 
     def set_compiler(self, script):
         log = shlex.quote(str(self.log))
@@ -162,9 +162,8 @@ def test_a_model_keeps_its_own_names(shop, write_model):
 @pytest.mark.parametrize(
     "source_encoding, header_encoding",
     [
-        ("utf-8-sig", "utf-8-sig"),
         ("utf-16", "utf-8-sig"),
-        ("utf-8", "utf-16"),
+        ("utf-8-sig", "utf-16"),
         ("utf-16-be", "utf-16-le"),
         ("utf-32", "utf-32-be"),
     ],

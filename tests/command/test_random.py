@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from conftest import REPOSITORY
+from conftest import REPOSITORY, SOAK
 
 MODEL = r"""
     #include <cwarp.h>
@@ -52,7 +52,7 @@ REAL = [
     "cw_pow(cw_between(cw, 0, 3), 700.1)",
     "cw_pow(cw_between(cw, 0, 1e9), -0.3)",
 ]
-DRAWS = 3000
+DRAWS = 100_000 if SOAK else 1000
 
 
 def test_the_manual_gives_the_librarys_bits(cwarp, write_model):

@@ -77,10 +77,11 @@ static cw_use use_in(Dwarf_Die *type, size_t offset, cw_use outer, int depth)
     found.kinds = CW_USE_SLACK;
     if (depth == DEEPEST_TYPE)
         return found;
-    if (tag == DW_TAG_array_type && type_of(type, &inner) && size_of(&inner)) {
-        found = use_in(&inner, offset % size_of(&inner), outer, depth + 1);
+    size_t element = tag == DW_TAG_array_type && type_of(type, &inner) ? size_of(&inner) : 0;
+    if (element) {
+        found = use_in(&inner, offset % element, outer, depth + 1);
         if (!(found.kinds & (CW_USE_POINTER | CW_USE_SLACK)))
-            found.kinds = size_of(&inner) >= sizeof(int) ? CW_USE_ARRAY : CW_USE_SLACK;
+            found.kinds = element >= sizeof(int) ? CW_USE_ARRAY : CW_USE_SLACK;
         return found;
     }
     EACH_CHILD(child, type)

@@ -45,14 +45,37 @@ static bool shows_garbage(const cw_pointer_search *search, const char *bytes, si
 }
 
 /* Whether a short member may have overwritten the first byte of a stale pointer, whose rest is
- * padding. That byte is then the same in the twin, but so it is for all of the model's image. */
+ * padding. That byte is then the same in the twin. So it is for all of the model's image, but only
+ * its code is likely to be on the stack. */
 static bool may_be_tagged(const cw_pointer_search *search, const cw_piece *piece, size_t offset,
                           const char *bytes, const char *twin)
 {
-    if (*bytes != *twin || cw_image_segment(search->traps->image, word_at(bytes)))
+    const ElfW(Phdr) *segment = cw_image_segment(search->traps->image, word_at(bytes));
+    if (*bytes != *twin || (segment && !(segment->p_flags & PF_X)))
         return false;
-    return !search->layouts->known || piece->kind == CW_PIECE_ENCODING ||
-           cw_layouts_use(search->layouts, piece, offset + 3).kinds & CW_USE_SLACK;
+    if (!search->layouts->known || piece->kind == CW_PIECE_ENCODING)
+        return !segment;
+    return cw_layouts_use(search->layouts, piece, offset + 3).kinds & CW_USE_SLACK;
+}
+
+static bool is_on_stack(uintptr_t address)
+{
+    return address - (uintptr_t)__builtin_frame_address(0) + NEAR_ON_STACK < 2 * NEAR_ON_STACK;
+}
+
+static bool is_familiar(const cw_pointer_search *search, uintptr_t address)
+{
+    return cw_image_segment(search->traps->image, address) || is_on_stack(address) ||
+           cw_traps_allocation_at(search->traps, address) || cw_world_place(search->world, address);
+}
+
+/* Whether the words differ by more than what each twin fills unset memory with. */
+static bool has_moved(const char *bytes, const char *twin)
+{
+    for (size_t i = 0; i < WORD; i++)
+        if (bytes[i] != twin[i] && (bytes[i] != 0 || twin[i] != CW_TWIN_FILL))
+            return true;
+    return false;
 }
 
 /* `bytes` is the whole piece, with an address at `offset`. So is `twin`, unless it is NULL. */
@@ -66,12 +89,13 @@ static bool is_pointer(const cw_pointer_search *search, const cw_piece *piece, c
     if (!twin)
         return declared ||
                (use->kinds & CW_USE_POINTER && !shows_garbage(search, bytes, piece->size));
-    if (address == word_at(twin + offset)) { /* the twins share their libraries */
+    if (!has_moved(bytes + offset, twin + offset)) { /* the twins share their libraries */
         Dl_info library;
         return declared && dladdr((void *)address, &library);
     }
     if (declared)
         return true;
+
     if (use->exact && piece->size > WORD && !(use->kinds & (CW_USE_WORD | CW_USE_POINTER)))
         return false;
     return !shows_garbage(search, bytes, piece->size) &&
@@ -95,10 +119,7 @@ static char *describe_target(const cw_pointer_search *search, uintptr_t address)
     const char *place = cw_world_place(search->world, address);
     if (place)
         return cw_text("%s", place);
-    uintptr_t here = (uintptr_t)__builtin_frame_address(0);
-    return cw_text("%s", address - here + NEAR_ON_STACK < 2 * NEAR_ON_STACK
-                             ? "the stack"
-                             : "memory of this process");
+    return cw_text("%s", is_on_stack(address) ? "the stack" : "memory of this process");
 }
 
 static void report(const cw_pointer_search *search, const cw_piece *piece, const cw_use *use,
@@ -122,9 +143,13 @@ static bool search_piece(const cw_pointer_search *search, const cw_piece *piece,
         return false;
     size_t step = piece->size <= LARGEST_PACKED ? 1 : WORD;
     for (size_t at = 0; at + WORD <= piece->size; at += step) {
-        bool moved = twin && word_at(bytes + at) != word_at(twin + at);
-        if (!(moved ? cw_holds_address(twin + at) : declared && at % WORD == 0) ||
+        bool moved = twin && has_moved(bytes + at, twin + at);
+        if (!(moved ? cw_holds_address(twin + at) : declared && (!twin || at % WORD == 0)) ||
             !cw_holds_address(bytes + at))
+            continue;
+        /* Parts of two words may add up to an address, above all where a sanitizer maps terabytes.
+         */
+        if (at % WORD && !is_familiar(search, word_at(bytes + at)))
             continue;
         cw_use use = cw_layouts_use(search->layouts, piece, at);
         if (is_pointer(search, piece, &use, at, bytes, twin)) {

@@ -3,8 +3,7 @@
 
 #include <dlfcn.h>
 
-/* A twin's uninitialised memory and stack addresses differ, so that using them shows. */
-enum { TWIN_FILL = 0x41, TWIN_STACK_SHIFT = 80 };
+enum { TWIN_STACK_SHIFT = 80 }; /* so that its addresses differ there too */
 
 /* Leaves options.build unset if the file is no model, for the builder to say so. */
 static const char *load(cw_subject *subject, const char *file)
@@ -70,7 +69,7 @@ bool cw_subject_call(cw_subject *subject, cw_outcome *outcome, bool with_state)
     cw_traps *traps = &subject->traps;
     /* What the twins do in start is compared byte for byte, so their garbage had better agree. */
     bool differs = traps->elsewhere && traps->findings->now.stage != CW_IN_START;
-    traps->fill = differs ? TWIN_FILL : 0;
+    traps->fill = differs ? CW_TWIN_FILL : 0;
     cw_traps_select(traps);
     jmp_buf escape;
     if (setjmp(escape)) {

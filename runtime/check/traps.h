@@ -8,6 +8,8 @@
 
 #include <setjmp.h>
 
+enum { CW_TWIN_FILL = 0x41 }; /* unset memory reads as this in the twin, and else as 0 */
+
 typedef struct cw_allocation {
     char *start;
     size_t size;

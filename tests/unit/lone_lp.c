@@ -36,6 +36,8 @@ static void obey(cw_ctx *cw, void *state, const cw_event *e)
         note(d, cw_cancel(cw, d->timer));
     if (e->kind & SET_TIMER)
         d->timer = cw_set_timer(cw, 1e6, PRINT, NULL, 0);
+    if (e->kind & STOP)
+        cw_stop(cw, 0);
     if (e->kind & HOARD)
         hoard(cw, d);
 }

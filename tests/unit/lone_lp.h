@@ -17,6 +17,7 @@ typedef enum deed {
     SET_TIMER = 16,    /* a PRINT, with a delay of a million */
     CANCEL_TIMER = 32, /* the last one set; before SET_TIMER, if there are both */
     HOARD = 64,        /* swaps its block for a new one, and observes a sample */
+    STOP = 128,        /* at once */
 } deed;
 
 typedef struct diary {

@@ -26,8 +26,8 @@ typedef struct loop {
     random_model *model;
     entity entities[MOST_ENTITIES];
     CW_ARRAY(event) heap;
-    CW_ARRAY(bool) due; /* by serial: neither handled nor cancelled */
-    CW_ARRAY(void *) blocks;
+    CW_ARRAY(bool) due;      /* by serial: neither handled nor cancelled */
+    CW_ARRAY(void *) blocks; /* payloads too; all are freed at the end */
     cw_id self;
     double now, stop;
     uint64_t next_step; /* of what is sent for now */
@@ -132,7 +132,7 @@ static void send_at(cw_ctx *cw, cw_id to, double time, unsigned kind, const void
         fail(cw, objection);
     if (l->result.error || isinf(time))
         return;
-    e.data = cw_allocate(size);
+    e.data = CW_PUSH(l->blocks) = cw_allocate(size);
     cw_copy(e.data, data, size);
     push(l, e);
 }
@@ -229,7 +229,6 @@ static void handle_events(loop *l)
         } else if (live) {
             l->result.ending = CW_REACHED_END;
         }
-        free(e.data);
     }
 }
 

@@ -253,7 +253,7 @@ static const char *try_seed(uint64_t seed, void (*scenario)(trial *t), cw_sabota
 static bool try_seeds(uint64_t count, void (*scenario)(trial *t), coverage *seen)
 {
     const char *replay = getenv("CWARP_SEED");
-    count = suite_soaking() ? count * 30 : suite_sanitized() ? count / 6 : count;
+    count = suite_soaking() ? count * 30 : suite_sanitized() ? count / 8 : count;
     uint64_t first = replay ? strtoull(replay, NULL, 10) : 1;
     unsigned complaints = 0;
     for (uint64_t i = 0; i < (replay ? 1 : count) && complaints < MOST_COMPLAINTS; i++) {

@@ -1,5 +1,6 @@
 /* tests/unit/test_rollback.c: one LP's history, state stack, rollbacks and fossil collection, seen
  * through the messages that go in and come out. */
+#include "core/fossil.h"
 #include "tests/unit/lone_lp.h"
 #include "tests/unit/suite.h"
 
@@ -139,6 +140,18 @@ static void an_error_counts_only_if_it_commits(void)
     lone_lp_close(&l);
 }
 
+static void a_stop_holds_the_lp_until_it_is_undone(void)
+{
+    lone_lp l;
+    lone_lp_open(&l, (cw_tuning){0});
+    lone_lp_deliver(&l, order_for(0, 2, STOP));
+    deliver_each(&l, 1, 1, 5, 0);
+    CU_ASSERT_EQUAL(lone_lp_diary(&l, 1)->events, 2);
+    lone_lp_deliver(&l, anti_of(order_for(0, 2, STOP)));
+    CU_ASSERT_EQUAL(lone_lp_diary(&l, 1)->events, 5);
+    lone_lp_close(&l);
+}
+
 static void a_rollback_revives_a_cancelled_timer(void)
 {
     lone_lp l;
@@ -193,6 +206,19 @@ static void a_full_history_blocks_all_but_safe_events(void)
     lone_lp_close(&l);
 }
 
+static void later_work_gives_its_memory_up_to_earlier_work(void)
+{
+    lone_lp l;
+    lone_lp_open(&l, (cw_tuning){.memory = 16384, .save_every = 1, .segment_records = 4});
+    deliver_each(&l, 1, 1001, 1500, 0);
+    deliver_each(&l, 0, 1, 500, 0);
+    uint64_t handled = lone_lp_diary(&l, 0)->events;
+    CU_ASSERT(lone_lp_diary(&l, 1)->events > 0 && handled < 500);
+    lone_lp_tell(&l, 0, INFINITY);
+    CU_ASSERT(lone_lp_diary(&l, 1)->events == 0 && lone_lp_diary(&l, 0)->events > handled);
+    lone_lp_close(&l);
+}
+
 static void cancelled_events_are_swept_long_before_their_time(void)
 {
     enum { COUNT = 20000 };
@@ -200,6 +226,8 @@ static void cancelled_events_are_swept_long_before_their_time(void)
     lone_lp_open(&l, (cw_tuning){0});
     lone_lp_tell(&l, 0, 1e5);
     lone_lp_deliver(&l, order_for(1, 3e6, PRINT));
+    lone_lp_deliver(&l, order_for(1, 0, SET_TIMER));
+    lone_lp_deliver(&l, order_for(1, 1, CANCEL_TIMER | SET_TIMER));
     for (int time = 1; time <= COUNT; time++) {
         lone_lp_deliver(&l, order_for(0, time, CANCEL_TIMER | SET_TIMER));
         lone_lp_deliver(&l, order_for(1, 2e6 + time, PRINT));
@@ -211,8 +239,20 @@ static void cancelled_events_are_swept_long_before_their_time(void)
     }
     CU_ASSERT(l.lp->pending.count < COUNT / 2);
     lone_lp_commit(&l, 4e6);
-    CU_ASSERT_STRING_EQUAL(l.output.at, "1.02e+06 3e+06 ");
+    CU_ASSERT_STRING_EQUAL(l.output.at, "1e+06 1.02e+06 3e+06 ");
     CU_ASSERT_EQUAL(l.faults, 0);
+    lone_lp_close(&l);
+}
+
+static void a_sweep_keeps_an_anti_message_whose_twin_was_handled(void)
+{
+    lone_lp l;
+    lone_lp_open(&l, (cw_tuning){0});
+    lone_lp_deliver(&l, order_for(0, 2, 0));
+    cw_lp_receive(l.lp, batch_of(anti_of(order_for(0, 2, 0)), ++l.batches));
+    cw_sweep_at_cut(l.lp);
+    lone_lp_report(&l);
+    CU_ASSERT(l.report.pending.time == 2 && lone_lp_diary(&l, 0)->events == 0);
     lone_lp_close(&l);
 }
 
@@ -252,8 +292,11 @@ TEST_MAIN(TEST(a_straggler_restores_a_save_and_coasts_in_silence),
           TEST(a_tie_is_a_straggler_if_its_sender_comes_first),
           TEST(a_save_holds_heap_timers_and_random_stream), TEST(an_anti_message_cascades),
           TEST(a_pending_twin_goes_without_a_rollback), TEST(an_error_counts_only_if_it_commits),
-          TEST(a_rollback_revives_a_cancelled_timer), TEST(a_new_limit_undoes_what_lies_beyond_it),
+          TEST(a_stop_holds_the_lp_until_it_is_undone), TEST(a_rollback_revives_a_cancelled_timer),
+          TEST(a_new_limit_undoes_what_lies_beyond_it),
           TEST(fossils_go_but_a_rollback_to_gvt_still_works),
           TEST(a_full_history_blocks_all_but_safe_events),
+          TEST(later_work_gives_its_memory_up_to_earlier_work),
           TEST(cancelled_events_are_swept_long_before_their_time),
+          TEST(a_sweep_keeps_an_anti_message_whose_twin_was_handled),
           TEST(a_broken_protocol_is_a_fault), TEST(an_lp_objects_to_events_that_cannot_be_for_it))

@@ -43,8 +43,8 @@ static int lock(const char *path, cw_problem *problem)
 static bool is_ours(const char *name)
 {
     static const char *const patterns[] = {
-        DESCRIPTION, UNFINISHED,   CW_FOLDER_MODEL, CW_FOLDER_MODEL ".new", "files",
-        "source",    "output.txt", "state-stack",   "stream-[0-9]*",        "checkpoint-[0-9]*"};
+        "run.pb", "run.pb.new", "model.so",    "model.so.new",  "files",
+        "source", "output.txt", "state-stack", "stream-[0-9]*", "checkpoint-[0-9]*"};
     for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++)
         if (fnmatch(patterns[i], name, 0) == 0)
             return true;

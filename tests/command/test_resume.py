@@ -19,6 +19,7 @@ from runs import (
     assert_resumes,
     assert_same,
     checkpoints,
+    freeze,
     freeze_when,
     one_thread,
     plain_only,
@@ -292,16 +293,19 @@ def test_rollbacks_restore_states_from_lmdb(cwarp, every):
             assert run.summary["rollbacks"] and bool(run.summary["events_coasted"]) == (every > 1)
 
 
-def test_state_stack_can_be_inspected_and_stays_small(cwarp, kept):
+def test_state_stack_can_be_inspected_and_loses_its_fossils(cwarp, kept):
     options = ["--lps", 2, "--state-stack", "lmdb", "--save-every", 1, "--dir", kept]
     running = cwarp.start("run", ZOO, *options)
-    stack = kept / "state-stack/lp-1.mdb"
-    running.wait_until(lambda: running.stdout.count("\n") > 2000, "a long history")
-    copy = kept.with_name("copy.mdb")
-    freeze_when(running, lambda: records(shutil.copy(stack, copy)), "a saved state")
-    saved = records(copy)
+    running.wait_until(lambda: running.stdout, "output")
+
+    def stack_without_its_fossils():
+        freeze(running)
+        saved = records(shutil.copy(kept / "state-stack/lp-1.mdb", kept.with_name("copy.mdb")))
+        running.signal_group(signal.SIGCONT)
+        return saved if saved and int.from_bytes(min(saved), "big") > 500 else None
+
+    saved = running.wait_until(stack_without_its_fossils, "early states to be erased")
     assert all(value.startswith(b"\x08\x01\x12") for value in saved.values())  # version, entities
-    assert int.from_bytes(min(saved), "big") > 500  # the fossils are gone
 
 
 # ---- The manual ----

@@ -203,6 +203,20 @@ static bool is_in_new_dir(const char *path, const char *dir)
     return dir && strcmp(folder_of(path), folder_of(format("%s/.", dir))) == 0;
 }
 
+/* The library names no file DIR/NAME.json. Any other name in DIR may be, or become, its own. */
+static bool trespasses_in_dir(const char *path, const char *dir)
+{
+    const char *real_path = keep(realpath(path, NULL));
+    path = real_path ? real_path : path;
+    const char *extension = strrchr(path, '.');
+    bool is_json = extension && strcmp(extension, ".json") == 0;
+    const char *real_dir = dir ? keep(realpath(dir, NULL)) : NULL;
+    const char *folder = keep(realpath(folder_of(path), NULL));
+    if (!real_dir || !folder)
+        return is_in_new_dir(path, dir) && !is_json;
+    return strcmp(folder, real_dir) == 0 ? !is_json : starts_with(folder, format("%s/", real_dir));
+}
+
 /* Only making a file proves that it can be made. */
 static int try_creating(const char *path, const char *dir)
 {
@@ -218,6 +232,12 @@ bool summary_writable(const request *asked)
     const char *path = asked->summary_file;
     if (!path || stream_named(path) >= 0)
         return true;
+    if (trespasses_in_dir(path, asked->options.dir)) {
+        complain("--summary %s could overwrite the run's own files; in its folder, use a name "
+                 "like %s/summary.json",
+                 path, asked->options.dir);
+        return false;
+    }
 
     struct stat file;
     int error = 0;

@@ -21,10 +21,10 @@ if(CWARP_SANITIZE)
        "TSAN_OPTIONS=${common}:halt_on_error=1:atexit_sleep_ms=0:${suppressions}")
 endif()
 
-# These spend their time in other programs, which a sanitizer doesn't watch.
-set(not_under_sanitizers command.install command.packages)
+# These spend their time in other programs, or on paths that other tests take.
+set(not_under_sanitizers command.cli_manual command.install command.packages)
 # These start threads only in passing.
-set(not_under_tsan command.circuit_input command.cli_manual command.cli_usage command.compile)
+set(not_under_tsan command.circuit_input command.cli_summary command.cli_usage command.compile)
 
 function(cwarp_add_test name source)
   if(CWARP_SANITIZE AND name IN_LIST not_under_sanitizers)

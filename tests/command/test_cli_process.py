@@ -88,6 +88,7 @@ def ticks(end, width=1, every=1):
 # ---- Standard streams ----
 
 
+@pytest.mark.thinned
 def test_stray_printf_stays_out_of_the_output(cwarp, ticker, placement):
     run = cwarp("run", ticker, "--end", 4, *placement, env={"STRAY": 1}, expect=0)
     assert run.stdout == ticks(4) and "stray\n" in run.stderr
@@ -179,6 +180,7 @@ def test_ctrl_c_prints_the_command_that_resumes(cwarp, ticker, tmp_path, placeme
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.thinned
 def test_other_signals_keep_a_temporary_folder(cwarp, ticker, number):
     running = start_slowly(cwarp, ticker, "--quiet", "--lps", 2, "--memory", "64M")
     running.signal_group(number)
@@ -234,6 +236,7 @@ def test_only_a_later_ctrl_c_quits_at_once(cwarp, ticker, options):
 # ---- A model that ends the process ----
 
 
+@pytest.mark.thinned
 def test_exit_does_not_pass_for_a_finished_run(cwarp, ticker, placement):
     run = cwarp("run", ticker, "--end", 9, "--dir", "kept", *placement, env={"FATE": "exit"},
                 expect=3)
@@ -343,6 +346,7 @@ def test_progress_bar_does_not_garble_output(cwarp, ticker, terminal):
 
 
 @pytest.mark.parametrize("options, env", [(["--quiet"], {}), ([], {"TERM": "dumb"})])
+@pytest.mark.thinned
 def test_no_progress_bar(cwarp, ticker, terminal, options, env):
     running = terminal.start(cwarp, "run", ticker, "--end", 600, *options, env=env)
     terminal.finish(running, expect=0)

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from pathlib import Path
 
 import pytest
 
@@ -153,6 +154,19 @@ def test_summary_may_not_replace_an_input(cwarp, write_model, tmp_path):
 
 def test_summary_inside_a_dir_that_the_run_makes(cwarp, shop):
     run = cwarp("run", shop, "--dir", "kept/", "--summary", "kept/summary.json", expect=0)
+    assert run.summary["events"] == 3
+
+
+def test_summary_may_not_replace_a_file_of_the_run(cwarp, shop, tmp_path):
+    def refused(*args):
+        return "the run's own files" in cwarp(*args, summary=False, expect=2).stderr
+
+    assert refused("run", shop, "--dir", "kept", "--summary", "kept/output.txt")
+    cwarp("run", shop, "--end", 2.5, "--dir", "kept", expect=0)
+    (tmp_path / "link.json").symlink_to("kept/output.txt")
+    for path in [*filter(Path.is_file, (tmp_path / "kept").rglob("*")), "link.json"]:
+        assert refused("resume", "kept", "--summary", path)
+    run = cwarp("resume", "kept", "--end", 9, "--summary", "kept/summary.json", expect=0)
     assert run.summary["events"] == 3
 
 

@@ -128,7 +128,10 @@ static void report(const cw_pointer_search *search, const cw_piece *piece, const
     char *where = cw_describe_byte(piece, use, offset);
     char *target = describe_target(search, address);
     cw_find(search->traps->findings,
-            cw_text("left a pointer in %s; it points to %s", where, target),
+            cw_text("left a pointer in %s; it points to %s%s", where, target,
+                    search->layouts->from_file && !search->layouts->known
+                        ? " (compile with -g to name the field, and to rule out garbage in padding)"
+                        : ""),
             "An address means nothing after a rollback or a resume, or on another LP. Keep the "
             "value itself, an index, an entity's id or a cw_ref.");
     free(where);

@@ -134,10 +134,10 @@ static void report_difference(check *c, char *difference, bool repeated)
     free(difference);
 }
 
-static char *compare_fully(const check *c, const cw_outcome *a, const cw_outcome *b)
+static char *compare_fully(const check *c, const cw_outcome *a, const cw_outcome *b, bool repeated)
 {
     char *difference = cw_compare_traces(a, b);
-    return difference ? difference : cw_compare_pieces(&c->layouts, a, b);
+    return difference ? difference : cw_compare_pieces(&c->layouts, a, b, repeated);
 }
 
 static void halt_on_error(check *c, const char *kind, const char *cause)
@@ -183,7 +183,7 @@ static void repeat_in_twin(check *c)
     if (!c->halted)
         call(c, &c->twin, &c->repeat_outcome, true);
     if (!c->halted)
-        report_difference(c, compare_fully(c, &c->twin_outcome, &c->repeat_outcome), true);
+        report_difference(c, compare_fully(c, &c->twin_outcome, &c->repeat_outcome, true), true);
     c->repeats++;
 }
 
@@ -221,8 +221,9 @@ static void examine(check *c)
         repeat_in_twin(c);
     if (twin_is_useful(c))
         report_difference(c,
-                          stage == CW_IN_START ? compare_fully(c, &c->outcome, &c->twin_outcome)
-                                               : cw_compare_traces(&c->outcome, &c->twin_outcome),
+                          stage == CW_IN_START
+                              ? compare_fully(c, &c->outcome, &c->twin_outcome, false)
+                              : cw_compare_traces(&c->outcome, &c->twin_outcome),
                           false);
     if (twin_is_useful(c))
         cw_world_commit(c->twin.world);

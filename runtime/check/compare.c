@@ -24,16 +24,16 @@ char *cw_compare_traces(const cw_outcome *first, const cw_outcome *second)
 }
 
 static bool may_be_garbage(const cw_layouts *layouts, const cw_piece *piece, const cw_use *use,
-                           size_t offset)
+                           size_t offset, bool repeated)
 {
     if (use->exact && use->kinds)
         return use->kinds & CW_USE_SLACK ||
-               (use->kinds & CW_USE_ARRAY && piece->kind == CW_PIECE_PAYLOAD);
+               (use->kinds & CW_USE_ARRAY && (!repeated || piece->kind == CW_PIECE_PAYLOAD));
     return offset > 0 && (piece->kind != CW_PIECE_ENCODING || layouts->from_file);
 }
 
 static char *compare_piece(const cw_layouts *layouts, const cw_piece *piece, const char *a,
-                           const char *b)
+                           const char *b, bool repeated)
 {
     enum { WORD = sizeof(void *), MOST_WORDS = 64 };
     size_t words = 0;
@@ -44,7 +44,7 @@ static char *compare_piece(const cw_layouts *layouts, const cw_piece *piece, con
         cw_use use = cw_layouts_use(layouts, piece, at);
         bool address = word + WORD <= piece->size &&
                        (cw_holds_address(a + word) || cw_holds_address(b + word));
-        if (!address && !may_be_garbage(layouts, piece, &use, at)) {
+        if (!address && !may_be_garbage(layouts, piece, &use, at, repeated)) {
             char *where = cw_describe_byte(piece, &use, at);
             char *text = cw_text("it left another value in %s", where);
             free(where);
@@ -57,7 +57,7 @@ static char *compare_piece(const cw_layouts *layouts, const cw_piece *piece, con
 }
 
 char *cw_compare_pieces(const cw_layouts *layouts, const cw_outcome *first,
-                        const cw_outcome *second)
+                        const cw_outcome *second, bool repeated)
 {
     if (first->pieces.count != second->pieces.count)
         return cw_text("it left more or fewer blocks from cw_alloc");
@@ -70,7 +70,8 @@ char *cw_compare_pieces(const cw_layouts *layouts, const cw_outcome *first,
             continue;
         const char *left = first->bytes.at + a->start;
         const char *right = second->bytes.at + b->start;
-        char *text = memcmp(left, right, a->size) ? compare_piece(layouts, a, left, right) : NULL;
+        char *text =
+            memcmp(left, right, a->size) ? compare_piece(layouts, a, left, right, repeated) : NULL;
         if (text)
             return text;
     }

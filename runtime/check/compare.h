@@ -8,8 +8,8 @@
 /* In what shows in the run's result. */
 char *cw_compare_traces(const cw_outcome *first, const cw_outcome *second);
 /* In the bytes of states and payloads that can't be garbage. If the others matter, a later trace
- * shows it. */
+ * shows it. Unless the second `repeated` the first, in one world, arrays count as garbage too. */
 char *cw_compare_pieces(const cw_layouts *layouts, const cw_outcome *first,
-                        const cw_outcome *second);
+                        const cw_outcome *second, bool repeated);
 
 #endif

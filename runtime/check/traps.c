@@ -303,47 +303,30 @@ static bool object_to(const char *function, const char *advice, uintptr_t caller
 }
 
 /* These take at most six integers or pointers, so one signature can pass any of them on. */
+/* clang-format off */
 #define PASSED_ON(X)                                                                               \
-    X(CHANCE, rand)                                                                                \
-    X(CHANCE, srand)                                                                               \
-    X(CHANCE, random)                                                                              \
-    X(CHANCE, srandom)                                                                             \
-    X(CHANCE, lrand48)                                                                             \
-    X(CHANCE, mrand48) X(CHANCE, srand48) X(CHANCE, getrandom) X(CHANCE, getentropy) X(            \
-        CHANCE, arc4random) X(CHANCE, arc4random_uniform) X(CHANCE, arc4random_buf)                \
-        X(CLOCK, clock) X(CLOCK, times) X(CLOCK, getrusage) X(CLOCK, timespec_get) X(              \
-            MACHINE, getppid) X(MACHINE, gettid) X(MACHINE, pthread_self) X(MACHINE, thrd_current) \
-            X(MACHINE, gethostname) X(MACHINE, gethostid) X(MACHINE, uname)                        \
-                X(MACHINE, sched_getcpu) X(MACHINE, getenv) X(MACHINE, getuid) X(MACHINE, getcwd)  \
-                    X(OUTPUT, puts) X(OUTPUT, putchar) X(OUTPUT, putc) X(OUTPUT, fputc)            \
-                        X(OUTPUT, fputs) X(OUTPUT, fwrite) X(OUTPUT, perror) X(OUTPUT, vprintf)    \
-                            X(OUTPUT, vfprintf) X(OUTPUT, vdprintf) X(OUTPUT, __vfprintf_chk) X(   \
-                                OUTPUT, __overflow) X(OUTPUT, write) X(OUTPUT, writev)             \
-                                X(OUTPUT, pwrite) X(OUTPUT, pwrite64) X(OUTPUT, fputs_unlocked)    \
-                                    X(OUTPUT, fwrite_unlocked) X(FILES, fopen) X(                  \
-                                        FILES, fopen64) X(FILES, freopen)                          \
-                                        X(FILES, tmpfile) X(FILES, open) X(FILES, open64) X(       \
-                                            FILES, openat) X(FILES, creat) X(FILES, read) X(FILES, \
-                                                                                            pread) \
-                                            X(FILES, pread64) X(FILES, fread) X(FILES, fgets) X(   \
-                                                FILES,                                             \
-                                                fgetc) X(FILES,                                    \
-                                                         getc) X(FILES, getchar)                   \
-                                                X(FILES, __uflow) X(FILES, __read_chk) X(          \
-                                                    FILES, __fread_chk) X(FILES, __fgets_chk)      \
-                                                    X(FILES, remove) X(FILES, unlink) X(           \
-                                                        FILES, rename) X(FILES, mkdir)             \
-                                                        X(FILES, system) X(FILES, popen) X(        \
-                                                            FILES, socket) X(FILES,                \
-                                                                             send) X(FILES, recv)  \
-                                                            X(HIDDEN, strtok) X(HIDDEN, localtime) \
-                                                                X(HIDDEN, gmtime) X(HIDDEN, ctime) \
-                                                                    X(EXIT, exit) X(EXIT, _exit)   \
-                                                                        X(EXIT, _Exit)             \
-                                                                            X(EXIT, quick_exit)    \
-                                                                                X(EXIT, abort) X(  \
-                                                                                    EXIT,          \
-                                                                                    __assert_fail)
+    X(CHANCE, rand) X(CHANCE, srand) X(CHANCE, random) X(CHANCE, srandom) X(CHANCE, lrand48)       \
+    X(CHANCE, mrand48) X(CHANCE, srand48) X(CHANCE, getrandom) X(CHANCE, getentropy)               \
+    X(CHANCE, arc4random) X(CHANCE, arc4random_uniform) X(CHANCE, arc4random_buf)                  \
+    X(CLOCK, clock) X(CLOCK, times) X(CLOCK, getrusage) X(CLOCK, timespec_get)                     \
+    X(MACHINE, getppid) X(MACHINE, gettid) X(MACHINE, pthread_self) X(MACHINE, thrd_current)       \
+    X(MACHINE, gethostname) X(MACHINE, gethostid) X(MACHINE, uname) X(MACHINE, sched_getcpu)       \
+    X(MACHINE, getenv) X(MACHINE, getuid) X(MACHINE, getcwd)                                       \
+    X(OUTPUT, puts) X(OUTPUT, putchar) X(OUTPUT, putc) X(OUTPUT, fputc) X(OUTPUT, fputs)           \
+    X(OUTPUT, fwrite) X(OUTPUT, perror) X(OUTPUT, vprintf) X(OUTPUT, vfprintf)                     \
+    X(OUTPUT, vdprintf) X(OUTPUT, __vfprintf_chk) X(OUTPUT, __overflow) X(OUTPUT, write)           \
+    X(OUTPUT, writev) X(OUTPUT, pwrite) X(OUTPUT, pwrite64) X(OUTPUT, fputs_unlocked)              \
+    X(OUTPUT, fwrite_unlocked)                                                                     \
+    X(FILES, fopen) X(FILES, fopen64) X(FILES, freopen) X(FILES, tmpfile) X(FILES, open)           \
+    X(FILES, open64) X(FILES, openat) X(FILES, creat) X(FILES, read) X(FILES, pread)               \
+    X(FILES, pread64) X(FILES, fread) X(FILES, fgets) X(FILES, fgetc) X(FILES, getc)               \
+    X(FILES, getchar) X(FILES, __uflow) X(FILES, __read_chk) X(FILES, __fread_chk)                 \
+    X(FILES, __fgets_chk) X(FILES, remove) X(FILES, unlink) X(FILES, rename) X(FILES, mkdir)       \
+    X(FILES, system) X(FILES, popen) X(FILES, socket) X(FILES, send) X(FILES, recv)                \
+    X(HIDDEN, strtok) X(HIDDEN, localtime) X(HIDDEN, gmtime) X(HIDDEN, ctime)                      \
+    X(EXIT, exit) X(EXIT, _exit) X(EXIT, _Exit) X(EXIT, quick_exit) X(EXIT, abort)                 \
+    X(EXIT, __assert_fail)
+/* clang-format on */
 
 /* Every copy of every model finds the same original, so checks can share these. */
 #define DEFINE_PASSING(advice, name)                                                               \
@@ -437,15 +420,13 @@ static pid_t trap_getpid(void)
     return getpid() + skew("getpid", MACHINE, CALLER);
 }
 
+/* clang-format off */
 #define WRITTEN_OUT(X)                                                                             \
-    X(malloc)                                                                                      \
-    X(calloc)                                                                                      \
-    X(aligned_alloc)                                                                               \
-    X(posix_memalign)                                                                              \
-    X(strdup)                                                                                      \
-    X(strndup) X(free) X(realloc) X(reallocarray) X(cw_build_alloc) X(printf) X(fprintf)           \
-        X(dprintf) X(__printf_chk) X(__fprintf_chk) X(scanf) X(fscanf) X(drand48) X(getdelim)      \
-            X(getline) X(time) X(gettimeofday) X(clock_gettime) X(getpid)
+    X(malloc) X(calloc) X(aligned_alloc) X(posix_memalign) X(strdup) X(strndup) X(free)            \
+    X(realloc) X(reallocarray) X(cw_build_alloc) X(printf) X(fprintf) X(dprintf) X(__printf_chk)   \
+    X(__fprintf_chk) X(scanf) X(fscanf) X(drand48) X(getdelim) X(getline) X(time) X(gettimeofday)  \
+    X(clock_gettime) X(getpid)
+/* clang-format on */
 #define PASSING_ROW(advice, name) {#name, (void *)trap_##name, &original_##name},
 #define WRITTEN_ROW(name) {#name, (void *)trap_##name, NULL},
 

@@ -276,6 +276,11 @@ static void two_networks(trial *t)
 
 static void simulated_networks_give_the_one_result(void)
 {
+    const char *sanitizers = getenv("CWARP_SANITIZE");
+    if (sanitizers && strstr(sanitizers, "thread")) {
+        suite_skip("a simulated network has no races to find");
+        return;
+    }
     coverage seen = {0};
     if (!try_seeds(2000, two_networks, &seen))
         return;

@@ -91,8 +91,7 @@ static cw_status call_library(const request *asked, library_call *call, conclusi
     options.progress = asked->quiet ? NULL : on_progress;
     options.interrupted = on_poll;
 
-    if (call != cw_check) /* which may fork, and minds its own children */
-        watch_for_crashes(asked);
+    watch_for_crashes(asked);
     cw_result *result = call(&options);
     crash_unwatch();
     console_status("");

@@ -17,6 +17,16 @@ void cw_ctx_destroy(cw_ctx *cw)
     free(cw->outside_error);
 }
 
+void cw_ctx_enter_outside_events(cw_ctx *cw, cw_entity *entity, cw_id id, cw_phase phase,
+                                 double now)
+{
+    cw_stamp key = phase == CW_STARTING ? CW_DAWN : CW_NEVER;
+    cw_ctx_enter(cw, entity, id, phase);
+    cw->stand_in = (cw_envelope){.time = key.time, .sender = id, .to = id};
+    cw->current = &cw->stand_in;
+    cw->now = (cw_stamp){now, UINT32_MAX}; /* one step on is step 0 */
+}
+
 void cw_ctx_tidy(cw_ctx *cw)
 {
     while (cw->freed.count)
@@ -31,7 +41,7 @@ bool cw_ctx_accepts(cw_entity *entity, const cw_envelope *e)
 
 void cw_ctx_show_blob(cw_ctx *cw)
 {
-    const cw_blob *blob = cw->current.payload.blob;
+    const cw_blob *blob = cw->current->payload.blob;
     cw->event.size = blob->size;
     cw->event.data = blob->data;
     if (cw->phase == CW_HANDLING)
@@ -54,9 +64,9 @@ void cw_ctx_effect(cw_ctx *cw, cw_effect_kind kind, uint64_t value, const void *
         return;
     cw_lp *lp = cw->lp;
     cw_effect *effect = cw_effect_create(kind, value, data, size);
-    effect->stamp = cw_stamp_of(&cw->current);
-    effect->sender = cw->current.sender;
-    effect->order = cw->current.order;
+    effect->stamp = cw_stamp_of(cw->current);
+    effect->sender = cw->current->sender;
+    effect->order = cw->current->order;
     effect->entity = cw->self;
     size_t before = lp->effects.bytes;
     cw_effects_add(&lp->effects, effect);

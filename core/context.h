@@ -23,15 +23,15 @@ struct cw_ctx {
     cw_phase phase;
     bool failed; /* the handler's first error wins, and mutes it */
     cw_stamp now;
-    cw_envelope current; /* the event being handled */
-    cw_event event;      /* the same as the handler sees it */
-    uint64_t small_payload;
-    cw_bytes payload;       /* a copy for the handler, where the stored one must survive it */
-    cw_bytes text;          /* for formatting */
-    cw_bytes *encoding;     /* where cw_encode writes */
-    CW_ARRAY(void *) freed; /* blocks whose pointers must last until the handler returns */
-    void *decoy;            /* see cw_at */
-    char *outside_error;    /* the first error in CW_OUTSIDE */
+    const cw_envelope *current; /* the event being handled */
+    cw_event event;             /* the same as the handler sees it */
+    cw_envelope stand_in;       /* `current` where there is no event, or only a stored one */
+    cw_bytes payload;           /* a copy for the handler, where the stored one must survive it */
+    cw_bytes text;              /* for formatting */
+    cw_bytes *encoding;         /* where cw_encode writes */
+    CW_ARRAY(void *) freed;     /* blocks whose pointers must last until the handler returns */
+    void *decoy;                /* see cw_at */
+    char *outside_error;        /* the first error in CW_OUTSIDE */
 };
 
 static inline cw_random *cw_ctx_random(cw_ctx *cw)
@@ -54,6 +54,10 @@ void cw_ctx_effect(cw_ctx *cw, cw_effect_kind kind, uint64_t value, const void *
 /* Fails with `cause`, which it frees. `value` is the effect's. */
 void cw_ctx_fail(cw_ctx *cw, uint64_t value, char *cause);
 
+/* Readies the context for `start` or `finish`, whose effects are ordered by id. */
+void cw_ctx_enter_outside_events(cw_ctx *cw, cw_entity *entity, cw_id id, cw_phase phase,
+                                 double now);
+
 /* The slow halves of the functions below. */
 bool cw_ctx_accepts(cw_entity *entity, const cw_envelope *e);
 void cw_ctx_show_blob(cw_ctx *cw);
@@ -67,20 +71,19 @@ CW_INLINE void cw_ctx_enter(cw_ctx *cw, cw_entity *entity, cw_id id, cw_phase ph
     cw->failed = false;
 }
 
-/* Readies the context for the event in `current`. False if the event is to be skipped, because it
- * is a cancelled timer or its entity has failed. */
-CW_INLINE bool cw_ctx_begin(cw_ctx *cw, cw_entity *entity, cw_phase phase)
+/* Readies the context for an event, which must last until its handler returns and is then spent.
+ * False if it is to be skipped, because it is a cancelled timer or its entity has failed. */
+CW_INLINE bool cw_ctx_begin(cw_ctx *cw, cw_entity *entity, const cw_envelope *e, cw_phase phase)
 {
-    const cw_envelope *e = &cw->current;
     if (CW_UNLIKELY(entity->extras) && !cw_ctx_accepts(entity, e))
         return false;
     cw_ctx_enter(cw, entity, e->to, phase);
+    cw->current = e;
     cw->now = cw_stamp_of(e);
     entity->time = e->time;
     entity->digest = cw_digest_event(entity->digest, e);
-    cw->small_payload = e->payload.word;
     cw->event = (cw_event){e->time, e->sender, cw_kind_of(e), e->tag >> CW_SIZE_SHIFT & CW_IN_BLOB,
-                           &cw->small_payload};
+                           e->payload.bytes};
     if (CW_UNLIKELY(cw->event.size == CW_IN_BLOB))
         cw_ctx_show_blob(cw);
     return true;

@@ -67,14 +67,10 @@ void cw_lp_fault(cw_lp *lp, bool bad_input, char *text)
     cw_lp_update_until(lp);
 }
 
-/* Readies the context for `start` or `finish`, whose effects are ordered by id. */
 static const cw_type *enter_outside_events(cw_lp *lp, cw_id id, cw_phase phase, double now)
 {
     cw_entity *entity = cw_entity_at(&lp->population, id);
-    cw_stamp key = phase == CW_STARTING ? CW_DAWN : CW_NEVER;
-    cw_ctx_enter(&lp->ctx, entity, id, phase);
-    lp->ctx.current = (cw_envelope){.time = key.time, .sender = id, .to = id};
-    lp->ctx.now = (cw_stamp){now, UINT32_MAX}; /* one step on is step 0 */
+    cw_ctx_enter_outside_events(&lp->ctx, entity, id, phase, now);
     return &lp->ctx.spec->types.at[entity->type];
 }
 
@@ -249,7 +245,7 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
 {
     size_t pending = lp->pending.count;
     lp->slice = slice;
-    lp->activity = lp->protocol->run(lp);
+    lp->protocol->run(lp);
     if (lp->slice != slice || lp->pending.count != pending) {
         lp->changed = true;
         lp->passed_on = false;

@@ -19,8 +19,11 @@ typedef struct cw_lp cw_lp;
 typedef struct cw_protocol {
     const char *name;
     bool parallel; /* if not, nothing is ever undone, and effects commit at once */
-    /* Handles events until `slice` is used up or mail is due (CW_RUNNING), or until it can't. */
-    cw_activity (*run)(cw_lp *lp);
+    /* Readies the context for one more event. False if `slice` is used up, mail is due or no event
+     * may be handled, and then it sets `activity`. */
+    bool (*next)(cw_lp *lp);
+    /* Calls the handler for as long as `next` is true, with `next` inlined. */
+    void (*run)(cw_lp *lp);
     /* Optional: acts on a broadcast, which the LP has already noted. */
     void (*advance)(cw_lp *lp);
 } cw_protocol;
@@ -124,25 +127,41 @@ static inline void cw_lp_update_until(cw_lp *lp)
     lp->until = lp->halted || lp->frozen ? -INFINITY : fmin(lp->known.limit, lp->effects.stop);
 }
 
-/* Moves the least event into the context, and starts fetching the entity of a later one. */
-CW_INLINE void cw_lp_take(cw_lp *lp, const cw_envelope *least)
+/* The least pending event, or NULL if the slice is over, and then `activity` says why. */
+CW_INLINE const cw_envelope *cw_lp_least(cw_lp *lp)
+{
+    const cw_envelope *least = cw_pending_peek(&lp->pending);
+    if (CW_UNLIKELY(!least || least->time >= lp->until))
+        lp->activity = CW_IDLE;
+    else if (CW_UNLIKELY(!lp->slice || least->time >= cw_inbox_due(&lp->inbox)))
+        lp->activity = CW_RUNNING;
+    else
+        return least;
+    return NULL;
+}
+
+/* Pops the least event, and starts fetching the entity of a later one. */
+CW_INLINE const cw_envelope *cw_lp_take(cw_lp *lp, const cw_envelope *least)
 {
     const cw_envelope *upcoming = cw_pending_upcoming(&lp->pending, 8);
     if (upcoming)
         __builtin_prefetch(cw_entity_at(&lp->population, upcoming->to), 1);
-    lp->ctx.current = *least;
-    cw_pending_pop(&lp->pending, least);
+    lp->slice--;
+    return cw_pending_pop(&lp->pending, least);
 }
 
-/* Handles the event in the context for good, with no record. */
-CW_INLINE void cw_lp_handle_safely(cw_lp *lp, cw_entity *entity)
+/* Readies the context to handle an event for good, with no record. False if it is skipped. */
+CW_INLINE bool cw_lp_begin_safely(cw_lp *lp, cw_entity *entity, const cw_envelope *e)
 {
-    lp->irreversible = lp->ctx.current.time;
-    if (CW_LIKELY(cw_ctx_begin(&lp->ctx, entity, CW_HANDLING))) {
-        lp->counters[CW_HANDLED]++;
-        cw_ctx_handle(&lp->ctx);
+    lp->irreversible = e->time;
+    if (CW_UNLIKELY(!cw_ctx_begin(&lp->ctx, entity, e, CW_HANDLING))) {
+        cw_drop_payload(e);
+        return false;
     }
-    cw_drop_payload(&lp->ctx.current);
+    lp->counters[CW_HANDLED]++;
+    if (CW_UNLIKELY(cw_has_blob(e)))
+        CW_PUSH(lp->ctx.freed) = e->payload.blob;
+    return true;
 }
 
 #endif

@@ -67,9 +67,10 @@ void cw_pending_add_near(cw_pending *q, const cw_envelope *e)
         spill(q);
 }
 
-void cw_pending_pop_heap(cw_pending *q)
+const cw_envelope *cw_pending_pop_heap(cw_pending *q)
 {
     cw_envelope *heap = q->heap.at;
+    q->popped = heap[0];
     size_t count = --q->heap.count;
     size_t place = 0;
     for (size_t child = 1; child < count; child = 2 * place + 1) {
@@ -81,6 +82,7 @@ void cw_pending_pop_heap(cw_pending *q)
         place = child;
     }
     heap[place] = heap[count];
+    return &q->popped;
 }
 
 /* Finds a scale on one of the first `words` words of the key. */

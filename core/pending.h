@@ -36,7 +36,8 @@ typedef struct cw_pending {
     size_t depth;            /* rungs in use */
     CW_ARRAY(cw_rung) rungs; /* the outermost first; spare ones follow */
     cw_chunk *spare;
-    cw_envelope bound; /* the last of `run` */
+    cw_envelope bound;  /* the last of `run` */
+    cw_envelope popped; /* from `heap` */
     cw_bucket tail;
     cw_envelopes unsorted, sorted;
     cw_sorter sorter;
@@ -54,7 +55,7 @@ void cw_pending_sweep(cw_pending *q, bool (*keep)(void *context, const cw_envelo
 void cw_pending_add_slab(cw_pending *q);
 void cw_pending_add_near(cw_pending *q, const cw_envelope *e);
 const cw_envelope *cw_pending_find_least(cw_pending *q);
-void cw_pending_pop_heap(cw_pending *q);
+const cw_envelope *cw_pending_pop_heap(cw_pending *q);
 
 CW_INLINE cw_envelope *cw_bucket_add(cw_pending *q, cw_bucket *bucket)
 {
@@ -94,14 +95,12 @@ CW_INLINE const cw_envelope *cw_pending_peek(cw_pending *q)
     return cw_pending_find_least(q);
 }
 
-/* Removes what cw_pending_peek has just returned. The caller takes over its payload. */
-CW_INLINE void cw_pending_pop(cw_pending *q, const cw_envelope *least)
+/* Removes what cw_pending_peek has just returned, and returns it: that pointer lasts until the next
+ * peek, whatever is added. The caller takes over its payload. */
+CW_INLINE const cw_envelope *cw_pending_pop(cw_pending *q, const cw_envelope *least)
 {
     q->count--;
-    if (CW_LIKELY(least != q->heap.at))
-        q->run++;
-    else
-        cw_pending_pop_heap(q);
+    return CW_LIKELY(least != q->heap.at) ? q->run++ : cw_pending_pop_heap(q);
 }
 
 /* An event that is likely to come soon, or NULL: time enough to fetch its entity. */

@@ -46,8 +46,8 @@ static void restore_and_coast(cw_lp *lp, cw_segment *segment, cw_record *record,
         lp->coast.count = 0;
     }
     while (lp->coast.count) {
-        lp->ctx.current = lp->coast.at[--lp->coast.count]->event;
-        if (cw_ctx_begin(&lp->ctx, entity, CW_COASTING)) {
+        lp->ctx.stand_in = lp->coast.at[--lp->coast.count]->event;
+        if (cw_ctx_begin(&lp->ctx, entity, &lp->ctx.stand_in, CW_COASTING)) {
             lp->counters[CW_COASTED]++;
             cw_ctx_handle(&lp->ctx);
         }

@@ -2,19 +2,20 @@
  * other protocol must give. */
 #include "core/lp.h"
 
-static cw_activity run(cw_lp *lp)
+CW_INLINE bool next(cw_lp *lp)
 {
-    while (lp->slice) {
-        const cw_envelope *least = cw_pending_peek(&lp->pending);
-        if (!least || least->time >= lp->until)
-            return CW_IDLE;
-        if (least->time >= cw_inbox_due(&lp->inbox))
-            break;
-        lp->slice--;
-        cw_lp_take(lp, least);
-        cw_lp_handle_safely(lp, cw_entity_at(&lp->population, lp->ctx.current.to));
+    for (const cw_envelope *least; (least = cw_lp_least(lp));) {
+        const cw_envelope *e = cw_lp_take(lp, least);
+        if (cw_lp_begin_safely(lp, cw_entity_at(&lp->population, e->to), e))
+            return true;
     }
-    return CW_RUNNING;
+    return false;
 }
 
-const cw_protocol cw_sequential = {.name = "sequential", .run = run};
+static void run(cw_lp *lp)
+{
+    while (next(lp))
+        cw_ctx_handle(&lp->ctx);
+}
+
+const cw_protocol cw_sequential = {.name = "sequential", .next = next, .run = run};

@@ -38,63 +38,60 @@ CW_INLINE void save_periodically(cw_lp *lp, cw_record *record, cw_entity *entity
         note_large_save(lp, size);
 }
 
-CW_INLINE void handle_optimistically(cw_lp *lp, cw_entity *entity)
+CW_INLINE bool begin_optimistically(cw_lp *lp, cw_entity *entity, const cw_envelope *e)
 {
-    cw_record *record = cw_history_add(&lp->history, &lp->ctx.current, entity->latest);
+    cw_record *record = cw_history_add(&lp->history, e, entity->latest);
     save_periodically(lp, record, entity);
     entity->latest = lp->history.open->base + lp->history.open->count - 1;
     lp->window.ahead++;
-    if (CW_LIKELY(cw_ctx_begin(&lp->ctx, entity, CW_RECORDING))) {
-        lp->counters[CW_HANDLED]++;
-        cw_ctx_handle(&lp->ctx);
-    } else {
+    if (CW_UNLIKELY(!cw_ctx_begin(&lp->ctx, entity, e, CW_RECORDING))) {
         record->skipped = true;
+        return false;
     }
+    lp->counters[CW_HANDLED]++;
+    return true;
 }
 
-static cw_activity block(cw_lp *lp)
+static void block(cw_lp *lp)
 {
     bool for_memory = cw_history_bytes(&lp->history) >= cw_window_soft_memory(&lp->window);
     lp->counters[CW_MEMORY_STALLS] += for_memory && lp->activity != CW_BLOCKED;
-    return CW_BLOCKED;
+    lp->activity = CW_BLOCKED;
 }
 
-static cw_activity run(cw_lp *lp)
+CW_INLINE bool next(cw_lp *lp)
 {
-    while (lp->slice) {
-        const cw_envelope *least = cw_pending_peek(&lp->pending);
-        if (!least || least->time >= lp->until)
-            return CW_IDLE;
-        cw_stamp stamp = cw_stamp_of(least);
-        if (CW_UNLIKELY(stamp.time >= cw_inbox_due(&lp->inbox)))
-            break;
+    for (const cw_envelope *least; (least = cw_lp_least(lp));) {
         if (CW_UNLIKELY(cw_is_anti(least))) {
             lp->slice--;
             cw_annihilate(lp, least);
             continue;
         }
         /* A safe event needs no record, but its output still waits for GVT. */
+        cw_stamp stamp = cw_stamp_of(least);
         bool safe = cw_before(stamp, lp->known.safe);
         if (safe ? lp->effects.bytes > lp->window.memory && cw_before(lp->known.gvt, stamp)
-                 : !cw_window_admits(&lp->window, stamp, cw_history_bytes(&lp->history)))
-            return block(lp);
+                 : !cw_window_admits(&lp->window, stamp, cw_history_bytes(&lp->history))) {
+            block(lp);
+            break;
+        }
 
-        lp->slice--;
-        cw_lp_take(lp, least);
-        cw_entity *entity = cw_entity_at(&lp->population, lp->ctx.current.to);
-        if (CW_UNLIKELY(is_straggler(lp, entity, &lp->ctx.current))) {
-            cw_envelope straggler = lp->ctx.current; /* coasting forward uses the context */
-            cw_roll_back(lp, &straggler);
-            lp->ctx.current = straggler;
-        }
-        if (safe) {
+        const cw_envelope *e = cw_lp_take(lp, least);
+        cw_entity *entity = cw_entity_at(&lp->population, e->to);
+        if (CW_UNLIKELY(is_straggler(lp, entity, e)))
+            cw_roll_back(lp, e);
+        if (safe)
             entity->latest = 0;
-            cw_lp_handle_safely(lp, entity);
-        } else {
-            handle_optimistically(lp, entity);
-        }
+        if (safe ? cw_lp_begin_safely(lp, entity, e) : begin_optimistically(lp, entity, e))
+            return true;
     }
-    return CW_RUNNING;
+    return false;
+}
+
+static void run(cw_lp *lp)
+{
+    while (next(lp))
+        cw_ctx_handle(&lp->ctx);
 }
 
 static void advance(cw_lp *lp)
@@ -113,4 +110,4 @@ static void advance(cw_lp *lp)
 }
 
 const cw_protocol cw_timewarp = {
-    .name = "timewarp", .parallel = true, .run = run, .advance = advance};
+    .name = "timewarp", .parallel = true, .next = next, .run = run, .advance = advance};

@@ -20,6 +20,8 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
                   .placement = *placement,
                   .least_crossing_delay = INFINITY,
                   .known = {.gvt = CW_DAWN, .safe = CW_DAWN, .patience = UINT64_MAX},
+                  .safe = CW_DAWN,
+                  .least_sent = CW_NEVER,
                   .irreversible = -1,
                   .save_every = tuning->save_every,
                   .activity = CW_BLOCKED}; /* the limit is 0 until the first broadcast */
@@ -142,9 +144,15 @@ const char *cw_lp_objection(const cw_lp *lp, const cw_envelope *e)
     return NULL;
 }
 
+void cw_lp_expect_answer(cw_lp *lp, cw_stamp sent)
+{
+    lp->least_sent = sent;
+    lp->safe = cw_later(lp->known.safe, cw_earlier(lp->safe, cw_spec_reach(lp->ctx.spec, sent)));
+}
+
 static void merge(cw_lp *lp, uint32_t from, cw_batch *batch)
 {
-    if (cw_before(batch->least, lp->known.safe)) {
+    if (cw_before(batch->least, lp->known.safe) || batch->least.time < lp->irreversible) {
         cw_lp_fault(lp, false,
                     cw_text("LP %u sent an event for time %s, which GVT had already settled", from,
                             cw_digits(batch->least.time).text));
@@ -175,12 +183,16 @@ static void report(cw_lp *lp, cw_gvt_start start)
     cw_report *report = &cw_mail_write(&lp->outgoing, CW_GVT_REPORT, lp->id, CW_MASTER)->report;
     *report = (cw_report){.round = start.round,
                           .pending = least ? cw_stamp_of(least) : CW_NEVER,
-                          .in_flight = cw_samadi_report(&lp->samadi, start.round),
                           .stop = lp->effects.stop,
                           .irreversible = lp->irreversible,
                           .activity = lp->activity,
                           .patience = least && lp->protocol->parallel ? room / 2 + 1 : UINT64_MAX,
-                          .least_crossing_delay = lp->least_crossing_delay};
+                          .least_crossing_delay = lp->least_crossing_delay,
+                          .recipients = lp->samadi.recipients};
+    report->in_flight = cw_samadi_report(&lp->samadi, start.round);
+    report->asleep =
+        lp->activity == CW_IDLE && isinf(report->in_flight.time) && !lp->effects.waiting.count;
+    lp->least_sent = CW_NEVER;
     memcpy(report->counters, lp->counters, sizeof lp->counters);
     lp->reported_activity = lp->activity;
     lp->reported_handled = lp->counters[CW_HANDLED];
@@ -194,6 +206,8 @@ static void learn(cw_lp *lp, const cw_broadcast *broadcast)
         return;
     }
     lp->known = *broadcast;
+    lp->safe = broadcast->alone;
+    cw_lp_expect_answer(lp, lp->least_sent);
     lp->frozen = false;
     if (lp->protocol->advance)
         lp->protocol->advance(lp);

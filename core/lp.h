@@ -60,6 +60,8 @@ struct cw_lp {
     double least_crossing_delay;
 
     cw_broadcast known;  /* the last broadcast */
+    cw_stamp safe;       /* earlier events, if before the limit, can no longer be undone */
+    cw_stamp least_sent; /* to other LPs, since the last report */
     double until;        /* its limit, or the LP's own stop if that is earlier */
     double irreversible; /* the time of the last event handled without a record */
     bool frozen;         /* a cut is about to be named */
@@ -125,6 +127,17 @@ static inline cw_id cw_lp_next_entity(const cw_lp *lp, cw_id id)
 static inline void cw_lp_update_until(cw_lp *lp)
 {
     lp->until = lp->halted || lp->frozen ? -INFINITY : fmin(lp->known.limit, lp->effects.stop);
+}
+
+/* The slow half of cw_lp_export. */
+void cw_lp_expect_answer(cw_lp *lp, cw_stamp sent);
+
+/* Sends an event or anti-message to another LP, and returns its ticket in the outbox. */
+CW_INLINE uint32_t cw_lp_export(cw_lp *lp, uint32_t owner, const cw_envelope *e, cw_stamp now)
+{
+    if (CW_UNLIKELY(cw_before(cw_stamp_of(e), lp->least_sent)))
+        cw_lp_expect_answer(lp, cw_stamp_of(e));
+    return cw_outbox_add(&lp->outbox, owner, e, now);
 }
 
 /* The least pending event, or NULL if the slice is over, and then `activity` says why. */

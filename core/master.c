@@ -10,13 +10,23 @@ void cw_master_init(cw_master *master, const cw_spec *spec, uint32_t lps, double
                           .cut = INFINITY,
                           .wanted = true,
                           .reports = cw_zeroed(lps, sizeof(cw_report)),
+                          .members = cw_zeroed(lps, sizeof(cw_member)),
                           .known = {.gvt = CW_DAWN, .safe = CW_DAWN}};
 }
 
 void cw_master_destroy(cw_master *master)
 {
     free(master->reports);
+    free(master->members);
     cw_effects_free(&master->effects);
+}
+
+static void ask(cw_master *master, uint32_t lp, cw_mail *out)
+{
+    master->members[lp].turn = CW_ASKED;
+    master->awaited++;
+    cw_mail_write(out, CW_GVT_START, CW_MASTER, lp)->start =
+        (cw_gvt_start){master->round, master->freezing};
 }
 
 void cw_master_start_round(cw_master *master, cw_mail *out)
@@ -24,37 +34,62 @@ void cw_master_start_round(cw_master *master, cw_mail *out)
     if (master->awaited || !master->wanted)
         return;
     master->round++;
-    master->awaited = master->lps;
     master->wanted = false;
     master->freezing = master->cut_wanted;
     master->cut_wanted = false;
-    for (uint32_t lp = 0; lp < master->lps; lp++)
-        cw_mail_write(out, CW_GVT_START, CW_MASTER, lp)->start =
-            (cw_gvt_start){master->round, master->freezing};
+    for (uint32_t lp = 0; lp < master->lps; lp++) {
+        if (master->freezing || master->members[lp].roused || !master->reports[lp].asleep)
+            ask(master, lp, out);
+        master->members[lp].roused = false;
+    }
+    if (!master->awaited) /* a round needs a report to end it */
+        ask(master, 0, out);
 }
 
-bool cw_master_read(cw_master *master, cw_message *message)
+static void take_report(cw_master *master, uint32_t from, const cw_report *report, cw_mail *out)
 {
-    bool has_reported = master->reports[message->from].round == master->round;
-    if (message->kind == CW_GVT_WANTED) {
-        master->wanted |= has_reported; /* otherwise it is about to get one */
+    master->reports[from] = *report;
+    master->members[from].turn = CW_ANSWERED;
+    master->awaited--;
+    for (uint32_t lp = 0; lp < master->lps; lp++) {
+        if (!cw_lp_set_has(&report->recipients, lp))
+            continue;
+        if (master->members[lp].turn == CW_LEFT_OUT)
+            ask(master, lp, out);
+        master->members[lp].roused = true; /* the batch may reach it only after its report */
+    }
+}
+
+bool cw_master_read(cw_master *master, cw_message *message, cw_mail *out)
+{
+    cw_member *member = &master->members[message->from];
+    if (message->kind == CW_GVT_WANTED && member->turn != CW_ASKED) {
+        master->wanted = member->roused = true;
     } else if (message->kind == CW_EFFECTS) {
         for (size_t i = 0; i < message->effects.count; i++)
             CW_PUSH(master->effects) = message->effects.at[i];
         message->effects.count = 0;
-    } else if (!has_reported && message->report.round == master->round) {
-        master->reports[message->from] = message->report;
-        return --master->awaited == 0;
+    } else if (message->kind == CW_GVT_REPORT && member->turn == CW_ASKED &&
+               message->report.round == master->round) {
+        take_report(master, message->from, &message->report, out);
+        return !master->awaited;
     }
     return false;
 }
 
-/* All the reports as one. Its activity is that of the most active LP. */
-static cw_report combine(const cw_master *master)
+/* The reports of all LPs but `left_out` as one. Its activity is that of the most active. */
+static cw_report combine(const cw_master *master, uint32_t left_out)
 {
-    cw_report all = master->reports[0];
-    for (uint32_t lp = 1; lp < master->lps; lp++) {
+    cw_report all = {.pending = CW_NEVER,
+                     .in_flight = CW_NEVER,
+                     .stop = INFINITY,
+                     .irreversible = -1,
+                     .activity = CW_IDLE,
+                     .patience = UINT64_MAX};
+    for (uint32_t lp = 0; lp < master->lps; lp++) {
         const cw_report *one = &master->reports[lp];
+        if (lp == left_out)
+            continue;
         all.pending = cw_earlier(all.pending, one->pending);
         all.in_flight = cw_earlier(all.in_flight, one->in_flight);
         all.stop = fmin(all.stop, one->stop);
@@ -65,13 +100,33 @@ static cw_report combine(const cw_master *master)
     return all;
 }
 
-/* The earliest that an event at `pending`, or any later one, can affect another entity. */
-static cw_stamp reach(const cw_spec *spec, cw_stamp pending)
+/* The LP with the least event has only the others to fear, so it may be safe for longer. `bound`
+ * is what holds for it as for everyone. */
+static void favour(const cw_master *master, uint32_t lp, cw_stamp bound, cw_broadcast *broadcast)
 {
-    if (isinf(pending.time))
-        return CW_NEVER;
-    cw_stamp by_stopping = {cw_after_instant(pending.time + spec->stop_lookahead), 0};
-    return cw_earlier(cw_stamp_for(pending, pending.time + spec->least_delay), by_stopping);
+    cw_report others = combine(master, lp);
+    broadcast->alone = cw_earlier(cw_spec_reach(master->spec, others.pending), bound);
+    if (others.activity == CW_IDLE && broadcast->alone.time == broadcast->limit)
+        broadcast->patience = UINT64_MAX; /* nobody waits for GVT */
+}
+
+static void broadcast(cw_master *master, const cw_report *all, cw_stamp ceiling, bool is_news,
+                      cw_mail *out)
+{
+    bool favoured = false;
+    for (uint32_t lp = 0; lp < master->lps; lp++) {
+        cw_member *member = &master->members[lp];
+        member->roused |= is_news;
+        if (member->turn == CW_LEFT_OUT && !is_news)
+            continue;
+        member->turn = CW_LEFT_OUT;
+        cw_broadcast *told = &cw_mail_write(out, CW_GVT_BROADCAST, CW_MASTER, lp)->broadcast;
+        *told = master->known;
+        if (!favoured && !cw_before(all->pending, master->reports[lp].pending)) {
+            favoured = true;
+            favour(master, lp, cw_earlier(all->in_flight, ceiling), told);
+        }
+    }
 }
 
 bool cw_master_end_round(cw_master *master, cw_mail *out)
@@ -81,27 +136,28 @@ bool cw_master_end_round(cw_master *master, cw_mail *out)
         if (master->effects.at[i]->kind == CW_EFFECT_STOP)
             master->stop = fmin(master->stop, cw_stop_limit(master->effects.at[i]));
 
-    cw_report all = combine(master);
+    cw_report all = combine(master, CW_MASTER);
     cw_stamp ceiling = {fmin(fmin(master->end, master->stop), fmin(master->cut, all.stop)), 0};
     cw_stamp gvt = cw_earlier(cw_earlier(all.pending, all.in_flight), ceiling);
     if (master->freezing) /* the first gap between instants that every LP can still reach */
         master->cut = fmax(gvt.step ? cw_after_instant(gvt.time) : gvt.time,
                            cw_after_instant(all.irreversible));
     double limit = fmin(fmin(master->end, master->stop), master->cut);
-    cw_stamp safe = cw_earlier(reach(master->spec, all.pending), all.in_flight);
+    cw_stamp safe = cw_earlier(cw_spec_reach(master->spec, all.pending), all.in_flight);
 
     bool still = master->known.gvt.time == limit && master->known.limit == limit &&
                  isinf(all.in_flight.time);
     /* With no LP running, nobody else would ask for the rounds that end the wait. */
     master->wanted |=
         !still && (all.activity == CW_BLOCKED || !cw_before(gvt, ceiling) || gvt.time == limit);
+    bool is_news = master->freezing || limit != master->known.limit; /* even to those asleep */
     master->known = (cw_broadcast){.gvt = gvt,
                                    .safe = cw_later(master->known.safe, cw_earlier(safe, ceiling)),
                                    .limit = limit,
                                    .patience = all.patience,
-                                   .anyone_running = all.activity == CW_RUNNING};
-    for (uint32_t lp = 0; lp < master->lps; lp++)
-        cw_mail_write(out, CW_GVT_BROADCAST, CW_MASTER, lp)->broadcast = master->known;
+                                   .anyone_running = all.activity == CW_RUNNING,
+                                   .alone = CW_DAWN};
+    broadcast(master, &all, ceiling, is_news, out);
     return still;
 }
 

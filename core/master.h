@@ -2,12 +2,22 @@
  * least. With each broadcast goes the limit: the end of the run, a stop, or a cut.
  *
  * Invariant: GVT never passes the limit or a stop that may yet commit, and a cut is named above all
- * that was done irreversibly. So every LP can always come to rest exactly at the limit. */
+ * that was done irreversibly. So every LP can always come to rest exactly at the limit.
+ *
+ * An LP with nothing to do sleeps through rounds, and its last report stands. That is sound because
+ * each report names the LPs that were sent to, and no round ends before those have reported too. */
 #ifndef CW_CORE_MASTER_H
 #define CW_CORE_MASTER_H
 
 #include "core/message.h"
 #include "core/spec.h"
+
+typedef enum cw_turn { CW_LEFT_OUT, CW_ASKED, CW_ANSWERED } cw_turn;
+
+typedef struct cw_member {
+    cw_turn turn; /* in this round */
+    bool roused;  /* it must be in the next, even if it reported that it was asleep */
+} cw_member;
 
 typedef struct cw_master {
     const cw_spec *spec;
@@ -16,10 +26,11 @@ typedef struct cw_master {
     bool cut_wanted;
 
     uint64_t round;
-    uint32_t awaited; /* reports; 0 between rounds */
-    bool freezing;    /* this round will name a cut */
-    bool wanted;      /* another round */
-    cw_report *reports;
+    uint32_t awaited;   /* reports; 0 between rounds */
+    bool freezing;      /* this round will name a cut */
+    bool wanted;        /* another round */
+    cw_report *reports; /* the last of each LP */
+    cw_member *members;
     cw_broadcast known;     /* the last broadcast */
     cw_effect_list effects; /* committed; in order after a round, for the caller to take */
 } cw_master;
@@ -30,7 +41,7 @@ void cw_master_destroy(cw_master *master);
 /* Starts a round, if one is wanted and none is under way. */
 void cw_master_start_round(cw_master *master, cw_mail *out);
 /* Reads a CW_GVT_WANTED, CW_EFFECTS or CW_GVT_REPORT. True once all the reports are in. */
-bool cw_master_read(cw_master *master, cw_message *message);
+bool cw_master_read(cw_master *master, cw_message *message, cw_mail *out);
 /* Ends the round with a broadcast. True if the run stands still at the limit: every LP has handled
  * all that lies before it and nothing else, has handed over its effects, and nothing is in flight.
  */

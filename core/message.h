@@ -4,6 +4,7 @@
 #define CW_CORE_MESSAGE_H
 
 #include "core/effects.h"
+#include "cwarp_run.h"
 
 #define CW_MASTER UINT32_MAX /* the address of the GVT master; LPs count from 0 */
 
@@ -65,6 +66,20 @@ typedef enum cw_activity {
     CW_IDLE,
 } cw_activity;
 
+typedef struct cw_lp_set {
+    uint64_t words[CW_MAX_LPS / 64];
+} cw_lp_set;
+
+static inline void cw_lp_set_add(cw_lp_set *set, uint32_t lp)
+{
+    set->words[lp / 64] |= (uint64_t)1 << lp % 64;
+}
+
+static inline bool cw_lp_set_has(const cw_lp_set *set, uint32_t lp)
+{
+    return set->words[lp / 64] >> lp % 64 & 1;
+}
+
 typedef struct cw_report {
     uint64_t round;
     cw_stamp pending;    /* the least unprocessed event */
@@ -75,6 +90,8 @@ typedef struct cw_report {
     uint64_t patience; /* events after which it would like the next round */
     double least_crossing_delay;
     uint64_t counters[CW_COUNTERS];
+    bool asleep;          /* this report stands until it is sent a batch or a new limit */
+    cw_lp_set recipients; /* of its batches that have been in flight since its last report */
 } cw_report;
 
 typedef struct cw_broadcast {
@@ -83,6 +100,7 @@ typedef struct cw_broadcast {
     double limit;  /* only events before this time may be handled, or stay handled */
     uint64_t patience;
     bool anyone_running;
+    cw_stamp alone; /* nor anything earlier than this, except in answer to the LP's own sends */
 } cw_broadcast;
 
 /* An LP at a cut. */

@@ -13,6 +13,7 @@ void cw_samadi_destroy(cw_samadi *samadi)
 
 void cw_samadi_sent(cw_samadi *samadi, uint32_t peer, const cw_batch *batch)
 {
+    cw_lp_set_add(&samadi->recipients, peer);
     if (!samadi->sabotage.no_acks)
         CW_PUSH(samadi->unacked) = (cw_unacked){peer, batch->number, batch->least};
 }
@@ -37,8 +38,11 @@ bool cw_samadi_acked(cw_samadi *samadi, uint32_t peer, cw_ack ack)
 cw_stamp cw_samadi_report(cw_samadi *samadi, uint64_t round)
 {
     cw_stamp least = samadi->marked;
-    for (size_t i = 0; i < samadi->unacked.count; i++)
+    samadi->recipients = (cw_lp_set){0};
+    for (size_t i = 0; i < samadi->unacked.count; i++) {
         least = cw_earlier(least, samadi->unacked.at[i].least);
+        cw_lp_set_add(&samadi->recipients, samadi->unacked.at[i].peer);
+    }
     samadi->marked = CW_NEVER;
     samadi->round = round;
     return least;

@@ -22,8 +22,9 @@ typedef struct cw_unacked {
 
 typedef struct cw_samadi {
     CW_ARRAY(cw_unacked) unacked;
-    cw_stamp marked; /* the least that was acknowledged with a mark since the last report */
-    uint64_t round;  /* of the last report */
+    cw_stamp marked;      /* the least that was acknowledged with a mark since the last report */
+    uint64_t round;       /* of the last report */
+    cw_lp_set recipients; /* of the batches that have been in flight since the last report */
     cw_sabotage sabotage;
 } cw_samadi;
 

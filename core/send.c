@@ -79,7 +79,7 @@ CW_INLINE void post(cw_ctx *cw, cw_envelope e, size_t size)
         if (delay < lp->least_crossing_delay && cw->phase != CW_STARTING)
             lp->least_crossing_delay = delay;
         lp->counters[CW_CROSSING]++;
-        ticket = cw_outbox_add(&lp->outbox, owner, &copy, cw->now);
+        ticket = cw_lp_export(lp, owner, &copy, cw->now);
     }
     if (cw->phase == CW_RECORDING)
         cw_history_add_send(&lp->history,

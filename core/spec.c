@@ -57,6 +57,14 @@ void cw_spec_destroy(cw_spec *spec)
     free(spec->first_link);
 }
 
+cw_stamp cw_spec_reach(const cw_spec *spec, cw_stamp stamp)
+{
+    if (isinf(stamp.time))
+        return CW_NEVER;
+    cw_stamp by_stopping = {cw_after_instant(stamp.time + spec->stop_lookahead), 0};
+    return cw_earlier(cw_stamp_for(stamp, stamp.time + spec->least_delay), by_stopping);
+}
+
 static int locate(const void *key, const void *item)
 {
     cw_id id = *(const cw_id *)key;

@@ -69,7 +69,7 @@ CW_INLINE bool next(cw_lp *lp)
         }
         /* A safe event needs no record, but its output still waits for GVT. */
         cw_stamp stamp = cw_stamp_of(least);
-        bool safe = cw_before(stamp, lp->known.safe);
+        bool safe = cw_before(stamp, lp->safe);
         if (safe ? lp->effects.bytes > lp->window.memory && cw_before(lp->known.gvt, stamp)
                  : !cw_window_admits(&lp->window, stamp, cw_history_bytes(&lp->history))) {
             block(lp);

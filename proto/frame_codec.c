@@ -11,7 +11,7 @@
 /* What a frame points to while it is packed. */
 typedef struct parts {
     Cwpb__Events events;
-    Cwpb__Stamp stamps[2];
+    Cwpb__Stamp stamps[3];
     Cwpb__Report report;
     Cwpb__Broadcast broadcast;
     Cwpb__Stock stock;
@@ -38,6 +38,11 @@ static Cwpb__Report *encode_report(parts *p, const cw_report *report)
     p->report.least_crossing_delay = report->least_crossing_delay;
     p->report.n_counter = CW_COUNTERS;
     p->report.counter = (uint64_t *)report->counters;
+    p->report.asleep = report->asleep;
+    p->report.recipients = (uint64_t *)report->recipients.words;
+    for (size_t i = 0; i < CW_MAX_LPS / 64; i++)
+        if (report->recipients.words[i])
+            p->report.n_recipients = i + 1;
     return &p->report;
 }
 
@@ -49,6 +54,7 @@ static Cwpb__Broadcast *encode_broadcast(parts *p, const cw_broadcast *broadcast
     p->broadcast.limit = broadcast->limit;
     p->broadcast.patience = broadcast->patience;
     p->broadcast.anyone_running = broadcast->anyone_running;
+    p->broadcast.alone = encode_stamp(&p->stamps[2], broadcast->alone);
     return &p->broadcast;
 }
 
@@ -174,7 +180,8 @@ static const char *decode_batch(const Cwpb__Frame *frame, cw_batch *batch)
 static const char *decode_report(const Cwpb__Report *in, uint64_t round, cw_report *report)
 {
     if (!in || in->n_counter != CW_COUNTERS || in->activity > CW_IDLE || isnan(in->pending->time) ||
-        isnan(in->in_flight->time) || isnan(in->stop) || isnan(in->irreversible))
+        isnan(in->in_flight->time) || isnan(in->stop) || isnan(in->irreversible) ||
+        in->n_recipients > CW_MAX_LPS / 64)
         return "an impossible GVT report";
     *report = (cw_report){.round = round,
                           .pending = decode_stamp(in->pending),
@@ -183,17 +190,21 @@ static const char *decode_report(const Cwpb__Report *in, uint64_t round, cw_repo
                           .irreversible = in->irreversible,
                           .activity = (cw_activity)in->activity,
                           .patience = in->patience,
-                          .least_crossing_delay = in->least_crossing_delay};
+                          .least_crossing_delay = in->least_crossing_delay,
+                          .asleep = in->asleep};
+    cw_copy(report->recipients.words, in->recipients, in->n_recipients * sizeof(uint64_t));
     memcpy(report->counters, in->counter, sizeof report->counters);
     return NULL;
 }
 
 static const char *decode_broadcast(const Cwpb__Broadcast *in, cw_broadcast *broadcast)
 {
-    if (!in || isnan(in->gvt->time) || isnan(in->safe->time) || isnan(in->limit))
+    if (!in || isnan(in->gvt->time) || isnan(in->safe->time) || isnan(in->limit) ||
+        isnan(in->alone->time))
         return "an impossible GVT broadcast";
-    *broadcast = (cw_broadcast){decode_stamp(in->gvt), decode_stamp(in->safe), in->limit,
-                                in->patience, in->anyone_running};
+    *broadcast =
+        (cw_broadcast){decode_stamp(in->gvt), decode_stamp(in->safe), in->limit,
+                       in->patience,          in->anyone_running,     decode_stamp(in->alone)};
     return NULL;
 }
 

@@ -190,7 +190,7 @@ static void read_message(cw_coordinator *c, cw_message *message, cw_mail *out)
             cw_commit_effects(c);
             c->stage = CW_OVER;
         }
-    } else if (cw_master_read(&c->master, message)) {
+    } else if (cw_master_read(&c->master, message, out)) {
         end_round(c, out);
     }
 }

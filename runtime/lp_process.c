@@ -10,9 +10,9 @@
 #include "transport/pipeline.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -28,15 +28,6 @@ typedef struct process {
     cw_pipeline pipeline;
     cw_problem problem;
 } process;
-
-void cw_allow_files_for(uint32_t lps)
-{
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= 4 * (rlim_t)lps + 256)
-        return;
-    limit.rlim_cur = limit.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &limit);
-}
 
 static const cw_builder *build(process *p)
 {
@@ -77,7 +68,6 @@ static bool prepare(process *p, const cw_builder *model)
                         .resume_checkpoint = ticket->resume_checkpoint,
                         .resume_shares = ticket->resume_shares};
     cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
-    cw_allow_files_for(ticket->lps);
     cw_keys keys;
     return cw_worker_init(&p->worker, &p->plan, ticket->lp, &p->problem) &&
            cw_keys_from_secret(&keys, ticket->secret_key.data, &p->problem) &&
@@ -150,6 +140,7 @@ int cw_lp_process(const cw_builder *inherited)
         (void)fprintf(stderr, "cwarp: an LP process is started by a run, not by hand\n");
         return CW_BAD_INPUT;
     }
+    fcntl(LIFELINE, F_SETFD, FD_CLOEXEC); /* a child that held it would hide our death */
     process p = {.ticket = ticket};
     cw_prefer_this_thread(); /* the pipeline's threads, and ZeroMQ's, inherit it */
     prepare(&p, inherited);

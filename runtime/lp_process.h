@@ -8,7 +8,4 @@
  * the model that it inherited; otherwise it is built from the ticket. */
 int cw_lp_process(const cw_builder *inherited);
 
-/* A link to each process takes three descriptors, which soon passes the usual limit. */
-void cw_allow_files_for(uint32_t lps);
-
 #endif

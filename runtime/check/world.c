@@ -150,10 +150,8 @@ static void enter(cw_world *world)
     drop(&world->shown);
     if (m->stage != CW_IN_EVENT) {
         bool starting = m->stage == CW_IN_START;
-        cw_ctx_enter(cw, current_entity(world), m->entity, starting ? CW_STARTING : CW_FINISHING);
-        cw->current = (cw_envelope){
-            .time = (starting ? CW_DAWN : CW_NEVER).time, .sender = m->entity, .to = m->entity};
-        cw->now = (cw_stamp){m->time, UINT32_MAX}; /* one step on is step 0 */
+        cw_ctx_enter_outside_events(cw, current_entity(world), m->entity,
+                                    starting ? CW_STARTING : CW_FINISHING, m->time);
         return;
     }
     world->shown = world->event;
@@ -162,8 +160,7 @@ static void enter(cw_world *world)
         if (!(world->shown.payload.blob = cw_blob_create(blob->data, blob->size)))
             cw_out_of_memory(blob->size);
     }
-    cw->current = world->shown;
-    cw_ctx_begin(cw, current_entity(world), CW_HANDLING);
+    cw_ctx_begin(cw, current_entity(world), &world->shown, CW_HANDLING);
 }
 
 __attribute__((no_sanitize("address"))) void cw_world_call(cw_world *world, unsigned char fill,
@@ -328,7 +325,7 @@ bool cw_world_is_engine(const cw_world *world, uintptr_t address)
 {
     const cw_ctx *cw = &world->lp->ctx;
     if (address == (uintptr_t)cw || address == (uintptr_t)&cw->event ||
-        within(address, &cw->small_payload, sizeof cw->small_payload))
+        within(address, &world->shown.payload, sizeof world->shown.payload))
         return false;
     return within(address, world->lp, sizeof *world->lp) || within(address, world, sizeof *world) ||
            within(address, cw->text.at, cw->text.capacity);

@@ -76,8 +76,6 @@ LONER = """
     }
     static void handle(cw_ctx *cw, void *state, const cw_event *e)
     {
-        for (volatile int spin = 0; spin < 20000; spin++)
-            continue;
         cw_send(cw, 0, 1, 0, NULL, 0);
     }
     static void build(cw_builder *b) { cw_add(b, &(cw_type){"loner", 0, start, handle}, 3); }
@@ -86,7 +84,7 @@ LONER = """
 
 
 @plain_only
-def test_idle_lps_sleep_between_gvt_rounds(cwarp, write_model):
+def test_idle_lps_sleep_through_gvt_rounds(cwarp, write_model):
     running = cwarp.start("run", write_model(LONER), "--lps", 3)
     running.wait_until(lambda: running.stdout, "output")
     pids = lps_of(running)
@@ -97,7 +95,7 @@ def test_idle_lps_sleep_between_gvt_rounds(cwarp, write_model):
 
     running.wait_until(lambda: used()[-1] > 3e8, "one LP to work")
     *idle, busy = used()
-    assert max(idle) < busy / 3  # one that spun would equal it
+    assert max(idle) < busy / 50
 
 
 @pytest.mark.parametrize("option", some(["--lps", "--threads"]))

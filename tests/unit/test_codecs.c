@@ -50,13 +50,13 @@ static cw_message *sample(cw_message_kind kind)
     if (kind == CW_GVT_START)
         m->start = (cw_gvt_start){8, true};
     if (kind == CW_GVT_BROADCAST)
-        m->broadcast = (cw_broadcast){{1, 2}, {3, 4}, INFINITY, 6, true};
+        m->broadcast = (cw_broadcast){{1, 2}, {3, 4}, INFINITY, 6, true, {7, 8}};
     if (kind == CW_SAVE)
         m->checkpoint = 12;
     if (kind == CW_FINISH)
         m->finish_time = 0.1;
     if (kind == CW_GVT_REPORT)
-        m->report = (cw_report){1, {2, 3}, {4, 5}, 6, -1, CW_IDLE, 8, 9, {0}};
+        m->report = (cw_report){1, {2, 3}, {4, 5}, 6, -1, CW_IDLE, 8, 9, {0}, true, {{5, 0, 7}}};
     for (size_t i = 0; kind == CW_GVT_REPORT && i < CW_COUNTERS; i++)
         m->report.counters[i] = 100 + i;
     if (kind == CW_EFFECTS)
@@ -97,7 +97,9 @@ static bool same_report(const cw_report *a, const cw_report *b)
     return a->round == b->round && same_stamp(a->pending, b->pending) &&
            same_stamp(a->in_flight, b->in_flight) && a->stop == b->stop &&
            a->irreversible == b->irreversible && a->activity == b->activity &&
-           a->patience == b->patience && a->least_crossing_delay == b->least_crossing_delay &&
+           a->patience == b->patience && a->asleep == b->asleep &&
+           memcmp(&a->recipients, &b->recipients, sizeof a->recipients) == 0 &&
+           a->least_crossing_delay == b->least_crossing_delay &&
            memcmp(a->counters, b->counters, sizeof a->counters) == 0;
 }
 
@@ -113,6 +115,7 @@ static bool same_body(const cw_message *a, const cw_message *b)
     case CW_GVT_BROADCAST:
         return same_stamp(a->broadcast.gvt, b->broadcast.gvt) &&
                same_stamp(a->broadcast.safe, b->broadcast.safe) &&
+               same_stamp(a->broadcast.alone, b->broadcast.alone) &&
                a->broadcast.limit == b->broadcast.limit &&
                a->broadcast.patience == b->broadcast.patience &&
                a->broadcast.anyone_running == b->broadcast.anyone_running;

@@ -236,11 +236,11 @@ static cw_report pending_at(double time)
         .pending = at_time(time), .in_flight = CW_NEVER, .stop = INFINITY, .irreversible = -1};
 }
 
-static bool hand_in(cw_master *master, uint32_t lp, uint64_t round, cw_report report)
+static bool hand_in(cw_master *master, uint32_t lp, uint64_t round, cw_report report, cw_mail *out)
 {
     cw_message message = {.kind = CW_GVT_REPORT, .from = lp, .to = CW_MASTER, .report = report};
     message.report.round = round;
-    return cw_master_read(master, &message);
+    return cw_master_read(master, &message, out);
 }
 
 typedef struct verdict {
@@ -256,10 +256,10 @@ static verdict hold_round(cw_master *master, cw_report first, cw_report second)
     CU_ASSERT_FATAL(out.first && out.first->kind == CW_GVT_START && out.last->to == 1);
     cw_gvt_start start = out.first->start;
     cw_mail_clear(&out);
-    CU_ASSERT_FALSE(hand_in(master, 1, start.round, second));
-    CU_ASSERT_FALSE(hand_in(master, 1, start.round, pending_at(0)));     /* a repeat */
-    CU_ASSERT_FALSE(hand_in(master, 0, start.round - 1, pending_at(0))); /* a stale one */
-    CU_ASSERT(hand_in(master, 0, start.round, first));
+    CU_ASSERT_FALSE(hand_in(master, 1, start.round, second, &out));
+    CU_ASSERT_FALSE(hand_in(master, 1, start.round, pending_at(0), &out));     /* a repeat */
+    CU_ASSERT_FALSE(hand_in(master, 0, start.round - 1, pending_at(0), &out)); /* a stale one */
+    CU_ASSERT(hand_in(master, 0, start.round, first, &out));
     bool still = cw_master_end_round(master, &out);
     CU_ASSERT_FATAL(out.first && out.first->kind == CW_GVT_BROADCAST && out.last->to == 1);
     verdict v = {out.first->broadcast, still, start.freeze};
@@ -289,6 +289,47 @@ static void gvt_is_the_least_report_up_to_the_end(void)
     cw_master_destroy(&master);
 }
 
+static bool takes_mail_for(cw_mail *out, cw_message_kind kind, uint32_t lp)
+{
+    bool only =
+        out->first && out->first == out->last && out->first->kind == kind && out->first->to == lp;
+    cw_mail_clear(out);
+    return only;
+}
+
+static void a_sleeper_is_left_out_until_it_is_sent_to(void)
+{
+    cw_master master;
+    cw_master_init(&master, &promises, 2, 20, INFINITY);
+    cw_report sleeper = pending_at(INFINITY);
+    sleeper.activity = CW_IDLE;
+    sleeper.asleep = true;
+    hold_round(&master, pending_at(1), sleeper);
+    verdict v = hold_round(&master, pending_at(2), sleeper); /* the limit was news to it */
+    CU_ASSERT(v.told.safe.time == 4 && v.told.alone.time == 20);
+
+    cw_mail out = {0};
+    master.wanted = true;
+    cw_master_start_round(&master, &out);
+    CU_ASSERT(takes_mail_for(&out, CW_GVT_START, 0));
+    CU_ASSERT(hand_in(&master, 0, master.round, pending_at(3), &out));
+    cw_master_end_round(&master, &out);
+    CU_ASSERT(takes_mail_for(&out, CW_GVT_BROADCAST, 0));
+
+    master.wanted = true;
+    cw_master_start_round(&master, &out);
+    CU_ASSERT(takes_mail_for(&out, CW_GVT_START, 0));
+    cw_report sender = pending_at(9);
+    cw_lp_set_add(&sender.recipients, 1);
+    CU_ASSERT_FALSE(hand_in(&master, 0, master.round, sender, &out));
+    CU_ASSERT(takes_mail_for(&out, CW_GVT_START, 1));
+    CU_ASSERT(hand_in(&master, 1, master.round, pending_at(6), &out));
+    cw_master_end_round(&master, &out);
+    CU_ASSERT(out.last->broadcast.gvt.time == 6 && out.last->broadcast.alone.time == 11);
+    cw_mail_clear(&out);
+    cw_master_destroy(&master);
+}
+
 static void gvt_waits_at_a_stop_that_may_yet_commit(void)
 {
     cw_master master;
@@ -300,7 +341,7 @@ static void gvt_waits_at_a_stop_that_may_yet_commit(void)
     CU_ASSERT(isinf(v.told.limit));
     cw_message *effects = cw_message_create(CW_EFFECTS, 1, CW_MASTER);
     CW_PUSH(effects->effects) = cw_effect_create(CW_EFFECT_STOP, cw_double_bits(4), NULL, 0);
-    cw_master_read(&master, effects);
+    cw_master_read(&master, effects, NULL);
     cw_message_free(effects);
     CU_ASSERT_EQUAL(hold_round(&master, pending_at(8), stopper).told.limit, stopper.stop);
     cw_master_destroy(&master);
@@ -378,6 +419,7 @@ TEST_MAIN(TEST(acks_are_marked_from_the_start_to_the_broadcast),
           TEST(batches_are_numbered_for_each_peer), TEST(a_full_batch_leaves_by_itself),
           TEST(only_what_has_not_left_can_be_withdrawn), TEST(effects_commit_once_in_event_order),
           TEST(undoing_a_stop_uncovers_the_next), TEST(gvt_is_the_least_report_up_to_the_end),
+          TEST(a_sleeper_is_left_out_until_it_is_sent_to),
           TEST(gvt_waits_at_a_stop_that_may_yet_commit),
           TEST(a_cut_lies_between_instants_and_above_what_is_irreversible),
           TEST(a_full_window_admits_only_earlier_events),

@@ -247,7 +247,7 @@ static bool wants_round(const cw_lp *lp)
                  cw_history_bytes(&lp->history) > lp->window.memory / 2) &&
                 lp->counters[CW_HANDLED] - lp->reported_handled >= lp->window.ahead / 4);
     if (lp->activity == CW_BLOCKED || lp->halted)
-        return lp->changed;
+        return lp->changed || lp->reported_activity == CW_RUNNING;
     /* The last LP to fall idle asks, since the run may be over. It is not the last if it has run
      * out of events by passing them on. */
     if (lp->passed_on && !lp->pending.count)

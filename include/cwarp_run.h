@@ -157,7 +157,7 @@ CW_API cw_result *cw_run(const cw_options *options);
 CW_API cw_result *cw_resume(const cw_options *options);
 /* Only builds the model, to list its parameters. They are there even if build refuses. */
 CW_API cw_result *cw_describe(const cw_options *options);
-/* Runs a model_file in search of what would make it unsafe to roll back or move. CW_MODEL_ERROR
+/* Runs a model in search of what would make it unsafe to roll back or move. CW_MODEL_ERROR
  * means findings, which `message` lists; with CW_DONE it says how much was checked. */
 CW_API cw_result *cw_check(const cw_options *options);
 CW_API void cw_result_free(cw_result *result);

@@ -45,7 +45,7 @@ void cw_history_drop(cw_history *history, size_t index)
     cw_segment **place = &history->segments.at[index];
     cw_segment *segment = *place;
     memmove(place, place + 1, (--history->segments.count - index) * sizeof(cw_segment *));
-    if (segment == history->open)
+    if (history->open && segment->base == history->open->base)
         history->open = NULL;
     else
         history->closed_bytes -= segment->bytes;

@@ -33,8 +33,10 @@ lint shellcheck shellcheck < <(sources -name '*.sh' -o -path ./.ci/run)
 lint flake8 flake8 < <(sources -name '*.py')
 lint mypy mypy --cache-dir "$folder/mypy" < <(sources -name '*.py' -not -path './tests/*')
 # Without carets, clang doesn't print a count of the warnings that it hid in system headers.
+# The analyser's own limit on paths, 225,000 nodes a function, would take minutes.
 lint clang-tidy -n 1 -P "$(nproc)" clang-tidy --quiet -p "$folder" \
     --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \
+    --extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=40000} \
     < <(sources -name '*.c')
 
 if ((${#failed[@]})); then

@@ -10,6 +10,7 @@ from conftest import PLACEMENTS, REPOSITORY
 MODELS = REPOSITORY / "tests" / "models"
 MIB = 1 << 20
 SANITIZED = bool(os.environ.get("CWARP_SANITIZE"))
+LARGEST = MIB if SANITIZED else 16 * MIB
 PARALLEL = [("--threads", 2), ("--lps", 2)]
 
 needs_true_memory = pytest.mark.skipif(SANITIZED, reason="a sanitizer distorts memory use")
@@ -58,7 +59,7 @@ def test_cancelled_timers_do_not_pile_up(cwarp, where):
     assert peak < 60
 
 
-@pytest.mark.parametrize("size", ["state=0", f"state={16 * MIB}", f"payload={16 * MIB}"])
+@pytest.mark.parametrize("size", ["state=0", f"state={LARGEST}", f"payload={LARGEST}"])
 def test_the_smallest_and_largest_sizes(cwarp, size):
     model = ("run", "phold", "-p", "entities=3", "-p", "events=1", "-p", "remote=1",
              "-p", "declare=0", "-p", size, "--end", 4)
@@ -68,9 +69,10 @@ def test_the_smallest_and_largest_sizes(cwarp, size):
 
 
 def test_a_long_zero_delay_chain_is_fine(cwarp, placement):
-    run = cwarp("run", MODELS / "relay.c", "-p", "hops=1000000", "-p", "runners=20000",
+    hops = 50_000 if SANITIZED else 1_000_000
+    run = cwarp("run", MODELS / "relay.c", "-p", f"hops={hops}", "-p", "runners=20000",
                 *placement, expect=0)
-    assert run.stdout == "1000000 hops by time 1\n"
+    assert run.stdout == f"{hops} hops by time 1\n"
 
 
 def test_an_endless_loop_is_stopped_at_the_default_limit(cwarp):

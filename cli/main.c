@@ -10,7 +10,7 @@ int main(int count, char **arguments)
 {
     /* An LP process keeps the descriptors and signals that its run gave it. */
     if (count == 2 && strcmp(arguments[1], SERVE_LP_VERB) == 0)
-        return cw_serve_lp();
+        return cw_serve_lp(NULL);
 
     console_open();
     signals_ignore_write_failures();

@@ -164,13 +164,24 @@ void cw_print(cw_ctx *cw, const char *format, ...)
     va_end(arguments);
 }
 
+static bool is_kept(cw_ctx *cw, cw_stream stream)
+{
+    if (stream > cw->spec->stream_count)
+        cw_fail(cw, "printed to stream %u, which no cw_param_output returned", stream);
+    return stream && stream <= cw->spec->stream_count;
+}
+
+void cw_write_to(cw_ctx *cw, cw_stream stream, const void *data, size_t size)
+{
+    if (is_kept(cw, stream))
+        write_to(cw, stream, data, size);
+}
+
 void cw_print_to(cw_ctx *cw, cw_stream stream, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    if (stream > cw->spec->stream_count)
-        cw_fail(cw, "printed to stream %u, which no cw_param_output returned", stream);
-    else if (stream)
+    if (is_kept(cw, stream))
         print_to(cw, stream, format, arguments);
     va_end(arguments);
 }

@@ -30,6 +30,7 @@ struct cw_ctx {
     cw_bytes text;              /* for formatting */
     cw_bytes *encoding;         /* where cw_encode writes */
     CW_ARRAY(void *) freed;     /* blocks whose pointers must last until the handler returns */
+    void *binding;              /* see cw_binding_slot */
     void *decoy;                /* see cw_at */
     char *outside_error;        /* the first error in CW_OUTSIDE */
 };

@@ -259,7 +259,10 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
 {
     size_t pending = lp->pending.count;
     lp->slice = slice;
-    lp->protocol->run(lp);
+    if (!lp->ctx.spec->pull)
+        lp->protocol->run(lp);
+    else if (cw_lp_least(lp))
+        lp->ctx.spec->pull(&lp->ctx);
     if (lp->slice != slice || lp->pending.count != pending) {
         lp->changed = true;
         lp->passed_on = false;

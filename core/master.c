@@ -8,6 +8,7 @@ void cw_master_init(cw_master *master, const cw_spec *spec, uint32_t lps, double
                           .end = end,
                           .stop = stop,
                           .cut = INFINITY,
+                          .pause = INFINITY,
                           .wanted = true,
                           .reports = cw_zeroed(lps, sizeof(cw_report)),
                           .members = cw_zeroed(lps, sizeof(cw_member)),
@@ -137,12 +138,13 @@ bool cw_master_end_round(cw_master *master, cw_mail *out)
             master->stop = fmin(master->stop, cw_stop_limit(master->effects.at[i]));
 
     cw_report all = combine(master, CW_MASTER);
-    cw_stamp ceiling = {fmin(fmin(master->end, master->stop), fmin(master->cut, all.stop)), 0};
+    double bound = fmin(fmin(master->end, master->stop), master->pause);
+    cw_stamp ceiling = {fmin(bound, fmin(master->cut, all.stop)), 0};
     cw_stamp gvt = cw_earlier(cw_earlier(all.pending, all.in_flight), ceiling);
     if (master->freezing) /* the first gap between instants that every LP can still reach */
         master->cut = fmax(gvt.step ? cw_after_instant(gvt.time) : gvt.time,
                            cw_after_instant(all.irreversible));
-    double limit = fmin(fmin(master->end, master->stop), master->cut);
+    double limit = fmin(bound, master->cut);
     cw_stamp safe = cw_earlier(cw_spec_reach(master->spec, all.pending), all.in_flight);
 
     bool still = master->known.gvt.time == limit && master->known.limit == limit &&

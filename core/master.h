@@ -22,7 +22,7 @@ typedef struct cw_member {
 typedef struct cw_master {
     const cw_spec *spec;
     uint32_t lps;
-    double end, stop, cut; /* INFINITY for none; the limit is the least */
+    double end, stop, cut, pause; /* INFINITY for none; the limit is the least */
     bool cut_wanted;
 
     uint64_t round;

@@ -63,6 +63,15 @@ CW_NEVER_NULL char *cw_text(const char *format, ...) CW_PRINTF(1);
 CW_NEVER_NULL char *cw_text_v(const char *format, va_list arguments);
 CW_NEVER_NULL char *cw_text_copy(const void *data, size_t size);
 
+/* The length of a list that ends with NULL, or is NULL. */
+static inline size_t cw_count_texts(const char *const *texts)
+{
+    size_t count = 0;
+    while (texts && texts[count])
+        count++;
+    return count;
+}
+
 /* The fewest digits that read back as the same number: cw_digits(x).text. */
 typedef struct cw_digits_text {
     char text[32];

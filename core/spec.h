@@ -32,6 +32,7 @@ typedef struct cw_spec {
     double least_delay;    /* between entities, from the lookahead and the links */
     double stop_lookahead; /* INFINITY if the model may not stop */
     const void *shared;
+    void (*pull)(cw_ctx *cw); /* a binding's own loop over events, or NULL */
     CW_ARRAY(cw_type) types;
     CW_ARRAY(cw_span) spans;
     CW_ARRAY(cw_edge) links; /* by sender, then receiver, once sealed */

@@ -172,6 +172,7 @@ CW_API void cw_print(cw_ctx *cw, const char *format, ...) CW_PRINTF(2);
 CW_API void cw_write(cw_ctx *cw, const void *data, size_t size);
 /* The same to a file from cw_param_output. Stream 0 takes everything and keeps nothing. */
 CW_API void cw_print_to(cw_ctx *cw, cw_stream stream, const char *format, ...) CW_PRINTF(3);
+CW_API void cw_write_to(cw_ctx *cw, cw_stream stream, const void *data, size_t size);
 /* A model error. It returns, and the handler should then return too. */
 CW_API void cw_fail(cw_ctx *cw, const char *format, ...) CW_PRINTF(2);
 

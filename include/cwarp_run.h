@@ -38,6 +38,8 @@ typedef struct cw_progress {
     uint64_t events_rolled_back;
 } cw_progress;
 
+typedef struct cw_pause cw_pause; /* a run that stands still; valid until `paused` returns */
+
 /* Start from cw_default_options(). Nothing in it is used after the call that takes it returns. */
 typedef struct cw_options {
     /* The model: a function, or else a shared object with CW_MODEL. */
@@ -56,8 +58,8 @@ typedef struct cw_options {
     bool simulated;   /* with lps: all in one thread, on a pretend network */
     uint64_t network_seed;
     const char *sync; /* "sequential" or "timewarp", to overrule that */
-    /* With model_file: the command, ending with NULL, that starts an LP process by calling
-     * cw_serve_lp. Without it, LP processes are forks of the caller. */
+    /* The command, ending with NULL, that starts an LP process by calling cw_serve_lp. Without it,
+     * LP processes are forks of the caller. */
     const char *const *lp_command;
 
     /* Time Warp. */
@@ -79,6 +81,20 @@ typedef struct cw_options {
     void (*progress)(void *user, const cw_progress *progress); /* about ten times a second */
     /* Polled about 50 times a second. Once true, the run checkpoints and is CW_INTERRUPTED. */
     bool (*interrupted)(void *user);
+
+    /* With `paused`, the run stands still once all the events before `pause_at` are done and their
+     * output is out, or before finish if it ends sooner. `time` says how far it got. The callback
+     * returns the time of the next pause: INFINITY for none, NAN to interrupt the run here. On LP
+     * processes a pause writes a checkpoint, so it needs a folder. */
+    double pause_at;
+    double (*paused)(void *user, cw_pause *pause, double time);
+
+    /* For a model_file in another language. A folder keeps the kind, which is letters such as
+     * "jar", and the settings, which end with NULL. In every process `load` then stands in for
+     * build. A resume's own settings follow the kept ones. */
+    const char *model_kind;
+    const char *const *model_settings;
+    void (*load)(cw_builder *b, const char *kind, const char *file, const char *const *settings);
 } cw_options;
 
 typedef enum cw_ending {
@@ -162,8 +178,13 @@ CW_API cw_result *cw_describe(const cw_options *options);
 CW_API cw_result *cw_check(const cw_options *options);
 CW_API void cw_result_free(cw_result *result);
 
-/* The whole life of a process that lp_command started. Returns its exit status. */
-CW_API int cw_serve_lp(void);
+/* The whole life of a process that lp_command started. Returns its exit status. Of the options,
+ * which may be NULL, it uses `build`, `load` and `user`. */
+CW_API int cw_serve_lp(const cw_options *options);
+
+/* An entity's state, to read until `paused` returns. NULL if there is no such entity, or if its
+ * checkpoint can't be read, which ends the run. */
+CW_API const void *cw_paused_state(cw_pause *pause, cw_id entity);
 
 CW_API void *cw_build_user(const cw_builder *b);
 CW_API const char *cw_version(void);

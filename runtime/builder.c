@@ -1,6 +1,8 @@
 /* runtime/builder.c: calling a model's build, and checking each thing that it declares. */
 #include "runtime/builder.h"
 
+#include "cwarp_binding.h"
+
 #include <dlfcn.h>
 
 enum { MOST_STATISTICS = 4096 };
@@ -206,6 +208,21 @@ void *cw_build_user(const cw_builder *b)
     return b->recipe.user;
 }
 
+void cw_pull_events(cw_builder *b, void (*loop)(cw_ctx *cw))
+{
+    b->spec.pull = loop;
+}
+
+void cw_signature(cw_builder *b, const void *data, size_t size)
+{
+    cw_append(&b->signature, data, size);
+}
+
+void cw_on_release(cw_builder *b, void (*release)(void *data), void *data)
+{
+    CW_PUSH(b->releases) = (cw_release){release, data};
+}
+
 /* Links and hints may come before their entities, so their ids are checked last. */
 static void check_ids(cw_builder *b)
 {
@@ -241,6 +258,23 @@ static bool load(cw_builder *b)
     return true;
 }
 
+static bool call_build(cw_builder *b)
+{
+    static const char *const no_settings[] = {NULL};
+    const cw_recipe *r = &b->recipe;
+    if (r->build || !r->model_kind) {
+        if (!r->build && !load(b))
+            return false;
+        r->build(b);
+    } else if (r->load && r->model_file) {
+        r->load(b, r->model_kind, r->model_file,
+                r->model_settings ? r->model_settings : no_settings);
+    } else {
+        cw_refuse(b, "this program can't load a model of the kind \"%s\"", r->model_kind);
+    }
+    return true;
+}
+
 bool cw_build(cw_builder *b, const cw_recipe *recipe)
 {
     *b = (cw_builder){.recipe = *recipe,
@@ -250,9 +284,8 @@ bool cw_build(cw_builder *b, const cw_recipe *recipe)
         b->spec.max_steps = recipe->max_steps;
     cw_ctx_init_random(&b->random, &b->random_owner);
     b->random.spec = &b->spec;
-    if (!cw_params_parse(b) || (!recipe->build && !load(b)))
+    if (!cw_params_parse(b) || !call_build(b))
         return false;
-    b->recipe.build(b);
     if (b->random.outside_error)
         cw_refuse(b, "in build: %s", b->random.outside_error);
     cw_params_check_used(b);
@@ -265,6 +298,10 @@ bool cw_build(cw_builder *b, const cw_recipe *recipe)
 
 void cw_builder_destroy(cw_builder *b)
 {
+    for (size_t i = b->releases.count; i-- > 0;)
+        b->releases.at[i].release(b->releases.at[i].data);
+    CW_RELEASE(b->releases);
+    CW_RELEASE(b->signature);
     for (size_t i = 0; i < b->owned.count; i++)
         free(b->owned.at[i]);
     CW_RELEASE(b->owned);

@@ -9,6 +9,9 @@
 typedef struct cw_recipe {
     void (*build)(cw_builder *b); /* or else: */
     const char *model_file;
+    const char *model_kind; /* NULL for a shared object */
+    const char *const *model_settings;
+    void (*load)(cw_builder *b, const char *kind, const char *file, const char *const *settings);
     const char *const *params;
     uint64_t seed;
     uint32_t max_steps;
@@ -36,6 +39,11 @@ typedef struct cw_payload_layout {
     const cw_field *fields;
 } cw_payload_layout;
 
+typedef struct cw_release {
+    void (*release)(void *data);
+    void *data;
+} cw_release;
+
 struct cw_builder {
     cw_recipe recipe;
     cw_spec spec;
@@ -48,6 +56,8 @@ struct cw_builder {
     CW_ARRAY(cw_named) statistics;
     CW_ARRAY(cw_payload_layout) payloads;
     CW_ARRAY(void *) owned;
+    CW_ARRAY(cw_release) releases;
+    cw_bytes signature;
     cw_entity random_owner;
     cw_ctx random;
 };

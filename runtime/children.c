@@ -20,10 +20,12 @@
 #define GRACE_SECONDS 2.0
 enum { CANT_EXECUTE = 127 };
 
-/* Only a model in a file, with its inputs in a folder, can be built again by another program. */
+/* A shared object's inputs may be pipes, so without their copies in a folder it is safer to fork.
+ */
 static bool can_execute(const cw_job *job)
 {
-    return job->options->lp_command && !job->options->build && job->folder.path;
+    const cw_options *o = job->options;
+    return o->lp_command && (job->folder.path || o->build || o->model_kind);
 }
 
 static _Noreturn void become_lp(const cw_job *job, int lifeline, pid_t parent)
@@ -45,7 +47,7 @@ static _Noreturn void become_lp(const cw_job *job, int lifeline, pid_t parent)
         execvp(job->options->lp_command[0], (char *const *)job->options->lp_command);
         _exit(CANT_EXECUTE);
     }
-    _exit(cw_lp_process(&job->model));
+    _exit(cw_lp_process(&job->model, job->options));
 }
 
 /* Every connection takes a file until its handshake fails, a stranger's too, and the usual limit of
@@ -117,6 +119,9 @@ static void send_tickets(const cw_children *children, const cw_job *job, const c
     ticket.lps = plan->placement.lps;
     ticket.secret_key = cw_binary(keys->secret_key, CW_KEY_BYTES);
     ticket.model_file = (char *)job->model.recipe.model_file;
+    ticket.model_kind = (char *)job->model.recipe.model_kind;
+    ticket.model_setting = (char **)job->model.recipe.model_settings;
+    ticket.n_model_setting = cw_count_texts(job->model.recipe.model_settings);
     ticket.n_param = run->n_param;
     ticket.param = run->param;
     ticket.seed = run->seed;

@@ -6,6 +6,7 @@
 #include "proto/packing.h"
 #include "runtime/commit.h"
 #include "runtime/description.h"
+#include "runtime/pause.h"
 
 #define PROGRESS_SECONDS 0.1
 
@@ -13,6 +14,7 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
 {
     uint32_t lps = job->plan.placement.lps;
     *c = (cw_coordinator){.job = job,
+                          .lps = cw_zeroed(lps, sizeof(cw_lp *)),
                           .stocks = cw_zeroed(lps, sizeof(cw_stock)),
                           .last_good = job->plan.resume_checkpoint,
                           .checkpoints = job->resumed ? job->resumed->checkpoints : 0,
@@ -20,12 +22,15 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
                           .tallies = cw_zeroed(job->plan.spec->statistic_count, sizeof(cw_tally))};
     cw_master_init(&c->master, job->plan.spec, lps, job->folder.run->end,
                    job->resumed ? job->resumed->stop : INFINITY);
+    if (job->options->paused)
+        c->master.pause = job->options->pause_at;
 }
 
 void cw_coordinator_destroy(cw_coordinator *c)
 {
     cw_master_destroy(&c->master);
     free(c->trail.at);
+    free(c->lps);
     free(c->stocks);
     free(c->tallies);
 }
@@ -63,14 +68,28 @@ static bool is_last_cut(const cw_coordinator *c)
     return c->master.known.limit == fmin(c->master.end, c->master.stop);
 }
 
+static bool is_pause(const cw_coordinator *c)
+{
+    return isfinite(c->master.pause) &&
+           (c->master.pause <= c->master.known.limit || is_last_cut(c));
+}
+
+static bool needs_checkpoint(const cw_coordinator *c)
+{
+    if (is_pause(c) && !c->lps[0]) /* it is how the states get here */
+        return true;
+    if (is_last_cut(c) && !c->declined) /* a temporary folder is about to go */
+        return c->job->folder.path && !c->job->folder.temporary;
+    return c->job->folder.path && (isfinite(c->master.cut) || c->interrupted);
+}
+
 static void begin_cut(cw_coordinator *c, cw_mail *out)
 {
     cw_job *job = c->job;
     const char *dir = job->folder.path;
     if (is_last_cut(c))
         c->ended = cw_clock();
-    /* A temporary folder is about to go, so a last checkpoint there would be for nobody. */
-    bool wanted = dir && !(job->folder.temporary && is_last_cut(c));
+    bool wanted = needs_checkpoint(c);
     c->checkpoint = wanted ? cw_checkpoint_before(dir, UINT64_MAX) + 1 : 0;
     if (!wanted || cw_checkpoint_begin(dir, c->checkpoint, &job->problem))
         tell_all(c, CW_SAVING, (cw_message){.kind = CW_SAVE, .checkpoint = c->checkpoint}, out);
@@ -145,20 +164,42 @@ static void begin_finish(cw_coordinator *c, cw_mail *out)
     tell_all(c, CW_CONCLUDING, (cw_message){.kind = CW_FINISH, .finish_time = c->finish_time}, out);
 }
 
+/* False if the run is not to go on. */
+static bool pause_for_the_caller(cw_coordinator *c)
+{
+    const cw_master *master = &c->master;
+    double time =
+        master->known.limit == master->stop ? nextafter(master->stop, 0) : master->known.limit;
+    double began = cw_clock();
+    while (is_pause(c) && !c->job->problem.text) {
+        double next = cw_pause_run(c, time);
+        c->declined = isnan(next);
+        c->interrupted |= c->declined;
+        c->master.pause = isnan(next) ? INFINITY : next;
+    }
+    c->began += cw_clock() - began; /* the caller's time is not the simulation's */
+    c->ended += c->ended ? cw_clock() - began : 0;
+    return !c->job->problem.text;
+}
+
 static void end_cut(cw_coordinator *c, cw_mail *out)
 {
-    if (c->checkpoint && !commit_checkpoint(c))
+    if ((c->checkpoint && !commit_checkpoint(c)) || !pause_for_the_caller(c))
         return;
-    if (is_last_cut(c)) {
+    if (c->declined && !c->checkpoint && needs_checkpoint(c)) {
+        begin_cut(c, out);
+    } else if (is_last_cut(c) && !c->declined) {
         begin_finish(c, out);
     } else if (c->interrupted) {
         cw_note_problem(&c->job->problem, CW_INTERRUPTED, "interrupted at time %s",
                         cw_digits(total_stock(c).last_event).text);
     } else {
         c->stage = CW_SIMULATING;
-        c->checkpoint_due = NAN;
-        c->handled_at_checkpoint =
-            cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
+        if (c->checkpoint) {
+            c->checkpoint_due = NAN;
+            c->handled_at_checkpoint =
+                cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
+        }
         cw_master_lift_cut(&c->master);
     }
 }

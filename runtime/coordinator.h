@@ -19,9 +19,11 @@ typedef struct cw_coordinator {
     cw_stage stage;
     uint32_t awaited; /* answers to CW_SAVE or CW_FINISH */
     bool interrupted;
+    bool declined;         /* the caller ended a pause with an interruption */
     CW_ARRAY(cw_id) trail; /* the entities that may be in an endless zero-delay loop */
     double trail_time;
 
+    cw_lp **lps;         /* by LP, filled in by a driver that has them in this process */
     cw_stock *stocks;    /* by LP, at the last cut */
     uint64_t checkpoint; /* the one being written, or 0 */
     uint64_t last_good;  /* the last one written or resumed, or 0 */

@@ -97,6 +97,12 @@ Cwpb__Run *cw_describe_run(const cw_builder *b, const cw_options *options)
     run->stream_path = cw_zeroed(b->stream_paths.count, sizeof(char *));
     for (size_t i = 0; i < b->stream_paths.count; i++)
         run->stream_path[run->n_stream_path++] = cw_absolute_path(b->stream_paths.at[i]);
+    if (run->has_model_file && options->model_kind)
+        run->model_kind = cw_text("%s", options->model_kind);
+    size_t settings = cw_count_texts(options->model_settings);
+    run->model_setting = cw_zeroed(settings, sizeof(char *));
+    for (size_t i = 0; i < settings; i++)
+        run->model_setting[run->n_model_setting++] = cw_text("%s", options->model_settings[i]);
     add_layouts(run, b);
     return run;
 }

@@ -185,6 +185,7 @@ void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *obs
     net.longest_slice = 4U << cw_random_next(&net.random) % 5;
     for (uint32_t lp = 0; lp < lps && !job->problem.text; lp++) {
         cw_worker_init(&net.stations[lp].worker, &job->plan, lp, &job->problem);
+        c->lps[lp] = net.stations[lp].worker.lp;
         net.stations[lp].event_seconds = EVENT_SECONDS * (0.5 + cw_random_unit(&net.random));
         schedule_turn(&net, lp, 0);
     }

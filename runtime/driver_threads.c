@@ -97,6 +97,7 @@ static bool seat_workers(team *t, cw_job *job)
             cw_worker_destroy(&s->worker);
             return false;
         }
+        t->coordinator->lps[t->count] = s->worker.lp;
         cw_mailbox_init(&s->mailbox, &s->worker.lp->inbox, spin);
     }
     return true;

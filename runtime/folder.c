@@ -43,8 +43,9 @@ static int lock(const char *path, cw_problem *problem)
 static bool is_ours(const char *name)
 {
     static const char *const patterns[] = {
-        "run.pb", "run.pb.new", "model.so",    "model.so.new",  "files",
-        "source", "output.txt", "state-stack", "stream-[0-9]*", "checkpoint-[0-9]*"};
+        "run.pb",      "run.pb.new",    "model.so",         "model.so.new",
+        "model",       "files",         "source",           "output.txt",
+        "state-stack", "stream-[0-9]*", "checkpoint-[0-9]*"};
     for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++)
         if (fnmatch(patterns[i], name, 0) == 0)
             return true;
@@ -150,6 +151,11 @@ static Cwpb__FileSum *store_copy(cw_folder *folder, const char *name, const char
     return sum;
 }
 
+char *cw_folder_model_name(const Cwpb__Run *run)
+{
+    return run->model_kind ? cw_text("model/model.%s", run->model_kind) : cw_text("model.so");
+}
+
 static bool begin_filling(cw_folder *folder, cw_problem *problem)
 {
     int mark = openat(folder->lock, UNFINISHED, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
@@ -183,10 +189,11 @@ static bool fill(cw_folder *folder, const cw_builder *b, const cw_options *optio
         run->file[run->n_file++] =
             cw_file_sum_create(input->name, cw_sum_bytes(input->file.data, input->file.size));
     }
+    char *model = cw_folder_model_name(run);
     if (run->has_model_file &&
-        (run->file[run->n_file] =
-             store_copy(folder, CW_FOLDER_MODEL, options->model_file, CW_FOLDER_MODEL, problem)))
+        (run->file[run->n_file] = store_copy(folder, model, options->model_file, model, problem)))
         run->n_file++;
+    free(model);
     if (options->model_source && !problem->text) {
         char *original = cw_absolute_path(options->model_source);
         char *name = cw_text("source%s", strrchr(original, '/'));

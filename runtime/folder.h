@@ -9,7 +9,8 @@
 #include "proto/folder.pb-c.h"
 #include "runtime/builder.h"
 
-#define CW_FOLDER_MODEL "model.so"
+/* Where a folder keeps the model file. Returns text to free. */
+char *cw_folder_model_name(const Cwpb__Run *run);
 
 typedef struct cw_folder {
     char *path; /* NULL if the run has none */

@@ -64,6 +64,12 @@ static const char *objection_to(const cw_options *o)
         return "--save-every goes up to 65535";
     if (o->max_steps > MOST_STEPS)
         return "--max-steps goes up to 2000000000";
+    if (o->paused && o->lps && !o->simulated && !o->dir && !o->temporary_dir)
+        return "a pause on LP processes needs a folder";
+    if (o->paused && !(o->pause_at >= 0))
+        return "a pause can't be at a negative time";
+    if (o->model_kind && o->model_kind[strspn(o->model_kind, "abcdefghijklmnopqrstuvwxyz")])
+        return "model_kind must be small letters";
     if (o->dir && !*o->dir)
         return "--dir needs the name of a folder";
     return NULL;
@@ -102,6 +108,7 @@ static bool choose(cw_job *job)
 static bool build(cw_job *job, cw_recipe recipe)
 {
     recipe.build = job->options->build;
+    recipe.load = job->options->load;
     recipe.user = job->options->user;
     recipe.warning = job->options->warning ? job->options->warning : warn_on_stderr;
     return cw_build(&job->model, &recipe) ||
@@ -112,6 +119,8 @@ static bool build_as_given(cw_job *job)
 {
     const cw_options *o = job->options;
     return build(job, (cw_recipe){.model_file = o->model_file,
+                                  .model_kind = o->model_kind,
+                                  .model_settings = o->model_settings,
                                   .params = o->params,
                                   .seed = o->seed,
                                   .max_steps = o->max_steps});
@@ -201,8 +210,17 @@ static bool build_as_stored(cw_job *job)
     for (size_t i = 0; i < run->n_param; i++)
         CW_PUSH(job->params) = run->param[i];
     CW_PUSH(job->params) = NULL;
-    job->model_file = cw_text("%s/" CW_FOLDER_MODEL, o->dir);
+    for (size_t i = 0; i < run->n_model_setting; i++)
+        CW_PUSH(job->settings) = run->model_setting[i];
+    for (const char *const *more = o->model_settings; more && *more; more++)
+        CW_PUSH(job->settings) = *more;
+    CW_PUSH(job->settings) = NULL;
+    char *name = cw_folder_model_name(run);
+    job->model_file = cw_text("%s/%s", o->dir, name);
+    free(name);
     if (!build(job, (cw_recipe){.model_file = job->model_file,
+                                .model_kind = run->model_kind,
+                                .model_settings = job->settings.at,
                                 .params = job->params.at,
                                 .seed = run->seed,
                                 .max_steps = o->max_steps ? o->max_steps : run->max_steps,
@@ -293,5 +311,6 @@ void cw_job_destroy(cw_job *job)
     cw_folder_close(&job->folder);
     cw_problem_clear(&job->problem);
     free(job->params.at);
+    free(job->settings.at);
     free(job->model_file);
 }

@@ -13,7 +13,7 @@ typedef struct cw_job {
     cw_outputs outputs;
     cw_plan plan;
     Cwpb__Manifest *resumed; /* NULL when the run starts from the beginning */
-    CW_ARRAY(const char *) params;
+    CW_ARRAY(const char *) params, settings;
     char *model_file; /* the copy in the folder, on a resume */
     cw_problem problem;
 } cw_job;

@@ -21,6 +21,7 @@
 
 typedef struct process {
     const Cwpb__Ticket *ticket;
+    const cw_options *options;
     cw_builder model;
     cw_plan plan;
     cw_worker worker;
@@ -29,12 +30,25 @@ typedef struct process {
     cw_problem problem;
 } process;
 
+/* The same list, ending with NULL. */
+static const char **terminated(char *const *texts, size_t count)
+{
+    const char **list = cw_zeroed(count + 1, sizeof(char *));
+    cw_copy(list, texts, count * sizeof(char *));
+    return list;
+}
+
 static const cw_builder *build(process *p)
 {
     const Cwpb__Ticket *ticket = p->ticket;
-    const char **params = cw_zeroed(ticket->n_param + 1, sizeof(char *));
-    cw_copy(params, ticket->param, ticket->n_param * sizeof(char *));
-    cw_recipe recipe = {.model_file = ticket->model_file,
+    const char **params = terminated(ticket->param, ticket->n_param);
+    const char **settings = terminated(ticket->model_setting, ticket->n_model_setting);
+    cw_recipe recipe = {.build = p->options->build,
+                        .model_file = ticket->model_file,
+                        .model_kind = ticket->model_kind,
+                        .model_settings = settings,
+                        .load = p->options->load,
+                        .user = p->options->user,
                         .params = params,
                         .seed = ticket->seed,
                         .max_steps = ticket->max_steps,
@@ -46,6 +60,7 @@ static const cw_builder *build(process *p)
                         "build declared a different model in this process; it must do the same in "
                         "each, so it can't use the clock, rand() or the like");
     free(params);
+    free(settings);
     return p->problem.text ? NULL : &p->model;
 }
 
@@ -68,6 +83,8 @@ static bool prepare(process *p, const cw_builder *model)
                         .resume_checkpoint = ticket->resume_checkpoint,
                         .resume_shares = ticket->resume_shares};
     cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
+    cw_prefer_this_thread(); /* the pipeline's threads and ZeroMQ's inherit it, but not the model's
+                              */
     cw_keys keys;
     return cw_worker_init(&p->worker, &p->plan, ticket->lp, &p->problem) &&
            cw_keys_from_secret(&keys, ticket->secret_key.data, &p->problem) &&
@@ -133,7 +150,7 @@ static bool serve(process *p)
     return !p->problem.text;
 }
 
-int cw_lp_process(const cw_builder *inherited)
+int cw_lp_process(const cw_builder *inherited, const cw_options *options)
 {
     Cwpb__Ticket *ticket = cw_lifeline_receive(LIFELINE, &cwpb__ticket__descriptor);
     if (!ticket) {
@@ -141,8 +158,7 @@ int cw_lp_process(const cw_builder *inherited)
         return CW_BAD_INPUT;
     }
     fcntl(LIFELINE, F_SETFD, FD_CLOEXEC); /* a child that held it would hide our death */
-    process p = {.ticket = ticket};
-    cw_prefer_this_thread(); /* the pipeline's threads, and ZeroMQ's, inherit it */
+    process p = {.ticket = ticket, .options = options};
     prepare(&p, inherited);
     bool served = exchange_addresses(&p) && serve(&p);
     cw_node_close(&p.node);
@@ -154,7 +170,7 @@ int cw_lp_process(const cw_builder *inherited)
     return served ? CW_DONE : CW_FAILED;
 }
 
-int cw_serve_lp(void)
+int cw_serve_lp(const cw_options *options)
 {
-    return cw_lp_process(NULL);
+    return cw_lp_process(NULL, options ? options : &(cw_options){0});
 }

@@ -6,6 +6,6 @@
 
 /* Serves the run on the other end of standard input, and returns the exit status. A fork passes
  * the model that it inherited; otherwise it is built from the ticket. */
-int cw_lp_process(const cw_builder *inherited);
+int cw_lp_process(const cw_builder *inherited, const cw_options *options);
 
 #endif

@@ -60,5 +60,6 @@ uint64_t cw_builder_shape(const cw_builder *b)
         add_fields(&hash, b->payloads.at[i].fields);
     }
     add_number(&hash, b->random_owner.random.low);
+    cw_text_hash_add(&hash, b->signature.at, b->signature.count);
     return cw_text_hash_value(&hash);
 }

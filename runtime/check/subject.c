@@ -34,8 +34,9 @@ bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings
                      .traps = {.image = &subject->image, .findings = findings, .elsewhere = twin},
                      .job = {.options = &subject->options, .folder.lock = -1}};
     cw_problem *problem = &subject->job.problem;
-    const char *failure =
-        !options->build && options->model_file ? load(subject, options->model_file) : NULL;
+    const char *failure = !options->build && !options->model_kind && options->model_file
+                              ? load(subject, options->model_file)
+                              : NULL;
     if (failure)
         return CW_RAISE(problem, CW_FAILED, "can't load a copy of the model: %s", failure);
     cw_traps_select(&subject->traps);

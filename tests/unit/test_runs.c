@@ -1,5 +1,6 @@
 /* tests/unit/test_runs.c: whole runs through the public headers alone: a handler's errors, the
  * fingerprint, and embedding in a program with threads or forks of its own. */
+#include "checkpoint/files.h"
 #include "cwarp_run.h"
 #include "tests/unit/suite.h"
 
@@ -18,6 +19,8 @@ typedef struct session {
     pthread_barrier_t *meeting; /* optional: met at the first output */
     char output[256];
     size_t size;
+    unsigned seen[4], pauses; /* all the events so far, at each pause */
+    double last_pause;
     cw_result *result;
 } session;
 
@@ -347,6 +350,62 @@ static void the_fingerprint_is_pinned_in_every_venue(void)
     CU_ASSERT(waitpid(-1, NULL, WNOHANG) < 0 && errno == ECHILD); /* no fork is left behind */
 }
 
+static double count_and_go_on(void *user, cw_pause *pause, double time)
+{
+    session *s = user;
+    for (cw_id id = 0; id < 4; id++)
+        s->seen[s->pauses] += *(const unsigned *)cw_paused_state(pause, id);
+    s->last_pause = cw_paused_state(pause, 4) ? -1 : time;
+    return ++s->pauses == 4 ? INFINITY : time + 40;
+}
+
+static void a_pause_shows_what_a_run_to_that_time_would(void)
+{
+    for (venue where = SEQUENTIAL; where < VENUES; where++) {
+        session s = {0};
+        cw_options options = options_for(&s, build_tokens, where);
+        options.end = 100;
+        options.temporary_dir = true;
+        options.paused = count_and_go_on;
+        s.result = cw_run(&options);
+        CU_ASSERT(s.pauses == 4 && s.last_pause == 100);
+        for (unsigned i = 0; i < 4; i++) {
+            cw_options shorter = options_for(&(session){0}, build_tokens, SEQUENTIAL);
+            shorter.end = fmin(40.0 * i, 100);
+            cw_result *result = cw_run(&shorter);
+            CU_ASSERT_EQUAL(s.seen[i], result->events);
+            cw_result_free(result);
+        }
+        check_tokens(&s, 1);
+    }
+}
+
+static double decline(void *user, cw_pause *pause, double time)
+{
+    (void)user, (void)pause, (void)time;
+    return NAN;
+}
+
+static void a_run_interrupted_in_a_pause_resumes(void)
+{
+    for (venue where = SEQUENTIAL; where < VENUES; where++) {
+        session s = {0};
+        cw_options options = options_for(&s, build_tokens, where);
+        options.end = 100;
+        options.temporary_dir = true;
+        options.pause_at = where % 2 ? 30 : 200;
+        options.paused = decline;
+        cw_result *first = cw_run(&options);
+        CU_ASSERT_FATAL(first->status == CW_INTERRUPTED && first->checkpoints == 1);
+        options.paused = NULL;
+        options.dir = first->dir;
+        s.result = cw_resume(&options);
+        check_tokens(&s, 1);
+        cw_remove_tree(first->dir);
+        cw_result_free(first);
+    }
+}
+
 static void *run_aside(void *s)
 {
     run_tokens(s, 0, THREADS);
@@ -381,4 +440,5 @@ TEST_MAIN(TEST(a_bad_send_is_an_error), TEST(a_broken_promise_is_an_error),
           TEST(the_first_error_wins), TEST(misuse_of_any_other_call_is_an_error),
           TEST(a_long_instant_is_fine_and_an_endless_one_is_not),
           TEST(the_fingerprint_is_pinned_in_every_venue), TEST(two_runs_share_a_process),
-          TEST(an_output_callback_can_end_the_run))
+          TEST(a_pause_shows_what_a_run_to_that_time_would),
+          TEST(a_run_interrupted_in_a_pause_resumes), TEST(an_output_callback_can_end_the_run))

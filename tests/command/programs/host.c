@@ -23,7 +23,7 @@ static int serve_and_tell(void)
     FILE *file = fopen("ticket", "ab");
     if (size <= 0 || !file || !fwrite(ticket + 4, (size_t)size - 4, 1, file) || fclose(file) != 0)
         return CW_FAILED;
-    return cw_serve_lp();
+    return cw_serve_lp(NULL);
 }
 
 static int tell(cw_result *result)

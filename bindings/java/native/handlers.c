@@ -1,0 +1,177 @@
+/* bindings/java/native/handlers.c: the calls from C into Context.java and World.java. */
+#include "handlers.h"
+
+#include "exchange.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+enum { START, HANDLE, FINISH, SAVE, RESTORE };
+
+static struct {
+    jclass context;
+    jmethodID create, address, pull, call, build, release;
+} java;
+
+typedef struct run {
+    jobject world;
+    _Atomic(exchange *) exchanges; /* one for each LP that has called Java */
+} run;
+
+bool handlers_find_methods(JNIEnv *env)
+{
+    jclass world = (*env)->FindClass(env, "cwarp/World");
+    jclass context = world ? (*env)->FindClass(env, "cwarp/Context") : NULL;
+    return context && (java.context = (*env)->NewGlobalRef(env, context)) &&
+           (java.create = (*env)->GetMethodID(env, context, "<init>", "(Lcwarp/World;J)V")) &&
+           (java.address = (*env)->GetMethodID(env, context, "address", "()J")) &&
+           (java.pull = (*env)->GetMethodID(env, context, "pull", "()V")) &&
+           (java.call = (*env)->GetMethodID(env, context, "call", "(II)I")) &&
+           (java.build = (*env)->GetMethodID(env, world, "build", "(J)V")) &&
+           (java.release = (*env)->GetMethodID(env, world, "release", "()V"));
+}
+
+static exchange *create_exchange(JNIEnv *env, cw_ctx *cw)
+{
+    run *r = (run *)cw_shared(cw);
+    jobject context = (*env)->NewObject(env, java.context, java.create, r->world, address_of(cw));
+    if (jvm_threw(env))
+        return NULL;
+    exchange *x = pointer_in((*env)->CallLongMethod(env, context, java.address));
+    if (jvm_threw(env))
+        return NULL;
+    x->context = (*env)->NewGlobalRef(env, context);
+    (*env)->DeleteLocalRef(env, context);
+    x->next = atomic_exchange(&r->exchanges, x);
+    return x;
+}
+
+static void lose_jvm(cw_ctx *cw)
+{
+    cw_give_up(cw, CW_FAILED, "the JVM is out of memory or stack; give it more with -Xmx or -Xss");
+}
+
+/* NULL if the run has been given up. */
+static exchange *exchange_of(JNIEnv *env, cw_ctx *cw)
+{
+    void **slot = cw_binding_slot(cw);
+    if (!*slot && env)
+        *slot = create_exchange(env, cw);
+    if (*slot && env)
+        return *slot;
+    lose_jvm(cw);
+    return NULL;
+}
+
+static jint call(JNIEnv *env, const exchange *x, jint what)
+{
+    const jvalue arguments[] = {{.i = what}, {.i = (jint)cw_self(x->cw)}};
+    jint result = (*env)->CallIntMethodA(env, x->context, java.call, arguments);
+    if (!jvm_threw(env))
+        return result;
+    lose_jvm(x->cw);
+    return 0;
+}
+
+static void call_handler(cw_ctx *cw, jint what, const cw_event *e)
+{
+    JNIEnv *env = jvm_env();
+    exchange *x = exchange_of(env, cw);
+    if (!x)
+        return;
+    exchange_show_event(x, e ? e : &(cw_event){cw_now(cw), cw_self(cw), .data = &(uint64_t){0}});
+    jint queued = call(env, x, what);
+    exchange_take_stream(x);
+    exchange_carry_out(x, queued);
+    x->stream = NULL;
+}
+
+static void start(cw_ctx *cw, void *state)
+{
+    (void)state;
+    call_handler(cw, START, NULL);
+}
+
+static void handle(cw_ctx *cw, void *state, const cw_event *e)
+{
+    (void)state;
+    call_handler(cw, HANDLE, e);
+}
+
+static void finish(cw_ctx *cw, void *state)
+{
+    (void)state;
+    call_handler(cw, FINISH, NULL);
+}
+
+static void pull(cw_ctx *cw)
+{
+    JNIEnv *env = jvm_env();
+    exchange *x = exchange_of(env, cw);
+    if (!x)
+        return;
+    (*env)->CallVoidMethod(env, x->context, java.pull);
+    x->stream = NULL;
+    if (jvm_threw(env))
+        lose_jvm(cw);
+}
+
+static void encode(cw_ctx *cw, const void *state)
+{
+    (void)state;
+    JNIEnv *env = jvm_env();
+    const exchange *x = exchange_of(env, cw);
+    if (x)
+        cw_encode(cw, x->data, (size_t)call(env, x, SAVE));
+}
+
+static void decode(cw_ctx *cw, void *state, const void *data, size_t size)
+{
+    (void)state;
+    JNIEnv *env = jvm_env();
+    exchange *x = exchange_of(env, cw);
+    if (!x)
+        return;
+    exchange_show_bytes(x, data, size);
+    call(env, x, RESTORE);
+}
+
+static void leave_to_the_collector(cw_ctx *cw, void *state)
+{
+    (void)cw;
+    (void)state;
+}
+
+cw_type handlers_type(const char *name)
+{
+    static const cw_hooks hooks = {encode, decode, leave_to_the_collector};
+    return (cw_type){
+        .name = name, .start = start, .handle = handle, .finish = finish, .hooks = &hooks};
+}
+
+static void release(void *data)
+{
+    run *r = data;
+    JNIEnv *env = jvm_env();
+    for (exchange *x = r->exchanges, *next; x; x = next) {
+        next = x->next; /* first, since its memory goes with its context */
+        (*env)->DeleteGlobalRef(env, x->context);
+    }
+    (*env)->CallVoidMethod(env, r->world, java.release);
+    jvm_threw(env);
+    (*env)->DeleteGlobalRef(env, r->world);
+}
+
+void handlers_build(JNIEnv *env, cw_builder *b, jobject world)
+{
+    run *r = cw_build_alloc(b, sizeof *r);
+    if (!r)
+        return;
+    r->world = (*env)->NewGlobalRef(env, world);
+    cw_share(b, r);
+    cw_on_release(b, release, r);
+    cw_pull_events(b, pull);
+    (*env)->CallVoidMethod(env, world, java.build, address_of(b));
+    if (jvm_threw(env))
+        cw_refuse(b, "the JVM ran out of memory or stack in build");
+}

@@ -1,0 +1,239 @@
+package cwarp;
+
+import cwarp.codec.Decoder;
+import cwarp.codec.Encoder;
+import cwarp.codec.StateException;
+import java.nio.charset.StandardCharsets;
+
+/**
+ * The Java side of one LP. C calls {@link #call} and {@link #pull}, and entities call the rest.
+ *
+ * <p>Invariant: no exception returns to C, and only the thread that C is calling on, while it is in
+ * a handler, gets as far as a native call.
+ */
+final class Context {
+    // What C may ask for; see native/handlers.c.
+    static final int START = 0;
+    static final int HANDLE = 1;
+    static final int FINISH = 2;
+    static final int SAVE = 3;
+    static final int RESTORE = 4;
+
+    private static final int NOBODY = -1;
+    private static final int BAD_INPUT = 2;
+    private static final int FAILED = 3;
+    private static final byte[] NOTHING = new byte[Long.BYTES];
+    private static final ThreadLocal<Context> LATEST = new ThreadLocal<>();
+
+    private final World world;
+    private final Entity[] entities;
+    private final Exchange exchange;
+    private final Draws draws;
+    private final Encoder encoder;
+    private final Decoder decoder;
+    private Thread thread;
+    private int self = NOBODY;
+
+    Context(World world, long cw) {
+        this.world = world;
+        entities = world.entities();
+        exchange = new Exchange(cw);
+        draws = new Draws(exchange, this::checkHandling);
+        encoder = new Encoder(world.schema());
+        decoder = new Decoder(world.schema());
+    }
+
+    /** The context whose handler is running on this thread, or null. */
+    static Context ofThisThread() {
+        Context latest = LATEST.get();
+        return latest != null && latest.isHandling(latest.self) ? latest : null;
+    }
+
+    // ---- For C ----
+
+    long address() {
+        return exchange.address();
+    }
+
+    /** Handles the events of one slice. */
+    void pull() {
+        adoptThread();
+        long address = exchange.address();
+        for (int id = Native.next(address, 0); id != NOBODY;
+                id = Native.next(address, exchange.takeQueue())) {
+            run(HANDLE, id);
+        }
+    }
+
+    /** Returns the size of a state that it left in the exchange, or the length of the queue. */
+    int call(int what, int id) {
+        if (what == SAVE) {
+            return save(id);
+        }
+        if (what == RESTORE) {
+            restore(id);
+            return 0;
+        }
+        adoptThread();
+        run(what, id);
+        if (what == START) {
+            encode(id); // so that a sequential run refuses what a parallel one would
+        }
+        return exchange.takeQueue();
+    }
+
+    private void adoptThread() {
+        LATEST.set(this);
+        if (thread != Thread.currentThread()) {
+            thread = Thread.currentThread();
+            thread.setContextClassLoader(world.classLoader());
+        }
+    }
+
+    private void run(int what, int id) {
+        Entity entity = entities[id];
+        Entity.attach(entity, this);
+        draws.load();
+        try {
+            if (what == HANDLE) {
+                Object event = decoder.decodeValue(receive());
+                self = id;
+                entity.handle(event);
+            } else {
+                self = id;
+                if (what == START) {
+                    entity.start();
+                } else {
+                    entity.finish();
+                }
+            }
+        } catch (Throwable thrown) {
+            fail(id, thrown);
+        }
+        self = NOBODY;
+        draws.store();
+    }
+
+    private int receive() {
+        int size = exchange.size();
+        exchange.read(decoder.buffer(size), size);
+        return size;
+    }
+
+    private void fail(int id, Throwable thrown) {
+        if (self == NOBODY || thrown instanceof OutOfMemoryError) {
+            giveUp(id, thrown); // it isn't the handler's doing, so it might not happen again
+        } else {
+            Native.fail(exchange.address(), exchange.takeQueue(), utf8(Traces.describe(thrown)));
+        }
+    }
+
+    private void giveUp(int id, Throwable thrown) {
+        String text = "entity " + id + " (" + World.nameOf(entities[id].getClass()) + "): "
+                + Traces.describe(thrown);
+        Native.giveUp(exchange.address(), thrown instanceof StateException ? BAD_INPUT : FAILED,
+                utf8(text));
+    }
+
+    private boolean encode(int id) {
+        try {
+            encoder.encodeState(entities[id]);
+            return true;
+        } catch (Throwable thrown) {
+            giveUp(id, thrown);
+            return false;
+        }
+    }
+
+    private int save(int id) {
+        if (!encode(id)) {
+            return 0;
+        }
+        if (encoder.size() > Exchange.INLINE_BYTES) {
+            Native.write(exchange.address(), encoder.bytes(), encoder.size());
+            return 0;
+        }
+        exchange.write(encoder.bytes(), encoder.size());
+        return encoder.size();
+    }
+
+    private void restore(int id) {
+        try {
+            decoder.decodeState(entities[id], receive());
+        } catch (Throwable thrown) {
+            giveUp(id, thrown);
+        }
+    }
+
+    // ---- For entities ----
+
+    boolean isHandling(int id) {
+        return self == id && id != NOBODY && thread == Thread.currentThread();
+    }
+
+    private void checkHandling() {
+        if (!isHandling(self)) {
+            throw new IllegalStateException("an entity's draws last only until its handler returns");
+        }
+    }
+
+    int count() {
+        return entities.length;
+    }
+
+    double now() {
+        return exchange.time();
+    }
+
+    int sender() {
+        return exchange.sender();
+    }
+
+    Draws draws() {
+        return draws;
+    }
+
+    void send(int verb, int to, double when, Object event) {
+        encoder.encodeValue(event);
+        order(verb, to, when, encoder.bytes(), encoder.size());
+    }
+
+    void tally(int verb, Statistic statistic, double value) {
+        order(verb, statistic.index(), value, NOTHING, 0);
+    }
+
+    private void order(int verb, int target, double value, byte[] payload, int size) {
+        if (exchange.hasRoomFor(size)) {
+            exchange.queue(verb, target, value, payload, size);
+        } else {
+            Native.order(exchange.address(), exchange.takeQueue(), verb, target, value, payload, size);
+        }
+    }
+
+    long setTimer(double delay, Object event) {
+        encoder.encodeValue(event);
+        return Native.order(exchange.address(), exchange.takeQueue(), Exchange.SET_TIMER, 0, delay,
+                encoder.bytes(), encoder.size());
+    }
+
+    boolean cancel(long timer) {
+        return Native.cancel(exchange.address(), exchange.takeQueue(), timer);
+    }
+
+    void stop(double delay) {
+        Native.stop(exchange.address(), exchange.takeQueue(), delay);
+    }
+
+    void print(int stream, String text) {
+        byte[] bytes = utf8(text);
+        write(stream, bytes, 0, bytes.length);
+    }
+
+    void write(int stream, byte[] bytes, int offset, int length) {
+        Native.print(exchange.address(), exchange.takeQueue(), stream, bytes, offset, length);
+    }
+
+    static byte[] utf8(String text) {
+        return text == null ? null : text.getBytes(StandardCharsets.UTF_8);
+    }
+}

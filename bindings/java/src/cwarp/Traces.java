@@ -1,0 +1,62 @@
+package cwarp;
+
+import cwarp.codec.StateException;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
+
+/** Words an exception as the model's author needs it: with the model's frames, and not ours. */
+final class Traces {
+    private static final int MOST_FRAMES = 32;
+    private static final int MOST_CAUSES = 8;
+
+    private Traces() {
+    }
+
+    static String describe(Throwable thrown) {
+        if (thrown instanceof OutOfMemoryError) {
+            return thrown + "; give the JVM more with -Xmx";
+        }
+        StringBuilder text = new StringBuilder();
+        Set<Throwable> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+        try {
+            for (Throwable t = thrown; t != null && seen.size() < MOST_CAUSES && seen.add(t);
+                    t = t.getCause()) {
+                text.append(t == thrown ? "" : "\nCaused by: ");
+                text.append(t instanceof StateException ? t.getMessage() : t.toString());
+                appendFrames(text, t);
+            }
+        } catch (RuntimeException broken) { // from the exception's own methods
+            text.append(thrown.getClass().getName());
+        }
+        return text.toString();
+    }
+
+    /** Our frames lie above the model's, if it called us, and below, where we called it. */
+    private static void appendFrames(StringBuilder text, Throwable thrown) {
+        StackTraceElement[] frames = thrown.getStackTrace();
+        int end = 0;
+        while (end < frames.length && !callsModels(frames[end])) {
+            end++;
+        }
+        int first = 0;
+        for (int i = 0; i < end; i++) {
+            if (frames[i].getClassName().startsWith("cwarp.codec.")
+                    || frames[i].getClassName().equals(Entity.class.getName())) {
+                first = i + 1;
+            }
+        }
+        for (int i = first; i < Math.min(end, first + MOST_FRAMES); i++) {
+            text.append("\n\tat ").append(frames[i]);
+        }
+        if (end > first + MOST_FRAMES) {
+            text.append("\n\t... ").append(end - first - MOST_FRAMES).append(" more");
+        }
+    }
+
+    private static boolean callsModels(StackTraceElement frame) {
+        String method = frame.getClassName() + "." + frame.getMethodName();
+        return method.equals("cwarp.Context.run") || method.equals("cwarp.Context.call")
+                || method.equals("cwarp.World.build");
+    }
+}

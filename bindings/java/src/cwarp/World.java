@@ -1,0 +1,57 @@
+package cwarp;
+
+import cwarp.codec.Schema;
+import cwarp.codec.StateException;
+import java.util.function.Supplier;
+
+/** A model as built in this process: its entities, and how they are encoded. */
+final class World {
+    private final Supplier<? extends Model> source;
+    private Model model;
+    private Entity[] entities = new Entity[0];
+    private Schema schema;
+
+    World(Supplier<? extends Model> source) {
+        this.source = source;
+    }
+
+    /** Fills in a cw_builder. C calls {@link #release} when the run is over. */
+    void build(long b) {
+        SystemOut.capture();
+        Builder builder = new Builder(b);
+        try {
+            model = source.get();
+            Thread.currentThread().setContextClassLoader(classLoader());
+            model.build(builder);
+            entities = builder.entities();
+            schema = new Schema(Entity.class, model, builder.sharedObjects(), entities);
+            Native.signature(b, schema.signature());
+        } catch (Builder.Refusal | StateException refusal) {
+            Native.refuse(b, Context.utf8(refusal.getMessage()));
+        } catch (Throwable thrown) {
+            Native.refuse(b, Context.utf8("in build: " + Traces.describe(thrown)));
+        } finally {
+            builder.close();
+        }
+    }
+
+    void release() {
+        SystemOut.release();
+    }
+
+    Entity[] entities() {
+        return entities;
+    }
+
+    Schema schema() {
+        return schema;
+    }
+
+    ClassLoader classLoader() {
+        return model.getClass().getClassLoader();
+    }
+
+    static String nameOf(Class<?> type) {
+        return type.isAnonymousClass() ? type.getName() : type.getSimpleName();
+    }
+}

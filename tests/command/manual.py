@@ -1,10 +1,10 @@
 """Follows a page of the manual as a reader would, and compares what happens with what it shows.
 
 A fenced block whose first line is a comment that starts with a file's name, such as
-`/* desk.c: ...` or `# CMakeLists.txt`, is that file. A `diff` block edits the file on its `---`
-line, with `@@` between hunks. In a `console` block, each `$ ` line is a command for the shell, and
-the lines after it are its output and errors, where a line of `...` stands for any lines.
-Blocks of `sh` and `text` are left to the caller.
+`/* desk.c: ...`, `// Ring.java` or `# CMakeLists.txt`, is that file. A `diff` block edits the file
+on its `---` line, with `@@` between hunks. In a `console` block, each `$ ` line is a command for
+the shell, and the lines after it are its output and errors, where a line of `...` stands for any
+lines. Blocks of `sh` and `text` are left to the caller.
 """
 
 import os
@@ -56,18 +56,19 @@ def try_example(cwarp, command, shown, env=None):
     assert shown or run.status == 0, f"$ {command}\nfailed without a word"
 
 
-def follow(cwarp, folder, page, env=None):
+def follow(cwarp, folder, page, env=None, wanted=lambda command: True):
     """Works through the page in `folder`, and returns the commands that it ran."""
     commands = []
     for language, block in blocks_of(page):
         if language == "console":
             for command, shown in examples_in(block):
-                try_example(cwarp, command, shown, env)
-                commands.append(command)
+                if wanted(command):
+                    try_example(cwarp, command, shown, env)
+                    commands.append(command)
         elif language == "diff":
             apply_diff(folder, block)
         elif language not in ("sh", "text"):
-            name = re.match(r"(?:/\*|#) (\w+\.\w+)", block)
+            name = re.match(r"(?:/\*|//|#) (\w+\.\w+)", block)
             assert name, f"nothing tests this block of {page}:\n{block}"
             (folder / name[1]).write_text(block, encoding="utf-8")
     return commands

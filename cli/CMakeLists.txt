@@ -3,7 +3,7 @@ pkg_check_modules(CWARP_CLI_DEPS REQUIRED IMPORTED_TARGET jansson libxxhash)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS *.c)
 add_executable(cwarp_cli ${cli_sources})
-target_link_libraries(cwarp_cli PRIVATE cwarp PkgConfig::CWARP_CLI_DEPS m)
+target_link_libraries(cwarp_cli PRIVATE cwarp PkgConfig::CWARP_CLI_DEPS m ${CMAKE_DL_LIBS})
 set_target_properties(cwarp_cli PROPERTIES OUTPUT_NAME cwarp INSTALL_RPATH "$ORIGIN/../lib"
                                            BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS cwarp_cli RUNTIME DESTINATION bin)

@@ -2,6 +2,7 @@
  *
  *     RECIPE.inputs   the paths that the recipe last read, each ending with a NUL
  *     KEY.so          the object made from exactly the contents that KEY hashes, then its checksum
+ *     KEY.jar         the same for a Java model; a reader of jars skips what follows one
  *     cwarp-work-*    a compilation under way
  *
  * Invariant: a file appears whole or not at all, and an object's name says all about it. So a
@@ -25,10 +26,14 @@
 #include <xxhash.h>
 
 #define LIST_EXTENSION ".inputs"
-#define OBJECT_EXTENSION ".so"
 #define WORK_PREFIX "cwarp-work-"
 #define HASH_DIGITS 32
 #define ABANDONED_SECONDS (24 * 60 * 60)
+
+static double seconds_of(struct timespec time)
+{
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+}
 
 /* ---- The folder ---- */
 
@@ -76,9 +81,10 @@ static void do_without(cache *store, const char *folder, const char *problem)
     store->folder = NULL;
 }
 
-void cache_open(cache *store)
+void cache_open(cache *store, const char *extension)
 {
     *store = CLOSED_CACHE;
+    store->extension = extension;
     const char *folder = chosen_folder();
     if (!folder)
         return;
@@ -148,17 +154,76 @@ static const char *hash_of_words(const words *list)
     return hash_of(all.data, all.size);
 }
 
+/* NULL unless `input` is a listing. */
+static const char *listed_ending(const char *input)
+{
+    const char *name = strrchr(input, '/');
+    return name && name[1] == '*' && access(input, F_OK) != 0 ? name + 2 : NULL;
+}
+
+static const char *hash_of_listing(const char *folder, const char *ending)
+{
+    words names = {0};
+    struct dirent **entries = NULL;
+    int count = scandir(folder, &entries, NULL, alphasort);
+    for (int i = 0; i < count; i++) {
+        if (*entries[i]->d_name != '.' && ends_with(entries[i]->d_name, ending))
+            words_add(&names, format("%s", entries[i]->d_name));
+        free(entries[i]);
+    }
+    free(entries);
+    return hash_of_words(&names);
+}
+
+static const char *hash_of_input(const char *input)
+{
+    const char *ending = listed_ending(input);
+    if (ending)
+        return hash_of_listing(folder_of(input), ending);
+    contents file;
+    if (read_file(input, &file) != 0)
+        return NULL;
+    const char *hash = hash_of(file.data, file.size);
+    free(file.data);
+    return hash;
+}
+
+bool cache_read_inputs(const char *path, words *inputs)
+{
+    contents list;
+    if (read_file(path, &list) != 0)
+        return false;
+    keep(list.data);
+    for (size_t at = 0; at < list.size; at += strlen(list.data + at) + 1)
+        words_add(inputs, list.data + at);
+    return true;
+}
+
+bool cache_inputs_older(const words *inputs, const char *marker)
+{
+    struct stat mark;
+    if (stat(marker, &mark) != 0)
+        return false;
+    for (size_t i = 0; i < inputs->count; i++) {
+        const char *input = inputs->items[i];
+        struct stat status;
+        if (stat(listed_ending(input) ? folder_of(input) : input, &status) == 0 &&
+            seconds_of(status.st_ctim) >= seconds_of(mark.st_ctim))
+            return false;
+    }
+    return true;
+}
+
 const char *cache_key(const words *recipe, const words *inputs)
 {
     words parts = {0};
     words_add(&parts, hash_of_words(recipe));
     for (size_t i = 0; i < inputs->count; i++) {
-        contents file;
-        if (read_file(inputs->items[i], &file) != 0)
+        const char *hash = hash_of_input(inputs->items[i]);
+        if (!hash)
             return NULL;
         words_add(&parts, inputs->items[i]);
-        words_add(&parts, hash_of(file.data, file.size));
-        free(file.data);
+        words_add(&parts, hash);
     }
     return hash_of_words(&parts);
 }
@@ -170,7 +235,7 @@ static const char *list_path(const cache *store, const words *recipe)
 
 static const char *object_path(const cache *store, const char *key)
 {
-    return format("%s/%s" OBJECT_EXTENSION, store->folder, key);
+    return format("%s/%s%s", store->folder, key, store->extension);
 }
 
 /* ---- Finding ---- */
@@ -209,14 +274,10 @@ static bool hold(cache *store, const char *path)
 
 const char *cache_find(cache *store, const words *recipe)
 {
-    contents list;
-    if (!store->folder || read_file(list_path(store, recipe), &list) != 0)
-        return NULL;
     words inputs = {0};
-    for (size_t at = 0; at < list.size; at += strlen(list.data + at) + 1)
-        words_add(&inputs, list.data + at);
+    if (!store->folder || !cache_read_inputs(list_path(store, recipe), &inputs))
+        return NULL;
     const char *key = cache_key(recipe, &inputs);
-    free(list.data);
     if (!key || !hold(store, object_path(store, key)))
         return NULL;
     utimensat(AT_FDCWD, list_path(store, recipe), NULL, 0);
@@ -238,7 +299,8 @@ static int is_ours(const struct dirent *file)
     if (starts_with(name, WORK_PREFIX))
         return true;
     return strspn(name, "0123456789abcdef") == HASH_DIGITS &&
-           (strcmp(name + HASH_DIGITS, OBJECT_EXTENSION) == 0 ||
+           (strcmp(name + HASH_DIGITS, CACHED_OBJECT) == 0 ||
+            strcmp(name + HASH_DIGITS, CACHED_JAR) == 0 ||
             strcmp(name + HASH_DIGITS, LIST_EXTENSION) == 0);
 }
 
@@ -275,7 +337,7 @@ static void evict(const cache *store)
         struct stat status;
         if (lstat(path, &status) != 0)
             continue;
-        double used = (double)status.st_mtim.tv_sec + (double)status.st_mtim.tv_nsec * 1e-9;
+        double used = seconds_of(status.st_mtim);
         if (!is_work)
             entries[count++] = (entry){path, used, status.st_size};
         else if ((double)time(NULL) - used > ABANDONED_SECONDS)

@@ -76,24 +76,12 @@ static words command_for(const compilation *job, const char *file)
     return command;
 }
 
-/* Changes when a program is upgraded or another takes its name, and is known without running it. */
-static const char *identity_of(const char *name)
-{
-    const char *program = tool_find(name);
-    const char *path = program ? keep(realpath(program, NULL)) : NULL;
-    struct stat file;
-    if (!path || stat(path, &file) != 0)
-        return "";
-    return format("%s %lld %lld.%09ld", path, (long long)file.st_size,
-                  (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec);
-}
-
 static words recipe_for(const compilation *job)
 {
     words recipe = command_for(job, job->source);
     words_add(&recipe, cw_version());
     for (size_t i = 0; i < job->compiler.count; i++) /* all, for "ccache gcc" */
-        words_add(&recipe, identity_of(job->compiler.items[i]));
+        words_add(&recipe, file_identity(tool_find(job->compiler.items[i])));
     for (size_t i = 0; i < COUNT_OF(compiler_variables); i++) {
         const char *value = variable(compiler_variables[i]);
         words_add(&recipe, value ? value : "");
@@ -207,7 +195,7 @@ cw_status compile_c(const char *source, cache *store, const char **object)
     if (!choose_compiler(&job))
         return CW_BAD_INPUT;
     words recipe = recipe_for(&job);
-    cache_open(store);
+    cache_open(store, CACHED_OBJECT);
     *object = cache_find(store, &recipe);
     return *object ? CW_DONE : compile_afresh(&job, &recipe, store, object);
 }

@@ -62,3 +62,10 @@ void crash_unwatch(void)
 {
     atomic_store(&last_advice, NULL);
 }
+
+void crash_exit(const char *cause)
+{
+    if (!explain(cause))
+        (void)write_all(STDERR_FILENO, cause, strlen(cause));
+    _exit(CW_FAILED);
+}

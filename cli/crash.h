@@ -7,5 +7,7 @@
  * status 3, so that it can't pass for a finished run. */
 void crash_watch(const char *advice);
 void crash_unwatch(void);
+/* Ends any process with `cause`, which is whole lines, the advice if there is any, and status 3. */
+_Noreturn void crash_exit(const char *cause);
 
 #endif

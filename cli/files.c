@@ -111,6 +111,16 @@ bool same_file(const struct stat *a, const struct stat *b)
     return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
+const char *file_identity(const char *path)
+{
+    const char *real = path ? keep(realpath(path, NULL)) : NULL;
+    struct stat file;
+    if (!real || stat(real, &file) != 0)
+        return "";
+    return format("%s %lld %lld.%09ld", real, (long long)file.st_size,
+                  (long long)file.st_mtim.tv_sec, file.st_mtim.tv_nsec);
+}
+
 const char *folder_of(const char *path)
 {
     return dirname(format("%s", path));

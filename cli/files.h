@@ -27,6 +27,8 @@ int make_folders(const char *path);
 void remove_tree(const char *path);
 
 bool same_file(const struct stat *a, const struct stat *b);
+/* Text that changes when a file is upgraded or another takes its name. "" for none, or NULL. */
+const char *file_identity(const char *path);
 const char *folder_of(const char *path);
 /* `path`, written so that no program takes it for an option. */
 const char *as_operand(const char *path);

@@ -1,16 +1,17 @@
 /* cli/main.c: the cwarp command. */
 #include "console.h"
+#include "java.h"
 #include "signals.h"
 #include "simulate.h"
 #include "verbs.h"
 
 #include <string.h>
 
-int main(int count, char **arguments)
+static int obey(int count, char **arguments)
 {
     /* An LP process keeps the descriptors and signals that its run gave it. */
     if (count == 2 && strcmp(arguments[1], SERVE_LP_VERB) == 0)
-        return cw_serve_lp(NULL);
+        return cw_serve_lp(&(cw_options){.load = java_load});
 
     console_open();
     signals_ignore_write_failures();
@@ -29,4 +30,11 @@ int main(int count, char **arguments)
         return CW_FAILED;
     }
     return (int)status;
+}
+
+int main(int count, char **arguments)
+{
+    int status = obey(count, arguments);
+    java_leave(status);
+    return status;
 }

@@ -4,6 +4,7 @@
 #include "compile.h"
 #include "console.h"
 #include "files.h"
+#include "java.h"
 #include "text.h"
 
 #include <dirent.h>
@@ -29,12 +30,20 @@ static cw_status open_shared_object(model *found, const char *path)
     return CW_DONE;
 }
 
+static cw_status open_java(model *found, const char *path, const java_request *java)
+{
+    found->kind = JAVA_KIND;
+    found->source = path;
+    return pack_java(path, java, &found->cache, &found->file);
+}
+
 typedef struct model_kind {
     const char *extension;
-    cw_status (*open)(model *found, const char *path);
+    cw_status (*open)(model *found, const char *path); /* NULL for Java */
 } model_kind;
 
-static const model_kind kinds[] = {{".c", open_c_source}, {SHARED_OBJECT, open_shared_object}};
+static const model_kind kinds[] = {
+    {".c", open_c_source}, {SHARED_OBJECT, open_shared_object}, {".java", NULL}, {".jar", NULL}};
 
 static const model_kind *kind_of(const char *path)
 {
@@ -112,14 +121,19 @@ static const char *file_problem(const char *path)
     return S_ISREG(file.st_mode) ? NULL : "not a regular file";
 }
 
-cw_status model_open(model *found, const char *name)
+cw_status model_open(model *found, const char *name, const java_request *java)
 {
     *found = (model){.cache = CLOSED_CACHE};
     const model_kind *kind = kind_of(name);
+    bool is_java = kind && !kind->open;
+    if (java->first_option && !is_java && model_recognised(name)) {
+        complain("%s is for Java models, and %s is not one", java->first_option, name);
+        return CW_BAD_INPUT;
+    }
     if (kind) {
         const char *problem = file_problem(name);
         if (!problem)
-            return kind->open(found, name);
+            return is_java ? open_java(found, name, java) : kind->open(found, name);
         complain("cannot read the model %s: %s", name, problem);
         return CW_BAD_INPUT;
     }

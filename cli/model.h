@@ -3,17 +3,19 @@
 #define CLI_MODEL_H
 
 #include "cache.h"
+#include "pack.h"
 
 #include <cwarp_run.h>
 
 typedef struct model {
-    const char *file;   /* a shared object */
+    const char *file;   /* a shared object, or a jar */
+    const char *kind;   /* JAVA_KIND, or NULL for a shared object */
     const char *source; /* what it was compiled from, or NULL */
     cache cache;        /* holds a compiled `file` in place */
 } model;
 
 /* Compiles if need be. Unless it returns CW_DONE it has complained. Close the model either way. */
-cw_status model_open(model *found, const char *name);
+cw_status model_open(model *found, const char *name, const java_request *java);
 void model_close(model *found);
 
 /* Whether `name` is a bundled model's, or has the extension of a model. */

@@ -104,6 +104,24 @@ static const char *set_checkpoint_every(request *asked, const char *value)
     return NULL;
 }
 
+static const char *set_class_path(request *asked, const char *value)
+{
+    words_add(&asked->java.class_path, value);
+    return NULL;
+}
+
+static const char *set_model_class(request *asked, const char *value)
+{
+    asked->java.model_class = value;
+    return NULL;
+}
+
+static const char *set_jvm(request *asked, const char *value)
+{
+    words_add(&asked->java.jvm_options, value);
+    return *value == '-' ? NULL : "an option of the JVM, like -Xmx2g";
+}
+
 static const char *set_summary(request *asked, const char *value)
 {
     asked->summary_file = value;
@@ -155,6 +173,11 @@ static const option_spec specs[] = {
     {"dir", "DIR", 0, DIR_OPTIONS, set_dir, "keep the checkpoints and output.txt in DIR"},
     {"checkpoint-every", "SECONDS", 0, CHECKPOINT_OPTIONS, set_checkpoint_every,
      "time between checkpoints (default 30), or never"},
+    {"class-path", "PATH", 0, CLASS_OPTIONS, set_class_path,
+     "Java: jars and folders that the model needs"},
+    {"model-class", "NAME", 0, CLASS_OPTIONS, set_model_class,
+     "Java: the class to run, if there are several"},
+    {"jvm", "OPTION", 0, JVM_OPTIONS, set_jvm, "Java: an option for every JVM, like -Xmx2g"},
     {"summary", "FILE", 0, SUMMARY_OPTIONS, set_summary, "write the run's figures to FILE as JSON"},
     {"quiet", NULL, 'q', QUIET_OPTIONS, set_quiet, "report only warnings and errors"},
     {"help", NULL, 'h', HELP_OPTIONS, set_help, "show this help"},
@@ -230,8 +253,11 @@ static bool take_option(request *asked, const option_spec *spec, const char *val
         complain("--%s needs %s, not '%s'", spec->name, needed, value);
         return false;
     }
+    if ((spec->group & (CLASS_OPTIONS | JVM_OPTIONS)) && !asked->java.first_option)
+        asked->java.first_option = format("--%s", spec->name);
     if (spec->value && (spec->group & asked->verb->repeated_groups))
-        words_add(&asked->to_repeat, format("--%s %s", spec->name, shell_quoted(value)));
+        words_add(&asked->to_repeat, format(starts_with(value, "--") ? "--%s=%s" : "--%s %s",
+                                            spec->name, shell_quoted(value)));
     return true;
 }
 
@@ -293,5 +319,6 @@ bool options_parse(request *asked, int count, char **arguments)
         if (!take_operand(asked, arguments[i]))
             return false;
     asked->options.params = words_array(&asked->params);
+    asked->options.model_settings = words_array(&asked->java.jvm_options);
     return true;
 }

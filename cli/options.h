@@ -2,6 +2,7 @@
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
+#include "pack.h"
 #include "text.h"
 
 #include <cwarp_run.h>
@@ -15,7 +16,9 @@ typedef enum option_group {
     CHECKPOINT_OPTIONS = 1 << 4,
     SUMMARY_OPTIONS = 1 << 5,
     QUIET_OPTIONS = 1 << 6,
-    HELP_OPTIONS = 1 << 7
+    HELP_OPTIONS = 1 << 7,
+    CLASS_OPTIONS = 1 << 8, /* what goes into a Java model's jar */
+    JVM_OPTIONS = 1 << 9
 } option_group;
 
 typedef struct verb verb;
@@ -27,6 +30,7 @@ typedef struct request {
     const char *operand; /* such as MODEL; NULL if absent */
     cw_options options;
     words params;
+    java_request java;
     words to_repeat; /* the options that a resume must be given again, shell-quoted */
     const char *summary_file;
     bool quiet;

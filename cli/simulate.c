@@ -4,6 +4,7 @@
 #include "console.h"
 #include "crash.h"
 #include "files.h"
+#include "java.h"
 #include "model.h"
 #include "progress.h"
 #include "report.h"
@@ -85,6 +86,7 @@ static cw_status call_library(const request *asked, library_call *call, conclusi
     const char *const lp_command[] = {own_executable(), SERVE_LP_VERB, NULL};
     cw_options options = asked->options;
     options.lp_command = lp_command;
+    options.load = java_load;
     options.temporary_dir = true;
     options.output = on_output;
     options.warning = on_warning;
@@ -107,10 +109,11 @@ static cw_status call_with_model(request *asked, library_call *call, conclusion 
 {
     signals_catch_interrupts();
     model found;
-    cw_status status = model_open(&found, asked->operand);
+    cw_status status = model_open(&found, asked->operand, &asked->java);
     if (status == CW_DONE) {
         asked->options.model_name = asked->operand;
         asked->options.model_file = found.file;
+        asked->options.model_kind = found.kind;
         asked->options.model_source = found.source;
         status = call_library(asked, call, conclude);
     }
@@ -171,6 +174,8 @@ static cw_status conclude_check(const request *asked, const cw_result *result)
 
 cw_status simulate_check(request *asked)
 {
+    words_add(&asked->java.jvm_options, "-Dcwarp.check=true");
+    asked->options.model_settings = words_array(&asked->java.jvm_options);
     return call_with_model(asked, cw_check, conclude_check);
 }
 

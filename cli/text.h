@@ -16,6 +16,7 @@ void *keep(void *memory);
 
 char *format(const char *pattern, ...) CW_PRINTF(1) __attribute__((returns_nonnull));
 bool starts_with(const char *text, const char *prefix);
+bool ends_with(const char *text, const char *suffix);
 /* `text` as one word of a POSIX shell. */
 const char *shell_quoted(const char *text);
 /* "1,234,567". */

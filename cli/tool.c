@@ -37,7 +37,8 @@ const char *tool_find(const char *name)
 }
 
 /* Returns 0 or an errno. */
-static int start(const words *command, const char *output_file, pid_t *child)
+static int start(const words *command, const char *output_file, const char *messages_file,
+                 pid_t *child)
 {
     const char *program = tool_find(command->items[0]);
     if (!program)
@@ -50,7 +51,7 @@ static int start(const words *command, const char *output_file, pid_t *child)
     if (output_file) {
         posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, output_file,
                                          O_WRONLY | O_CREAT | O_TRUNC, 0600);
-        posix_spawn_file_actions_addopen(&files, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+        posix_spawn_file_actions_addopen(&files, STDERR_FILENO, messages_file, O_WRONLY, 0);
     }
     int error = posix_spawn(child, program, &files, NULL, (char *const *)command->items, environ);
     posix_spawn_file_actions_destroy(&files);
@@ -59,8 +60,13 @@ static int start(const words *command, const char *output_file, pid_t *child)
 
 tool_outcome tool_run(const words *command, const char *output_file)
 {
+    return tool_run_into(command, output_file, "/dev/null");
+}
+
+tool_outcome tool_run_into(const words *command, const char *output_file, const char *messages_file)
+{
     pid_t child = 0;
-    int error = signals_interrupted() ? EINTR : start(command, output_file, &child);
+    int error = signals_interrupted() ? EINTR : start(command, output_file, messages_file, &child);
     if (error)
         return (tool_outcome){.mishap = strerror(error)};
 

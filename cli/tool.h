@@ -15,5 +15,8 @@ typedef struct tool_outcome {
 /* Runs a command to its end, or ours. With `output_file` its standard output goes there and its
  * messages nowhere; otherwise both go to standard error. */
 tool_outcome tool_run(const words *command, const char *output_file);
+/* The same, with its messages going to a file that exists. */
+tool_outcome tool_run_into(const words *command, const char *output_file,
+                           const char *messages_file);
 
 #endif

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-#define COMMON_OPTIONS (LIMIT_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
+#define COMMON_OPTIONS (LIMIT_OPTIONS | JVM_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
 #define RUNNING_OPTIONS (COMMON_OPTIONS | PLACEMENT_OPTIONS | CHECKPOINT_OPTIONS | SUMMARY_OPTIONS)
 
 static cw_status show_help(request *asked);
@@ -16,6 +16,7 @@ static cw_status show_version(request *asked);
 static const objection resume_objections[] = {
     {INPUT_OPTIONS, "a run keeps the parameters and the seed that it began with. To change them, "
                     "start another with 'cwarp run'"},
+    {CLASS_OPTIONS, "a run's folder has all the classes that it began with"},
     {DIR_OPTIONS, "name the folder directly, as in 'cwarp resume DIR'"},
     {0},
 };
@@ -26,7 +27,7 @@ static const verb verbs[] = {
      .purpose = "run a model",
      .details = "Without --lps or --threads the run is sequential. The result is the same either\n"
                 "way. Ctrl-C checkpoints the run and prints the command that resumes it.\n",
-     .groups = RUNNING_OPTIONS | INPUT_OPTIONS | DIR_OPTIONS,
+     .groups = RUNNING_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS | DIR_OPTIONS,
      .repeated_groups = PLACEMENT_OPTIONS,
      .act = simulate_run,
      .describe = simulate_describe},
@@ -37,14 +38,14 @@ static const verb verbs[] = {
                 "--end, --max-steps and --checkpoint-every. Any placement will do.\n",
      .groups = RUNNING_OPTIONS,
      /* A resume that fails early may not have recorded its new limits. */
-     .repeated_groups = PLACEMENT_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS,
+     .repeated_groups = PLACEMENT_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS | JVM_OPTIONS,
      .objections = resume_objections,
      .act = simulate_resume},
     {.name = "check",
      .operand = "MODEL",
      .purpose = "find what makes a model unsafe to roll back or move",
      .details = "The exit status is 1 if there are findings, and 0 if the model is sound.\n",
-     .groups = COMMON_OPTIONS | INPUT_OPTIONS,
+     .groups = COMMON_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS,
      .act = simulate_check,
      .describe = simulate_describe},
     {.name = "help",

@@ -1,0 +1,63 @@
+package cwarp;
+
+import java.io.File;
+import java.io.IOException;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.InvocationTargetException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.charset.StandardCharsets;
+import java.util.function.Supplier;
+import java.util.jar.JarFile;
+import java.util.jar.Manifest;
+
+/** The command's way in, from native/launch.c: makes the model of a jar that cwarp.pack wrote. */
+final class Launcher implements Supplier<Model> {
+    static {
+        NativeLibrary.load();
+    }
+
+    private final File jar;
+
+    private Launcher(File jar) {
+        this.jar = jar;
+    }
+
+    static World open(byte[] path) {
+        return new World(new Launcher(new File(new String(path, StandardCharsets.UTF_8))));
+    }
+
+    /** Each has a class loader of its own, and so its own statics. */
+    @Override
+    public Model get() {
+        try {
+            ClassLoader loader = new URLClassLoader(new URL[] {jar.toURI().toURL()},
+                    Launcher.class.getClassLoader());
+            Thread.currentThread().setContextClassLoader(loader);
+            Constructor<? extends Model> constructor = Class.forName(modelName(), false, loader)
+                    .asSubclass(Model.class).getDeclaredConstructor();
+            constructor.setAccessible(true);
+            return constructor.newInstance();
+        } catch (InvocationTargetException thrown) {
+            throw new Builder.Refusal(
+                    "in the model's constructor: " + Traces.describe(thrown.getCause()));
+        } catch (UnsupportedClassVersionError newer) {
+            throw new Builder.Refusal(newer.getMessage() + ". This is Java "
+                    + Runtime.version().feature() + "; name another in JAVA_HOME");
+        } catch (IOException | ReflectiveOperationException problem) {
+            throw new Builder.Refusal("can't load the model from " + jar + ": " + problem);
+        }
+    }
+
+    private String modelName() throws IOException {
+        try (JarFile file = new JarFile(jar, false)) {
+            Manifest manifest = file.getManifest();
+            String name = manifest == null ? null
+                    : manifest.getMainAttributes().getValue(cwarp.pack.Packer.MODEL_ATTRIBUTE);
+            if (name == null) {
+                throw new IOException("its manifest names no model");
+            }
+            return name;
+        }
+    }
+}

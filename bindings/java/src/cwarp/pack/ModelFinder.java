@@ -1,0 +1,109 @@
+package cwarp.pack;
+
+import cwarp.Model;
+import java.lang.reflect.Modifier;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+
+/** Chooses the model's class. It loads classes to look at them, but runs none of their code. */
+final class ModelFinder extends ClassLoader {
+    private final Path origin;
+    private final Contents contents;
+    private String firstFailure;
+
+    ModelFinder(Path origin, Contents contents) {
+        super(Model.class.getClassLoader());
+        this.origin = origin;
+        this.contents = contents;
+    }
+
+    @Override
+    protected Class<?> findClass(String name) throws ClassNotFoundException {
+        byte[] bytes = contents.classBytes(name);
+        if (bytes == null) {
+            throw new ClassNotFoundException(name);
+        }
+        return defineClass(name, bytes, 0, bytes.length);
+    }
+
+    /** The class that is wanted, or else the only model in the first group that has any. */
+    String find(String wanted, List<Set<String>> groups) {
+        if (!wanted.isEmpty()) {
+            return checked(named(wanted));
+        }
+        for (Set<String> group : groups) {
+            List<String> models = new ArrayList<>();
+            for (String name : group) {
+                if (isModel(load(name))) {
+                    models.add(name);
+                }
+            }
+            if (models.size() > 1) {
+                throw new Problem(origin + " has several models: " + String.join(", ", models)
+                        + ". Choose one with --model-class");
+            } else if (models.size() == 1) {
+                return checked(load(models.get(0)));
+            }
+        }
+        throw new Problem(origin + " has no class that implements cwarp.Model" + excuse());
+    }
+
+    /** A nested class may be named with dots. */
+    private Class<?> named(String wanted) {
+        for (String name : contents.classNames()) {
+            if (name.equals(wanted) || name.replace('$', '.').equals(wanted)) {
+                Class<?> type = load(name);
+                if (isModel(type)) {
+                    return type;
+                }
+                throw new Problem(wanted + " is not a concrete class that implements cwarp.Model"
+                        + excuse());
+            }
+        }
+        throw new Problem(origin + " has no class " + wanted + "; give its package too");
+    }
+
+    private String excuse() {
+        return firstFailure == null ? "" : ", or it can't be loaded: " + firstFailure;
+    }
+
+    /** Null if it can't be. A jar may well hold classes whose optional libraries are absent. */
+    private Class<?> load(String name) {
+        try {
+            return contents.classBytes(name) == null ? null : Class.forName(name, false, this);
+        } catch (ClassNotFoundException | LinkageError | SecurityException failure) {
+            if (firstFailure == null) {
+                firstFailure = failure + remedy(failure);
+            }
+            return null;
+        }
+    }
+
+    private static String remedy(Throwable failure) {
+        if (failure instanceof UnsupportedClassVersionError) {
+            return ". Name a newer Java in JAVA_HOME";
+        }
+        return failure instanceof NoClassDefFoundError ? ". Add its jar with --class-path" : "";
+    }
+
+    private static boolean isModel(Class<?> type) {
+        return type != null && Model.class.isAssignableFrom(type)
+                && !Modifier.isAbstract(type.getModifiers()) && !type.isAnonymousClass();
+    }
+
+    private static String checked(Class<?> model) {
+        try {
+            model.getDeclaredConstructor();
+            return model.getName();
+        } catch (NoSuchMethodException absent) {
+            boolean inner = model.isMemberClass() && !Modifier.isStatic(model.getModifiers());
+            throw new Problem("the model " + model.getName() + (inner ? " must be a static class"
+                    : " needs a constructor without arguments; take parameters in build"));
+        } catch (LinkageError failure) {
+            throw new Problem("the model " + model.getName() + " can't be loaded: " + failure
+                    + remedy(failure));
+        }
+    }
+}

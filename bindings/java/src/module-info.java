@@ -1,0 +1,6 @@
+/** Discrete-event simulation under Time Warp, with the same result on one core or many. */
+module cwarp {
+    requires static java.compiler; // only the command compiles models
+
+    exports cwarp;
+}

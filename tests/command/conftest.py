@@ -5,8 +5,8 @@
         run = cwarp("run", model, "--end", 10, *placement, expect=0)
         assert run.summary["events"] == 10
 
-Fixtures: cwarp, write_model, placement, data. To import: PLACEMENTS, REPOSITORY, SANITIZE,
-SOAK, wait_until.
+Fixtures: cwarp, write_model, placement, data, java, other_jdk. To import: PLACEMENTS,
+REPOSITORY, SANITIZE, SOAK, wait_until.
 """
 
 import collections
@@ -14,6 +14,8 @@ import dataclasses
 import itertools
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
 import textwrap
@@ -222,7 +224,7 @@ def cwarp(cwarp_path, model_cache, tmp_path, tmp_path_factory):
 
 @pytest.fixture
 def write_model(tmp_path):
-    """write_model(source, name="model.c") saves C source in the test's folder."""
+    """write_model(source, name="model.c") saves a source in the test's folder."""
 
     def write(source, name="model.c"):
         path = tmp_path / name
@@ -246,6 +248,42 @@ def data():
     if not folder.is_dir():
         pytest.skip(f"no public data in {folder}")
     return folder
+
+
+@dataclasses.dataclass
+class Java:
+    jar: Path  # cwarp.jar
+    home: Path  # of the JDK that the command uses
+
+    def tool(self, name):
+        return self.home / "bin" / name
+
+
+@pytest.fixture(scope="session")
+def java(cwarp_path):
+    """Skips a test unless the build has Java."""
+    jar = cwarp_path.resolve().parents[1] / "lib/cwarp.jar"
+    named = os.environ.get("JAVA_HOME")
+    program = shutil.which(f"{named}/bin/java" if named else "java")
+    if not jar.is_file() or not program:
+        pytest.skip("this build has no Java")
+    settings = subprocess.run([program, "-XshowSettings:properties", "-version"], text=True,
+                              capture_output=True, timeout=COMMAND_SECONDS).stderr
+    return Java(jar, Path(re.search(r"java\.home = (.*)", settings)[1]))
+
+
+@pytest.fixture(scope="session")
+def other_jdk(java):
+    """The home of the newest installed JDK, of 17 or later, that is not the usual one."""
+    found = []
+    for release in Path("/usr/lib/jvm").glob("*/release"):
+        home = release.parent.resolve()
+        version = int(re.search(r'JAVA_VERSION="(\d+)', release.read_text())[1])
+        if version >= 17 and home != java.home.resolve() and (home / "bin/javac").exists():
+            found.append((version, home))
+    if not found:
+        pytest.skip("no second JDK in /usr/lib/jvm")
+    return max(found)[1]
 
 
 @pytest.fixture(autouse=True)

@@ -15,16 +15,20 @@ all:
 	@$(packages) build
 	@$(release) -DCWARP_TESTS=OFF
 
-demo: all
+# Where no JDK can be installed, the demo still shows its C part.
+demo:
+	@$(packages) build
+	@$(packages) java || true
+	@$(release) -DCWARP_TESTS=OFF
 	@scripts/demo.sh "$(BUILD)"
 
 test:
-	@$(packages) build test
+	@$(packages) build java test
 	@$(release) -DCWARP_TESTS=ON -UCWARP_TEST_TIMEOUT
 	@scripts/test.sh "$(BUILD)"
 
 soak:
-	@$(packages) build test
+	@$(packages) build java test
 	@$(release) -DCWARP_TESTS=ON -DCWARP_TEST_TIMEOUT=14400
 	@CWARP_SOAK=1 scripts/test.sh "$(BUILD)"
 
@@ -33,12 +37,12 @@ sanitize:
 	@scripts/sanitize.sh "$(BUILD)" $(options)
 
 bench:
-	@$(packages) build bench
+	@$(packages) build java bench
 	@$(release) -DCWARP_TESTS=OFF
 	@/usr/bin/python3 bench/run.py "$(BUILD)"
 
 lint:
-	@$(packages) build test lint
+	@$(packages) build java test lint
 	@$(release) -DCWARP_TESTS=ON
 	@scripts/lint.sh "$(BUILD)"
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what this machine lacks for some purposes, or prints how to and fails.
 #
-#     scripts/install_packages.sh build|test|bench|lint|format...
+#     scripts/install_packages.sh build|java|test|bench|lint|format...
 #
 # It looks for the tools and libraries themselves, so those that came another way count too.
 set -euo pipefail
@@ -9,6 +9,8 @@ set -euo pipefail
 has_command() { command -v "$1"; }
 has_library() { pkg-config --exists "$1"; }
 has_module() { /usr/bin/python3 -c "import $1"; }
+has_file() { [[ -e $1 ]]; }
+has_jdk() { "${JAVA_HOME:+$JAVA_HOME/bin/}javac" --release 17 -version; }
 # CC may carry arguments, as in "ccache gcc".
 has_compiler() { ${CC:-cc} -E -x c - <<<'#include <stdio.h>'; }
 
@@ -39,17 +41,21 @@ find_missing() {
             need libdw-dev library libdw
             need libjansson-dev library jansson
             ;;
+        java)
+            need default-jdk-headless jdk
+            ;;
         test)
             need libcunit1-dev library cunit
             need python3-pytest module pytest
             need python3-zmq module zmq
             need lmdb-utils command mdb_dump
+            need junit5 file /usr/share/java/junit-platform-console-standalone.jar
             ;;
         bench)
             need python3 module json
             ;;
         lint)
-            for linter in clang-format clang-tidy shellcheck flake8 mypy; do
+            for linter in clang-format clang-tidy shellcheck flake8 mypy checkstyle; do
                 need "$linter" command "$linter"
             done
             ;;
@@ -57,7 +63,7 @@ find_missing() {
             need clang-format command clang-format
             ;;
         *)
-            echo "$0: unknown purpose '$purpose'; use build, test, bench, lint or format" >&2
+            echo "$0: unknown purpose '$purpose'; use build, java, test, bench, lint or format" >&2
             exit 2
             ;;
         esac
@@ -99,4 +105,4 @@ fi
 find_missing "$@"
 ((${#missing[@]} == 0)) ||
     stop "Installed, but still not found: ${missing[*]}" \
-        "Check PATH, CC and the PKG_CONFIG_ variables."
+        "Check PATH, CC, JAVA_HOME and the PKG_CONFIG_ variables."

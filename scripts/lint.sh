@@ -32,6 +32,7 @@ lint clang-format clang-format --dry-run --Werror < <(sources "${c_and_headers[@
 lint shellcheck shellcheck < <(sources -name '*.sh' -o -path ./.ci/run)
 lint flake8 flake8 < <(sources -name '*.py')
 lint mypy mypy --cache-dir "$folder/mypy" < <(sources -name '*.py' -not -path './tests/*')
+lint checkstyle checkstyle -c .checkstyle.xml < <(sources -name '*.java')
 # Without carets, clang doesn't print a count of the warnings that it hid in system headers.
 # The analyser's own limit on paths, 225,000 nodes a function, would take minutes.
 lint clang-tidy -n 1 -P "$(nproc)" clang-tidy --quiet -p "$folder" \

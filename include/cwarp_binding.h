@@ -32,6 +32,48 @@ CW_API uint64_t *cw_random_words(cw_ctx *cw);
  * a state that can't be saved, or a language that has run out of memory. */
 CW_API void cw_give_up(cw_ctx *cw, cw_status status, const char *format, ...) CW_PRINTF(3);
 
+/* ---- Under cw_check ---- */
+
+/* A check builds a model twice. The first build is to be watched. Its twin has each event rolled
+ * back and repeated. All calls come on one thread, and the builder lasts as long as the check. */
+typedef struct cw_checking {
+    bool is_twin;
+    size_t clue_count;
+    const uint64_t *clues; /* from cw_leave_clue in the run before */
+} cw_checking;
+
+typedef struct cw_encoded {
+    const void *data;
+    size_t size;
+} cw_encoded;
+
+typedef enum cw_mismatch { CW_BUILDS_DIFFER, CW_TWINS_DIFFER, CW_REPEAT_DIFFERS } cw_mismatch;
+
+/* What a check asks of a binding, in place of searching its bytes for pointers. All are required.
+ * Text comes from malloc and the check frees it; NULL is none. */
+typedef struct cw_inspector {
+    void *data;
+    /* Reports now whatever the binding looks for only once in a while. */
+    void (*catch_up)(void *data);
+    /* Such as "an event of class Token". */
+    char *(*name_event)(void *data, cw_encoded payload);
+    /* Asked of the twin, about two states or payloads whose bytes differ: how their values do, such
+     * as "it left another value in `Node.seen`". The entity must be left in the second state. */
+    char *(*compare)(void *data, cw_id entity, bool is_state, cw_encoded first, cw_encoded second);
+    /* Where to look for the cause. */
+    char *(*advise)(void *data, cw_id entity, cw_mismatch mismatch);
+} cw_inspector;
+
+/* In build. NULL outside a check, where the three functions after it must not be called. */
+CW_API const cw_checking *cw_being_checked(const cw_builder *b);
+/* In build. It copies the struct. */
+CW_API void cw_inspect(cw_builder *b, const cw_inspector *inspector);
+/* Blames build, or the current or last handler, for a deed such as "changed `Ring.total`". `advice`
+ * may be NULL. After a fatal one nothing more is called. */
+CW_API void cw_report_finding(cw_builder *b, const char *deed, const char *advice, bool fatal);
+/* Has the check run once more, without a twin, so that a finding made late can be made in time. */
+CW_API void cw_leave_clue(cw_builder *b, uint64_t clue);
+
 #ifdef __cplusplus
 }
 #endif

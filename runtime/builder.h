@@ -18,6 +18,7 @@ typedef struct cw_recipe {
     const char *dir; /* a run's folder to take the input files from, or NULL to use their paths */
     void *user;
     void (*warning)(void *user, const char *text); /* or NULL */
+    struct cw_inspection *inspection;              /* NULL outside a check */
 } cw_recipe;
 
 typedef struct cw_given {

@@ -115,7 +115,7 @@ static bool build(cw_job *job, cw_recipe recipe)
            CW_RAISE(&job->problem, job->model.problem.status, "%s", job->model.problem.text);
 }
 
-static bool build_as_given(cw_job *job)
+static bool build_as_given(cw_job *job, struct cw_inspection *inspection)
 {
     const cw_options *o = job->options;
     return build(job, (cw_recipe){.model_file = o->model_file,
@@ -123,13 +123,14 @@ static bool build_as_given(cw_job *job)
                                   .model_settings = o->model_settings,
                                   .params = o->params,
                                   .seed = o->seed,
-                                  .max_steps = o->max_steps});
+                                  .max_steps = o->max_steps,
+                                  .inspection = inspection});
 }
 
-bool cw_job_build(cw_job *job, const cw_options *options)
+bool cw_job_build(cw_job *job, const cw_options *options, struct cw_inspection *inspection)
 {
     *job = (cw_job){.options = options, .folder.lock = -1};
-    return choose(job) && build_as_given(job);
+    return choose(job) && build_as_given(job, inspection);
 }
 
 static void place(cw_job *job)
@@ -186,7 +187,7 @@ bool cw_job_prepare_run(cw_job *job, const cw_options *options)
 {
     *job = (cw_job){.options = options, .folder.lock = -1};
     if (!choose(job) || (options->dir && !cw_folder_check_unused(options->dir, &job->problem)) ||
-        !build_as_given(job) || !spares_inputs(job))
+        !build_as_given(job, NULL) || !spares_inputs(job))
         return false;
     Cwpb__Run *run = job->folder.run = cw_describe_run(&job->model, options);
     if ((options->dir || options->temporary_dir) &&

@@ -19,7 +19,8 @@ typedef struct cw_job {
 } cw_job;
 
 /* After these, whether or not they succeed, call cw_job_destroy. On failure see `problem`. */
-bool cw_job_build(cw_job *job, const cw_options *options); /* the model and no more */
+/* The model and no more. `inspection` is NULL outside a check. */
+bool cw_job_build(cw_job *job, const cw_options *options, struct cw_inspection *inspection);
 bool cw_job_prepare_run(cw_job *job, const cw_options *options);
 bool cw_job_prepare_resume(cw_job *job, const cw_options *options);
 void cw_job_destroy(cw_job *job);

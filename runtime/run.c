@@ -65,6 +65,6 @@ cw_result *cw_resume(const cw_options *options)
 cw_result *cw_describe(const cw_options *options)
 {
     cw_job job;
-    cw_job_build(&job, options);
+    cw_job_build(&job, options, NULL);
     return conclude(&job, false);
 }

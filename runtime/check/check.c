@@ -41,14 +41,39 @@ static bool twin_is_useful(const check *c)
     return c->has_twin && !c->findings.subjects.count && !c->halted;
 }
 
+/* NULL unless the model's binding has one. */
+static const cw_inspector *inspector_of(const check *c)
+{
+    return cw_is_inspected(&c->first.inspection) ? &c->first.inspection.inspector : NULL;
+}
+
+static void catch_up(check *c)
+{
+    cw_watch_catch_up(&c->watch);
+    const cw_inspector *inspector = inspector_of(c);
+    if (inspector && !c->first.inspection.fatal)
+        inspector->catch_up(inspector->data);
+}
+
+/* Takes over `deed`. The binding's advice, if it has any, replaces `advice`. */
+static void report_mismatch(check *c, cw_mismatch mismatch, char *deed, const char *advice)
+{
+    const cw_inspector *inspector = inspector_of(c);
+    char *own =
+        inspector ? inspector->advise(inspector->data, c->findings.now.entity, mismatch) : NULL;
+    cw_find(&c->findings, deed, own ? own : advice);
+    free(own);
+}
+
 static void report_build(check *c, const char *difference)
 {
     const char *input = c->first.traps.build_input;
-    cw_find(&c->findings,
-            cw_text("did not do the same when called again: %s%s%s", difference,
-                    input ? "; it calls " : "", input ? input : ""),
-            "Every process builds for itself. Let build depend only on its parameters and on "
-            "cw_build_random.");
+    report_mismatch(
+        c, CW_BUILDS_DIFFER,
+        cw_text("did not do the same when called again: %s%s%s", difference,
+                input ? "; it calls " : "", input ? input : ""),
+        "Every process builds for itself. Let build depend only on its parameters and on "
+        "cw_build_random.");
 }
 
 /* A pipe is empty the second time, which is no fault of the model's. */
@@ -71,7 +96,7 @@ static void build_twin(check *c)
     cw_options options = *c->options;
     options.warning = ignore_warning;
     c->has_twin = true;
-    bool built = cw_subject_init(&c->twin, &options, &c->findings, true);
+    bool built = cw_subject_init(&c->twin, &options, &c->findings, (cw_checking){.is_twin = true});
     cw_job *job = &c->first.job;
     const cw_job *twin = &c->twin.job;
     const char *spent = spent_input(&job->model, &twin->model);
@@ -86,7 +111,7 @@ static void build_twin(check *c)
         report_build(c, "it added another number of entities");
     else if (cw_builder_shape(&job->model) != cw_builder_shape(&twin->model))
         report_build(c, "it declared other types, links, parameters or the like");
-    c->halted = job->problem.text;
+    c->halted = job->problem.text || c->twin.inspection.fatal;
 }
 
 /* Without a call to blame, a difference here is likelier to be garbage in padding. */
@@ -111,7 +136,7 @@ static void report_difference(check *c, char *difference, bool repeated)
 {
     if (!difference)
         return;
-    cw_watch_catch_up(&c->watch); /* which may know the cause */
+    catch_up(c); /* which may know the cause */
     const char *input = repeated ? NULL : c->first.traps.build_input;
     const char *advice = "Look for state outside the entity, such as in another library, and for "
                          "use of an address or an uninitialised variable.";
@@ -124,25 +149,33 @@ static void report_difference(check *c, char *difference, bool repeated)
         advice = "Look for use of an address or an uninitialised variable, and for a build that "
                  "doesn't do the same each time.";
     if (!c->findings.subjects.count)
-        cw_find(&c->findings,
-                cw_text("did not do the same %s%s: %s",
-                        repeated ? "when rolled back and repeated"
-                        : input  ? "after a second build, which calls "
-                                 : "in a second run",
-                        input ? input : "", difference),
-                advice);
+        report_mismatch(c, repeated ? CW_REPEAT_DIFFERS : CW_TWINS_DIFFER,
+                        cw_text("did not do the same %s%s: %s",
+                                repeated ? "when rolled back and repeated"
+                                : input  ? "after a second build, which calls "
+                                         : "in a second run",
+                                input ? input : "", difference),
+                        advice);
     free(difference);
 }
 
-static char *compare_fully(const check *c, const cw_outcome *a, const cw_outcome *b, bool repeated)
+/* After start, the twins of a model in C hold different garbage, so their bytes aren't compared. */
+static char *compare(const check *c, const cw_outcome *a, const cw_outcome *b, bool repeated)
 {
     char *difference = cw_compare_traces(a, b);
-    return difference ? difference : cw_compare_pieces(&c->layouts, a, b, repeated);
+    if (difference)
+        return difference;
+    if (cw_is_inspected(&c->twin.inspection))
+        return cw_inspection_compare(&c->twin.inspection, c->findings.now.entity, a, b);
+    difference = cw_compare_payload_sizes(a, b);
+    if (difference || !(repeated || c->findings.now.stage == CW_IN_START))
+        return difference;
+    return cw_compare_pieces(&c->layouts, a, b, repeated);
 }
 
 static void halt_on_error(check *c, const char *kind, const char *cause)
 {
-    cw_watch_catch_up(&c->watch);
+    catch_up(c);
     size_t length = strlen(cause);
     while (length && cause[length - 1] == '\n')
         length--;
@@ -154,7 +187,9 @@ static void heed_hooks(check *c, const cw_subject *subject)
 {
     const char *error = cw_world_hook_error(subject->world);
     if (error)
-        halt_on_error(c, "model error in a state hook", error);
+        halt_on_error(
+            c, inspector_of(c) ? "can't be saved or restored" : "model error in a state hook",
+            error);
 }
 
 static void call(check *c, cw_subject *subject, cw_outcome *outcome, bool with_state)
@@ -183,7 +218,7 @@ static void repeat_in_twin(check *c)
     if (!c->halted)
         call(c, &c->twin, &c->repeat_outcome, true);
     if (!c->halted)
-        report_difference(c, compare_fully(c, &c->twin_outcome, &c->repeat_outcome, true), true);
+        report_difference(c, compare(c, &c->twin_outcome, &c->repeat_outcome, true), true);
     c->repeats++;
 }
 
@@ -214,17 +249,13 @@ static void examine(check *c)
         call_twin(c, thorough);
     cw_pointer_search search = {c->first.world, &c->first.traps, &c->layouts};
     /* So it does after a pointer, which the model might follow once it is stale. */
-    if (!c->halted)
+    if (!c->halted && !inspector_of(c))
         c->halted = cw_find_pointers(&search, &c->outcome, twinned ? &c->twin_outcome : NULL) ||
                     keeps_memory;
     if (twin_is_useful(c) && thorough && stage == CW_IN_EVENT)
         repeat_in_twin(c);
     if (twin_is_useful(c))
-        report_difference(c,
-                          stage == CW_IN_START
-                              ? compare_fully(c, &c->outcome, &c->twin_outcome, false)
-                              : cw_compare_traces(&c->outcome, &c->twin_outcome),
-                          false);
+        report_difference(c, compare(c, &c->outcome, &c->twin_outcome, false), false);
     if (twin_is_useful(c))
         cw_world_commit(c->twin.world);
     cw_world_commit(c->first.world);
@@ -248,13 +279,12 @@ static void examine_each_entity(check *c, cw_occasion stage)
             cw_world_turn_to(c->twin.world, stage, id);
         examine(c);
     }
-    cw_watch_catch_up(&c->watch);
+    catch_up(c);
 }
 
 static void examine_events(check *c, double deadline)
 {
-    cw_moment next;
-    while (may_go_on(c) && cw_world_next_event(c->first.world, &next)) {
+    while (may_go_on(c) && cw_world_has_event(c->first.world)) {
         bool found = c->findings.subjects.count;
         if (found && c->event_limit > c->events + EVENTS_AFTER_A_FINDING)
             c->event_limit = c->events + EVENTS_AFTER_A_FINDING;
@@ -262,14 +292,14 @@ static void examine_events(check *c, double deadline)
                        (found || cw_world_step(c->first.world) < LONG_CHAIN);
         if (c->cut_short)
             break;
-        c->findings.now = next;
-        c->time = next.time;
-        if (twin_is_useful(c))
-            cw_world_next_event(c->twin.world, &next);
+        c->findings.now = cw_world_take_event(c->first.world);
+        c->time = c->findings.now.time;
+        if (twin_is_useful(c) && cw_world_has_event(c->twin.world))
+            cw_world_take_event(c->twin.world);
         c->events++;
         examine(c);
     }
-    cw_watch_catch_up(&c->watch);
+    catch_up(c);
 }
 
 /* `earlier` is the run that left clues to follow, or NULL. */
@@ -277,8 +307,11 @@ static void run(check *c, const cw_options *options, const check *earlier)
 {
     bool bounded = !isfinite(options->end);
     *c = (check){.options = options, .event_limit = bounded ? MOST_EVENTS : UINT64_MAX};
-    if (!cw_subject_init(&c->first, options, &c->findings, false))
+    cw_words clues = earlier ? earlier->first.inspection.clues : (cw_words){0};
+    cw_checking role = {.clue_count = clues.count, .clues = clues.at};
+    if (!cw_subject_init(&c->first, options, &c->findings, role) || c->first.inspection.fatal)
         return;
+    c->findings.inspector = inspector_of(c);
     if (earlier)
         c->event_limit = earlier->events;
     else
@@ -312,12 +345,13 @@ static char *describe_soundness(const check *c)
     char *limit = cw_text("\nThe model had more to do: without --end, a check stops after %d "
                           "events or %d seconds.",
                           MOST_EVENTS, MOST_SECONDS);
-    char *text = cw_text(
-        "No findings in %u entities and %" PRIu64 " events up to time %s; %" PRIu64
-        " were rolled back and repeated.%s%s",
-        c->first.job.model.spec.count, c->events, cw_digits(c->time).text, c->repeats,
-        c->cut_short ? limit : "",
-        c->first.image.library ? "" : "\nWith no model file, statics and calls were not watched.");
+    char *text = cw_text("No findings in %u entities and %" PRIu64 " events up to time %s; %" PRIu64
+                         " were rolled back and repeated.%s%s",
+                         c->first.job.model.spec.count, c->events, cw_digits(c->time).text,
+                         c->repeats, c->cut_short ? limit : "",
+                         c->first.image.library || inspector_of(c)
+                             ? ""
+                             : "\nWith no model file, statics and calls were not watched.");
     free(limit);
     return text;
 }
@@ -342,7 +376,7 @@ cw_result *cw_check(const cw_options *options)
     check c;
     run(&c, options, NULL);
     cw_result *result = NULL;
-    if (c.watch.found.count && !c.first.job.problem.text) {
+    if ((c.watch.found.count || c.first.inspection.clues.count) && !c.first.job.problem.text) {
         cw_options quiet = *options;
         quiet.warning = ignore_warning;
         check again;

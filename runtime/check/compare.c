@@ -56,6 +56,15 @@ static char *compare_piece(const cw_layouts *layouts, const cw_piece *piece, con
     return NULL;
 }
 
+char *cw_compare_payload_sizes(const cw_outcome *first, const cw_outcome *second)
+{
+    for (size_t i = 0; i < first->pieces.count && i < second->pieces.count; i++)
+        if (first->pieces.at[i].kind == CW_PIECE_PAYLOAD &&
+            first->pieces.at[i].size != second->pieces.at[i].size)
+            return cw_text("it sent other events");
+    return NULL;
+}
+
 char *cw_compare_pieces(const cw_layouts *layouts, const cw_outcome *first,
                         const cw_outcome *second, bool repeated)
 {

@@ -11,5 +11,7 @@ char *cw_compare_traces(const cw_outcome *first, const cw_outcome *second);
  * shows it. Unless the second `repeated` the first, in one world, arrays count as garbage too. */
 char *cw_compare_pieces(const cw_layouts *layouts, const cw_outcome *first,
                         const cw_outcome *second, bool repeated);
+/* For outcomes with the same traces. */
+char *cw_compare_payload_sizes(const cw_outcome *first, const cw_outcome *second);
 
 #endif

@@ -1,15 +1,22 @@
 /* runtime/check/findings.c: a numbered list of who did what, and what to do about it. */
 #include "runtime/check/findings.h"
 
-static char *describe(const cw_moment *m)
+static char *describe(const cw_findings *findings)
 {
+    const cw_moment *m = &findings->now;
     if (m->stage == CW_IN_BUILD)
         return cw_text("build");
     if (m->stage != CW_IN_EVENT)
         return cw_text("entity %u (%s) in %s", m->entity, m->type->name,
                        m->stage == CW_IN_START ? "start" : "finish");
-    return cw_text("entity %u (%s) at time %s, in an event of kind %u from entity %u", m->entity,
-                   m->type->name, cw_digits(m->time).text, m->kind, m->sender);
+    const cw_inspector *inspector = findings->inspector;
+    char *event = inspector ? inspector->name_event(inspector->data, m->payload) : NULL;
+    if (!event)
+        event = cw_text("an event of kind %u", m->kind);
+    char *text = cw_text("entity %u (%s) at time %s, in %s from entity %u", m->entity,
+                         m->type->name, cw_digits(m->time).text, event, m->sender);
+    free(event);
+    return text;
 }
 
 void cw_find(cw_findings *findings, char *deed, const char *advice)
@@ -21,7 +28,7 @@ void cw_find(cw_findings *findings, char *deed, const char *advice)
         }
     }
     CW_PUSH(findings->subjects) = deed;
-    char *moment = describe(&findings->now);
+    char *moment = describe(findings);
     char *text = cw_text("%zu. %s:\n   %s\n%s%s%s", findings->subjects.count, moment, deed,
                          advice ? "   " : "", advice ? advice : "", advice ? "\n" : "");
     cw_append(&findings->text, text, strlen(text));

@@ -3,6 +3,7 @@
 #define CW_CHECK_FINDINGS_H
 
 #include "core/memory.h"
+#include "cwarp_binding.h"
 
 enum { CW_MOST_FINDINGS = 20 };
 
@@ -14,12 +15,14 @@ typedef struct cw_moment {
     cw_id entity, sender;
     const cw_type *type;
     unsigned kind;
+    cw_encoded payload; /* valid until the next moment */
     double time;
 } cw_moment;
 
 /* All zeroes is none. */
 typedef struct cw_findings {
-    cw_moment now; /* what the next finding is blamed on */
+    cw_moment now;                 /* what the next finding is blamed on */
+    const cw_inspector *inspector; /* names the events, or NULL */
     CW_ARRAY(char *) subjects;
     cw_bytes text;
 } cw_findings;

@@ -26,13 +26,14 @@ static const char *load(cw_subject *subject, const char *file)
 }
 
 bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings *findings,
-                     bool twin)
+                     cw_checking role)
 {
-    *subject =
-        (cw_subject){.options = *options,
-                     .image.file = -1,
-                     .traps = {.image = &subject->image, .findings = findings, .elsewhere = twin},
-                     .job = {.options = &subject->options, .folder.lock = -1}};
+    *subject = (cw_subject){
+        .options = *options,
+        .image.file = -1,
+        .traps = {.image = &subject->image, .findings = findings, .elsewhere = role.is_twin},
+        .inspection = {.shown = role, .findings = findings},
+        .job = {.options = &subject->options, .folder.lock = -1}};
     cw_problem *problem = &subject->job.problem;
     const char *failure = !options->build && !options->model_kind && options->model_file
                               ? load(subject, options->model_file)
@@ -40,7 +41,7 @@ bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings
     if (failure)
         return CW_RAISE(problem, CW_FAILED, "can't load a copy of the model: %s", failure);
     cw_traps_select(&subject->traps);
-    bool built = cw_job_build(&subject->job, &subject->options);
+    bool built = cw_job_build(&subject->job, &subject->options, &subject->inspection);
     cw_traps_select(NULL);
     if (!built)
         return false;
@@ -53,7 +54,7 @@ bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings
 void cw_subject_destroy(cw_subject *subject)
 {
     cw_findings unheard = {0}; /* hooks and destructors may now free what they like */
-    subject->traps.findings = &unheard;
+    subject->traps.findings = subject->inspection.findings = &unheard;
     cw_traps_select(&subject->traps);
     cw_world_destroy(subject->world);
     dwarf_end(subject->traps.debug);
@@ -61,6 +62,7 @@ void cw_subject_destroy(cw_subject *subject)
     cw_traps_select(NULL);
     cw_traps_destroy(&subject->traps);
     cw_job_destroy(&subject->job);
+    CW_RELEASE(subject->inspection.clues);
     if (subject->original)
         dlclose(subject->original);
 }
@@ -80,6 +82,8 @@ bool cw_subject_call(cw_subject *subject, cw_outcome *outcome, bool with_state)
     traps->escape = &escape;
     cw_world_call(subject->world, traps->fill, traps->elsewhere ? TWIN_STACK_SHIFT : 0);
     traps->escape = NULL;
+    if (subject->inspection.fatal)
+        return false;
     cw_world_observe(subject->world, outcome, with_state);
     return true;
 }

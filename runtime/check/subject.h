@@ -2,6 +2,7 @@
 #ifndef CW_CHECK_SUBJECT_H
 #define CW_CHECK_SUBJECT_H
 
+#include "runtime/check/inspection.h"
 #include "runtime/check/traps.h"
 #include "runtime/check/world.h"
 #include "runtime/job.h"
@@ -11,16 +12,18 @@ typedef struct cw_subject {
     void *original; /* the model's file, loaded so that the copy finds its libraries */
     cw_image image; /* empty without a model file */
     cw_traps traps;
+    cw_inspection inspection;
     cw_job job;
     cw_world *world;
 } cw_subject;
 
 /* Loads and builds it. On failure see job.problem. Either way, call cw_subject_destroy. */
 bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings *findings,
-                     bool twin);
+                     cw_checking role);
 void cw_subject_destroy(cw_subject *subject);
 
-/* Makes the world's current call and observes it. False if it tried to end the process. */
+/* Makes the world's current call and observes it. False if the check can't go on, as when the
+ * handler tried to end the process. */
 bool cw_subject_call(cw_subject *subject, cw_outcome *outcome, bool with_state);
 
 #endif

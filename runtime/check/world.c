@@ -100,22 +100,32 @@ static bool is_cancelled(const cw_world *world, const cw_envelope *e)
     return e->tag & CW_TIMER && !cw_timers_has(&extras->timers, cw_send_count(e));
 }
 
-bool cw_world_next_event(cw_world *world, cw_moment *moment)
+bool cw_world_has_event(cw_world *world)
 {
-    do {
-        drop(&world->event);
-        const cw_envelope *least = cw_pending_peek(&world->future);
-        if (!least || least->time >= world->end || least->time > world->stop)
+    for (const cw_envelope *least; (least = cw_pending_peek(&world->future));) {
+        if (least->time >= world->end || least->time > world->stop)
             return false;
-        world->event = *least;
+        if (!is_cancelled(world, least))
+            return true;
+        cw_envelope cancelled = *least;
         cw_pending_pop(&world->future, least);
-    } while (is_cancelled(world, &world->event));
+        drop(&cancelled);
+    }
+    return false;
+}
+
+cw_moment cw_world_take_event(cw_world *world)
+{
+    drop(&world->event);
+    const cw_envelope *least = cw_pending_peek(&world->future);
+    world->event = *least;
+    cw_pending_pop(&world->future, least);
     cw_world_turn_to(world, CW_IN_EVENT, world->event.to);
     world->moment.time = world->last_time = world->event.time;
     world->moment.sender = world->event.sender;
     world->moment.kind = cw_kind_of(&world->event);
-    *moment = world->moment;
-    return true;
+    world->moment.payload = (cw_encoded){cw_payload(&world->event), cw_payload_size(&world->event)};
+    return world->moment;
 }
 
 uint32_t cw_world_step(const cw_world *world)
@@ -201,7 +211,7 @@ static void observe_sends(cw_world *world, cw_outcome *outcome)
 {
     drop_sends(world);
     for (const cw_envelope *e; (e = cw_pending_peek(&world->lp->pending));) {
-        uint64_t facts[] = {cw_double_bits(e->time), e->to, e->order, cw_payload_size(e)};
+        uint64_t facts[] = {cw_double_bits(e->time), e->to, e->order};
         cw_append(&outcome->traces[CW_TRACE_SENDS], facts, sizeof facts);
         add_piece(outcome,
                   (cw_piece){.kind = CW_PIECE_PAYLOAD,

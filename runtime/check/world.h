@@ -48,9 +48,11 @@ void cw_outcome_destroy(cw_outcome *outcome);
 cw_world *cw_world_create(const cw_builder *model, double end);
 void cw_world_destroy(cw_world *world);
 
-/* Each makes a call the current one. The second is false if no event is left before the end. */
+/* Whether an event is left before the end. */
+bool cw_world_has_event(cw_world *world);
+/* Each makes a call the current one. The second needs an event to be left. */
 cw_moment cw_world_turn_to(cw_world *world, cw_occasion stage, cw_id entity);
-bool cw_world_next_event(cw_world *world, cw_moment *moment);
+cw_moment cw_world_take_event(cw_world *world);
 /* How many zero delays in a row led to the current event. */
 uint32_t cw_world_step(const cw_world *world);
 /* Roughly what saving the current entity would copy. */

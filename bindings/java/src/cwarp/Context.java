@@ -1,5 +1,6 @@
 package cwarp;
 
+import cwarp.check.Inspector;
 import cwarp.codec.Decoder;
 import cwarp.codec.Encoder;
 import cwarp.codec.StateException;
@@ -31,6 +32,7 @@ final class Context {
     private final Draws draws;
     private final Encoder encoder;
     private final Decoder decoder;
+    private final Inspector inspector; // null outside a check, which never pulls events
     private Thread thread;
     private int self = NOBODY;
 
@@ -41,6 +43,10 @@ final class Context {
         draws = new Draws(exchange, this::checkHandling);
         encoder = new Encoder(world.schema());
         decoder = new Decoder(world.schema());
+        inspector = world.inspector();
+        if (inspector != null) {
+            encoder.onHazard(inspector::hazard);
+        }
     }
 
     /** The context whose handler is running on this thread, or null. */
@@ -79,7 +85,12 @@ final class Context {
             return 0;
         }
         adoptThread();
-        run(what, id);
+        if (inspector == null) {
+            run(what, id);
+        } else if (inspector.admits(what, id)) {
+            run(what, id);
+            inspector.afterHandler();
+        }
         if (what == START) {
             encode(id); // so that a sequential run refuses what a parallel one would
         }
@@ -163,6 +174,9 @@ final class Context {
 
     private void restore(int id) {
         try {
+            if (inspector != null) {
+                inspector.beforeRestore(id);
+            }
             decoder.decodeState(entities[id], receive());
         } catch (Throwable thrown) {
             giveUp(id, thrown);

@@ -1,5 +1,6 @@
 package cwarp;
 
+import cwarp.check.Inspector;
 import cwarp.codec.Schema;
 import cwarp.codec.StateException;
 import java.util.function.Supplier;
@@ -10,6 +11,7 @@ final class World {
     private Model model;
     private Entity[] entities = new Entity[0];
     private Schema schema;
+    private Inspector inspector;
 
     World(Supplier<? extends Model> source) {
         this.source = source;
@@ -20,13 +22,23 @@ final class World {
         SystemOut.capture();
         Builder builder = new Builder(b);
         try {
+            inspector = Inspector.of(b);
             model = source.get();
             Thread.currentThread().setContextClassLoader(classLoader());
             model.build(builder);
             entities = builder.entities();
             schema = new Schema(Entity.class, model, builder.sharedObjects(), entities);
             Native.signature(b, schema.signature());
-        } catch (Builder.Refusal | StateException refusal) {
+            if (inspector != null) {
+                inspector.begin(model, entities, schema, builder::warn);
+            }
+        } catch (StateException refusal) {
+            if (inspector != null) {
+                inspector.refuse(refusal.getMessage());
+            } else {
+                Native.refuse(b, Context.utf8(refusal.getMessage()));
+            }
+        } catch (Builder.Refusal refusal) {
             Native.refuse(b, Context.utf8(refusal.getMessage()));
         } catch (Throwable thrown) {
             Native.refuse(b, Context.utf8("in build: " + Traces.describe(thrown)));
@@ -45,6 +57,11 @@ final class World {
 
     Schema schema() {
         return schema;
+    }
+
+    /** Null outside a check. */
+    Inspector inspector() {
+        return inspector;
     }
 
     ClassLoader classLoader() {

@@ -1,0 +1,122 @@
+package cwarp.check;
+
+import cwarp.Entity;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.security.CodeSource;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Tells the model's own classes from those of libraries and the JDK. They are the ones that come
+ * from the same jar or folder as the model or one of its entities.
+ */
+final class Classes {
+    private final Set<String> homes = new HashSet<>();
+    private final Map<Class<?>, Boolean> owned = new HashMap<>();
+    private final Map<Class<?>, List<Field>> fields = new HashMap<>();
+
+    Classes(Collection<Class<?>> roots) {
+        roots.forEach(root -> homes.add(homeOf(root)));
+    }
+
+    private static String homeOf(Class<?> type) {
+        CodeSource source = type.getProtectionDomain().getCodeSource();
+        return source == null ? "" : String.valueOf(source.getLocation());
+    }
+
+    boolean isOwn(Class<?> type) {
+        return owned.computeIfAbsent(type,
+                t -> !t.isArray() && !isJdk(t) && !isCwarp(t) && homes.contains(homeOf(t)));
+    }
+
+    static boolean isJdk(Class<?> type) {
+        ClassLoader loader = type.getClassLoader();
+        return loader == null || loader == ClassLoader.getPlatformClassLoader();
+    }
+
+    private static boolean isCwarp(Class<?> type) {
+        return type.getClassLoader() == Entity.class.getClassLoader()
+                && homeOf(type).equals(homeOf(Entity.class))
+                && (type.getPackageName() + ".").startsWith("cwarp.");
+    }
+
+    /** The readable instance fields, inherited ones too, but for the JDK's and Entity's. */
+    List<Field> fieldsOf(Class<?> type) {
+        return fields.computeIfAbsent(type, leaf -> {
+            List<Field> all = new ArrayList<>();
+            for (Class<?> c = leaf; c != null && c != Entity.class && !isJdk(c);
+                    c = c.getSuperclass()) {
+                all.addAll(declared(c, false));
+            }
+            return all;
+        });
+    }
+
+    static List<Field> declared(Class<?> type, boolean statics) {
+        List<Field> chosen = new ArrayList<>();
+        try {
+            for (Field field : type.getDeclaredFields()) {
+                if (Modifier.isStatic(field.getModifiers()) == statics
+                        && !(statics && field.isSynthetic()) && field.trySetAccessible()) {
+                    chosen.add(field);
+                }
+            }
+        } catch (LinkageError absent) { // the type of a field, in an optional library
+            return List.of();
+        }
+        return chosen;
+    }
+
+    /** Loads what {@code user} calls {@code name}, without initialising it. */
+    static Optional<Class<?>> find(String name, Class<?> user) {
+        try {
+            return Optional.of(Class.forName(name, false, user.getClassLoader()));
+        } catch (ClassNotFoundException | LinkageError absent) {
+            return Optional.empty();
+        }
+    }
+
+    /** The type, its superclasses in order, and then its interfaces. */
+    static List<Class<?>> lineage(Class<?> type) {
+        List<Class<?>> all = new ArrayList<>();
+        for (Class<?> c = type; c != null; c = c.getSuperclass()) {
+            all.add(c);
+        }
+        for (int i = 0; i < all.size(); i++) {
+            for (Class<?> face : all.get(i).getInterfaces()) {
+                if (!all.contains(face)) {
+                    all.add(face);
+                }
+            }
+        }
+        return all;
+    }
+
+    /** Whether its hashCode differs from one JVM to the next. */
+    static boolean hashesByIdentity(Class<?> type) {
+        try {
+            Class<?> declarer = type.getMethod("hashCode").getDeclaringClass();
+            return declarer == Object.class || declarer == Enum.class;
+        } catch (NoSuchMethodException | LinkageError unknown) { // as for most interfaces
+            return false;
+        }
+    }
+
+    static String nameOf(Class<?> type) {
+        if (type.isHidden()) {
+            return "lambda";
+        }
+        return type.isAnonymousClass() ? type.getName() : type.getSimpleName();
+    }
+
+    static String nameOf(Field field) {
+        return nameOf(field.getDeclaringClass()) + "." + field.getName();
+    }
+}

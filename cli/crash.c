@@ -14,6 +14,7 @@
 
 enum { SPARE_STACK_BYTES = 64 << 10 };
 
+static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
 static const char *_Atomic last_advice; /* NULL unless a run is being watched */
 
 static bool explain(const char *cause)
@@ -40,7 +41,6 @@ static void on_early_exit(void)
 
 void crash_watch(const char *advice)
 {
-    static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
     static char spare_stack[SPARE_STACK_BYTES]; /* for after an endless recursion */
     stack_t stack;
     if (sigaltstack(NULL, &stack) == 0 && (stack.ss_flags & SS_DISABLE))
@@ -61,6 +61,15 @@ void crash_watch(const char *advice)
 void crash_unwatch(void)
 {
     atomic_store(&last_advice, NULL);
+}
+
+void crash_release_signals(void)
+{
+    for (size_t i = 0; i < COUNT_OF(crashes); i++) {
+        struct sigaction present;
+        if (sigaction(crashes[i], NULL, &present) == 0 && present.sa_handler == on_crash)
+            (void)signal(crashes[i], SIG_DFL);
+    }
 }
 
 void crash_exit(const char *cause)

@@ -14,20 +14,24 @@
 #include <unistd.h>
 
 #define WOULD_NOT_START "the JVM would not start; check its options"
+#define SERIAL_COLLECTOR "-XX:+UseSerialGC" /* the other cores are for the other LPs */
 
 /* The user's come later, and so overrule these. */
 static const char *const default_options[] = {
     "-Xrs", /* Ctrl-C is ours */
     "--enable-native-access=ALL-UNNAMED",
-    /* Memory is flat from the start, and many LPs fit a machine. Unlike -Xms, a percentage can't
-     * conflict with the user's -Xmx. */
-    "-Xmn8m", "-XX:InitialRAMPercentage=0",
     "-Xss8m",                         /* or the main thread would have less stack than an LP's */
-    "-XX:-OmitStackTraceInFastThrow", /* a rolled-back exception may be thrown often */
+    "-XX:-OmitStackTraceInFastThrow", /* an exception may be rolled back often, then committed */
     "-XX:-UsePerfData",               /* a killed LP would leave its file behind */
     "-XX:+DisplayVMOutputToStderr",
-    /* What a model prints must not depend on the machine. */
-    "-Dfile.encoding=UTF-8", "-Duser.language=en", "-Duser.country=US", NULL};
+    "-Dfile.encoding=UTF-8", /* what a model prints must not depend on the machine */
+    "-Duser.language=en",
+    "-Duser.country=US",
+    NULL};
+
+/* Memory is flat from the start, and many LPs fit a machine. Unlike -Xms, a percentage can't
+ * conflict with the user's -Xmx. */
+static const char *const serial_options[] = {"-Xmn8m", "-XX:InitialRAMPercentage=0", NULL};
 
 static const java_launcher *launcher; /* once the JVM runs */
 
@@ -47,32 +51,36 @@ const char *java_default_collector(void)
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (variable(names[i]) && chooses_collector(variable(names[i])))
             return NULL;
-    return "-XX:+UseSerialGC";
+    return SERIAL_COLLECTOR;
 }
 
 static words options_for(const jdk *java, const char *const *settings)
 {
-    words options = {0};
-    words_add_all(&options, default_options);
-    words_add(&options, format("-Djava.class.path=%s", java->cwarp_jar));
-    words_add(&options, format("-Dcwarp.library=%s", java->jni_library));
     /* A JVM refuses two collectors, so only the last is passed on. */
     const char *collector = java_default_collector();
+    words others = {0};
     for (; *settings; settings++) {
         if (starts_with(*settings, "-XX:") && chooses_collector(*settings))
             collector = *settings;
         else
-            words_add(&options, *settings);
+            words_add(&others, *settings);
     }
+    words options = {0};
+    words_add_all(&options, default_options);
+    words_add(&options, format("-Djava.class.path=%s", java->cwarp_jar));
+    words_add(&options, format("-Dcwarp.library=%s", java->jni_library));
     if (collector)
         words_add(&options, collector);
+    if (collector && strcmp(collector, SERIAL_COLLECTOR) == 0)
+        words_add_all(&options, serial_options);
+    words_add_all(&options, words_array(&others));
     return options;
 }
 
 static void on_system_exit(int status)
 {
     (void)status;
-    crash_exit("\ncwarp: the model called System.exit. To end a run, use stop or throw.\n");
+    crash_exit("\ncwarp: the model called System.exit. To end a run, use stopRun, or throw.\n");
 }
 
 /* Left to itself the JVM would exit with 1, which means a model error. */
@@ -98,6 +106,7 @@ static const char *start_jvm(const char *const *settings)
     if (!found)
         return format("can't load Java: %s", dlerror());
     words options = options_for(&java, settings);
+    crash_release_signals();
     if (!found->start(&(java_start){libjvm, words_array(&options), on_system_exit, on_abort}))
         return WOULD_NOT_START;
     launcher = found;

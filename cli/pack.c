@@ -44,6 +44,7 @@ static words recipe_for(const jdk *java, const words *command, bool uses_current
 static cw_status run_packer(const char *model, words *command, const char *work)
 {
     words_add(command, work);
+    unsetenv("JDK_JAVA_OPTIONS"); /* only this JVM would heed it */
     tool_outcome outcome = tool_run(command, NULL);
     if (signals_interrupted()) {
         complain("interrupted while compiling %s", model);

@@ -11,7 +11,7 @@ set_target_properties(cwarp_jni PROPERTIES INSTALL_RPATH "$ORIGIN" BUILD_WITH_IN
 set(lib ${PROJECT_BINARY_DIR}/lib)
 set(content ${CMAKE_CURRENT_BINARY_DIR}/content)
 set(classes ${CMAKE_CURRENT_BINARY_DIR}/classes)
-set(native ${content}/META-INF/native/linux-${CMAKE_SYSTEM_PROCESSOR})
+set(native ${content}/META-INF/native/linux-${jdk_cpu})
 configure_file(pom.xml.in ${lib}/cwarp.pom @ONLY)
 configure_file(MANIFEST.MF.in MANIFEST.MF @ONLY)
 

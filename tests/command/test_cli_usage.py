@@ -56,7 +56,8 @@ def options_in_help(cwarp, verb):
 
 def test_each_verb_offers_its_own_options(cwarp):
     run = options_in_help(cwarp, "run")
-    assert run - options_in_help(cwarp, "resume") == {"--param", "--seed", "--dir"}
+    kept = {"--param", "--seed", "--dir", "--class-path", "--model-class"}
+    assert run - options_in_help(cwarp, "resume") == kept
     assert "--lps" in run - options_in_help(cwarp, "check")
 
 

@@ -73,6 +73,13 @@ def test_a_c_model_runs_through_a_link_to_the_command(cwarp, prefix, write_model
     assert cwarp("run", write_model(MODEL), program=link, expect=0).stdout == OUTPUT
 
 
+def test_a_java_model_runs(cwarp, prefix, java):
+    model = REPOSITORY / "tests/command/programs/Probe.java"
+    run = cwarp("run", model, "-p", "act=home", "--lps", 1, program=prefix / "bin/cwarp", expect=0)
+    assert run.stdout == f"{java.home}\n"
+    assert f"libcwarp.so.0 => {prefix}/" in call("ldd", prefix / "lib/libcwarp_jni.so")
+
+
 def test_the_api_manual_builds_programs_against_it(cwarp, prefix, tmp_path):
     # The shell splits pkg-config's answer at spaces, so the page needs a plain path.
     plain = tmp_path / "prefix"

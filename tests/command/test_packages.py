@@ -28,9 +28,9 @@ class Machine:
         (self.folder / name).write_text(f"#!/bin/sh\n{script}\n")
         (self.folder / name).chmod(0o755)
 
-    def prepare(self):
+    def prepare(self, purpose="build"):
         return subprocess.run(
-            [REPOSITORY / "scripts/install_packages.sh", "build"], cwd=self.folder, text=True,
+            [REPOSITORY / "scripts/install_packages.sh", purpose], cwd=self.folder, text=True,
             env={"PATH": str(self.folder)}, stdin=subprocess.DEVNULL, capture_output=True,
             timeout=COMMAND_SECONDS,
         )
@@ -47,6 +47,13 @@ def test_root_installs_what_is_missing_and_only_once(machine):
     assert (again.returncode, again.stdout, again.stderr) == (0, "", "")
     update, install = machine.log.read_text().splitlines()
     assert update.endswith("update") and install.endswith(INSTALL)
+
+
+@pytest.mark.parametrize("javac, installs", [("true", False), ("false", True)])
+def test_a_jdk_is_installed_unless_one_is_new_enough(machine, javac, installs):
+    machine.add("javac", javac)
+    machine.prepare("java")
+    assert ("default-jdk-headless" in machine.log.read_text()) == installs
 
 
 def test_a_user_installs_through_sudo(machine):

@@ -1,5 +1,6 @@
 package cwarp;
 
+import cwarp.pack.Packer;
 import java.io.File;
 import java.io.IOException;
 import java.lang.reflect.Constructor;
@@ -7,6 +8,7 @@ import java.lang.reflect.InvocationTargetException;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.function.Supplier;
 import java.util.jar.JarFile;
 import java.util.jar.Manifest;
@@ -38,9 +40,8 @@ final class Launcher implements Supplier<Model> {
                     .asSubclass(Model.class).getDeclaredConstructor();
             constructor.setAccessible(true);
             return constructor.newInstance();
-        } catch (InvocationTargetException thrown) {
-            throw new Builder.Refusal(
-                    "in the model's constructor: " + Traces.describe(thrown.getCause()));
+        } catch (InvocationTargetException | ExceptionInInitializerError thrown) {
+            throw new Builder.Refusal("in making the model: " + describeCause(thrown));
         } catch (UnsupportedClassVersionError newer) {
             throw new Builder.Refusal(newer.getMessage() + ". This is Java "
                     + Runtime.version().feature() + "; name another in JAVA_HOME");
@@ -49,11 +50,27 @@ final class Launcher implements Supplier<Model> {
         }
     }
 
+    /** Leaves out the frames of the reflection that called the model. */
+    private static String describeCause(Throwable wrapper) {
+        Throwable thrown = wrapper.getCause() == null ? wrapper : wrapper.getCause();
+        StackTraceElement[] frames = thrown.getStackTrace();
+        int end = 0;
+        while (end < frames.length
+                && !frames[end].getClassName().equals(Launcher.class.getName())) {
+            end++;
+        }
+        while (end > 0 && "java.base".equals(frames[end - 1].getModuleName())) {
+            end--;
+        }
+        thrown.setStackTrace(Arrays.copyOf(frames, end));
+        return Traces.describe(thrown);
+    }
+
     private String modelName() throws IOException {
         try (JarFile file = new JarFile(jar, false)) {
             Manifest manifest = file.getManifest();
             String name = manifest == null ? null
-                    : manifest.getMainAttributes().getValue(cwarp.pack.Packer.MODEL_ATTRIBUTE);
+                    : manifest.getMainAttributes().getValue(Packer.MODEL_ATTRIBUTE);
             if (name == null) {
                 throw new IOException("its manifest names no model");
             }

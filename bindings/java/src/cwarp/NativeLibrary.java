@@ -38,11 +38,9 @@ final class NativeLibrary {
         }
     }
 
-    /** As uname names it. */
     private static String platform() {
-        String cpu = System.getProperty("os.arch");
         return System.getProperty("os.name").toLowerCase(Locale.ROOT).replace(" ", "") + "-"
-                + (cpu.equals("amd64") ? "x86_64" : cpu);
+                + System.getProperty("os.arch");
     }
 
     private static void loadFromJar() {

@@ -55,7 +55,8 @@ final class Compilation extends ForwardingJavaFileManager<StandardJavaFileManage
         List<String> options = new ArrayList<>(
                 List.of("-g", "-proc:none", "-Xprefer:source", "-XDstringConcat=inline"));
         if (Boolean.getBoolean("cwarp.preview")) {
-            options.addAll(List.of("--enable-preview", "-source", "" + Runtime.version().feature()));
+            String version = Integer.toString(Runtime.version().feature());
+            options.addAll(List.of("--enable-preview", "-source", version));
         }
         if (!ToolProvider.getSystemJavaCompiler()
                 .getTask(null, this, null, options, null, List.of(main)).call()) {

@@ -27,8 +27,8 @@ final class Contents {
     private static final int MOST_MIB = 240; // with the jar's own bytes, what the cache will take
     private static final String CLASS = ".class";
     /** What describes one jar, such as its signature, and would be false of the whole. */
-    private static final Pattern OF_ONE_JAR = Pattern.compile(
-            "(?i)module-info\\.class|META-INF/(MANIFEST\\.MF|INDEX\\.LIST|[^/]*\\.(SF|RSA|DSA|EC))");
+    private static final Pattern OF_ONE_JAR = Pattern.compile("(?i)module-info\\.class"
+            + "|META-INF/(MANIFEST\\.MF|INDEX\\.LIST|[^/]*\\.(SF|RSA|DSA|EC))");
 
     private final Inputs inputs;
     private final Map<String, byte[]> files = new TreeMap<>();
@@ -49,7 +49,8 @@ final class Contents {
             return;
         }
         inputs.addFile(entry);
-        try (JarFile jar = new JarFile(entry.toFile(), false, ZipFile.OPEN_READ, Runtime.version())) {
+        try (JarFile jar =
+                new JarFile(entry.toFile(), false, ZipFile.OPEN_READ, Runtime.version())) {
             for (JarEntry file : jar.versionedStream().toList()) {
                 if (!file.isDirectory()) {
                     put(file.getName(), read(jar.getInputStream(file), entry));
@@ -83,8 +84,8 @@ final class Contents {
             byte[] bytes = stream.readNBytes(room + 1);
             room -= bytes.length;
             if (room < 0) {
-                throw new Problem("with " + origin + ", the model and its class path hold more than "
-                        + MOST_MIB + " MiB. Pass data as file parameters instead");
+                throw new Problem("with " + origin + ", the model and its class path hold "
+                        + "more than " + MOST_MIB + " MiB. Pass data as file parameters instead");
             }
             return bytes;
         }

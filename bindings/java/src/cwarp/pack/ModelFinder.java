@@ -88,8 +88,9 @@ final class ModelFinder extends ClassLoader {
         return failure instanceof NoClassDefFoundError ? ". Add its jar with --class-path" : "";
     }
 
-    private static boolean isModel(Class<?> type) {
-        return type != null && Model.class.isAssignableFrom(type)
+    /** A jar may have a copy of cwarp in it, whose classes don't count. */
+    private boolean isModel(Class<?> type) {
+        return type != null && type.getClassLoader() == this && Model.class.isAssignableFrom(type)
                 && !Modifier.isAbstract(type.getModifiers()) && !type.isAnonymousClass();
     }
 

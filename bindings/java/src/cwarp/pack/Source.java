@@ -13,8 +13,9 @@ import javax.tools.SimpleJavaFileObject;
 
 /** A source file, however an editor saved it: UTF-8, UTF-16 or UTF-32, with a BOM or without. */
 final class Source extends SimpleJavaFileObject {
-    private static final Pattern PACKAGE = Pattern.compile("(?:\\s++|//[^\\r\\n]*+|/\\*(?s:.*?)\\*/)*+"
-            + "package\\s+([\\p{javaJavaIdentifierPart}.]+)\\s*;");
+    private static final Pattern PACKAGE = Pattern.compile(
+            "(?:\\s++|//[^\\r\\n]*+|/\\*(?s:.*?)\\*/)*+" // comments
+                    + "package\\s+([\\p{javaJavaIdentifierPart}.]+)\\s*;");
 
     private final Path file;
     private final String className;

@@ -19,6 +19,7 @@ public final class Builder {
     private final List<Object> shared = new ArrayList<>();
     private Thread owner = Thread.currentThread();
     private Draws draws;
+    private int declared; // the entities that the engine knows of
 
     /** Carries a refusal out of build. */
     static final class Refusal extends RuntimeException {
@@ -66,7 +67,6 @@ public final class Builder {
             throw new Refusal("can't add " + count + " entities");
         }
         int first = open().entities.size();
-        int undeclared = first;
         for (int index = 0; index < count; index++) {
             Entity entity = Objects.requireNonNull(factory.apply(index), "add was given no entity");
             int id = first + index;
@@ -77,22 +77,21 @@ public final class Builder {
                 throw new IllegalArgumentException("this " + World.nameOf(entity.getClass())
                         + " has been added already; each id, in each run, needs a new entity");
             }
-            if (index > 0 && entity.getClass() != entities.get(undeclared).getClass()) {
-                undeclared = declareFrom(undeclared);
+            if (declared < id && entity.getClass() != entities.get(declared).getClass()) {
+                declare();
             }
             entities.add(entity);
         }
-        declareFrom(undeclared);
         return first;
     }
 
     /** Tells the engine of the last entities, which are of one class. */
-    private int declareFrom(int first) {
-        if (first < entities.size()) {
-            Native.add(address, utf8(World.nameOf(entities.get(first).getClass())),
-                    entities.size() - first);
+    private void declare() {
+        if (declared < entities.size()) {
+            Native.add(address, utf8(World.nameOf(entities.get(declared).getClass())),
+                    entities.size() - declared);
+            declared = entities.size();
         }
-        return entities.size();
     }
 
     /**
@@ -223,7 +222,7 @@ public final class Builder {
      * @param minDelay the least delay on it
      */
     public void link(int from, int to, double minDelay) {
-        Native.link(open().address, from, to, minDelay);
+        Native.link(open().address, id("link", from), id("link", to), minDelay);
     }
 
     /**
@@ -233,7 +232,7 @@ public final class Builder {
      * @param group any number
      */
     public void place(int entity, int group) {
-        Native.place(open().address, entity, group);
+        Native.place(open().address, id("place", entity), group);
     }
 
     /**
@@ -275,11 +274,20 @@ public final class Builder {
         return this;
     }
 
+    /** C would take a negative one for a huge one. */
+    private static int id(String method, int id) {
+        if (id < 0) {
+            throw new Refusal(method + " was given entity " + id + ", but ids count from 0");
+        }
+        return id;
+    }
+
     private static String text(byte[] bytes) {
         return bytes == null ? null : new String(bytes, StandardCharsets.UTF_8);
     }
 
     Entity[] entities() {
+        declare();
         return entities.toArray(new Entity[0]);
     }
 

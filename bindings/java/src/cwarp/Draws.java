@@ -54,6 +54,13 @@ public final class Draws {
 
     /** {@return 64 random bits} */
     public long bits() {
+        guard.run();
+        return nextBits();
+    }
+
+    // Entity has checked for itself, so it calls the methods named next, which don't.
+
+    private long nextBits() {
         long bits = peek();
         advance();
         return bits;
@@ -61,7 +68,12 @@ public final class Draws {
 
     /** {@return a draw in [0, 1)} */
     public double uniform() {
-        return (bits() >>> 11) * UNIT;
+        guard.run();
+        return nextUniform();
+    }
+
+    double nextUniform() {
+        return (nextBits() >>> 11) * UNIT;
     }
 
     /**
@@ -79,6 +91,11 @@ public final class Draws {
      * @param n at least 1
      */
     public long below(long n) {
+        guard.run();
+        return nextBelow(n);
+    }
+
+    long nextBelow(long n) {
         long bits = peek();
         if (n <= 0 || Long.compareUnsigned(bits * n, n) < 0) {
             return whole(Whole.BELOW, n, 0);
@@ -93,6 +110,11 @@ public final class Draws {
      * @param mean not the rate
      */
     public double exponential(double mean) {
+        guard.run();
+        return nextExponential(mean);
+    }
+
+    double nextExponential(double mean) {
         long bits = peek();
         int layer = (int) bits & LAYERS - 1;
         double x = (bits >>> 11) * UNIT * EDGE[layer];

@@ -128,7 +128,7 @@ public abstract class Entity {
     public final void print(Output file, String text) {
         Context current = active();
         if (file.wanted()) {
-            current.print(file.index(), text);
+            current.print(file.index(), String.valueOf(text));
         }
     }
 
@@ -154,7 +154,7 @@ public abstract class Entity {
 
     /** {@return a draw in [0, 1) from this entity's own stream} */
     public final double uniform() {
-        return active().draws().uniform();
+        return active().draws().nextUniform();
     }
 
     /**
@@ -163,7 +163,7 @@ public abstract class Entity {
      * @param n at least 1
      */
     public final int below(int n) {
-        return active().draws().below(n);
+        return (int) active().draws().nextBelow(n);
     }
 
     /**
@@ -172,7 +172,7 @@ public abstract class Entity {
      * @param mean not the rate
      */
     public final double exponential(double mean) {
-        return active().draws().exponential(mean);
+        return active().draws().nextExponential(mean);
     }
 
     /** {@return this entity's stream, with more distributions; it lasts until the handler returns} */

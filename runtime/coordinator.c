@@ -8,6 +8,8 @@
 #include "runtime/description.h"
 #include "runtime/pause.h"
 
+#include <float.h>
+
 #define PROGRESS_SECONDS 0.1
 
 void cw_coordinator_init(cw_coordinator *c, cw_job *job)
@@ -22,8 +24,9 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
                           .tallies = cw_zeroed(job->plan.spec->statistic_count, sizeof(cw_tally))};
     cw_master_init(&c->master, job->plan.spec, lps, job->folder.run->end,
                    job->resumed ? job->resumed->stop : INFINITY);
-    if (job->options->paused)
-        c->master.pause = job->options->pause_at;
+    double reached = job->resumed ? fmin(job->resumed->time, DBL_MAX) : 0;
+    if (job->options->paused) /* a resume can't stand still before its checkpoint */
+        c->master.pause = fmax(job->options->pause_at, reached);
 }
 
 void cw_coordinator_destroy(cw_coordinator *c)

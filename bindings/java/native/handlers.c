@@ -149,24 +149,29 @@ cw_type handlers_type(const char *name)
         .name = name, .start = start, .handle = handle, .finish = finish, .hooks = &hooks};
 }
 
+void handlers_forget_lps(JNIEnv *env, run *r)
+{
+    for (exchange *x = atomic_exchange(&r->exchanges, NULL), *next; x; x = next) {
+        next = x->next; /* first, since its memory goes with its context */
+        (*env)->DeleteGlobalRef(env, x->context);
+    }
+}
+
 static void release(void *data)
 {
     run *r = data;
     JNIEnv *env = jvm_env();
-    for (exchange *x = r->exchanges, *next; x; x = next) {
-        next = x->next; /* first, since its memory goes with its context */
-        (*env)->DeleteGlobalRef(env, x->context);
-    }
+    handlers_forget_lps(env, r);
     (*env)->CallVoidMethod(env, r->world, java.release);
     jvm_threw(env);
     (*env)->DeleteGlobalRef(env, r->world);
 }
 
-void handlers_build(JNIEnv *env, cw_builder *b, jobject world)
+run *handlers_build(JNIEnv *env, cw_builder *b, jobject world)
 {
     run *r = cw_build_alloc(b, sizeof *r);
     if (!r)
-        return;
+        return NULL;
     r->world = (*env)->NewGlobalRef(env, world);
     cw_share(b, r);
     cw_on_release(b, release, r);
@@ -174,4 +179,5 @@ void handlers_build(JNIEnv *env, cw_builder *b, jobject world)
     (*env)->CallVoidMethod(env, world, java.build, address_of(b));
     if (jvm_threw(env))
         cw_refuse(b, "the JVM ran out of memory or stack in build");
+    return r;
 }

@@ -1,0 +1,37 @@
+package cwarp;
+
+import java.nio.charset.StandardCharsets;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** A cw_result. native/simulation_fields.c sets the fields by name, and adds the statistics. */
+final class Outcome {
+    int status;
+    byte[] message;
+    byte[] dir;
+    byte[] sync;
+    int lps;
+    int ending;
+    double time;
+    double seconds;
+    long entities;
+    long seed;
+    long fingerprint;
+    long events;
+    long rollbacks;
+    long eventsRolledBack;
+    long antiMessages;
+    long gvtRounds;
+    long checkpoints;
+    long restarts;
+    final Map<String, Result.Tally> statistics = new LinkedHashMap<>();
+
+    void addStatistic(byte[] name, long count, double sum, double mean, double deviation,
+            double min, double max) {
+        statistics.put(text(name), new Result.Tally(count, sum, mean, deviation, min, max));
+    }
+
+    static String text(byte[] bytes) {
+        return new String(bytes, StandardCharsets.UTF_8);
+    }
+}

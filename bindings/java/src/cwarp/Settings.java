@@ -1,0 +1,73 @@
+package cwarp;
+
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** What a {@link Simulation} is told before it runs. */
+final class Settings {
+    enum Task { RUN, CHECK }
+
+    // native/simulation_fields.c reads these by name, into cw_options. Text is UTF-8.
+    double end = Double.NaN;
+    long seed = 1;
+    int maxSteps;
+    int lps;
+    int threads;
+    boolean simulated;
+    long networkSeed;
+    byte[] sync;
+    long memory;
+    int saveEvery;
+    byte[] stateStack;
+    byte[] dir;
+    boolean resuming;
+    boolean checking;
+    boolean temporaryDir;
+    double checkpointEvery;
+    double pauseAt;
+
+    final ModelSource source;
+    final List<String> params = new ArrayList<>();
+    final List<String> jvmOptions = new ArrayList<>();
+    Task task;
+    boolean seeded;
+    OutputStream output;
+    Consumer<? super Simulation.Progress> progress;
+    Consumer<? super String> warnings = text -> System.err.println("cwarp: warning: " + text);
+
+    Settings(ModelSource source) {
+        this.source = source;
+    }
+
+    void place(int newLps, int newThreads, boolean pretend) {
+        lps = newLps;
+        threads = newThreads;
+        simulated = pretend;
+    }
+
+    boolean onProcesses() {
+        return lps > 0 && !simulated && !checking;
+    }
+
+    /** Checks the settings against each other, and fills in those that follow from the rest. */
+    void fix(Task chosen, double firstPause) {
+        if (resuming && (seeded || !params.isEmpty())) {
+            throw new IllegalStateException("a resume has the run's own parameters and seed");
+        }
+        if (dir == null && Double.isFinite(checkpointEvery) && checkpointEvery > 0) {
+            throw new IllegalStateException("checkpointEvery needs a folder; give one with dir");
+        }
+        if (dir != null && chosen == Task.CHECK) {
+            throw new IllegalStateException("a check has no folder");
+        }
+        task = chosen;
+        checking = chosen == Task.CHECK;
+        pauseAt = firstPause;
+        if (dir == null) { // pauses and saved states may need one, but nobody will resume it
+            temporaryDir = onProcesses() || stateStack != null;
+            checkpointEvery = Double.POSITIVE_INFINITY;
+        }
+    }
+}

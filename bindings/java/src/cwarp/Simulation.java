@@ -1,0 +1,478 @@
+package cwarp;
+
+import java.io.OutputStream;
+import java.lang.ref.Cleaner;
+import java.lang.ref.Reference;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/**
+ * One run of a model, from a program's own {@code main} or from a test.
+ *
+ * <pre>{@code
+ * try (Simulation s = Simulation.of(new Ring()).param("nodes", 8).end(100).threads(2)) {
+ *     long early = s.runUntil(10).entity(0, Node.class).seen;
+ *     Result result = s.run();
+ * }
+ * }</pre>
+ *
+ * <p>The settings come first. Each throws {@link IllegalArgumentException} for a value out of range
+ * and {@link IllegalStateException} once the run has begun. Callbacks come on the thread that is in
+ * {@link #run} or {@link #runUntil}; what one throws ends the run, and leaves that method.
+ *
+ * <p>Any thread may call any method, but only one at a time may advance the run or read entities.
+ * After {@link #close}, all else throws {@link IllegalStateException}.
+ */
+public final class Simulation implements AutoCloseable {
+    private static final int MOST_LPS = 1024;
+    private static final int MOST_SAVE_EVERY = 65_535;
+    private static final int MOST_STEPS = 2_000_000_000;
+    private static final Cleaner CLEANER = Cleaner.create();
+
+    private final Object lock = new Object();
+    private final Settings settings;
+    private Run run;
+    private Cleaner.Cleanable cleanable;
+    private boolean busy;
+    private boolean closed;
+
+    /**
+     * How far a run has got.
+     *
+     * @param time the virtual time committed so far
+     * @param end the time at which it will end; infinite if unknown
+     * @param seconds since the simulation began
+     * @param events handled since then, and not rolled back
+     * @param eventsRolledBack since then too
+     */
+    public record Progress(double time, double end, double seconds, long events,
+            long eventsRolledBack) {
+    }
+
+    private Simulation(ModelSource source) {
+        settings = new Settings(source);
+    }
+
+    /**
+     * {@return a sequential simulation of a model, not yet begun}
+     *
+     * @param model LP processes each get a copy, so for them its fields must be fit to be state
+     */
+    public static Simulation of(Model model) {
+        return new Simulation(ModelSource.of(Objects.requireNonNull(model, "model")));
+    }
+
+    /**
+     * {@return the same, where each process makes the model for itself}
+     *
+     * @param model a class with a constructor without arguments
+     */
+    public static Simulation of(Class<? extends Model> model) {
+        return new Simulation(new ModelSource(Objects.requireNonNull(model, "model"), null));
+    }
+
+    /**
+     * Sets a parameter, as {@code -p name=value} does. The last value for a name counts.
+     *
+     * @param name one that build asks for
+     * @param value a number, text or path; its {@code toString} is used
+     * @return this
+     */
+    public Simulation param(String name, Object value) {
+        require(!text(name, "name").isEmpty() && !name.contains("="),
+                "a parameter's name can't be empty or have \"=\"", name);
+        String param = name + "=" + text(value, "value");
+        return set(() -> settings.params.add(param));
+    }
+
+    /**
+     * Sets the seed of the random streams.
+     *
+     * @param seed 1 by default
+     * @return this
+     */
+    public Simulation seed(long seed) {
+        return set(() -> {
+            settings.seed = seed;
+            settings.seeded = true;
+        });
+    }
+
+    /**
+     * Handles only the events before a time. By default a run lasts until its events run out.
+     *
+     * @param time not negative
+     * @return this
+     */
+    public Simulation end(double time) {
+        require(time >= 0, "end needs a time of at least 0", time);
+        return set(() -> settings.end = time);
+    }
+
+    /**
+     * Limits a chain of zero delays, beyond which it is taken for an endless loop.
+     *
+     * @param steps up to 2,000,000,000; 2,000,000 by default
+     * @return this
+     */
+    public Simulation maxSteps(int steps) {
+        requireCount("maxSteps", steps, MOST_STEPS);
+        return set(() -> settings.maxSteps = steps);
+    }
+
+    /**
+     * Runs on LPs that are threads of this JVM, in place of any earlier placement.
+     *
+     * @param count from 1 to 1,024
+     * @return this
+     */
+    public Simulation threads(int count) {
+        requireCount("threads", count, MOST_LPS);
+        return set(() -> settings.place(0, count, false));
+    }
+
+    /**
+     * Runs on LP processes, each a new JVM, in place of any earlier placement.
+     *
+     * @param count from 1 to 1,024
+     * @return this
+     */
+    public Simulation lps(int count) {
+        requireCount("lps", count, MOST_LPS);
+        return set(() -> settings.place(count, 0, false));
+    }
+
+    /**
+     * Runs LPs in one thread on a pretend network, in place of any earlier placement. The same
+     * rollbacks then happen every time.
+     *
+     * @param lps from 1 to 1,024
+     * @param networkSeed decides the network's delays
+     * @return this
+     */
+    public Simulation simulated(int lps, long networkSeed) {
+        requireCount("simulated", lps, MOST_LPS);
+        return set(() -> {
+            settings.place(lps, 0, true);
+            settings.networkSeed = networkSeed;
+        });
+    }
+
+    /**
+     * Adds options for the JVMs of LP processes. They overrule the defaults.
+     *
+     * @param options such as {@code -Xmx4g}
+     * @return this
+     */
+    public Simulation jvmOptions(String... options) {
+        List<String> all = List.of(options);
+        for (String option : all) {
+            require(text(option, "option").startsWith("-"), "a JVM option begins with -", option);
+        }
+        return set(() -> settings.jvmOptions.addAll(all));
+    }
+
+    /**
+     * Chooses the protocol. By default a run with a placement uses Time Warp.
+     *
+     * @param name as for {@code --sync}
+     * @return this
+     */
+    public Simulation sync(String name) {
+        byte[] bytes = Context.utf8(text(name, "name"));
+        return set(() -> settings.sync = bytes);
+    }
+
+    /**
+     * Limits Time Warp's uncommitted history, which is outside the Java heap.
+     *
+     * @param bytes over all LPs; automatic by default
+     * @return this
+     */
+    public Simulation memory(long bytes) {
+        require(bytes > 0, "memory needs at least 1 byte", bytes);
+        return set(() -> settings.memory = bytes);
+    }
+
+    /**
+     * Sets how often Time Warp saves an entity's state.
+     *
+     * @param events from 1 to 65,535; automatic by default
+     * @return this
+     */
+    public Simulation saveEvery(int events) {
+        requireCount("saveEvery", events, MOST_SAVE_EVERY);
+        return set(() -> settings.saveEvery = events);
+    }
+
+    /**
+     * Chooses where Time Warp keeps saved states.
+     *
+     * @param name {@code memory}, the default, or {@code lmdb}
+     * @return this
+     */
+    public Simulation stateStack(String name) {
+        byte[] bytes = Context.utf8(text(name, "name"));
+        return set(() -> settings.stateStack = bytes);
+    }
+
+    /**
+     * Keeps the run's checkpoints and output in a folder, for {@link #resume}.
+     *
+     * @param folder new or empty
+     * @return this
+     */
+    public Simulation dir(Path folder) {
+        return useFolder(folder, false);
+    }
+
+    /**
+     * Continues the run in a folder, which has its own parameters and seed. The model must be the
+     * same; the placement and the end may differ. The output is what follows the checkpoint.
+     *
+     * @param folder one that was given to {@link #dir}
+     * @return this
+     */
+    public Simulation resume(Path folder) {
+        return useFolder(folder, true);
+    }
+
+    /**
+     * Sets how often a run with a folder checkpoints.
+     *
+     * @param seconds above 0, or infinite for never; 30 by default
+     * @return this
+     */
+    public Simulation checkpointEvery(double seconds) {
+        require(seconds > 0, "checkpointEvery needs more than 0 seconds", seconds);
+        return set(() -> settings.checkpointEvery = seconds);
+    }
+
+    /**
+     * Streams the output as it commits. Otherwise it is captured, and over 64 MiB fails the run.
+     *
+     * @param stream is flushed after each piece, and never closed
+     * @return this
+     */
+    public Simulation outputTo(OutputStream stream) {
+        Objects.requireNonNull(stream, "stream");
+        return set(() -> settings.output = stream);
+    }
+
+    /**
+     * Reports progress, about ten times a second.
+     *
+     * @param listener may close the simulation
+     * @return this
+     */
+    public Simulation onProgress(Consumer<? super Progress> listener) {
+        Objects.requireNonNull(listener, "listener");
+        return set(() -> settings.progress = listener);
+    }
+
+    /**
+     * Takes the warnings, which otherwise go to {@code System.err}.
+     *
+     * @param listener is given each one's text
+     * @return this
+     */
+    public Simulation onWarning(Consumer<? super String> listener) {
+        Objects.requireNonNull(listener, "listener");
+        return set(() -> settings.warnings = listener);
+    }
+
+    /**
+     * Runs to the end, from the start or from a pause. Nothing is then left that needs closing.
+     *
+     * @return the result, which a second call returns again
+     * @throws SimulationException if the run is refused, fails, or is interrupted or closed
+     */
+    public Result run() {
+        return exclusively(() -> advance(Settings.Task.RUN, Double.POSITIVE_INFINITY).result());
+    }
+
+    /**
+     * Handles the events before a time, and pauses. A run that ends sooner pauses before
+     * {@code finish}, so an infinite time shows the last states.
+     *
+     * @param time not before {@link #time}
+     * @return this
+     * @throws SimulationException as for {@link #run}
+     */
+    public Simulation runUntil(double time) {
+        return exclusively(() -> {
+            require(time >= time(), "runUntil needs a time of at least " + time(), time);
+            advance(Settings.Task.RUN, Math.min(time, Double.MAX_VALUE));
+            return this;
+        });
+    }
+
+    /**
+     * Instead of running the model, repeats its events in search of what a rollback would change.
+     * Without an end it stops after a while by itself.
+     *
+     * @return how much was checked
+     * @throws SimulationException with {@code MODEL_ERROR} and the findings, if there are any
+     */
+    public String check() {
+        return exclusively(() -> advance(Settings.Task.CHECK, Double.POSITIVE_INFINITY).verdict());
+    }
+
+    /** {@return the virtual time of the last pause, or of the end; 0 before either} */
+    public double time() {
+        Run current = current();
+        return current == null ? 0 : current.time();
+    }
+
+    /** {@return the output captured so far; empty if it is streamed} */
+    public String output() {
+        Run current = current();
+        return current == null ? "" : current.output();
+    }
+
+    /**
+     * {@return an entity as it is at this pause} Only read it, and only until the run goes on.
+     *
+     * @param <T> its class
+     * @param id from 0
+     * @param type its class, or one that it extends
+     * @throws IllegalStateException unless {@link #runUntil} has paused the run
+     */
+    public <T> T entity(int id, Class<T> type) {
+        Objects.requireNonNull(type, "type");
+        Entity[] all = exclusively(this::pausedEntities);
+        require(id >= 0 && id < all.length, "entity needs an id below " + all.length, id);
+        if (!type.isInstance(all[id])) {
+            throw new IllegalArgumentException("entity " + id + " is a "
+                    + all[id].getClass().getName() + ", not a " + type.getName());
+        }
+        return type.cast(all[id]);
+    }
+
+    /**
+     * {@return the entities of a class in id order, on the same terms as {@link #entity}}
+     *
+     * @param <T> their class
+     * @param type their class, or one that they extend
+     */
+    public <T> List<T> entities(Class<T> type) {
+        Objects.requireNonNull(type, "type");
+        return List.of(exclusively(this::pausedEntities)).stream()
+                .filter(type::isInstance).map(type::cast).toList();
+    }
+
+    /**
+     * Ends a run that isn't over, after a checkpoint if it has a folder, and waits until its
+     * threads, processes and temporary files are gone. A second call does no harm.
+     *
+     * @throws SimulationException if that checkpoint fails, or a handler in this JVM doesn't return
+     */
+    @Override
+    public void close() {
+        Run current;
+        synchronized (lock) {
+            closed = true;
+            current = run;
+        }
+        if (current != null) {
+            cleanable.clean();
+            current.close();
+        }
+    }
+
+    private Simulation useFolder(Path folder, boolean resuming) {
+        require(!text(folder, "folder").isEmpty(), "a folder needs a name", "\"\"");
+        byte[] bytes = Context.utf8(folder.toFile().getAbsolutePath());
+        return set(() -> {
+            settings.dir = bytes;
+            settings.resuming = resuming;
+        });
+    }
+
+    private Simulation set(Runnable change) {
+        synchronized (lock) {
+            if (current() != null) {
+                throw new IllegalStateException("the run has begun, so its settings are fixed");
+            }
+            change.run();
+        }
+        return this;
+    }
+
+    private Run current() {
+        synchronized (lock) {
+            if (closed) {
+                throw new IllegalStateException("the simulation is closed");
+            }
+            return run;
+        }
+    }
+
+    private <T> T exclusively(Supplier<T> action) {
+        synchronized (lock) {
+            current();
+            if (busy) {
+                throw new IllegalStateException("the simulation is running; wait until run or "
+                        + "runUntil has returned");
+            }
+            busy = true;
+        }
+        try {
+            return action.get();
+        } finally {
+            synchronized (lock) {
+                busy = false;
+            }
+            Reference.reachabilityFence(this); // or the cleaner might end a run that is awaited
+        }
+    }
+
+    private Run advance(Settings.Task task, double pause) {
+        Run current;
+        synchronized (lock) {
+            current = current();
+            if (current == null) {
+                settings.fix(task, pause);
+                current = Run.start(settings);
+                run = current;
+                cleanable = CLEANER.register(this, current::cancel);
+            } else if (task != settings.task) {
+                throw new IllegalStateException("a Simulation is for one run or one check");
+            } else {
+                current.goOn(pause);
+            }
+        }
+        current.await();
+        return current;
+    }
+
+    private Entity[] pausedEntities() {
+        Run current = current();
+        if (current == null || !current.isPaused()) {
+            throw new IllegalStateException("entities can be read only after runUntil; for their "
+                    + "last states, call runUntil(Double.POSITIVE_INFINITY) before run");
+        }
+        return current.entities();
+    }
+
+    private static String text(Object value, String what) {
+        String text = Objects.requireNonNull(value, what).toString();
+        if (text.indexOf('\0') >= 0) {
+            throw new IllegalArgumentException("the " + what + " can't have a NUL character");
+        }
+        return text;
+    }
+
+    private static void requireCount(String method, int count, int most) {
+        require(count >= 1 && count <= most, method + " needs a count from 1 to " + most, count);
+    }
+
+    private static void require(boolean holds, String rule, Object given) {
+        if (!holds) {
+            throw new IllegalArgumentException(rule + "; it was given " + given);
+        }
+    }
+}

@@ -1,4 +1,5 @@
 # Each unit/test_NAME.c is the ctest unit.NAME, and each command/test_NAME.py is command.NAME.
+# The JUnit tests are java.junit, and again java.check_jni.
 pkg_check_modules(CUNIT QUIET IMPORTED_TARGET cunit)
 # Debian's Python packages are visible only to its own interpreter, which may not be first in PATH.
 find_program(CWARP_PYTHON python3 HINTS /usr/bin DOC "The Python that has pytest")
@@ -27,7 +28,7 @@ set(not_under_sanitizers command.cli_manual command.install command.packages)
 set(not_under_tsan command.circuit_input command.cli_summary command.cli_usage command.compile)
 
 function(cwarp_add_test name source)
-  if(CWARP_SANITIZE AND name IN_LIST not_under_sanitizers)
+  if(CWARP_SANITIZE AND (name IN_LIST not_under_sanitizers OR name MATCHES "^command\\.java_"))
     return()
   endif()
   add_test(NAME ${name} COMMAND ${ARGN})
@@ -61,3 +62,42 @@ foreach(source IN LISTS command_tests)
   cwarp_add_test(command.${name} ${source} ${CWARP_PYTHON} -m pytest -q -rfEs
                  -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${source})
 endforeach()
+
+find_file(CWARP_JUNIT junit-platform-console-standalone.jar PATHS /usr/share/java
+          DOC "JUnit 5's console launcher")
+if(NOT jdk)
+  return()
+elseif(NOT CWARP_JUNIT)
+  message(STATUS "The JUnit tests are off: they need junit5, which `make test` installs")
+  return()
+endif()
+
+file(GLOB_RECURSE junit_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/bindings/java/test/*.java)
+file(CONFIGURE OUTPUT junit_sources.txt CONTENT "${junit_sources}") # so that a removal counts
+set(junit_classes ${CMAKE_CURRENT_BINARY_DIR}/junit)
+set(junit_path ${PROJECT_BINARY_DIR}/lib/cwarp.jar:${CWARP_JUNIT})
+# The manifests of Debian's jars name optional ones that are absent, hence -path.
+add_custom_command(
+  OUTPUT junit.stamp
+  COMMAND ${CMAKE_COMMAND} -E rm -rf ${junit_classes}
+  COMMAND ${jdk}/bin/javac ${javac_options} -Xlint:-path -cp ${junit_path} -d ${junit_classes}
+          ${junit_sources}
+  COMMAND ${CMAKE_COMMAND} -E touch junit.stamp
+  DEPENDS ${junit_sources} ${CMAKE_CURRENT_BINARY_DIR}/junit_sources.txt cwarp_jar
+          ${PROJECT_BINARY_DIR}/lib/cwarp.jar
+  COMMENT "Compiling the JUnit tests" VERBATIM)
+add_custom_target(junit_tests ALL DEPENDS junit.stamp)
+
+function(cwarp_add_junit name)
+  add_test(NAME ${name}
+           COMMAND ${jdk}/bin/java ${ARGN} -ea -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED
+                   -cp ${junit_classes}:${junit_path} org.junit.platform.console.ConsoleLauncher
+                   --scan-class-path ${junit_classes} --include-engine junit-jupiter
+                   --fail-if-no-tests --disable-banner --disable-ansi-colors)
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT}
+                                          ENVIRONMENT "${test_environment}")
+endfunction()
+
+cwarp_add_junit(java.junit)
+cwarp_add_junit(java.check_jni -Xcheck:jni)
+set_tests_properties(java.check_jni PROPERTIES FAIL_REGULAR_EXPRESSION "WARNING|Warning:")

@@ -1,4 +1,4 @@
-"""Measures cwarp on PHOLD beside a bare binary-heap loop, and says which targets it meets.
+"""Measures cwarp on PHOLD, in C and Java, beside bare loops, and says which targets it meets.
 
 Contenders take turns, so a busy spell of the machine falls on them alike. The status is 0 whether
 or not the targets are met, and 1 if a run fails or two runs differ in their fingerprint.
@@ -6,7 +6,6 @@ or not the targets are met, and 1 if a run fails or two runs differ in their fin
 
 import argparse
 import dataclasses
-import json
 import math
 import os
 import platform
@@ -16,114 +15,92 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
-from measure import Failure, Usage, measure, read_proc
+from contenders import (C_MODEL, C_ROWS, HEAP_LOOP, JAVA_LPS, JAVA_ROWS, JAVA_SEQUENTIAL, LARGE,
+                        LPS, QUEUE_LOOP, SEQUENTIAL, SMALL, TRIVIAL, Contender, Run, Runner, Size)
+from measure import Failure, read_proc
 
-MODEL = Path(__file__).resolve().parents[1] / "models" / "phold.c"
-
-
-@dataclasses.dataclass(frozen=True)
-class Size:
-    name: str
-    entities: int
-    events_each: int
-    end: float  # for speed
-    memory_end: float  # for memory, which is measured at ten times this too
-
-
-@dataclasses.dataclass(frozen=True)
-class Contender:
-    name: str
-    options: tuple[str, ...] = ()  # of `cwarp run`
-
-
-@dataclasses.dataclass(frozen=True)
-class Run:
-    events_per_second: float
-    rolled_back: float | None  # for each committed event
-    usage: Usage
-
-
-SMALL = Size("small", 1024, 16, end=1000, memory_end=200)
-LARGE = Size("large", 262144, 4, end=10, memory_end=3)
 SIZES = (SMALL, LARGE)
 
-LOOP = Contender("heap loop")  # the one that is not cwarp
-CONTENDERS = (
-    Contender("sequential"),
-    Contender("threads 2", ("--threads", "2")),
-    Contender("threads 2, no lookahead", ("--threads", "2", "-p", "declare=0")),
-    Contender("lps 2", ("--lps", "2")),
-    Contender("lps 2, no lookahead", ("--lps", "2", "-p", "declare=0")),
-)
 
-# The least ratio to the loop, by size and contender.
-SPEED_TARGETS = {("small", "sequential"): 2, ("large", "sequential"): 3, ("large", "lps 2"): 1.5}
+@dataclasses.dataclass(frozen=True)
+class Target:
+    """A row must reach `ratio` times its rival's rate."""
+
+    row: Contender
+    ratio: float
+    rival: Contender
+    sizes: tuple[Size, ...] = SIZES
+
+
+@dataclasses.dataclass(frozen=True)
+class Race:
+    """One table of speeds. The rivals in its rows' targets run in it too."""
+
+    title: str
+    loop: Contender
+    rows: tuple[Contender, ...]
+    targets: tuple[Target, ...]
+    warm_up: float = 0  # the virtual time that is not measured, as a share of what is
+
+
+C_RACE = Race("Speed", HEAP_LOOP, C_ROWS, (
+    Target(SEQUENTIAL, 2, HEAP_LOOP, (SMALL,)),
+    Target(SEQUENTIAL, 3, HEAP_LOOP, (LARGE,)),
+    Target(LPS, 1.5, HEAP_LOOP, (LARGE,)),
+))
+JAVA_RACE = Race("Java speed", QUEUE_LOOP, JAVA_ROWS, warm_up=1, targets=(
+    Target(JAVA_SEQUENTIAL, 2, QUEUE_LOOP),
+    Target(JAVA_SEQUENTIAL, 0.5, SEQUENTIAL),
+    Target(JAVA_LPS, 0.4, LPS),
+))
 FLAT_GROWTH, FLAT_SLACK_MIB = 1.25, 4  # memory is flat if it grows by no more than both together
-TRIVIAL = Size("trivial", 4, 1, end=1, memory_end=1)
-START_UP = Contender("lps 4", ("--lps", "4"))
+START_UP = Contender("lps 4", C_MODEL, ("--lps", "4"))
 START_UP_SECONDS = 0.3
 
 
 class Bench:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
-        self.bin: Path = options.build.absolute() / "bin"
+        self.run = Runner(options.build, scratch).run
+        self.has_java = (options.build / "lib/cwarp.jar").is_file()
+        self.races = (C_RACE, JAVA_RACE) if self.has_java else (C_RACE,)
         self.repeat: int = options.repeat
         self.scale: float = options.scale
         self.words: list[str] = options.only
-        self.summary_file = scratch / "summary.json"
-        self.fingerprints: dict[tuple[Size, float], str] = {}
         self.verdicts: list[tuple[bool, str]] = []
 
     def wanted(self, section: str, size: Size, contender: Contender) -> bool:
         return all(word in f"{section} {size.name} {contender.name}" for word in self.words)
 
-    def run(self, contender: Contender, size: Size, end: float) -> Run:
-        if contender is LOOP:
-            usage = measure([str(self.bin / "cwarp-heap-loop"),
-                             str(size.entities), str(size.events_each), str(end)])
-            counts = json.loads(usage.stdout)
-            return Run(counts["events"] / counts["seconds"], None, usage)
+    def lap(self, contender: Contender, size: Size, begin: float, end: float) -> Run:
+        whole = self.run(contender, size, end)
+        return whole.beyond(self.run(contender, size, begin)) if begin else whole
 
-        usage = measure([str(self.bin / "cwarp"), "run", str(MODEL),
-                         "-p", f"entities={size.entities}", "-p", f"events={size.events_each}",
-                         "--end", str(end), "--summary", str(self.summary_file),
-                         *contender.options])
-        summary = json.loads(self.summary_file.read_text(encoding="utf-8"))
-        fingerprint = summary["fingerprint"]
-        if self.fingerprints.setdefault((size, end), fingerprint) != fingerprint:
-            raise Failure(f"{size.name}, {contender.name}: the fingerprint is unlike the others'")
-        events = summary["events"]
-        return Run(events / summary["seconds"] if events else 0,
-                   summary["events_rolled_back"] / max(events, 1), usage)
-
-    def speed(self, size: Size) -> None:
-        rows = [row for row in CONTENDERS if self.wanted("speed", size, row)]
-        if not rows and not self.wanted("speed", size, LOOP):
+    def speed(self, race: Race, size: Size) -> None:
+        rows = [row for row in race.rows if self.wanted("speed", size, row)]
+        if not rows and not self.wanted("speed", size, race.loop):
             return
-        end = size.end * self.scale
-        print(f"\nSpeed, {size.name}: {size.entities:,} entities x {size.events_each} events, "
-              f"--end {end:g}, medians of {self.repeat}")
+        targets = [target for target in race.targets if target.row in rows and size in target.sizes]
+        begin = size.end * self.scale * race.warm_up
+        end = begin + size.end * self.scale
+        print(f"\n{race.title}, {size.name}: {size.entities:,} entities x {size.events_each} "
+              f"events, from time {begin:g} to {end:g}, medians of {self.repeat}")
         print_row("", "M events/s", "range", "x loop", "rolled back", "peak MiB")
-        runs: dict[Contender, list[Run]] = {row: [] for row in (LOOP, *rows)}
+        runs: dict[Contender, list[Run]] = {
+            row: [] for row in (race.loop, *rows, *(target.rival for target in targets))}
         for _ in range(self.repeat):
             for row in runs:
-                runs[row].append(self.run(row, size, end))
+                runs[row].append(self.lap(row, size, begin, end))
 
-        loop_rate = median(run.events_per_second for run in runs[LOOP])
         for row, done in runs.items():
-            rates = [run.events_per_second for run in done]
-            ratio = median(rates) / loop_rate if loop_rate else math.nan
-            wasted = [run.rolled_back for run in done if run.rolled_back is not None]
-            print_row(row.name, f"{median(rates) / 1e6:.2f}",
-                      f"{min(rates) / 1e6:.1f}-{max(rates) / 1e6:.1f}", f"{ratio:.2f}",
-                      f"{median(wasted):.1%}" if wasted else "-",
-                      f"{median(run.usage.peak_mib for run in done):.1f}")
-            if target := SPEED_TARGETS.get((size.name, row.name)):
-                self.verdicts.append((ratio >= target, f"{size.name}, {row.name}: at least "
-                                                       f"{target:g} x the loop ({ratio:.2f})"))
+            print_speed(row, done, runs[race.loop])
+        for target in targets:
+            ratio = speed_ratio(runs[target.row], runs[target.rival])
+            rival = "the loop" if target.rival is race.loop else f"C's {target.rival.name}"
+            self.verdicts.append((ratio >= target.ratio, f"{size.name}, {target.row.name}: at "
+                                  f"least {target.ratio:g} x {rival} ({ratio:.2f})"))
 
-    def memory(self, size: Size) -> None:
-        rows = [row for row in CONTENDERS if self.wanted("memory", size, row)]
+    def memory(self, race: Race, size: Size) -> None:
+        rows = [row for row in race.rows if self.wanted("memory", size, row)]
         if not rows:
             return
         end = size.memory_end * self.scale
@@ -148,22 +125,42 @@ class Bench:
                                                            f"{START_UP_SECONDS} s ({seconds:.3f})"))
 
     def run_all(self) -> None:
-        self.run(CONTENDERS[0], TRIVIAL, TRIVIAL.end)  # so that no figure includes the compiler
         print(describe_machine())
-        for section in (self.speed, self.memory):
-            for size in SIZES:
-                section(size)
+        if not self.has_java:
+            print("This build has no Java, so those rows are left out.")
+        self.run(SEQUENTIAL, TRIVIAL, TRIVIAL.end)  # so that no figure includes a compiler
+        if self.has_java and self.selects_from(JAVA_RACE):
+            self.run(JAVA_SEQUENTIAL, TRIVIAL, TRIVIAL.end)
+        for race in self.races:
+            for section in (self.speed, self.memory):
+                for size in SIZES:
+                    section(race, size)
         self.start_up()
         if self.verdicts:
             print("\nTargets")
         for met, target in self.verdicts:
             print(f"  {'met' if met else 'MISSED':8}{target}")
 
-    def selects_any(self) -> bool:
-        rows = [("start-up", TRIVIAL, START_UP)]
-        rows += [("speed", size, row) for size in SIZES for row in (LOOP, *CONTENDERS)]
-        rows += [("memory", size, row) for size in SIZES for row in CONTENDERS]
+    def selects_from(self, race: Race) -> bool:
+        rows = [("speed", size, row) for size in SIZES for row in (race.loop, *race.rows)]
+        rows += [("memory", size, row) for size in SIZES for row in race.rows]
         return any(self.wanted(*row) for row in rows)
+
+    def selects_any(self) -> bool:
+        return self.wanted("start-up", TRIVIAL, START_UP) or any(map(self.selects_from, self.races))
+
+
+def speed_ratio(runs: list[Run], rivals: list[Run]) -> float:
+    rival_rate = median(run.rate for run in rivals)
+    return median(run.rate for run in runs) / rival_rate if rival_rate else math.nan
+
+
+def print_speed(row: Contender, runs: list[Run], loops: list[Run]) -> None:
+    rates = [run.rate / 1e6 for run in runs]
+    wasted = [run.rolled_back / max(run.events, 1) for run in runs if run.rolled_back is not None]
+    print_row(row.name, f"{median(rates):.2f}", f"{min(rates):.1f}-{max(rates):.1f}",
+              f"{speed_ratio(runs, loops):.2f}", f"{median(wasted):.1%}" if wasted else "-",
+              f"{median(run.usage.peak_mib for run in runs):.1f}")
 
 
 def print_row(name: str, *cells: str) -> None:
@@ -182,7 +179,8 @@ def parse_options(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("build", type=Path, metavar="BUILD_DIR", help="a Release build")
     parser.add_argument("--only", action="append", default=[], metavar="TEXT",
                         help="only the rows whose name has this in it, and any other --only; "
-                             "names are like 'speed large lps 2' and 'memory small sequential'")
+                             "names are like 'speed large lps 2' and "
+                             "'memory small java sequential'")
     parser.add_argument("--repeat", type=int, default=3, metavar="N",
                         help="runs for each median (default: 3)")
     parser.add_argument("--scale", type=float, default=1, metavar="X",

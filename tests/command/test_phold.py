@@ -102,7 +102,7 @@ def test_heap_loop_runs_the_same_model(cwarp_path, phold):
 
 def test_benchmark_judges_the_rows_that_it_is_asked_for(cwarp, cwarp_path):
     bench = cwarp(REPOSITORY / "bench/run.py", cwarp_path.parents[1], "--repeat", 1,
-                  "--scale", 0.002, "--only", "small", "--only", "sequential",
+                  "--scale", 0.002, "--only", "small sequential",
                   program=sys.executable, expect=0)
     figures, targets = bench.stdout.split("Targets\n")
     rows = re.findall(r"^  (\w.*?)  +\d", figures, re.MULTILINE)

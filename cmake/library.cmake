@@ -1,5 +1,7 @@
 # libcwarp. Its parts are also a static archive, through which the tests reach the internals.
 find_package(Threads REQUIRED)
+# CMake spells a cached -isystem differently, which would make the second build recompile all.
+unset(CWARP_DEPS_FOUND CACHE)
 pkg_check_modules(CWARP_DEPS REQUIRED IMPORTED_TARGET libzmq libprotobuf-c lmdb libxxhash libelf
                   libdw)
 find_program(PROTOC_C protoc-c REQUIRED)

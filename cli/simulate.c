@@ -174,8 +174,6 @@ static cw_status conclude_check(const request *asked, const cw_result *result)
 
 cw_status simulate_check(request *asked)
 {
-    words_add(&asked->java.jvm_options, "-Dcwarp.check=true");
-    asked->options.model_settings = words_array(&asked->java.jvm_options);
     return call_with_model(asked, cw_check, conclude_check);
 }
 

@@ -5,7 +5,7 @@
 set -euo pipefail
 
 folder=${1:?usage: $0 FOLDER}
-root=$(realpath --relative-base=. "$(dirname "$0")/..")
+root=$(realpath --relative-base=. "$(dirname "$0")/..")/
 bits=32
 cycles=100
 demo=$folder/demo
@@ -42,13 +42,13 @@ compare() {
 }
 
 mkdir -p "$demo"
-"$root/models/circuit/generate_multiplier.sh" "$bits" >"$netlist"
+"${root}models/circuit/generate_multiplier.sh" "$bits" >"$netlist"
 printf '\nIn C: a %s-bit multiplier, an entity per gate, on %s random inputs.\n' "$bits" "$cycles"
 compare circuit circuit -p "netlist=$netlist" -p "cycles=$cycles"
 
 if [[ -e $folder/lib/cwarp.jar ]]; then
     printf '\nIn Java: a network of M/M/c queues.\n'
-    compare queues "$root/bindings/java/examples/QueueNetwork.java" -p stations=256 --end 1000
+    compare queues "${root#./}bindings/java/examples/QueueNetwork.java" -p stations=256 --end 500
 else
     printf '\nTo see a Java model too, install JDK 17 or later and run the demo again.\n'
 fi

@@ -311,8 +311,8 @@ public final class Simulation implements AutoCloseable {
     }
 
     /**
-     * Instead of running the model, repeats its events in search of what a rollback would change.
-     * Without an end it stops after a while by itself.
+     * Instead of running the model, searches it as {@code cwarp check} does for what a rollback
+     * would change. Without an end it stops after a while by itself.
      *
      * @return how much was checked
      * @throws SimulationException with {@code MODEL_ERROR} and the findings, if there are any

@@ -11,5 +11,5 @@ unset MAKEFLAGS MAKELEVEL MFLAGS # some tests run make themselves
 status=0
 ctest --test-dir "$folder" --output-on-failure --no-tests=error \
     --parallel "${CTEST_PARALLEL_LEVEL:-$(nproc)}" "$@" || status=$?
-grep -a '^SKIPPED' "$folder/Testing/Temporary/LastTest.log" || true
+grep -aE '^SKIPPED|-- .* \[[AS]\] ' "$folder/Testing/Temporary/LastTest.log" || true
 exit "$status"

@@ -93,7 +93,7 @@ function(cwarp_add_junit name)
            COMMAND ${jdk}/bin/java ${ARGN} -ea -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED
                    -cp ${junit_classes}:${junit_path} org.junit.platform.console.ConsoleLauncher
                    --scan-class-path ${junit_classes} --include-engine junit-jupiter
-                   --fail-if-no-tests --disable-banner --disable-ansi-colors)
+                   --fail-if-no-tests --disable-banner --disable-ansi-colors --details-theme ascii)
   set_tests_properties(${name} PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT}
                                           ENVIRONMENT "${test_environment}")
 endfunction()

@@ -1,84 +1,57 @@
 package cwarp.codec;
 
-import java.io.*;
-import java.lang.reflect.*;
-import java.util.*;
-
-/** Turns bytes into events and states. */
+/** Turns bytes into events and states. It is for one thread at a time, and not re-entrant. */
 public final class Decoder {
-    private final Schema schema;
-    private byte[] bytes = new byte[8];
+    private final GraphReader reader;
 
-    /** Makes one. */
+    /**
+     * Makes a decoder.
+     *
+     * @param schema one with the signature of that which encoded the bytes
+     */
     public Decoder(Schema schema) {
-        this.schema = schema;
+        reader = new GraphReader(schema);
     }
 
-    /** {@return room for the bytes} */
+    /**
+     * {@return where to put the bytes to decode, with at least 8 to spare}
+     *
+     * @param size how many there are
+     */
     public byte[] buffer(int size) {
-        return bytes = new byte[size + 8];
+        return reader.buffer(size);
     }
 
-    /** {@return the event} */
+    /**
+     * {@return the event in the buffer}
+     *
+     * @param size its length
+     */
     public Object decodeValue(int size) {
-        try (ObjectInputStream in = new ObjectInputStream(new ByteArrayInputStream(bytes)) {
-            {
-                enableResolveObject(true);
-            }
-
-            @Override
-            protected Class<?> resolveClass(ObjectStreamClass d) throws ClassNotFoundException {
-                return Class.forName(d.getName(), false,
-                        schema.constants.get(0).getClass().getClassLoader());
-            }
-
-            @Override
-            protected Object resolveObject(Object o) {
-                try {
-                    return o instanceof Encoder.Parts p ? make(p) : o;
-                } catch (ReflectiveOperationException e) {
-                    throw new StateException(e.toString(), e);
-                }
-            }
-        }) {
-            return in.readObject();
-        } catch (IOException | ClassNotFoundException e) {
-            throw new StateException(e.toString(), e);
+        try {
+            return reader.readEvent(size);
+        } catch (Throwable thrown) {
+            throw unreadable(thrown);
         }
     }
 
-    private Object make(Encoder.Parts p) throws ReflectiveOperationException {
-        if (p.type() == null) {
-            return schema.constants.get(p.constant());
-        }
-        if (p.type().isRecord()) {
-            Constructor<?> c = p.type().getDeclaredConstructor(Arrays.stream(p.type()
-                    .getRecordComponents()).map(RecordComponent::getType).toArray(Class<?>[]::new));
-            c.setAccessible(true);
-            return c.newInstance(p.values());
-        }
-        Object factory = Class.forName("sun.reflect.ReflectionFactory")
-                .getMethod("getReflectionFactory").invoke(null);
-        Object o = ((Constructor<?>) factory.getClass()
-                .getMethod("newConstructorForSerialization", Class.class, Constructor.class)
-                .invoke(factory, p.type(), Object.class.getConstructor())).newInstance();
-        fill(o, p.values());
-        return o;
-    }
-
-    private void fill(Object o, Object[] values) {
-        int i = 0;
-        for (Field f : schema.fields(o.getClass())) {
-            try {
-                f.set(o, values[i++]);
-            } catch (IllegalAccessException e) {
-                throw new StateException(e.toString(), e);
-            }
-        }
-    }
-
-    /** Restores an entity in place. */
+    /**
+     * Sets an entity's fields to the state in the buffer, and leaves its transient ones alone.
+     *
+     * @param entity of the class that was encoded
+     * @param size the state's length
+     */
     public void decodeState(Object entity, int size) {
-        fill(entity, (Object[]) decodeValue(size));
+        try {
+            reader.readState(entity, size);
+        } catch (Throwable thrown) {
+            throw unreadable(thrown);
+        }
+    }
+
+    private static StateException unreadable(Throwable thrown) {
+        RuntimeException cause = Access.unchecked(thrown);
+        return cause instanceof StateException known ? known : new StateException(
+                "a saved state or event doesn't fit this model's classes: " + cause, cause);
     }
 }

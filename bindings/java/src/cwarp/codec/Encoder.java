@@ -1,83 +1,64 @@
 package cwarp.codec;
 
-import java.io.*;
-import java.lang.reflect.*;
-import java.util.*;
 import java.util.function.Consumer;
 
-/** Turns events and states into bytes. */
+/** Turns events and states into bytes. It is for one thread at a time, and not re-entrant. */
 public final class Encoder {
-    private final Schema schema;
-    private byte[] bytes = new byte[8];
+    private final GraphWriter writer;
 
-    /** Makes one. */
+    /**
+     * Makes an encoder.
+     *
+     * @param schema the model's
+     */
     public Encoder(Schema schema) {
-        this.schema = schema;
+        writer = new GraphWriter(schema);
     }
 
-    /** Reports what a rollback might change. */
+    /**
+     * Asks to hear of collections whose order a rollback or a resume may change.
+     *
+     * @param listener given the path, the hazard and what to use instead, each time; or null
+     */
     public void onHazard(Consumer<String> listener) {
+        writer.onHazard(listener);
     }
 
-    /** {@return a hash of the contents} */
-    public long digest(Object root) {
-        return 0;
-    }
-
-    /** Encodes an event. */
+    /**
+     * Encodes an event.
+     *
+     * @param event may be null
+     * @throws StateException if something in it can't be sent
+     */
     public void encodeValue(Object event) {
-        encode(event, false);
-    }
-
-    /** Encodes a state. */
-    public void encodeState(Object entity) {
-        encode(entity, true);
-    }
-
-    private void encode(Object root, boolean state) {
-        ByteArrayOutputStream sink = new ByteArrayOutputStream();
-        try (ObjectOutputStream out = new ObjectOutputStream(sink) {
-            {
-                enableReplaceObject(true);
-            }
-
-            @Override
-            protected Object replaceObject(Object o) {
-                for (int i = 0; i < schema.constants.size(); i++) {
-                    if (schema.constants.get(i) == o) {
-                        return new Parts(null, null, i);
-                    }
-                }
-                return o instanceof Serializable ? o : new Parts(o.getClass(), values(o), 0);
-            }
-        }) {
-            out.writeObject(state ? values(root) : root);
-        } catch (IOException e) {
-            throw new StateException(e.toString(), e);
+        try {
+            writer.writeEvent(event);
+        } catch (Throwable thrown) {
+            throw Access.unchecked(thrown);
         }
-        bytes = Arrays.copyOf(sink.toByteArray(), sink.size() + 8);
     }
 
-    record Parts(Class<?> type, Object[] values, int constant) implements Serializable {
+    /**
+     * Encodes an entity's fields.
+     *
+     * @param entity one of the schema's
+     * @throws StateException if something in them can't be state
+     */
+    public void encodeState(Object entity) {
+        try {
+            writer.writeState(entity);
+        } catch (Throwable thrown) {
+            throw Access.unchecked(thrown);
+        }
     }
 
-    private Object[] values(Object o) {
-        return schema.fields(o.getClass()).stream().map(f -> {
-            try {
-                return f.get(o);
-            } catch (IllegalAccessException e) {
-                throw new StateException(e.toString(), e);
-            }
-        }).toArray();
-    }
-
-    /** {@return the bytes} */
+    /** {@return what was last encoded, followed by at least 8 spare bytes} */
     public byte[] bytes() {
-        return bytes;
+        return writer.bytes();
     }
 
-    /** {@return their number} */
+    /** {@return the length of what was last encoded} */
     public int size() {
-        return bytes.length - 8;
+        return writer.size();
     }
 }

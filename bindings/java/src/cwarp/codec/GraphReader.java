@@ -1,0 +1,144 @@
+package cwarp.codec;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** Reads what a {@link GraphWriter} wrote. No code of the model's runs until all fields are set. */
+final class GraphReader extends Reader {
+    private final Schema schema;
+    private final Kind[] byTag;
+    private final List<Kind> named = new ArrayList<>();
+    private final List<Object> objects = new ArrayList<>();
+    private final List<Form> forms = new ArrayList<>();
+    private final List<Rehash> rehashes = new ArrayList<>();
+    private Kind lastEntity;
+
+    GraphReader(Schema schema) {
+        this.schema = schema;
+        byTag = new Kind[schema.tagCount()];
+    }
+
+    Object readEvent(int size) throws Throwable {
+        begin(size);
+        int tag = readCount();
+        Object event;
+        if (tag < Kind.NAMED) {
+            event = readKnown(tag);
+        } else {
+            Form form = readKind(tag).form();
+            event = form.readHead(this);
+            if (form.shape() == Form.Shape.BRANCH) {
+                readBodies(event, form);
+            }
+        }
+        expectEnd();
+        return event;
+    }
+
+    void readState(Object entity, int size) throws Throwable {
+        begin(size);
+        if (lastEntity == null || lastEntity.type() != entity.getClass()) {
+            lastEntity = schema.kindOf(entity.getClass());
+        }
+        ObjectForm form = (ObjectForm) lastEntity.form();
+        if (form.shape() == Form.Shape.LEAF) {
+            form.readFields(this, entity);
+        } else {
+            readBodies(entity, form);
+        }
+        expectEnd();
+    }
+
+    private void begin(int size) {
+        start(size);
+        if (!named.isEmpty()) {
+            named.clear();
+        }
+    }
+
+    private void readBodies(Object root, Form form) throws Throwable {
+        try {
+            objects.add(root);
+            forms.add(form);
+            for (int number = 0; number < objects.size(); number++) {
+                forms.get(number).readBody(this, objects.get(number));
+            }
+            rehash(root);
+        } finally {
+            objects.clear();
+            forms.clear();
+            rehashes.clear();
+        }
+    }
+
+    /** Innermost first, since a key may itself hold a collection. */
+    private void rehash(Object root) throws Throwable {
+        try {
+            for (int i = rehashes.size() - 1; i >= 0; i--) {
+                rehashes.get(i).run();
+            }
+        } catch (RuntimeException | StackOverflowError e) {
+            throw new StateException("a key of a map or set in " + Paths.nameOf(root.getClass())
+                    + " can't be restored, since its hashCode throws " + e + ". Compute it only "
+                    + "from fields that never change, aren't transient and don't lead back to the "
+                    + "key", e);
+        }
+    }
+
+    @Override
+    Object readReference() throws Throwable {
+        int tag = readCount();
+        if (tag < Kind.NAMED) {
+            return readKnown(tag);
+        }
+        Form form = readKind(tag).form();
+        Object object = form.readHead(this);
+        if (form.shape() != Form.Shape.VALUE) {
+            objects.add(object);
+            forms.add(form);
+        }
+        return object;
+    }
+
+    @Override
+    Class<?> readType() {
+        return readKind(readCount()).type();
+    }
+
+    @Override
+    void later(Rehash rehash) {
+        rehashes.add(rehash);
+    }
+
+    private Object readKnown(int tag) {
+        if (tag == Kind.NULL) {
+            return null;
+        }
+        return tag == Kind.SEEN ? objects.get(readCount()) : schema.constant(readCount());
+    }
+
+    private Kind readKind(int tag) {
+        Kind kind = byTag[tag];
+        if (kind != null) {
+            return kind;
+        }
+        if (tag == Kind.NAMED) {
+            return readName();
+        }
+        byTag[tag] = schema.kindTagged(tag);
+        return byTag[tag];
+    }
+
+    private Kind readName() {
+        int place = readCount();
+        if (place == named.size()) {
+            Kind kind = schema.kindNamed(readText());
+            if (kind.layout() != readInt()) {
+                throw new StateException("the fields of " + kind.name() + " have changed since a "
+                        + "state or event was saved. Use the classes that saved it");
+            }
+            named.add(kind);
+        }
+        return named.get(place);
+    }
+}

@@ -1,0 +1,134 @@
+package cwarp.codec;
+
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+
+/** Reads what a {@link Writer} wrote; a subclass resolves references. */
+abstract class Reader {
+    private byte[] bytes = new byte[256];
+    private int at;
+    private int end;
+
+    /** Work that calls a model's hashCode or equals, and so needs every field to be in place. */
+    interface Rehash {
+        void run() throws Throwable;
+    }
+
+    abstract Object readReference() throws Throwable;
+
+    abstract Class<?> readType();
+
+    abstract void later(Rehash rehash);
+
+    final byte[] buffer(int size) {
+        if (bytes.length - Long.BYTES < size) {
+            bytes = new byte[size + size / 4 + Long.BYTES];
+        }
+        return bytes;
+    }
+
+    final void start(int size) {
+        at = 0;
+        end = size;
+    }
+
+    final void expectEnd() {
+        if (at != end) {
+            throw new IllegalStateException("read " + at + " of " + end + " bytes");
+        }
+    }
+
+    final boolean readBoolean() {
+        return bytes[at++] != 0;
+    }
+
+    final byte readByte() {
+        return bytes[at++];
+    }
+
+    final byte[] readBytes(int length) {
+        at += length;
+        return Arrays.copyOfRange(bytes, at - length, at);
+    }
+
+    private long readUnsigned() {
+        byte[] from = bytes;
+        int next = at;
+        byte last = from[next++];
+        long value = last & 0x7f;
+        for (int shift = 7; last < 0; shift += 7) {
+            last = from[next++];
+            value |= (last & 0x7fL) << shift;
+        }
+        at = next;
+        return value;
+    }
+
+    final int readCount() {
+        return (int) readUnsigned();
+    }
+
+    /** A number of things that follow, each of at least a byte. */
+    final int readLength() {
+        long length = readUnsigned();
+        if (length < 0 || length > end - at) {
+            throw new IllegalStateException("a length of " + length + " passes the end");
+        }
+        return (int) length;
+    }
+
+    final char readChar() {
+        return (char) readUnsigned();
+    }
+
+    final short readShort() {
+        return (short) readLong();
+    }
+
+    final int readInt() {
+        return (int) readLong();
+    }
+
+    final long readLong() {
+        long folded = readUnsigned();
+        return folded >>> 1 ^ -(folded & 1);
+    }
+
+    final float readFloat() {
+        at += Float.BYTES;
+        return Float.intBitsToFloat((int) Writer.INTS.get(bytes, at - Float.BYTES));
+    }
+
+    final double readDouble() {
+        at += Double.BYTES;
+        return Double.longBitsToDouble((long) Writer.LONGS.get(bytes, at - Double.BYTES));
+    }
+
+    final String readText() {
+        int length = readLength();
+        int ascii = 0;
+        while (ascii < length && bytes[at + ascii] >= 0) {
+            ascii++;
+        }
+        if (ascii == length) {
+            at += length;
+            return new String(bytes, at - length, length, StandardCharsets.ISO_8859_1);
+        }
+        char[] chars = new char[length];
+        for (int i = 0; i < length; i++) {
+            chars[i] = readChar();
+        }
+        return new String(chars);
+    }
+
+    final Object readEnum(Object[] constants) {
+        int index = readCount();
+        return index == 0 ? null : constants[index - 1];
+    }
+
+    final void readElements(Object[] into, int count) throws Throwable {
+        for (int i = 0; i < count; i++) {
+            into[i] = readReference();
+        }
+    }
+}

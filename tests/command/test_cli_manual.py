@@ -42,7 +42,8 @@ def test_bundled_models_print_what_their_page_shows(cwarp, tmp_path):
 
 def test_readme_shows_what_happens(cwarp, tmp_path):
     (tmp_path / "build").symlink_to(cwarp.path.parents[1])
-    assert len(follow(cwarp, tmp_path, "README.md")) >= 2
+    in_c = follow(cwarp, tmp_path, "README.md", wanted=lambda command: ".java" not in command)
+    assert len(in_c) >= 2  # test_java_manual.py has the rest
 
 
 def test_readme_lists_every_page():

@@ -1,0 +1,15 @@
+"""The Java examples in the README and the tutorial do what the pages say."""
+
+import pytest
+from manual import follow
+
+pytestmark = pytest.mark.usefixtures("java")
+
+
+def test_tutorial_shows_what_happens(cwarp, tmp_path):
+    assert len(follow(cwarp, tmp_path, "docs/java.md")) >= 7
+
+
+def test_readme_shows_what_happens(cwarp, tmp_path):
+    (tmp_path / "build").symlink_to(cwarp.path.parents[1])
+    assert follow(cwarp, tmp_path, "README.md", wanted=lambda command: ".java" in command)

@@ -186,10 +186,13 @@ static void halt_on_error(check *c, const char *kind, const char *cause)
 static void heed_hooks(check *c, const cw_subject *subject)
 {
     const char *error = cw_world_hook_error(subject->world);
-    if (error)
-        halt_on_error(
-            c, inspector_of(c) ? "can't be saved or restored" : "model error in a state hook",
-            error);
+    if (!error)
+        return;
+    if (!inspector_of(c))
+        halt_on_error(c, "model error in a state hook", error);
+    else if (!subject->inspection.fatal) /* it gave up, and didn't blame the model */
+        cw_note_problem(&c->first.job.problem, CW_FAILED, "%s", error);
+    c->halted = true;
 }
 
 static void call(check *c, cw_subject *subject, cw_outcome *outcome, bool with_state)

@@ -331,6 +331,6 @@ def test_circuit_is_sound(cwarp, data):
 def test_the_manual_shows_a_real_report(cwarp, write_model):
     manual = (REPOSITORY / "docs/check.md").read_text()
     [source] = re.findall(r"```c\n(.*?)```", manual, re.DOTALL)
-    [(command, shown)] = re.findall(r"```console\n\$ cwarp (.*?)\n(.*?)```", manual, re.DOTALL)
+    [(command, shown)] = re.findall(r"\$ cwarp (check \w+\.c)\n(.*?)```", manual, re.DOTALL)
     write_model(source)
     assert cwarp(*command.split(), expect=1).stderr == shown

@@ -144,6 +144,9 @@ final class Context {
     }
 
     private void giveUp(int id, Throwable thrown) {
+        if (inspector != null && thrown instanceof StateException) {
+            inspector.refuse(thrown.getMessage());
+        }
         String text = "entity " + id + " (" + World.nameOf(entities[id].getClass()) + "): "
                 + Traces.describe(thrown);
         Native.giveUp(exchange.address(), thrown instanceof StateException ? BAD_INPUT : FAILED,

@@ -1,8 +1,13 @@
 package cwarp.check;
 
 import cwarp.Entity;
+import cwarp.pack.Packer;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.nio.charset.StandardCharsets;
 import java.security.CodeSource;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -15,15 +20,34 @@ import java.util.Set;
 
 /**
  * Tells the model's own classes from those of libraries and the JDK. They are the ones that come
- * from the same jar or folder as the model or one of its entities.
+ * from the same jar or folder as the model or one of its entities, and that the command didn't pack
+ * into it from another jar.
  */
 final class Classes {
     private final Set<String> homes = new HashSet<>();
+    private final Set<String> libraries = new HashSet<>();
     private final Map<Class<?>, Boolean> owned = new HashMap<>();
     private final Map<Class<?>, List<Field>> fields = new HashMap<>();
 
     Classes(Collection<Class<?>> roots) {
         roots.forEach(root -> homes.add(homeOf(root)));
+        roots.stream().map(Class::getClassLoader).distinct().forEach(this::readLibraries);
+        for (Class<?> root : roots) {
+            String prefix = root.getName().substring(0, root.getName().lastIndexOf('.') + 1);
+            libraries.removeIf(name -> name.startsWith(prefix)
+                    && (!prefix.isEmpty() || !name.contains(".")));
+        }
+    }
+
+    private void readLibraries(ClassLoader loader) {
+        try (InputStream list = loader.getResourceAsStream(Packer.LIBRARY_LIST)) {
+            if (list != null) {
+                new String(list.readAllBytes(), StandardCharsets.UTF_8).lines()
+                        .forEach(libraries::add);
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     private static String homeOf(Class<?> type) {
@@ -32,8 +56,8 @@ final class Classes {
     }
 
     boolean isOwn(Class<?> type) {
-        return owned.computeIfAbsent(type,
-                t -> !t.isArray() && !isJdk(t) && !isCwarp(t) && homes.contains(homeOf(t)));
+        return !isJdk(type) && owned.computeIfAbsent(type, t -> !t.isArray() && !isCwarp(t)
+                && homes.contains(homeOf(t)) && !libraries.contains(t.getNestHost().getName()));
     }
 
     static boolean isJdk(Class<?> type) {

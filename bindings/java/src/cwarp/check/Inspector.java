@@ -59,12 +59,12 @@ public final class Inspector {
     }
 
     /**
-     * Ends the check with a state that build made and that can't be saved.
+     * Ends the check with a state that can't be saved.
      *
      * @param cause its path, and what to do instead
      */
     public void refuse(String cause) {
-        findings.reportFatal("made a state that can't be saved: " + cause, null);
+        findings.reportFatal("left a state that can't be saved: " + cause, null);
     }
 
     /**

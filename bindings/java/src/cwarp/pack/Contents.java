@@ -91,7 +91,7 @@ final class Contents {
         }
     }
 
-    private void put(String name, byte[] bytes) {
+    void put(String name, byte[] bytes) {
         byte[] earlier = OF_ONE_JAR.matcher(name).matches() ? null : files.putIfAbsent(name, bytes);
         if (earlier != null && name.startsWith("META-INF/services/")) { // every provider counts
             byte[] both = Arrays.copyOf(earlier, earlier.length + 1 + bytes.length);

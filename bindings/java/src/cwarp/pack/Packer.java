@@ -2,6 +2,7 @@ package cwarp.pack;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -9,11 +10,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.TreeSet;
 
 /** The program with which the command makes a source or a jar into one self-contained jar. */
 public final class Packer {
     /** The manifest's entry that names the model's class. */
     public static final String MODEL_ATTRIBUTE = "Cwarp-Model";
+    /** The jar's file that names the classes from other jars, which a check doesn't search. */
+    public static final String LIBRARY_LIST = "META-INF/cwarp-libraries";
 
     private Packer() {
     }
@@ -63,9 +67,16 @@ public final class Packer {
             path.addAll(classPath);
             candidates = new Compilation(model, inputs, contents).run(path.entries());
         }
+        Set<String> libraries = new TreeSet<>();
         for (Path entry : path.entries()) {
+            Set<String> before = contents.classNames();
             contents.add(entry);
+            if (!Files.isDirectory(entry)) {
+                contents.classNames().stream().filter(name -> !before.contains(name))
+                        .forEach(libraries::add);
+            }
         }
+        contents.put(LIBRARY_LIST, String.join("\n", libraries).getBytes(StandardCharsets.UTF_8));
         contents.write(work.resolve("model.jar"),
                 new ModelFinder(model, contents).find(chosen, candidates));
         inputs.write(work.resolve("inputs"));

@@ -11,7 +11,6 @@ final class GraphReader extends Reader {
     private final List<Object> objects = new ArrayList<>();
     private final List<Form> forms = new ArrayList<>();
     private final List<Rehash> rehashes = new ArrayList<>();
-    private Kind lastEntity;
 
     GraphReader(Schema schema) {
         this.schema = schema;
@@ -37,10 +36,7 @@ final class GraphReader extends Reader {
 
     void readState(Object entity, int size) throws Throwable {
         begin(size);
-        if (lastEntity == null || lastEntity.type() != entity.getClass()) {
-            lastEntity = schema.kindOf(entity.getClass());
-        }
-        ObjectForm form = (ObjectForm) lastEntity.form();
+        ObjectForm form = (ObjectForm) schema.forms().get(entity.getClass());
         if (form.shape() == Form.Shape.LEAF) {
             form.readFields(this, entity);
         } else {

@@ -29,23 +29,28 @@ final class Numbering {
         return parents[number];
     }
 
+    void setParent(int number, int parent) {
+        parents[number] = parent;
+    }
+
+    /** -1 if it has no number. */
+    int find(Object object) {
+        if (size > FEW) {
+            return index[placeOf(object)] - 1;
+        }
+        for (int number = 0; number < size; number++) {
+            if (objects[number] == object) {
+                return number;
+            }
+        }
+        return -1;
+    }
+
     /** Returns the object's number if it has one, and otherwise adds it and returns -1. */
     int findOrAdd(Object object, int parent) {
-        if (size <= FEW) {
-            for (int number = 0; number < size; number++) {
-                if (objects[number] == object) {
-                    return number;
-                }
-            }
-        } else {
-            if (2 * size > mask) {
-                reindex();
-            }
-            int place = placeOf(object);
-            if (index[place] != 0) {
-                return index[place] - 1;
-            }
-            index[place] = size + 1;
+        int number = find(object);
+        if (number >= 0) {
+            return number;
         }
         if (size == objects.length) {
             objects = Arrays.copyOf(objects, 2 * size);
@@ -53,6 +58,13 @@ final class Numbering {
         }
         objects[size] = object;
         parents[size++] = parent;
+        if (size > FEW) {
+            if (2 * size > mask) {
+                reindex();
+            } else {
+                index[placeOf(object)] = size;
+            }
+        }
         return -1;
     }
 

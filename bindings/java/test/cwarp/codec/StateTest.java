@@ -16,7 +16,6 @@ import java.net.Socket;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
@@ -277,8 +276,7 @@ class StateTest {
 
     @Test
     void aStateHasALimit() {
-        String mebibyte = "x".repeat(1 << 20);
-        Holder holder = new Holder(Collections.nCopies(257, mebibyte).toArray());
+        Holder holder = new Holder(new byte[256 << 20]);
         assertRefused("its state is larger than 256 MiB", "Builder.share",
                 () -> Rig.of().save(holder));
     }

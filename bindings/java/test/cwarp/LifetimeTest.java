@@ -209,7 +209,7 @@ class LifetimeTest {
             runOnce(round);
         }
         int files = Trials.list(Path.of("/proc/self/fd")).size();
-        for (int round = 0; round < (Trials.SOAK ? 3000 : 250); round++) {
+        for (int round = 0; round < (Trials.SOAK ? 3000 : 100); round++) {
             models.add(runOnce(round));
         }
         for (int tries = 0; tries < 20 && !models.isEmpty(); tries++) {

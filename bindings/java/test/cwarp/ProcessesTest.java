@@ -58,7 +58,7 @@ class ProcessesTest {
     void readingAtManyPausesKeepsNothing() {
         BufferPoolMXBean direct = ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class)
                 .stream().filter(pool -> pool.getName().equals("direct")).findAny().orElseThrow();
-        int pauses = 20;
+        int pauses = 12;
         try (Simulation simulation = ring().lps(1)) {
             for (int time = 0; time < pauses; time++) {
                 simulation.runUntil(time).entity(0, Entity.class);

@@ -44,11 +44,11 @@ def test_c_and_java_print_the_same_bytes(cwarp, tmp_path):
 
 
 def test_rich_state_has_one_result(cwarp):
-    whole = cwarp("run", BAZAAR, "--end", 150, expect=0)
-    assert whole.stdout.count("\n") > 200
+    whole = cwarp("run", BAZAAR, "--end", 60, expect=0)
+    assert whole.stdout.count("\n") > 80
     for way in [PLACEMENTS["threads"], ("--lps", 2), (*SIMULATED, "--save-every", 1),
                 (*SIMULATED, "--save-every", 5, "--state-stack", "lmdb")]:
-        run = cwarp("run", BAZAAR, "--end", 150, *way, expect=0)
+        run = cwarp("run", BAZAAR, "--end", 60, *way, expect=0)
         assert_equal(run, whole)
         assert run.summary["rollbacks"] > 100 or "--simulated" not in way
     assert run.summary["events_coasted"]

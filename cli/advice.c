@@ -81,7 +81,7 @@ static cause uneven_load(const evidence *seen)
         return (cause){0};
     return (cause){format("the load is uneven: LP %u had %.0f%% of the %s, and %.0f%% is its share",
                           seen->busiest, 100 * seen->busiest_share, seen->load_unit, 100.0 / lps),
-                   "fewer LPs, or spreading the busy entities over the groups of cw_place"};
+                   "fewer LPs, or spreading the busy entities over the placement groups"};
 }
 
 static cause too_few_cores(const evidence *seen)
@@ -109,7 +109,7 @@ static cause much_crossing(const evidence *seen)
         return (cause){0};
     return (cause){
         format("%.0f%% of the events cross from one LP to another", 100 * seen->crossing),
-        "fewer LPs, or giving entities that talk close ids or one group of cw_place"};
+        "fewer LPs, or giving entities that talk close ids or one placement group"};
 }
 
 static cause short_delays(const evidence *seen)
@@ -118,7 +118,7 @@ static cause short_delays(const evidence *seen)
     if (!isfinite(delay) || seen->undone < MUCH_UNDONE)
         return (cause){0};
     return (cause){format("events between LPs arrive late, with delays as small as %.6g", delay),
-                   "one group of cw_place for the entities that short delays join"};
+                   "one placement group for the entities that short delays join"};
 }
 
 static void name_causes(const evidence *seen)

@@ -2,10 +2,30 @@
 #include "core/lp.h"
 #include "cwarp_binding.h"
 
-const cw_event *cw_next_event(cw_ctx *cw)
+bool cw_next_event(cw_ctx *cw, cw_pulled *next)
 {
     cw_ctx_leave(cw);
-    return cw->lp->protocol->next(cw->lp) ? &cw->event : NULL;
+    if (CW_UNLIKELY(cw->owes_save) && !cw->lp->halted)
+        cw_give_up(cw, CW_FAILED, "the binding did not give the state that it owed");
+    if (!cw->lp->protocol->next(cw->lp))
+        return false;
+    *next = (cw_pulled){&cw->event, cw_random_words(cw), cw->self, cw->owes_save};
+    return true;
+}
+
+void cw_give_state(cw_ctx *cw, const void *data, size_t size)
+{
+    if (cw->owes_save)
+        cw_complete_save(cw->lp, data, size);
+}
+
+size_t cw_upcoming_receivers(const cw_ctx *cw, cw_id *ids, size_t most)
+{
+    const cw_pending *pending = &cw->lp->pending;
+    size_t count = 0;
+    for (const cw_envelope *e = pending->run; e != pending->run_end && count < most; e++)
+        ids[count++] = e->to;
+    return count;
 }
 
 void **cw_binding_slot(cw_ctx *cw)

@@ -85,7 +85,10 @@ void cw_ctx_fail(cw_ctx *cw, uint64_t value, char *cause)
         cw->outside_error = cause;
         cause = NULL;
     } else if (cw->phase != CW_OUTSIDE && !cw->failed) {
-        cw_ctx_effect(cw, CW_EFFECT_ERROR, value, cause, strnlen(cause, LONGEST_CAUSE));
+        char *better = cw->spec->explain && !value ? cw->spec->explain(cw, cause) : NULL;
+        const char *text = better ? better : cause;
+        cw_ctx_effect(cw, CW_EFFECT_ERROR, value, text, strnlen(text, LONGEST_CAUSE));
+        free(better);
         cw_extras_of(cw->entity)->failed = true;
         cw->lp->halted |= cw->phase != CW_RECORDING && cw->phase != CW_COASTING;
         cw_lp_update_until(cw->lp);

@@ -104,6 +104,20 @@ static inline point draw_point(cw_random *stream)
     return (point){layer, (double)(int64_t)(bits >> 11) * 0x1p-53 * edge[layer]};
 }
 
+/* y < exp(-x). The curve lies under its chord and over its tangent, which decide nearly always. The
+ * margin is far above their rounding, so the answer is the same. */
+static bool is_under_curve(point p, double y)
+{
+    const double margin = 1e-9;
+    double left = edge[p.layer + 1];
+    double top = height[p.layer + 1];
+    if (y < top * (1 - (p.x - left)) - margin)
+        return true;
+    if ((top - y + margin) * (edge[p.layer] - left) < (top - height[p.layer]) * (p.x - left))
+        return false;
+    return y < cw_exp(-p.x);
+}
+
 /* About one draw in 45 comes here. */
 __attribute__((noinline)) static double exponential_from_overhang(cw_random *stream, point p,
                                                                   double mean)
@@ -116,7 +130,7 @@ __attribute__((noinline)) static double exponential_from_overhang(cw_random *str
         }
         double bottom = height[p.layer];
         double y = bottom + cw_random_unit(stream) * (height[p.layer + 1] - bottom);
-        if (y < cw_exp(-p.x))
+        if (is_under_curve(p, y))
             break;
     }
     return (offset + p.x) * mean;

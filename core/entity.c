@@ -77,7 +77,7 @@ bool cw_population_init(cw_population *population, const cw_spec *spec,
     *population = (cw_population){0};
     walk(population, spec, placement, lp);
     if (!population->offsets || population->bytes / 8 <= UINT32_MAX)
-        population->memory = calloc(1, population->bytes + CACHE_LINE);
+        population->memory = cw_allocate_arena(population->bytes + CACHE_LINE + CW_TINY_STATE);
     if (!population->memory) {
         population->first = population->end = 0;
         return false;

@@ -19,6 +19,9 @@ typedef struct cw_extras {
     bool failed; /* it handles nothing more, unless the error is rolled back */
 } cw_extras;
 
+/* This many bytes after an entity can always be read, whatever the size of its state. */
+enum { CW_TINY_STATE = 40 };
+
 /* The model's state follows it directly. */
 typedef struct cw_entity {
     cw_random random;

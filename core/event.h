@@ -122,10 +122,13 @@ static inline const void *cw_payload(const cw_envelope *e)
     return cw_has_blob(e) ? e->payload.blob->data : e->payload.bytes;
 }
 
+enum { CW_BLOB_GRAIN = 16 }; /* sizes are rounded up to it, so that a blob can be used again */
+
 /* NULL if there is no memory for it. */
 static inline cw_blob *cw_blob_create(const void *data, size_t size)
 {
-    cw_blob *blob = malloc(sizeof *blob + size);
+    cw_blob *blob =
+        malloc(sizeof *blob + (size + CW_BLOB_GRAIN - 1) / CW_BLOB_GRAIN * CW_BLOB_GRAIN);
     if (blob) {
         blob->size = size;
         memcpy(blob->data, data, size);

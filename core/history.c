@@ -3,11 +3,12 @@
 
 enum { SPARE_SEGMENTS = 16 };
 
-void cw_history_init(cw_history *history, uint32_t segment_records)
+void cw_history_init(cw_history *history, uint32_t segment_records, cw_spares *spare_blobs)
 {
     *history =
         (cw_history){.next_base = CW_SEGMENT_RECORDS, /* serial 0 means none */
                      .segment_records = segment_records ? segment_records : CW_SEGMENT_RECORDS,
+                     .spare_blobs = spare_blobs,
                      .segment_bytes = SIZE_MAX};
 }
 
@@ -50,8 +51,9 @@ void cw_history_drop(cw_history *history, size_t index)
     else
         history->closed_bytes -= segment->bytes;
     for (uint32_t i = 0; segment->has_blobs && i < segment->count; i++)
-        if (!segment->records[i].undone) /* an undone event took its payload back */
-            cw_drop_payload(&segment->records[i].event);
+        if (!segment->records[i].undone &&
+            cw_has_blob(&segment->records[i].event)) /* or it is pending again */
+            cw_spares_give(history->spare_blobs, segment->records[i].event.payload.blob);
 
     /* Spares save page faults, but they are outside the memory limit, so large ones are few. */
     size_t held = segment->saves.capacity + segment->sends.capacity * sizeof(cw_send_record);
@@ -87,4 +89,27 @@ cw_segment *cw_history_segment(const cw_history *history, uint64_t serial)
     cw_segment **found = bsearch(&serial, history->segments.at, history->segments.count,
                                  sizeof(cw_segment *), locate);
     return found ? *found : NULL;
+}
+
+uint64_t cw_history_estimate(const cw_history *history, cw_stamp from, cw_stamp to, uint64_t scale)
+{
+    enum { SAMPLES_PER_SCALE = 16, MOST_SAMPLES = 128, SURELY_PAST = 3 };
+    const uint64_t stride = scale / SAMPLES_PER_SCALE + 1;
+    uint64_t count = 0;
+    uint64_t skip = stride / 2;
+    unsigned samples = 0;
+    unsigned earlier = 0; /* in a row; stragglers put a few out of place */
+    for (size_t i = history->segments.count; i-- > 0 && cw_before(from, to);) {
+        const cw_segment *segment = history->segments.at[i];
+        for (; skip < segment->count; skip += stride) {
+            const cw_record *record = &segment->records[segment->count - 1 - skip];
+            cw_stamp stamp = cw_stamp_of(&record->event);
+            earlier = cw_before(from, stamp) ? 0 : earlier + 1;
+            if (earlier == SURELY_PAST || ++samples == MOST_SAMPLES)
+                return count;
+            count += !earlier && !record->undone && !cw_before(to, stamp) ? stride : 0;
+        }
+        skip -= segment->count;
+    }
+    return count;
 }

@@ -7,6 +7,7 @@
 #ifndef CW_CORE_HISTORY_H
 #define CW_CORE_HISTORY_H
 
+#include "core/blobs.h"
 #include "core/effects.h"
 
 enum { CW_SEGMENT_BITS = 11, CW_SEGMENT_RECORDS = 1 << CW_SEGMENT_BITS };
@@ -50,19 +51,24 @@ typedef struct cw_history {
     cw_segment *open;                /* where records are added, or NULL */
     CW_ARRAY(cw_segment *) segments; /* by serial; `open` is the last */
     CW_ARRAY(cw_segment *) spare;
+    cw_spares *spare_blobs; /* where committed payloads go */
     uint64_t next_base;
     size_t closed_bytes;
     uint32_t segment_records; /* a segment is closed on reaching this many, */
     size_t segment_bytes;     /* or this size once it holds a few */
 } cw_history;
 
-void cw_history_init(cw_history *history, uint32_t segment_records);
+void cw_history_init(cw_history *history, uint32_t segment_records, cw_spares *spare_blobs);
 void cw_history_destroy(cw_history *history);
 void cw_history_open_segment(cw_history *history);
 /* Frees the segment at `index` of `segments`. */
 void cw_history_drop(cw_history *history, size_t index);
 /* The segment that holds a serial, or NULL if it has been collected. */
 cw_segment *cw_history_segment(const cw_history *history, uint64_t serial);
+
+/* Roughly how many of the latest records lie after `from` and no later than `to`, from a sample
+ * that is fine enough to tell whether that is over `scale`. */
+uint64_t cw_history_estimate(const cw_history *history, cw_stamp from, cw_stamp to, uint64_t scale);
 
 static inline cw_record *cw_record_in(cw_segment *segment, uint64_t serial)
 {
@@ -96,12 +102,24 @@ CW_INLINE cw_record *cw_history_add(cw_history *history, const cw_envelope *e, u
     return record;
 }
 
+static inline bool cw_history_has_room_for_send(const cw_history *history)
+{
+    return history->open->sends.count < history->open->sends.capacity;
+}
+
+CW_INLINE void cw_history_add_send_in_room(cw_history *history, cw_send_record send, size_t size)
+{
+    cw_segment *segment = history->open;
+    segment->sends.at[segment->sends.count++] = send;
+    segment->bytes += sizeof send + size;
+}
+
 /* Notes a send of the last record. Its `size` is charged here too, wherever the bytes now are,
  * so that the memory limit also holds back an LP that floods another. */
 CW_INLINE void cw_history_add_send(cw_history *history, cw_send_record send, size_t size)
 {
-    CW_PUSH(history->open->sends) = send;
-    history->open->bytes += sizeof send + size;
+    CW_RESERVE(history->open->sends, history->open->sends.count + 1);
+    cw_history_add_send_in_room(history, send, size);
 }
 
 #endif

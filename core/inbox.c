@@ -1,6 +1,8 @@
 /* core/inbox.c: the receiver's half of Samadi's algorithm. */
 #include "core/inbox.h"
 
+#include <float.h>
+
 void cw_inbox_init(cw_inbox *inbox)
 {
     *inbox = (cw_inbox){.due = INFINITY};
@@ -18,6 +20,10 @@ cw_message *cw_inbox_accept(cw_inbox *inbox, cw_message *message)
         cw_message *ack = cw_message_create(CW_ACK, message->to, message->from);
         ack->ack = (cw_ack){message->batch.number, inbox->mark};
         return ack;
+    }
+    if (message->kind == CW_POSITION) { /* it can wait for the end of the slice */
+        cw_inbox_set_due(inbox, fmin(cw_inbox_due(inbox), DBL_MAX));
+        return NULL;
     }
     if (message->kind == CW_GVT_START)
         inbox->mark = message->start.round;

@@ -22,16 +22,18 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
                   .known = {.gvt = CW_DAWN, .safe = CW_DAWN, .patience = UINT64_MAX},
                   .safe = CW_DAWN,
                   .least_sent = CW_NEVER,
+                  .costs = {.event = 50e-9, .history = 15e-9, .stall = 20e-6},
                   .irreversible = -1,
                   .save_every = tuning->save_every,
                   .activity = CW_BLOCKED}; /* the limit is 0 until the first broadcast */
     cw_effects_init(&lp->effects);
-    cw_history_init(&lp->history, tuning->segment_records);
+    cw_history_init(&lp->history, tuning->segment_records, &lp->spare_blobs);
     cw_window_init(&lp->window, tuning->memory, tuning->first_window);
     lp->history.segment_bytes = lp->window.memory / 4;
     cw_samadi_init(&lp->samadi, tuning->sabotage);
     cw_outbox_init(&lp->outbox, id, placement->lps, &lp->samadi, &lp->outgoing);
     cw_inbox_init(&lp->inbox);
+    cw_pace_init(&lp->pace, id, protocol->keep_pace ? placement->lps : 0);
     if (cw_population_init(&lp->population, spec, placement, id))
         return lp;
     cw_lp_destroy(lp);
@@ -51,6 +53,8 @@ void cw_lp_destroy(cw_lp *lp)
     cw_population_destroy(&lp->population);
     cw_pending_destroy(&lp->pending);
     cw_history_destroy(&lp->history);
+    cw_spares_destroy(&lp->spare_blobs);
+    free(lp->spent_blob);
     cw_effects_free(&lp->effects.waiting);
     cw_outbox_destroy(&lp->outbox);
     cw_samadi_destroy(&lp->samadi);
@@ -144,6 +148,19 @@ const char *cw_lp_objection(const cw_lp *lp, const cw_envelope *e)
     return NULL;
 }
 
+void cw_lp_fetch_ahead(cw_lp *lp)
+{
+    enum { PAYLOAD_BYTES = 256, CACHE_LINE = 64 };
+    const cw_envelope *end;
+    for (const cw_envelope *e = cw_pending_upcoming(&lp->pending, &end); e < end; e++) {
+        const cw_entity *entity = cw_entity_at(&lp->population, e->to);
+        __builtin_prefetch(entity, 1);
+        __builtin_prefetch(entity + 1, 1); /* its state, which may begin in the next line */
+        for (size_t offset = 0; cw_has_blob(e) && offset < PAYLOAD_BYTES; offset += CACHE_LINE)
+            __builtin_prefetch((const char *)e->payload.blob + offset);
+    }
+}
+
 void cw_lp_expect_answer(cw_lp *lp, cw_stamp sent)
 {
     lp->least_sent = sent;
@@ -166,6 +183,24 @@ static void merge(cw_lp *lp, uint32_t from, cw_batch *batch)
     lp->changed |= lp->activity == CW_IDLE;
 }
 
+static bool is_short_of_memory(const cw_lp *lp)
+{
+    return cw_history_bytes(&lp->history) > lp->window.memory / 2;
+}
+
+/* The events that it can handle between two rounds without having to wait. */
+static uint64_t room(const cw_lp *lp)
+{
+    if (lp->activity == CW_BLOCKED && lp->window.uncommitted && is_short_of_memory(lp))
+        return lp->window.uncommitted;
+    uint64_t room = lp->pace.lps ? cw_window_widest(&lp->window) : lp->window.width;
+    /* Frequent rounds keep the events within the lookahead safe, which may save more than it costs.
+     */
+    double safe = lp->density * lp->ctx.spec->least_delay;
+    return safe * lp->costs.history > 2 * lp->costs.stall && safe < (double)room ? (uint64_t)safe
+                                                                                 : room;
+}
+
 static void report(cw_lp *lp, cw_gvt_start start)
 {
     lp->frozen = start.freeze;
@@ -177,18 +212,16 @@ static void report(cw_lp *lp, cw_gvt_start start)
     const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
     if (lp->activity == CW_IDLE && least && least->time < lp->until)
         lp->activity = CW_RUNNING; /* it has just been given work */
-    uint64_t room = lp->activity == CW_BLOCKED && lp->window.ahead && lp->window.closed
-                        ? lp->window.ahead
-                        : lp->window.width;
     cw_report *report = &cw_mail_write(&lp->outgoing, CW_GVT_REPORT, lp->id, CW_MASTER)->report;
-    *report = (cw_report){.round = start.round,
-                          .pending = least ? cw_stamp_of(least) : CW_NEVER,
-                          .stop = lp->effects.stop,
-                          .irreversible = lp->irreversible,
-                          .activity = lp->activity,
-                          .patience = least && lp->protocol->parallel ? room / 2 + 1 : UINT64_MAX,
-                          .least_crossing_delay = lp->least_crossing_delay,
-                          .recipients = lp->samadi.recipients};
+    *report =
+        (cw_report){.round = start.round,
+                    .pending = least ? cw_stamp_of(least) : CW_NEVER,
+                    .stop = lp->effects.stop,
+                    .irreversible = lp->irreversible,
+                    .activity = lp->activity,
+                    .patience = least && lp->protocol->parallel ? room(lp) / 2 + 1 : UINT64_MAX,
+                    .least_crossing_delay = lp->least_crossing_delay,
+                    .recipients = lp->samadi.recipients};
     report->in_flight = cw_samadi_report(&lp->samadi, start.round);
     report->asleep =
         lp->activity == CW_IDLE && isinf(report->in_flight.time) && !lp->effects.waiting.count;
@@ -205,6 +238,12 @@ static void learn(cw_lp *lp, const cw_broadcast *broadcast)
         cw_lp_fault(lp, false, cw_text("GVT went backwards"));
         return;
     }
+    uint64_t done = lp->counters[CW_HANDLED] - lp->counters[CW_UNDONE];
+    double span = broadcast->gvt.time - lp->known.gvt.time;
+    if (span > 0 && done > lp->done_at_gvt && lp->known.gvt.time >= 0) {
+        lp->density += ((double)(done - lp->done_at_gvt) / span - lp->density) / 8;
+        lp->done_at_gvt = done;
+    }
     lp->known = *broadcast;
     lp->safe = broadcast->alone;
     cw_lp_expect_answer(lp, lp->least_sent);
@@ -214,10 +253,23 @@ static void learn(cw_lp *lp, const cw_broadcast *broadcast)
     cw_lp_update_until(lp);
 }
 
+static bool is_ahead_of_a_peer(cw_lp *lp)
+{
+    const cw_envelope *least = cw_pending_peek(&lp->pending);
+    return least && cw_before(cw_pace_slowest(&lp->pace), cw_stamp_of(least));
+}
+
 void cw_lp_receive(cw_lp *lp, cw_message *message)
 {
     switch (message->kind) {
+    case CW_POSITION:
+        cw_pace_hear(&lp->pace, message);
+        if (lp->pace.lps)
+            lp->protocol->keep_pace(lp);
+        lp->changed |= lp->activity == CW_BLOCKED && !is_ahead_of_a_peer(lp);
+        break;
     case CW_BATCH:
+        cw_pace_hear(&lp->pace, message);
         merge(lp, message->from, &message->batch);
         break;
     case CW_ACK:
@@ -238,19 +290,22 @@ void cw_lp_receive(cw_lp *lp, cw_message *message)
 
 /* Rounds cost every LP something, so each asks only when one could do some good. The master's
  * timer makes up for any that these rules miss. */
-static bool wants_round(const cw_lp *lp)
+static bool wants_round(cw_lp *lp)
 {
-    if (lp->activity == CW_RUNNING)
-        return lp->counters[CW_HANDLED] - lp->reported_handled >= lp->known.patience ||
+    bool waits_for_peers = lp->activity == CW_BLOCKED && lp->pace.lps && lp->window.closed &&
+                           is_ahead_of_a_peer(lp) && !is_short_of_memory(lp) &&
+                           lp->effects.bytes <= EFFECTS_WORTH_A_ROUND;
+    uint64_t handled = lp->counters[CW_HANDLED] - lp->reported_handled;
+    if (lp->activity == CW_RUNNING || waits_for_peers)
+        return handled >= lp->known.patience ||
                (lp->changed &&
-                (lp->effects.bytes > EFFECTS_WORTH_A_ROUND ||
-                 cw_history_bytes(&lp->history) > lp->window.memory / 2) &&
-                lp->counters[CW_HANDLED] - lp->reported_handled >= lp->window.ahead / 4);
+                (lp->effects.bytes > EFFECTS_WORTH_A_ROUND || is_short_of_memory(lp)) &&
+                handled >= lp->window.uncommitted / 4);
     if (lp->activity == CW_BLOCKED || lp->halted)
         return lp->changed || lp->reported_activity == CW_RUNNING;
     /* The last LP to fall idle asks, since the run may be over. It is not the last if it has run
      * out of events by passing them on. */
-    if (lp->passed_on && !lp->pending.count)
+    if (lp->passed_on && !lp->pending.count && !lp->known.anyone_blocked)
         return false;
     return lp->reported_activity == CW_RUNNING || (lp->changed && !lp->known.anyone_running);
 }
@@ -274,6 +329,11 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
         cw_outbox_flush(&lp->outbox);
     for (const cw_message *message = lp->outgoing.first; message; message = message->next)
         lp->passed_on |= message->kind == CW_BATCH;
+    if (!lp->frozen && lp->known.limit > 0) {
+        cw_position own = {next && lp->activity != CW_IDLE ? cw_stamp_of(next) : CW_NEVER,
+                           lp->activity, lp->window.width / 3 + 1};
+        cw_pace_tell(&lp->pace, own, lp->counters[CW_HANDLED], &lp->outgoing);
+    }
     if (!lp->asked && !lp->frozen && wants_round(lp)) {
         cw_mail_write(&lp->outgoing, CW_GVT_WANTED, lp->id, CW_MASTER);
         lp->asked = true;

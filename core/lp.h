@@ -9,6 +9,7 @@
 
 #include "core/inbox.h"
 #include "core/outbox.h"
+#include "core/pace.h"
 #include "core/pending.h"
 #include "core/state_stack.h"
 #include "core/window.h"
@@ -26,6 +27,8 @@ typedef struct cw_protocol {
     void (*run)(cw_lp *lp);
     /* Optional: acts on a broadcast, which the LP has already noted. */
     void (*advance)(cw_lp *lp);
+    /* Optional: the same for a peer's position. Without it, none are sent. */
+    void (*keep_pace)(cw_lp *lp);
 } cw_protocol;
 
 extern const cw_protocol cw_sequential;
@@ -69,6 +72,8 @@ struct cw_lp {
 
     cw_history history;
     cw_window window;
+    cw_pace pace;
+    cw_costs costs; /* the driver keeps them up to date */
     uint32_t save_every;
     cw_state_store *store; /* or NULL */
     CW_ARRAY(cw_record *) coast;
@@ -80,9 +85,15 @@ struct cw_lp {
     cw_mail outgoing; /* for the driver to carry */
     cw_activity activity, reported_activity;
     uint64_t reported_handled;
+    double density; /* of late, events per unit of virtual time */
+    uint64_t done_at_gvt;
     bool asked;     /* for a round, since the last report */
     bool changed;   /* in a way that could raise GVT, since then */
     bool passed_on; /* its last slice of work sent a batch */
+
+    cw_blob
+        *spent_blob; /* of the last event handled for good, whose handler may still be running */
+    cw_spares spare_blobs;
 
     _Alignas(64) cw_inbox inbox; /* a cache line away from the rest, since others write to it */
 };
@@ -94,7 +105,7 @@ void cw_lp_destroy(cw_lp *lp);
 
 /* Calls `start` on its entities. A resumed LP is filled from a checkpoint instead. */
 void cw_lp_start(cw_lp *lp);
-/* Takes over a batch, an ack, a GVT start or broadcast, or CW_FINISH. */
+/* Takes over any message but CW_SAVE. */
 void cw_lp_receive(cw_lp *lp, cw_message *message);
 /* Handles up to `slice` events. Unless it returns CW_RUNNING, only a message can give it more. */
 cw_activity cw_lp_run(cw_lp *lp, uint32_t slice);
@@ -133,10 +144,10 @@ static inline void cw_lp_update_until(cw_lp *lp)
 void cw_lp_expect_answer(cw_lp *lp, cw_stamp sent);
 
 /* Sends an event or anti-message to another LP, and returns its ticket in the outbox. */
-CW_INLINE uint32_t cw_lp_export(cw_lp *lp, uint32_t owner, const cw_envelope *e, cw_stamp now)
+CW_INLINE uint32_t cw_lp_export(cw_lp *lp, uint32_t owner, cw_envelope e, cw_stamp now)
 {
-    if (CW_UNLIKELY(cw_before(cw_stamp_of(e), lp->least_sent)))
-        cw_lp_expect_answer(lp, cw_stamp_of(e));
+    if (CW_UNLIKELY(cw_before(cw_stamp_of(&e), lp->least_sent)))
+        cw_lp_expect_answer(lp, cw_stamp_of(&e));
     return cw_outbox_add(&lp->outbox, owner, e, now);
 }
 
@@ -153,12 +164,15 @@ CW_INLINE const cw_envelope *cw_lp_least(cw_lp *lp)
     return NULL;
 }
 
-/* Pops the least event, and starts fetching the entity of a later one. */
+/* Starts bringing the entities and payloads of the next events into the cache. Misses that begin
+ * together overlap. */
+void cw_lp_fetch_ahead(cw_lp *lp);
+
+/* Pops the least event. */
 CW_INLINE const cw_envelope *cw_lp_take(cw_lp *lp, const cw_envelope *least)
 {
-    const cw_envelope *upcoming = cw_pending_upcoming(&lp->pending, 8);
-    if (upcoming)
-        __builtin_prefetch(cw_entity_at(&lp->population, upcoming->to), 1);
+    if (CW_UNLIKELY(lp->pending.run >= lp->pending.fetch_at))
+        cw_lp_fetch_ahead(lp);
     lp->slice--;
     return cw_pending_pop(&lp->pending, least);
 }
@@ -172,8 +186,10 @@ CW_INLINE bool cw_lp_begin_safely(cw_lp *lp, cw_entity *entity, const cw_envelop
         return false;
     }
     lp->counters[CW_HANDLED]++;
-    if (CW_UNLIKELY(cw_has_blob(e)))
-        CW_PUSH(lp->ctx.freed) = e->payload.blob;
+    if (CW_UNLIKELY(cw_has_blob(e))) {
+        cw_spares_give(&lp->spare_blobs, lp->spent_blob);
+        lp->spent_blob = e->payload.blob;
+    }
     return true;
 }
 

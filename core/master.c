@@ -1,6 +1,8 @@
 /* core/master.c: from the reports of a round to GVT, the safe horizon and the limit. */
 #include "core/master.h"
 
+enum { MOST_IDLE_ROUNDS = 2 };
+
 void cw_master_init(cw_master *master, const cw_spec *spec, uint32_t lps, double end, double stop)
 {
     *master = (cw_master){.spec = spec,
@@ -66,6 +68,7 @@ bool cw_master_read(cw_master *master, cw_message *message, cw_mail *out)
     cw_member *member = &master->members[message->from];
     if (message->kind == CW_GVT_WANTED && member->turn != CW_ASKED) {
         master->wanted = member->roused = true;
+        master->idle_rounds = 0;
     } else if (message->kind == CW_EFFECTS) {
         for (size_t i = 0; i < message->effects.count; i++)
             CW_PUSH(master->effects) = message->effects.at[i];
@@ -152,6 +155,9 @@ bool cw_master_end_round(cw_master *master, cw_mail *out)
     /* With no LP running, nobody else would ask for the rounds that end the wait. */
     master->wanted |=
         !still && (all.activity == CW_BLOCKED || !cw_before(gvt, ceiling) || gvt.time == limit);
+    /* Nor if all wait only for acks. But a lone event may be in flight at every round for ever. */
+    master->idle_rounds = all.activity == CW_IDLE ? master->idle_rounds + 1 : 0;
+    master->wanted |= !still && master->idle_rounds && master->idle_rounds <= MOST_IDLE_ROUNDS;
     bool is_news = master->freezing || limit != master->known.limit; /* even to those asleep */
     master->known = (cw_broadcast){.gvt = gvt,
                                    .safe = cw_later(master->known.safe, cw_earlier(safe, ceiling)),
@@ -159,6 +165,8 @@ bool cw_master_end_round(cw_master *master, cw_mail *out)
                                    .patience = all.patience,
                                    .anyone_running = all.activity == CW_RUNNING,
                                    .alone = CW_DAWN};
+    for (uint32_t lp = 0; lp < master->lps; lp++)
+        master->known.anyone_blocked |= master->reports[lp].activity == CW_BLOCKED;
     broadcast(master, &all, ceiling, is_news, out);
     return still;
 }

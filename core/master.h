@@ -26,10 +26,11 @@ typedef struct cw_master {
     bool cut_wanted;
 
     uint64_t round;
-    uint32_t awaited;   /* reports; 0 between rounds */
-    bool freezing;      /* this round will name a cut */
-    bool wanted;        /* another round */
-    cw_report *reports; /* the last of each LP */
+    uint32_t awaited;     /* reports; 0 between rounds */
+    bool freezing;        /* this round will name a cut */
+    bool wanted;          /* another round */
+    uint32_t idle_rounds; /* in a row, since an LP last asked for one */
+    cw_report *reports;   /* the last of each LP */
     cw_member *members;
     cw_broadcast known;     /* the last broadcast */
     cw_effect_list effects; /* committed; in order after a round, for the caller to take */

@@ -1,7 +1,9 @@
 /* core/memory.c: allocation, growing arrays and text. */
 #include "core/memory.h"
 
+#include <locale.h>
 #include <stdio.h>
+#include <sys/mman.h>
 
 _Noreturn void cw_out_of_memory(size_t size)
 {
@@ -22,6 +24,18 @@ void *cw_zeroed(size_t count, size_t size)
     void *block = calloc(count ? count : 1, size ? size : 1);
     if (!block)
         cw_out_of_memory(count * size);
+    return block;
+}
+
+void *cw_allocate_arena(size_t size)
+{
+    char *block = calloc(1, size);
+#ifdef MADV_HUGEPAGE /* only advice, so it needs no stand-in where it is missing */
+    const uintptr_t huge = 2 * CW_MIB;
+    uintptr_t skip = -(uintptr_t)block % huge;
+    if (block && size >= skip + huge)
+        madvise(block + skip, (size - skip) / huge * huge, MADV_HUGEPAGE);
+#endif
     return block;
 }
 
@@ -63,10 +77,15 @@ char *cw_text_copy(const void *data, size_t size)
 cw_digits_text cw_digits(double value)
 {
     cw_digits_text digits = {"NaN"};
+    locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0); /* whatever the program's is */
+    locale_t before = uselocale(plain);
     for (int precision = 15; precision <= 17 && value == value; precision++) {
         (void)snprintf(digits.text, sizeof digits.text, "%.*g", precision, value);
         if (strtod(digits.text, NULL) == value)
             break;
     }
+    uselocale(before);
+    if (plain)
+        freelocale(plain);
     return digits;
 }

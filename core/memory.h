@@ -15,6 +15,7 @@
 #define CW_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define CW_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define CW_INLINE static inline __attribute__((always_inline))
+#define CW_NEVER_INLINE __attribute__((noinline))
 #define CW_NEVER_NULL __attribute__((returns_nonnull))
 
 #define CW_MIB ((size_t)1 << 20)
@@ -22,6 +23,9 @@
 _Noreturn void cw_out_of_memory(size_t size);
 CW_NEVER_NULL void *cw_allocate(size_t size);
 CW_NEVER_NULL void *cw_zeroed(size_t count, size_t size);
+/* Zeroed memory to free, that is reached at random, in huge pages if it is large. NULL if refused.
+ */
+void *cw_allocate_arena(size_t size);
 CW_NEVER_NULL void *cw_grow(void *items, size_t *capacity, size_t needed, size_t item_size);
 
 /* A growing array; all zeroes is an empty one. The macros evaluate `array` more than once. */

@@ -12,6 +12,7 @@ typedef enum cw_message_kind {
     /* between LPs */
     CW_BATCH,
     CW_ACK,
+    CW_POSITION,
     /* from the master */
     CW_GVT_START,
     CW_GVT_BROADCAST,
@@ -66,6 +67,12 @@ typedef enum cw_activity {
     CW_IDLE,
 } cw_activity;
 
+typedef struct cw_position {
+    cw_stamp next; /* its least event; CW_NEVER if it has nothing to do */
+    cw_activity activity;
+    uint64_t patience; /* the peer's events after which it would like to hear from it again */
+} cw_position;
+
 typedef struct cw_lp_set {
     uint64_t words[CW_MAX_LPS / 64];
 } cw_lp_set;
@@ -101,6 +108,7 @@ typedef struct cw_broadcast {
     uint64_t patience;
     bool anyone_running;
     cw_stamp alone; /* nor anything earlier than this, except in answer to the LP's own sends */
+    bool anyone_blocked;
 } cw_broadcast;
 
 /* An LP at a cut. */
@@ -122,6 +130,7 @@ typedef struct cw_message {
     union {
         cw_batch batch;
         cw_ack ack;
+        cw_position position;
         cw_gvt_start start;
         cw_broadcast broadcast;
         uint64_t checkpoint; /* CW_SAVE: its number, or 0 to take stock and write nothing */

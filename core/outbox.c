@@ -21,7 +21,7 @@ void cw_outbox_destroy(cw_outbox *outbox)
     CW_RELEASE(outbox->waiting);
 }
 
-static bool close_batch(cw_outbox *outbox, uint32_t peer)
+bool cw_outbox_close_batch(cw_outbox *outbox, uint32_t peer)
 {
     cw_route *route = &outbox->routes[peer];
     cw_batch batch = {.least = CW_NEVER, .events = route->events};
@@ -34,6 +34,7 @@ static bool close_batch(cw_outbox *outbox, uint32_t peer)
         }
     }
     route->departed += (uint32_t)route->events.count;
+    route->usual = (uint32_t)route->events.count;
     route->events = (cw_envelopes){0};
     route->payload_bytes = 0;
     if (!batch.events.count) {
@@ -46,26 +47,14 @@ static bool close_batch(cw_outbox *outbox, uint32_t peer)
     return true;
 }
 
-uint32_t cw_outbox_add(cw_outbox *outbox, uint32_t peer, const cw_envelope *e, cw_stamp now)
+void cw_outbox_make_room(cw_outbox *outbox, uint32_t peer)
 {
     cw_route *route = &outbox->routes[peer];
-    if (CW_UNLIKELY(!route->events.count)) {
-        CW_RESERVE(route->events, 24);
-        if (!route->listed)
-            CW_PUSH(outbox->waiting) = peer;
-        route->listed = true;
-    }
-    uint32_t ticket = route->departed + (uint32_t)route->events.count;
-    CW_PUSH(route->events) = *e;
-    /* An anti-message can't wait: its twin may be causing more wrong work. */
-    double halfway = cw_is_anti(e) ? now.time : now.time + (e->time - now.time) / 2;
-    if (halfway <= outbox->deadline.time)
-        outbox->deadline = cw_earlier(outbox->deadline, cw_stamp_for(now, halfway));
-    if (cw_has_blob(e))
-        route->payload_bytes += e->payload.blob->size;
-    if (route->events.count >= CW_BATCH_EVENTS || route->payload_bytes >= CW_BATCH_BYTES)
-        close_batch(outbox, peer);
-    return ticket;
+    CW_RESERVE(route->events,
+               route->events.count ? route->events.count + 1 : route->usual + route->usual / 4 + 8);
+    if (!route->listed)
+        CW_PUSH(outbox->waiting) = peer;
+    route->listed = true;
 }
 
 bool cw_outbox_withdraw(cw_outbox *outbox, uint32_t peer, uint32_t ticket, const cw_envelope *anti)
@@ -96,7 +85,7 @@ bool cw_outbox_flush(cw_outbox *outbox)
     bool sent = false;
     for (size_t i = 0; i < outbox->waiting.count; i++) {
         outbox->routes[outbox->waiting.at[i]].listed = false;
-        sent |= close_batch(outbox, outbox->waiting.at[i]);
+        sent |= cw_outbox_close_batch(outbox, outbox->waiting.at[i]);
     }
     outbox->waiting.count = 0;
     outbox->deadline = CW_NEVER;

@@ -17,6 +17,7 @@ typedef struct cw_route {
     cw_envelopes events;
     size_t payload_bytes;
     uint32_t departed; /* events in earlier batches, modulo 2^32 */
+    uint32_t usual;    /* the length of the last one */
     uint64_t batches;
     bool listed;
 } cw_route;
@@ -33,13 +34,34 @@ typedef struct cw_outbox {
 void cw_outbox_init(cw_outbox *outbox, uint32_t self, uint32_t lps, cw_samadi *samadi,
                     cw_mail *mail);
 void cw_outbox_destroy(cw_outbox *outbox);
-/* Returns the event's ticket, for cw_outbox_withdraw. */
-uint32_t cw_outbox_add(cw_outbox *outbox, uint32_t peer, const cw_envelope *e, cw_stamp now);
 /* Drops the twin of `anti`, if it has not left yet. */
 bool cw_outbox_withdraw(cw_outbox *outbox, uint32_t peer, uint32_t ticket, const cw_envelope *anti);
 /* The least stamp that has yet to leave. */
 cw_stamp cw_outbox_least(const cw_outbox *outbox);
 /* Closes every batch, and returns whether there was one. */
 bool cw_outbox_flush(cw_outbox *outbox);
+
+/* The slow halves of cw_outbox_add. */
+void cw_outbox_make_room(cw_outbox *outbox, uint32_t peer);
+bool cw_outbox_close_batch(cw_outbox *outbox, uint32_t peer);
+
+/* Returns the event's ticket, for cw_outbox_withdraw. */
+CW_INLINE uint32_t cw_outbox_add(cw_outbox *outbox, uint32_t peer, cw_envelope e, cw_stamp now)
+{
+    cw_route *route = &outbox->routes[peer];
+    if (CW_UNLIKELY(route->events.count == route->events.capacity))
+        cw_outbox_make_room(outbox, peer);
+    uint32_t ticket = route->departed + (uint32_t)route->events.count;
+    route->events.at[route->events.count++] = e;
+    /* An anti-message can't wait: its twin may be causing more wrong work. */
+    double halfway = cw_is_anti(&e) ? now.time : now.time + (e.time - now.time) / 2;
+    if (halfway <= outbox->deadline.time)
+        outbox->deadline = cw_earlier(outbox->deadline, cw_stamp_for(now, halfway));
+    if (cw_has_blob(&e))
+        route->payload_bytes += e.payload.blob->size;
+    if (route->events.count >= CW_BATCH_EVENTS || route->payload_bytes >= CW_BATCH_BYTES)
+        cw_outbox_close_batch(outbox, peer);
+    return ticket;
+}
 
 #endif

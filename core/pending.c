@@ -6,17 +6,30 @@ enum {
     SORT_LIMIT = 4096,    /* a larger bucket is split */
     OPEN_SORT_LIMIT = 64, /* the same for one with no upper end, where new events would land */
     HEAP_SLACK = 128,
-    MOST_SLAB_CHUNKS = 2048,
+    FETCH_BATCH = 32,
+    FETCH_LEAD = 8,
+    FRESH_CHUNKS = 8,
 };
 
-void cw_pending_add_slab(cw_pending *q)
+void cw_pending_add_chunks(cw_pending *q)
 {
-    size_t count = q->slabs.count < 8 ? (size_t)8 << q->slabs.count : MOST_SLAB_CHUNKS;
-    cw_chunk *slab = cw_allocate(count * sizeof *slab);
-    CW_PUSH(q->slabs) = slab;
-    for (size_t i = 0; i < count; i++)
-        slab[i].next = i + 1 < count ? &slab[i + 1] : NULL;
-    q->spare = slab;
+    if (q->fresh == q->fresh_end) {
+        size_t count = (size_t)FRESH_CHUNKS << (q->slabs.count < 12 ? q->slabs.count : 12);
+        if (!(q->fresh = cw_allocate_arena(count * sizeof(cw_chunk))))
+            cw_out_of_memory(count * sizeof(cw_chunk));
+        q->fresh_end = q->fresh + count;
+        CW_PUSH(q->slabs) = q->fresh;
+    }
+    for (size_t i = 0; i + 1 < FRESH_CHUNKS; i++) /* a few at a time, so the rest stay untouched */
+        q->fresh[i].next = &q->fresh[i + 1];
+    q->spare = q->fresh;
+    q->fresh += FRESH_CHUNKS;
+}
+
+static void prefetch_chunk(const cw_chunk *chunk)
+{
+    for (size_t offset = 0; chunk && offset < sizeof *chunk; offset += 64)
+        __builtin_prefetch((const char *)chunk + offset);
 }
 
 static size_t in_first_chunk(const cw_bucket *bucket)
@@ -92,6 +105,7 @@ static bool fit(cw_scale *scale, const cw_bucket *bucket, unsigned words, unsign
     for (unsigned word = 0; word < words; word++) {
         size_t count = in_first_chunk(bucket);
         for (const cw_chunk *chunk = bucket->chunks; chunk; chunk = chunk->next) {
+            prefetch_chunk(chunk->next);
             cw_extent_add(&extent, word, chunk->events, count);
             count = CW_CHUNK_EVENTS;
         }
@@ -125,26 +139,66 @@ static bool split(cw_pending *q, cw_bucket bucket, bool open_ended)
     return true;
 }
 
-static void sort_into_run(cw_pending *q, cw_bucket bucket)
+/* If the bucket was the last slot taken from the innermost rung, `from_slot` bounds its times. */
+static void sort_into_run(cw_pending *q, cw_bucket bucket, bool from_slot)
 {
     size_t count = bucket.count;
-    CW_RESERVE(q->unsorted, count);
     CW_RESERVE(q->sorted, count);
-    for (; bucket.count; drop_first_chunk(q, &bucket)) {
-        size_t some = in_first_chunk(&bucket);
-        memcpy(q->unsorted.at + bucket.count - some, bucket.chunks->events,
-               some * sizeof(cw_envelope));
+    for (q->stretches.count = 0; bucket.count;
+         drop_first_chunk(q, &bucket)) { /* they stay intact */
+        CW_PUSH(q->stretches) = (cw_stretch){bucket.chunks->events, in_first_chunk(&bucket)};
+        prefetch_chunk(bucket.chunks->next);
     }
-    cw_sort(&q->sorter, q->unsorted.at, q->sorted.at, count);
+    cw_unsorted all = {q->stretches.at, q->stretches.count, count, 0, 0};
+    const cw_rung *rung = from_slot ? &q->rungs.at[q->depth - 1] : NULL;
+    const cw_stretch *last = &all.stretches[all.stretch_count - 1];
+    bool likely_tied = all.stretches->events[0].time == last->events[last->count - 1].time;
+    if (rung && rung->scale.word == 0 && !likely_tied) {
+        all.least_time = rung->scale.origin[0] + ((uint64_t)(rung->next - 1) << rung->scale.shift);
+        all.greatest_time = all.least_time + ((uint64_t)1 << rung->scale.shift) - 1;
+    }
+    cw_sort(&q->sorter, all, q->sorted.at);
     q->run = q->sorted.at;
     q->run_end = q->run + count;
     q->bound = q->run_end[-1];
+    q->fetched = q->fetch_at = q->run;
+}
+
+const cw_envelope *cw_pending_upcoming(cw_pending *q, const cw_envelope **end)
+{
+    const cw_envelope *first = q->fetched;
+    bool last = q->run_end - first <= FETCH_BATCH;
+    *end = q->fetched = last ? q->run_end : first + FETCH_BATCH;
+    q->fetch_at = last ? q->run_end : q->fetched - FETCH_LEAD;
+    return first;
+}
+
+void cw_pending_unstage(cw_pending *q)
+{
+    const cw_rung rung = q->rungs.at[0];
+    for (size_t i = 0; i < q->staged; i++) {
+        uint64_t slot = (cw_key_word(&q->stage[i], 0) - rung.scale.origin[0]) >> rung.scale.shift;
+        *cw_bucket_add(q, &rung.buckets[slot < rung.scale.slots ? slot : rung.scale.slots]) =
+            q->stage[i];
+    }
+    q->staged = 0;
+}
+
+static uint64_t far_time(const cw_pending *q)
+{
+    const cw_rung *rung = q->rungs.at;
+    if (!q->depth || rung->scale.word)
+        return 0;
+    return rung->scale.origin[0] + ((uint64_t)rung->next << rung->scale.shift);
 }
 
 /* Takes the earliest bucket, which may be empty, off the ladder. */
 static cw_bucket take_earliest(cw_pending *q, bool *open_ended)
 {
     *open_ended = true;
+    if (q->staged)
+        cw_pending_unstage(q);
+    q->far = 0;
     if (q->tail.count)
         return take(&q->tail);
     cw_rung *rung = &q->rungs.at[q->depth - 1];
@@ -165,8 +219,10 @@ const cw_envelope *cw_pending_find_least(cw_pending *q)
     while (q->run == q->run_end) {
         bool open_ended;
         cw_bucket bucket = take_earliest(q, &open_ended);
-        if (bucket.count && !split(q, bucket, open_ended))
-            sort_into_run(q, bucket);
+        if (bucket.count && !split(q, bucket, open_ended)) {
+            sort_into_run(q, bucket, !open_ended);
+            q->far = far_time(q);
+        }
     }
     return q->run;
 }
@@ -204,7 +260,7 @@ void cw_pending_destroy(cw_pending *q)
     CW_RELEASE(q->slabs);
     CW_RELEASE(q->rungs);
     CW_RELEASE(q->heap);
-    CW_RELEASE(q->unsorted);
+    CW_RELEASE(q->stretches);
     CW_RELEASE(q->sorted);
     cw_sorter_destroy(&q->sorter);
     *q = (cw_pending){0};

@@ -9,7 +9,7 @@
 
 #include "core/sort.h"
 
-enum { CW_CHUNK_EVENTS = 32 };
+enum { CW_CHUNK_EVENTS = 32, CW_STAGE_EVENTS = 64 };
 
 typedef struct cw_chunk {
     struct cw_chunk *next;
@@ -30,18 +30,24 @@ typedef struct cw_rung {
 
 /* All zeroes is an empty queue. */
 typedef struct cw_pending {
-    const cw_envelope *run, *run_end; /* what is left of the bucket last sorted */
-    cw_envelopes heap;                /* latecomers that precede `bound` */
+    const cw_envelope *run, *run_end;      /* what is left of the bucket last sorted */
+    const cw_envelope *fetched, *fetch_at; /* within it; see cw_pending_upcoming */
+    cw_envelopes heap;                     /* latecomers that precede `bound` */
     size_t count;
+    uint64_t far; /* the bits of the time from which events belong to the outermost rung, or 0 */
+    size_t staged;
     size_t depth;            /* rungs in use */
     CW_ARRAY(cw_rung) rungs; /* the outermost first; spare ones follow */
     cw_chunk *spare;
-    cw_envelope bound;  /* the last of `run` */
-    cw_envelope popped; /* from `heap` */
+    cw_chunk *fresh, *fresh_end; /* the part of the last slab that has never been used */
+    cw_envelope bound;           /* the last of `run` */
+    cw_envelope popped;          /* from `heap` */
     cw_bucket tail;
-    cw_envelopes unsorted, sorted;
+    CW_ARRAY(cw_stretch) stretches;
+    cw_envelopes sorted;
     cw_sorter sorter;
     CW_ARRAY(cw_chunk *) slabs;
+    cw_envelope stage[CW_STAGE_EVENTS]; /* far events, which go to their buckets together */
 } cw_pending;
 
 /* Frees the payloads too. */
@@ -52,7 +58,8 @@ void cw_pending_sweep(cw_pending *q, bool (*keep)(void *context, const cw_envelo
                       void *context);
 
 /* The slow halves of the functions below. */
-void cw_pending_add_slab(cw_pending *q);
+void cw_pending_add_chunks(cw_pending *q);
+void cw_pending_unstage(cw_pending *q);
 void cw_pending_add_near(cw_pending *q, const cw_envelope *e);
 const cw_envelope *cw_pending_find_least(cw_pending *q);
 const cw_envelope *cw_pending_pop_heap(cw_pending *q);
@@ -62,7 +69,7 @@ CW_INLINE cw_envelope *cw_bucket_add(cw_pending *q, cw_bucket *bucket)
     size_t place = bucket->count++ % CW_CHUNK_EVENTS;
     if (CW_UNLIKELY(place == 0)) {
         if (!q->spare)
-            cw_pending_add_slab(q);
+            cw_pending_add_chunks(q);
         cw_chunk *chunk = q->spare;
         q->spare = chunk->next;
         chunk->next = bucket->chunks;
@@ -74,6 +81,8 @@ CW_INLINE cw_envelope *cw_bucket_add(cw_pending *q, cw_bucket *bucket)
 /* Takes over the event's payload. */
 CW_INLINE void cw_pending_add(cw_pending *q, cw_envelope e)
 {
+    if (CW_UNLIKELY(q->staged == CW_STAGE_EVENTS))
+        cw_pending_unstage(q);
     q->count++;
     for (size_t depth = 0; depth < q->depth; depth++) {
         cw_rung *rung = &q->rungs.at[depth];
@@ -85,6 +94,18 @@ CW_INLINE void cw_pending_add(cw_pending *q, cw_envelope e)
     }
     cw_envelope copy = e; /* so that `e` itself can stay in registers */
     cw_pending_add_near(q, &copy);
+}
+
+/* Makes room for an event at `time`, for the caller to fill in, if it can wait on the stage.
+ * Otherwise it returns NULL. Finding a bucket is slow work for one event, but overlaps well for
+ * many. */
+CW_INLINE cw_envelope *cw_pending_add_quickly(cw_pending *q, double time)
+{
+    if (CW_UNLIKELY(cw_double_bits(time) <= q->far - 1 ||
+                    q->staged == CW_STAGE_EVENTS)) /* 0 wraps */
+        return NULL;
+    q->count++;
+    return &q->stage[q->staged++];
 }
 
 /* The least event, or NULL. The pointer lasts until the queue next changes. */
@@ -103,10 +124,7 @@ CW_INLINE const cw_envelope *cw_pending_pop(cw_pending *q, const cw_envelope *le
     return CW_LIKELY(least != q->heap.at) ? q->run++ : cw_pending_pop_heap(q);
 }
 
-/* An event that is likely to come soon, or NULL: time enough to fetch its entity. */
-CW_INLINE const cw_envelope *cw_pending_upcoming(const cw_pending *q, size_t distance)
-{
-    return q->run && (size_t)(q->run_end - q->run) > distance ? q->run + distance : NULL;
-}
+/* Once `run` has reached `fetch_at`: the next few events that have not been returned here yet. */
+const cw_envelope *cw_pending_upcoming(cw_pending *q, const cw_envelope **end);
 
 #endif

@@ -18,7 +18,7 @@ static void cancel_send(cw_lp *lp, cw_id sender, const cw_send_record *send, cw_
         cw_pending_add(&lp->pending, anti);
         lp->waiting_antis++;
     } else if (!cw_outbox_withdraw(&lp->outbox, owner, send->ticket, &anti)) {
-        cw_lp_export(lp, owner, &anti, now);
+        cw_lp_export(lp, owner, anti, now);
         lp->counters[CW_ANTI_MESSAGES]++;
     }
 }

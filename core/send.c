@@ -4,6 +4,8 @@
  * Only what leaves the entity differs. */
 #include "core/lp.h"
 
+#include <endian.h>
+
 enum { TRAIL_STEPS = 64 }; /* the last steps before the limit name the entities in the loop */
 
 static bool keeps_promises(cw_ctx *cw, cw_id to, double time, double delay)
@@ -52,7 +54,7 @@ static bool may_send(cw_ctx *cw, cw_id to, double time, double delay, unsigned k
     return !cw->failed;
 }
 
-static bool within_step_limit(cw_ctx *cw, uint32_t step)
+CW_INLINE bool within_step_limit(cw_ctx *cw, uint32_t step)
 {
     uint32_t limit = cw->spec->max_steps;
     if (step && (uint64_t)step + TRAIL_STEPS > limit)
@@ -62,6 +64,40 @@ static bool within_step_limit(cw_ctx *cw, uint32_t step)
                     cw_text("time has stood still for %u zero-delay steps, the limit (--max-steps)",
                             limit));
     return step <= limit;
+}
+
+/* Up to 8 bytes, with no call and no loop: the pieces overlap if they must. */
+CW_INLINE uint64_t small_payload(const unsigned char *data, size_t size)
+{
+    uint64_t word = 0;
+    if (size >= 4) {
+        uint32_t first;
+        uint32_t last;
+        memcpy(&first, data, 4);
+        memcpy(&last, data + size - 4, 4);
+        word = le32toh(first) | (uint64_t)le32toh(last) << (size - 4) * 8;
+    } else if (size) {
+        word = data[0] | (uint64_t)data[size / 2] << size / 2 * 8 |
+               (uint64_t)data[size - 1] << (size - 1) * 8;
+    }
+    return htole64(word);
+}
+
+CW_INLINE cw_envelope address(cw_ctx *cw, cw_id to, cw_stamp stamp, unsigned kind,
+                              uint32_t size_code, uint64_t word)
+{
+    return (cw_envelope){.time = stamp.time,
+                         .step = stamp.step,
+                         .sender = cw->self,
+                         .order = cw->entity->sent++ << CW_KIND_BITS | kind,
+                         .tag = cw->lp->version | size_code << CW_SIZE_SHIFT | CW_POSITIVE,
+                         .to = to,
+                         .payload.word = word};
+}
+
+CW_INLINE cw_send_record record_of(cw_envelope e, uint32_t ticket)
+{
+    return (cw_send_record){{e.time}, e.order, e.step, e.tag, e.to, ticket};
 }
 
 /* Routes a checked event, and records it if it may have to be cancelled. */
@@ -74,57 +110,32 @@ CW_INLINE void post(cw_ctx *cw, cw_envelope e, size_t size)
     if (owner == lp->id) {
         cw_pending_add(&lp->pending, e);
     } else {
-        cw_envelope copy = e;
         double delay = e.time - cw->now.time;
         if (delay < lp->least_crossing_delay && cw->phase != CW_STARTING)
             lp->least_crossing_delay = delay;
         lp->counters[CW_CROSSING]++;
-        ticket = cw_lp_export(lp, owner, &copy, cw->now);
+        ticket = cw_lp_export(lp, owner, e, cw->now);
     }
     if (cw->phase == CW_RECORDING)
-        cw_history_add_send(&lp->history,
-                            (cw_send_record){{e.time}, e.order, e.step, e.tag, e.to, ticket}, size);
-}
-
-CW_INLINE cw_envelope address(cw_ctx *cw, cw_id to, cw_stamp stamp, unsigned kind, size_t size)
-{
-    return (cw_envelope){.time = stamp.time,
-                         .step = stamp.step,
-                         .sender = cw->self,
-                         .order = cw->entity->sent++ << CW_KIND_BITS | kind,
-                         .tag = cw->lp->version | cw_size_code(size) << CW_SIZE_SHIFT | CW_POSITIVE,
-                         .to = to};
-}
-
-CW_INLINE uint64_t small_payload(const void *data, size_t size)
-{
-    uint64_t word = 0;
-    if (size == 8) /* the usual sizes are single loads */
-        memcpy(&word, data, 8);
-    else if (size == 4)
-        memcpy(&word, data, 4);
-    else
-        cw_copy(&word, data, size);
-    return word;
+        cw_history_add_send(&lp->history, record_of(e, ticket), size);
 }
 
 /* Any send at all. Returns whether it was accepted. */
-static __attribute__((noinline)) bool send_carefully(cw_ctx *cw, cw_id to, double time,
-                                                     double delay, unsigned kind, const void *data,
-                                                     size_t size, uint32_t flags)
+static CW_NEVER_INLINE bool send_carefully(cw_ctx *cw, cw_id to, double time, double delay,
+                                           unsigned kind, const void *data, size_t size,
+                                           uint32_t flags)
 {
     if (!may_send(cw, to, time, delay, kind, data, size))
         return false;
     cw_stamp stamp = cw_stamp_for(cw->now, time);
     if (!within_step_limit(cw, stamp.step))
         return false;
-    cw_envelope e = address(cw, to, stamp, kind, size);
+    cw_envelope e =
+        address(cw, to, stamp, kind, cw_size_code(size), size <= 8 ? small_payload(data, size) : 0);
     if (cw->phase == CW_COASTING || isinf(time))
         return true;
     e.tag |= flags;
-    if (size <= 8) {
-        e.payload.word = small_payload(data, size);
-    } else if (!(e.payload.blob = cw_blob_create(data, size))) {
+    if (size > 8 && !(e.payload.blob = cw_spares_take(&cw->lp->spare_blobs, data, size))) {
         cw_lp_fault(cw->lp, false, cw_text("out of memory for a payload of %zu bytes", size));
         return true;
     }
@@ -132,20 +143,41 @@ static __attribute__((noinline)) bool send_carefully(cw_ctx *cw, cw_id to, doubl
     return true;
 }
 
+/* A small event that has passed every check but that of steps. */
+static CW_NEVER_INLINE void send_checked(cw_ctx *cw, cw_id to, double time, unsigned kind,
+                                         const void *data, size_t size)
+{
+    cw_stamp stamp = cw_stamp_for(cw->now, time);
+    if (within_step_limit(cw, stamp.step))
+        post(cw, address(cw, to, stamp, kind, (uint32_t)size, small_payload(data, size)), 0);
+}
+
+/* The usual event is written straight into its bucket. Every other case leaves by a tail call. */
 void cw_send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const void *data, size_t size)
 {
     double time = cw->now.time + delay;
-    /* The usual case, which needs few of the checks. */
-    if (CW_LIKELY(cw->phase <= CW_RECORDING && !cw->failed && time > cw->now.time &&
-                  time < INFINITY && to < cw->spec->count && kind <= CW_MAX_KIND &&
-                  (size == 0 || (size <= 8 && data)) &&
-                  ((delay >= cw->spec->lookahead && !cw->spec->links.count) || to == cw->self))) {
-        cw_envelope e = address(cw, to, (cw_stamp){time, 0}, kind, size);
-        e.payload.word = size ? small_payload(data, size) : 0;
-        post(cw, e, 0);
-    } else {
+    if (CW_UNLIKELY(cw->phase > CW_RECORDING || cw->failed || !(time < INFINITY) ||
+                    to >= cw->spec->count || kind > CW_MAX_KIND || (size && (size > 8 || !data)) ||
+                    (delay < cw->spec->free_delay && (to != cw->self || delay < 0)))) {
         send_carefully(cw, to, time, delay, kind, data, size, 0);
+        return;
     }
+    cw_lp *lp = cw->lp;
+    bool recording = cw->phase == CW_RECORDING;
+    cw_envelope *place = time > cw->now.time && cw_lp_hosts(lp, to) &&
+                                 (!recording || cw_history_has_room_for_send(&lp->history))
+                             ? cw_pending_add_quickly(&lp->pending, time)
+                             : NULL;
+    if (CW_UNLIKELY(!place)) {
+        send_checked(cw, to, time, kind, data, size);
+        return;
+    }
+    cw_envelope e =
+        address(cw, to, (cw_stamp){time, 0}, kind, (uint32_t)size, small_payload(data, size));
+    *place = e;
+    lp->counters[CW_SENT]++;
+    if (recording)
+        cw_history_add_send_in_room(&lp->history, record_of(e, 0), 0);
 }
 
 void cw_send_at(cw_ctx *cw, cw_id to, double time, unsigned kind, const void *data, size_t size)

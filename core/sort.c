@@ -16,10 +16,13 @@ CW_INLINE void widen(cw_extent *extent, unsigned word, const cw_envelope *events
     extent->greatest[word] = greatest;
 }
 
+/* Each word gets a loop of its own. */
 void cw_extent_add(cw_extent *extent, unsigned word, const cw_envelope *events, size_t count)
 {
-    if (word == 0) /* the usual case gets a loop of its own */
+    if (word == 0)
         widen(extent, 0, events, count);
+    else if (word == 1)
+        widen(extent, 1, events, count);
     else
         widen(extent, word, events, count);
 }
@@ -36,9 +39,17 @@ bool cw_scale_fit(cw_scale *scale, const cw_extent *extent, unsigned word, unsig
     return true;
 }
 
-/* Copies the events to `to`, slot by slot, and notes the slots that are still crowded. */
-CW_INLINE void spread_by(cw_sorter *sorter, const cw_scale *scale, unsigned word,
-                         const cw_envelope *from, cw_envelope *to, cw_cluster range)
+static void note_crowds(cw_sorter *sorter, uint32_t slots, size_t first)
+{
+    for (uint32_t slot = 0; slot < slots; first += sorter->starts.at[slot++])
+        if (sorter->starts.at[slot] > SMALL)
+            CW_PUSH(sorter->clusters) = (cw_cluster){first, sorter->starts.at[slot]};
+}
+
+/* Copies the events to `to`, from `first` on, slot by slot, and notes the slots that are crowded.
+ */
+CW_INLINE void spread_by(cw_sorter *sorter, const cw_scale *scale, unsigned word, cw_unsorted from,
+                         cw_envelope *to, size_t first)
 {
     const uint64_t origin = scale->origin[word];
     const unsigned shift = scale->shift;
@@ -46,37 +57,52 @@ CW_INLINE void spread_by(cw_sorter *sorter, const cw_scale *scale, unsigned word
     CW_RESERVE(sorter->starts, slots);
     uint32_t *starts = sorter->starts.at;
     memset(starts, 0, slots * sizeof *starts);
-    from += range.first;
-    to += range.first;
-    for (size_t i = 0; i < range.count; i++)
-        starts[(cw_key_word(&from[i], word) - origin) >> shift]++;
+    uint32_t seen = 0; /* every count, or-ed together */
+    for (const cw_stretch *stretch = from.stretches; stretch < from.stretches + from.stretch_count;
+         stretch++)
+        for (const cw_envelope *e = stretch->events, *end = e + stretch->count; e < end; e++)
+            seen |= ++starts[(cw_key_word(e, word) - origin) >> shift];
+    if (seen > SMALL)
+        note_crowds(sorter, slots, first);
+#pragma GCC unroll 8
     for (uint32_t slot = 0, start = 0; slot < slots; slot++) {
         uint32_t count = starts[slot];
-        if (CW_UNLIKELY(count > SMALL))
-            CW_PUSH(sorter->clusters) = (cw_cluster){range.first + start, count};
         starts[slot] = start;
         start += count;
     }
-    for (size_t i = 0; i < range.count; i++)
-        to[starts[(cw_key_word(&from[i], word) - origin) >> shift]++] = from[i];
+    to += first;
+    for (const cw_stretch *stretch = from.stretches; stretch < from.stretches + from.stretch_count;
+         stretch++)
+        for (const cw_envelope *e = stretch->events, *end = e + stretch->count; e < end; e++)
+            to[starts[(cw_key_word(e, word) - origin) >> shift]++] = *e;
 }
 
-static void spread(cw_sorter *sorter, const cw_envelope *from, cw_envelope *to, cw_cluster range)
+static void spread(cw_sorter *sorter, cw_unsorted from, cw_envelope *to, size_t first)
 {
     cw_extent extent = CW_NO_EXTENT;
     cw_scale scale;
-    unsigned bits = cw_bit_length(range.count) + 1;
-    for (unsigned word = 0; word < CW_KEY_WORDS && range.count > SMALL; word++) {
-        cw_extent_add(&extent, word, from + range.first, range.count);
+    unsigned bits = cw_bit_length(from.count) + 1;
+    for (unsigned word = 0; word < CW_KEY_WORDS && from.count > SMALL; word++) {
+        if (word == 0 && from.least_time < from.greatest_time) {
+            extent.least[0] = from.least_time;
+            extent.greatest[0] = from.greatest_time;
+        } else {
+            for (size_t i = 0; i < from.stretch_count; i++)
+                cw_extent_add(&extent, word, from.stretches[i].events, from.stretches[i].count);
+        }
         if (!cw_scale_fit(&scale, &extent, word, bits < MOST_BITS ? bits : MOST_BITS))
             continue;
         if (word == 0)
-            spread_by(sorter, &scale, 0, from, to, range);
+            spread_by(sorter, &scale, 0, from, to, first);
+        else if (word == 1)
+            spread_by(sorter, &scale, 1, from, to, first);
         else
-            spread_by(sorter, &scale, word, from, to, range);
+            spread_by(sorter, &scale, word, from, to, first);
         return;
     }
-    cw_copy(to + range.first, from + range.first, range.count * sizeof *to);
+    for (size_t i = 0; i < from.stretch_count; i++)
+        for (size_t j = 0; j < from.stretches[i].count; j++)
+            to[first++] = from.stretches[i].events[j];
 }
 
 static void insertion_sort(cw_envelope *events, size_t count)
@@ -93,19 +119,24 @@ static void insertion_sort(cw_envelope *events, size_t count)
     }
 }
 
-void cw_sort(cw_sorter *sorter, cw_envelope *from, cw_envelope *to, size_t count)
+void cw_sort(cw_sorter *sorter, cw_unsorted from, cw_envelope *to)
 {
-    spread(sorter, from, to, (cw_cluster){0, count});
+    spread(sorter, from, to, 0);
     while (sorter->clusters.count) {
         cw_cluster crowd = sorter->clusters.at[--sorter->clusters.count];
-        memcpy(from + crowd.first, to + crowd.first, crowd.count * sizeof *to);
-        spread(sorter, from, to, crowd);
+        CW_RESERVE(sorter->crowd, crowd.count);
+        memcpy(sorter->crowd.at, to + crowd.first, crowd.count * sizeof *to);
+        cw_stretch stretch = {sorter->crowd.at, crowd.count};
+        spread(sorter,
+               (cw_unsorted){.stretches = &stretch, .stretch_count = 1, .count = crowd.count}, to,
+               crowd.first);
     }
-    insertion_sort(to, count);
+    insertion_sort(to, from.count);
 }
 
 void cw_sorter_destroy(cw_sorter *sorter)
 {
     CW_RELEASE(sorter->starts);
     CW_RELEASE(sorter->clusters);
+    CW_RELEASE(sorter->crowd);
 }

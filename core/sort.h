@@ -49,10 +49,22 @@ typedef struct cw_cluster {
 typedef struct cw_sorter {
     CW_ARRAY(uint32_t) starts;
     CW_ARRAY(cw_cluster) clusters;
+    cw_envelopes crowd;
 } cw_sorter;
 
-/* Leaves the events of `from` in order in `to`, and `from` spoilt. */
-void cw_sort(cw_sorter *sorter, cw_envelope *from, cw_envelope *to, size_t count);
+typedef struct cw_stretch {
+    const cw_envelope *events;
+    size_t count;
+} cw_stretch;
+
+typedef struct cw_unsorted {
+    const cw_stretch *stretches;
+    size_t stretch_count, count;
+    uint64_t least_time, greatest_time; /* bounds on the times' bits, or equal if none are known */
+} cw_unsorted;
+
+/* Copies the events to `to`, in order. */
+void cw_sort(cw_sorter *sorter, cw_unsorted from, cw_envelope *to);
 void cw_sorter_destroy(cw_sorter *sorter);
 
 static inline unsigned cw_bit_length(uint64_t value)

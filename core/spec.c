@@ -42,6 +42,7 @@ static void seal_links(cw_spec *spec)
 void cw_spec_seal(cw_spec *spec)
 {
     spec->least_delay = spec->lookahead;
+    spec->free_delay = spec->links.count ? INFINITY : spec->lookahead;
     if (spec->links.count)
         seal_links(spec);
     else if (spec->lookahead == 0 && isinf(spec->stop_lookahead))

@@ -30,9 +30,11 @@ typedef struct cw_spec {
     uint32_t statistic_count, stream_count;
     double lookahead;      /* as declared; 0 if it wasn't */
     double least_delay;    /* between entities, from the lookahead and the links */
+    double free_delay;     /* a send with this delay or more breaks no promise */
     double stop_lookahead; /* INFINITY if the model may not stop */
     const void *shared;
-    void (*pull)(cw_ctx *cw); /* a binding's own loop over events, or NULL */
+    void (*pull)(cw_ctx *cw);                        /* a binding's own loop over events, or NULL */
+    char *(*explain)(cw_ctx *cw, const char *cause); /* or NULL */
     CW_ARRAY(cw_type) types;
     CW_ARRAY(cw_span) spans;
     CW_ARRAY(cw_edge) links; /* by sender, then receiver, once sealed */

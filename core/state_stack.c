@@ -77,34 +77,96 @@ static cw_extras *read_extras(const char **from)
     return extras;
 }
 
-/* A save is this, then the extras if the entity has any, then the model's part. */
-typedef struct save_head {
-    cw_entity entity;
-    size_t model_size;
-} save_head;
+double cw_save_seconds(size_t size, bool through_hooks)
+{
+    return through_hooks ? 150e-9 + (double)size * 1e-9 : 20e-9 + (double)size * 0.05e-9;
+}
 
-size_t cw_save_state(cw_lp *lp, cw_record *record, cw_entity *entity)
+uint16_t cw_save_interval(double save_seconds, double coast_seconds)
+{
+    enum { LONGEST = 256 };
+    double best = sqrt(2 * save_seconds / coast_seconds);
+    return best < LONGEST ? (uint16_t)(best + 1) : LONGEST;
+}
+
+/* Charges a save that has been made, and plans the entity's next. */
+static void account(cw_lp *lp, cw_record *record, size_t size, bool through_hooks)
+{
+    double seconds = cw_save_seconds(size, through_hooks);
+    lp->history.open->bytes += size;
+    lp->counters[CW_STATES_SAVED]++;
+    lp->costs.history = seconds / 4 + 15e-9;
+    record->until_save =
+        lp->save_every ? (uint16_t)lp->save_every
+                       : cw_save_interval(seconds, lp->costs.event * lp->window.rollback_chance);
+    if (CW_UNLIKELY(size > CW_MIB)) {
+        cw_window_fit_save(&lp->window, size);
+        lp->history.segment_bytes = lp->window.memory / 4;
+    }
+}
+
+static cw_save_head *head_of(const cw_segment *segment, const cw_record *record)
+{
+    return (cw_save_head *)(segment->saves.at + (size_t)record->save * 8);
+}
+
+/* The model's part is what has been added to the saves since `model_start`. */
+static void close_save(cw_lp *lp, cw_record *record, size_t model_start, bool through_hooks)
 {
     cw_segment *segment = lp->history.open;
-    lp->counters[CW_STATES_SAVED]++;
+    head_of(segment, record)->model_size = segment->saves.count - model_start;
+    account(lp, record, segment->saves.count - (size_t)record->save * 8, through_hooks);
+}
+
+static void save(cw_lp *lp, cw_record *record, cw_entity *entity)
+{
+    cw_segment *segment = lp->history.open;
+    const cw_spec *spec = lp->ctx.spec;
+    bool through_hooks = spec->types.at[entity->type].hooks;
+    record->saved = true;
     if (CW_UNLIKELY(lp->store)) {
         size_t size =
             lp->store->save(lp->store, segment->base + segment->count - 1, record->event.to);
-        segment->bytes += size / 64; /* a disk is roomier than memory, but not endless */
-        return size / 64;
+        account(lp, record, size / 64, true); /* a disk is roomier than memory, but not endless */
+        return;
     }
     cw_bytes *saves = &segment->saves;
     size_t start = (saves->count + 7) / 8 * 8;
     record->save = (uint32_t)(start / 8);
-    CW_RESERVE(*saves, start + sizeof(save_head));
-    saves->count = start + sizeof(save_head);
+    CW_RESERVE(*saves, start + sizeof(cw_save_head));
+    saves->count = start + sizeof(cw_save_head);
+    *head_of(segment, record) = (cw_save_head){0, *entity};
     if (entity->extras)
         write_extras(entity->extras, saves);
+    /* A binding that pulls events is about to see this one, unless it is skipped. */
+    lp->ctx.owes_save =
+        spec->pull && through_hooks &&
+        !(entity->extras && (entity->extras->failed || record->event.tag & CW_TIMER));
+    if (lp->ctx.owes_save)
+        return;
     size_t model_start = saves->count;
     cw_state_write(&lp->ctx, record->event.to, entity, saves);
-    *(save_head *)(saves->at + start) = (save_head){*entity, saves->count - model_start};
-    segment->bytes += saves->count - start;
-    return saves->count - start;
+    close_save(lp, record, model_start, through_hooks);
+}
+
+void cw_complete_save(cw_lp *lp, const void *data, size_t size)
+{
+    cw_segment *segment = lp->history.open;
+    size_t model_start = segment->saves.count;
+    cw_append(&segment->saves, data, size);
+    close_save(lp, &segment->records[segment->count - 1], model_start, true);
+    lp->ctx.owes_save = false;
+}
+
+void cw_save_periodically(cw_lp *lp, cw_record *record, cw_entity *entity)
+{
+    cw_segment *segment = lp->history.open;
+    uint16_t left =
+        record->previous >= segment->base ? cw_record_in(segment, record->previous)->until_save : 0;
+    if (left > 1)
+        record->until_save = left - 1;
+    else
+        save(lp, record, entity);
 }
 
 bool cw_restore_state(cw_lp *lp, cw_segment *segment, const cw_record *record)
@@ -113,7 +175,7 @@ bool cw_restore_state(cw_lp *lp, cw_segment *segment, const cw_record *record)
     if (lp->store)
         return lp->store->restore(lp->store, segment->base + (uint64_t)(record - segment->records));
     cw_entity *entity = cw_entity_at(&lp->population, id);
-    const save_head *head = (const save_head *)(segment->saves.at + (size_t)record->save * 8);
+    const cw_save_head *head = head_of(segment, record);
     const char *rest = (const char *)(head + 1);
     cw_extras_destroy(entity);
     *entity = head->entity;

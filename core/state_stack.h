@@ -16,8 +16,10 @@ typedef struct cw_state_store {
     void (*discard)(struct cw_state_store *store, uint64_t first, uint64_t end);
 } cw_state_store;
 
-/* Saves the entity of the last record, and returns the size of the save. */
-size_t cw_save_state(struct cw_lp *lp, cw_record *record, cw_entity *entity);
+/* Saves the entity of the last record, if it is time to, before its event. */
+void cw_save_periodically(struct cw_lp *lp, cw_record *record, cw_entity *entity);
+/* Completes a save that was left to a binding, with the model's part. */
+void cw_complete_save(struct cw_lp *lp, const void *data, size_t size);
 /* False if the store has failed, which has halted the LP. */
 bool cw_restore_state(struct cw_lp *lp, cw_segment *segment, const cw_record *record);
 
@@ -27,10 +29,31 @@ void cw_state_write(cw_ctx *cw, cw_id id, cw_entity *entity, cw_bytes *out);
 bool cw_state_read(cw_ctx *cw, cw_id id, cw_entity *entity, const void *data, size_t size);
 void cw_state_discard(cw_ctx *cw, cw_id id, cw_entity *entity);
 
-/* The events between two saves of `size` bytes: copying is weighed against coasting forward. */
-static inline size_t cw_save_interval(size_t size)
+/* A save is this, then the extras if the entity has any, then the model's part. */
+typedef struct cw_save_head {
+    size_t model_size;
+    cw_entity entity;
+} cw_save_head;
+
+/* Saves an entity with no extras, no hooks and a state of at most CW_TINY_STATE bytes. That costs
+ * less than deciding whether to, so it is done before every event. */
+CW_INLINE void cw_save_tiny(cw_segment *segment, cw_record *record, const cw_entity *entity,
+                            size_t state_size)
 {
-    return size < 8192 ? 4 + size / 128 : 68;
+    size_t start = (segment->saves.count + 7) / 8 * 8;
+    CW_RESERVE(segment->saves, start + sizeof(cw_save_head) + CW_TINY_STATE);
+    cw_save_head *head = (cw_save_head *)(segment->saves.at + start);
+    segment->saves.count = start + sizeof *head + state_size;
+    segment->bytes += sizeof *head + state_size;
+    record->save = (uint32_t)(start / 8);
+    head->model_size = state_size;
+    memcpy((char *)head + offsetof(cw_save_head, entity), entity, sizeof *entity + CW_TINY_STATE);
 }
+
+/* A rough cost, which only has to be right to a factor. */
+double cw_save_seconds(size_t size, bool through_hooks);
+/* An entity's events between two saves, which weighs copying against coasting forward.
+ * `coast_seconds` is what an event takes, times the chance of a rollback after it. */
+uint16_t cw_save_interval(double save_seconds, double coast_seconds);
 
 #endif

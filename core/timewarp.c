@@ -14,34 +14,18 @@ CW_INLINE bool is_straggler(const cw_lp *lp, const cw_entity *entity, const cw_e
     return segment && cw_precedes(e, &cw_record_in(segment, entity->latest)->event);
 }
 
-static void note_large_save(cw_lp *lp, size_t size)
-{
-    cw_window_fit_save(&lp->window, size);
-    lp->history.segment_bytes = lp->window.memory / 4;
-}
-
-/* Saves the entity's state if it is time to, before its event. */
-CW_INLINE void save_periodically(cw_lp *lp, cw_record *record, cw_entity *entity)
-{
-    cw_segment *segment = lp->history.open;
-    if (record->previous >= segment->base) {
-        const cw_record *previous = cw_record_in(segment, record->previous);
-        if (previous->until_save > 1) {
-            record->until_save = previous->until_save - 1;
-            return;
-        }
-    }
-    size_t size = cw_save_state(lp, record, entity);
-    record->saved = true;
-    record->until_save = (uint16_t)(lp->save_every ? lp->save_every : cw_save_interval(size));
-    if (CW_UNLIKELY(size > CW_MIB))
-        note_large_save(lp, size);
-}
-
 CW_INLINE bool begin_optimistically(cw_lp *lp, cw_entity *entity, const cw_envelope *e)
 {
     cw_record *record = cw_history_add(&lp->history, e, entity->latest);
-    save_periodically(lp, record, entity);
+    const cw_type *type = &lp->ctx.spec->types.at[entity->type];
+    if (CW_LIKELY(type->state_size <= CW_TINY_STATE && !type->hooks && !entity->extras &&
+                  !lp->save_every && !lp->store)) {
+        cw_save_tiny(lp->history.open, record, entity, type->state_size);
+        record->saved = true;
+        lp->counters[CW_STATES_SAVED]++;
+    } else {
+        cw_save_periodically(lp, record, entity);
+    }
     entity->latest = lp->history.open->base + lp->history.open->count - 1;
     lp->window.ahead++;
     if (CW_UNLIKELY(!cw_ctx_begin(&lp->ctx, entity, e, CW_RECORDING))) {
@@ -52,10 +36,47 @@ CW_INLINE bool begin_optimistically(cw_lp *lp, cw_entity *entity, const cw_envel
     return true;
 }
 
+static cw_stamp next_stamp(cw_lp *lp)
+{
+    const cw_envelope *least = cw_pending_peek(&lp->pending);
+    return least ? cw_stamp_of(least) : CW_NEVER;
+}
+
+/* Moves the window up to the slowest LP, given a count that is sure to be high enough. */
+static void move_window(cw_lp *lp, uint64_t at_most)
+{
+    cw_stamp slowest = cw_pace_slowest(&lp->pace);
+    uint64_t ahead =
+        !cw_before(slowest, lp->known.gvt)
+            ? cw_history_estimate(&lp->history, slowest, next_stamp(lp), lp->window.width)
+            : at_most;
+    cw_window_update(&lp->window, ahead < at_most ? ahead : at_most,
+                     cw_history_bytes(&lp->history));
+    cw_window_judge(
+        &lp->window,
+        (cw_tale){lp->counters[CW_HANDLED], lp->counters[CW_UNDONE], lp->counters[CW_ROLLBACKS]},
+        lp->costs);
+}
+
+static void keep_pace(cw_lp *lp)
+{
+    if (lp->pace.lps && !cw_before(cw_pace_slowest(&lp->pace), lp->known.gvt))
+        move_window(lp, UINT64_MAX);
+}
+
+/* The window counts every event since it last moved, though the others may be further on. */
+static CW_NEVER_INLINE bool admits_on_second_look(cw_lp *lp, cw_stamp next)
+{
+    keep_pace(lp);
+    return cw_window_admits(&lp->window, next, cw_history_bytes(&lp->history));
+}
+
 static void block(cw_lp *lp)
 {
     bool for_memory = cw_history_bytes(&lp->history) >= cw_window_soft_memory(&lp->window);
     lp->counters[CW_MEMORY_STALLS] += for_memory && lp->activity != CW_BLOCKED;
+    lp->window.stalls += !for_memory && lp->counters[CW_HANDLED] != lp->window.stalled_at;
+    lp->window.stalled_at = lp->counters[CW_HANDLED];
     lp->activity = CW_BLOCKED;
 }
 
@@ -71,7 +92,8 @@ CW_INLINE bool next(cw_lp *lp)
         cw_stamp stamp = cw_stamp_of(least);
         bool safe = cw_before(stamp, lp->safe);
         if (safe ? lp->effects.bytes > lp->window.memory && cw_before(lp->known.gvt, stamp)
-                 : !cw_window_admits(&lp->window, stamp, cw_history_bytes(&lp->history))) {
+                 : !cw_window_admits(&lp->window, stamp, cw_history_bytes(&lp->history)) &&
+                       !admits_on_second_look(lp, stamp)) {
             block(lp);
             break;
         }
@@ -97,17 +119,20 @@ static void run(cw_lp *lp)
 static void advance(cw_lp *lp)
 {
     cw_roll_back_all(lp, (cw_stamp){lp->known.limit, 0}); /* what a new cut or stop rules out */
-    const cw_envelope *least = cw_pending_peek(&lp->pending);
-    cw_stamp next = least ? cw_stamp_of(least) : CW_NEVER;
+    cw_stamp next = next_stamp(lp);
     uint64_t ahead = cw_collect_fossils(lp, next);
-    if (least && cw_history_bytes(&lp->history) >= lp->window.memory) {
+    if (isfinite(next.time) && cw_history_bytes(&lp->history) >= lp->window.memory) {
         /* Later work is holding memory that earlier work needs (Lin and Preiss, 1991). */
         cw_roll_back_all(lp, (cw_stamp){next.time, next.step + 1});
         ahead = cw_collect_fossils(lp, next);
     }
-    cw_window_update(&lp->window, ahead, cw_history_bytes(&lp->history), lp->counters[CW_HANDLED],
-                     lp->counters[CW_UNDONE]);
+    lp->window.uncommitted = ahead;
+    move_window(lp, ahead);
 }
 
-const cw_protocol cw_timewarp = {
-    .name = "timewarp", .parallel = true, .next = next, .run = run, .advance = advance};
+const cw_protocol cw_timewarp = {.name = "timewarp",
+                                 .parallel = true,
+                                 .next = next,
+                                 .run = run,
+                                 .advance = advance,
+                                 .keep_pace = keep_pace};

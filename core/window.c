@@ -2,6 +2,7 @@
 #include "core/window.h"
 
 enum { NARROWEST = 8, FIRST_WIDTH = 1024, SAVES_THAT_FIT = 6 };
+enum { COST_OF_UNDOING = 3 }; /* in events: doing it, taking it back, and chasing what it sent */
 
 #define DEFAULT_MEMORY (16 * CW_MIB)
 
@@ -9,7 +10,8 @@ void cw_window_init(cw_window *window, size_t memory, uint64_t width)
 {
     *window = (cw_window){.width = width ? width : FIRST_WIDTH,
                           .memory = memory ? memory : DEFAULT_MEMORY,
-                          .automatic = !memory};
+                          .automatic = !memory,
+                          .rollback_chance = 0.01};
 }
 
 void cw_window_fit_save(cw_window *window, size_t size)
@@ -23,7 +25,6 @@ bool cw_window_admits_late(cw_window *window, cw_stamp next, size_t history_byte
     if (!window->closed) {
         window->closed = true;
         window->closed_at = next;
-        window->was_too_narrow |= window->ahead >= window->width;
     }
     /* An earlier event takes the LP no further ahead, and others may be waiting for it. */
     return cw_before(next, window->closed_at) && window->ahead < 2 * window->width &&
@@ -32,28 +33,34 @@ bool cw_window_admits_late(cw_window *window, cw_stamp next, size_t history_byte
 
 /* Some milliseconds of the quickest events. A wider window would only push the history out of the
  * cache, so it takes more than the default memory to get one. */
-static uint64_t widest(const cw_window *window)
+uint64_t cw_window_widest(const cw_window *window)
 {
     return (window->memory > DEFAULT_MEMORY ? window->memory : DEFAULT_MEMORY) / 512;
 }
 
-static void resize(cw_window *window, uint64_t handled, uint64_t undone)
+void cw_window_judge(cw_window *window, cw_tale now, cw_costs costs)
 {
-    if (undone * 5 > handled)
-        window->width -= window->width > NARROWEST ? window->width / 4 : 0;
-    else if (undone * 16 < handled && window->was_too_narrow && window->width < widest(window))
-        window->width += (window->width + 3) / 4;
-    window->was_too_narrow = false;
+    uint64_t handled = now.handled - window->judged.handled;
+    uint64_t undone = now.undone - window->judged.undone;
+    if (handled < 2 * window->width)
+        return;
+    double waste = (double)undone * COST_OF_UNDOING * costs.event;
+    double wait = (double)window->stalls * costs.stall;
+    uint64_t step = window->width / 8 + 1;
+    /* An LP with little to do may always wait, but its mistakes cost the others too. */
+    bool thrashing = undone * 3 > handled * 2;
+    if (thrashing || (waste > wait && undone * 128 > handled))
+        window->width -= window->width <= NARROWEST ? 0 : waste > 4 * wait ? 3 * step : step;
+    else if (undone * 2 < handled && wait > waste && window->width < cw_window_widest(window))
+        window->width += wait > 4 * waste ? 3 * step : step;
+    double chance = (double)(now.rollbacks - window->judged.rollbacks + 1) / (double)handled;
+    window->rollback_chance += (chance - window->rollback_chance) / 4;
+    window->judged = now;
+    window->stalls = 0;
 }
 
-void cw_window_update(cw_window *window, uint64_t ahead, size_t history_bytes, uint64_t handled,
-                      uint64_t undone)
+void cw_window_update(cw_window *window, uint64_t ahead, size_t history_bytes)
 {
-    if (handled - window->handled >= window->width) {
-        resize(window, handled - window->handled, undone - window->undone);
-        window->handled = handled;
-        window->undone = undone;
-    }
     window->ahead = ahead;
     /* Opening only with room to spare keeps a blocked LP from asking for a round per event. */
     if (ahead <= window->width / 4 * 3 && history_bytes <= window->memory / 2)

@@ -12,18 +12,32 @@ extern "C" {
 /* ---- In build ---- */
 
 /* For a language that is cheaper to call from than to call into. The engine then calls `loop`,
- * which must handle events from cw_next_event until that returns NULL. The types' own handlers are
+ * which must handle events from cw_next_event until that returns false. The types' own handlers are
  * still called for an event that is being repeated, perhaps from within cw_next_event. */
 CW_API void cw_pull_events(cw_builder *b, void (*loop)(cw_ctx *cw));
 /* Adds to what must be the same in every process, and on a resume, such as a layout of classes. */
 CW_API void cw_signature(cw_builder *b, const void *data, size_t size);
+/* Lets the binding reword a handler's error while the handler is still on the stack. `explain`
+ * returns text from malloc, or NULL to keep the cause. */
+CW_API void cw_explain_errors(cw_builder *b, char *(*explain)(cw_ctx *cw, const char *cause));
 /* Has `release(data)` called when the run is over, after the last handler and hook. */
 CW_API void cw_on_release(cw_builder *b, void (*release)(void *data), void *data);
 
 /* ---- In a handler or hook ---- */
 
-/* Ends the handling of the last event, and begins that of the next. */
-CW_API const cw_event *cw_next_event(cw_ctx *cw);
+typedef struct cw_pulled {
+    const cw_event *event;  /* its data may be read as 8 bytes, even if it has fewer */
+    uint64_t *random_words; /* as from cw_random_words */
+    cw_id receiver;
+    bool owes_state; /* call cw_give_state before handling the event, in place of the encode hook */
+} cw_pulled;
+
+/* Ends the handling of the last event, and begins that of the next. False if there is none. */
+CW_API bool cw_next_event(cw_ctx *cw, cw_pulled *next);
+CW_API void cw_give_state(cw_ctx *cw, const void *data, size_t size);
+/* Lists up to `most` of the LP's entities that are likely to have events next, and returns how
+ * many. It lets a binding bring its own objects into the cache. */
+CW_API size_t cw_upcoming_receivers(const cw_ctx *cw, cw_id *ids, size_t most);
 /* A pointer that is the binding's to set, one for each LP. It starts as NULL. */
 CW_API void **cw_binding_slot(cw_ctx *cw);
 /* The two words of the entity's random stream, for drawing from it without a call each time. */

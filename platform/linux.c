@@ -72,6 +72,17 @@ unsigned cw_usable_cores(void)
     return (unsigned)sysconf(_SC_NPROCESSORS_ONLN);
 }
 
+void cw_stay_on_core(unsigned index)
+{
+    cpu_set_t set;
+    if (sched_getaffinity(0, sizeof set, &set) != 0)
+        return;
+    for (int core = 0; core < CPU_SETSIZE; core++)
+        if (CPU_ISSET(core, &set) && index-- != 0)
+            CPU_CLR(core, &set);
+    sched_setaffinity(0, sizeof set, &set);
+}
+
 size_t cw_physical_memory(void)
 {
     uint64_t bytes = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);

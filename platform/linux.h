@@ -14,6 +14,9 @@ void cw_prefer_this_thread(void);
 /* Asks that the calling thread, which computes, give way to those. */
 void cw_defer_this_thread(void);
 
+/* Keeps the calling thread, and those that it starts, on one of the cores that it may use. */
+void cw_stay_on_core(unsigned index);
+
 /* In a child process: has it killed when `parent` ends, however that happens. */
 void cw_die_with(pid_t parent);
 /* Safe between fork and exec. */

@@ -54,6 +54,7 @@ static Cwpb__Broadcast *encode_broadcast(parts *p, const cw_broadcast *broadcast
     p->broadcast.limit = broadcast->limit;
     p->broadcast.patience = broadcast->patience;
     p->broadcast.anyone_running = broadcast->anyone_running;
+    p->broadcast.anyone_blocked = broadcast->anyone_blocked;
     p->broadcast.alone = encode_stamp(&p->stamps[2], broadcast->alone);
     return &p->broadcast;
 }
@@ -102,6 +103,12 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         frame->number = m->ack.number;
         frame->has_mark = true;
         frame->mark = m->ack.mark;
+        break;
+    case CW_POSITION:
+        frame->number = m->position.patience;
+        frame->next = encode_stamp(&p->stamps[0], m->position.next);
+        frame->has_activity = true;
+        frame->activity = m->position.activity;
         break;
     case CW_GVT_START:
         frame->number = m->start.round;
@@ -202,9 +209,9 @@ static const char *decode_broadcast(const Cwpb__Broadcast *in, cw_broadcast *bro
     if (!in || isnan(in->gvt->time) || isnan(in->safe->time) || isnan(in->limit) ||
         isnan(in->alone->time))
         return "an impossible GVT broadcast";
-    *broadcast =
-        (cw_broadcast){decode_stamp(in->gvt), decode_stamp(in->safe), in->limit,
-                       in->patience,          in->anyone_running,     decode_stamp(in->alone)};
+    *broadcast = (cw_broadcast){
+        decode_stamp(in->gvt), decode_stamp(in->safe),  in->limit,         in->patience,
+        in->anyone_running,    decode_stamp(in->alone), in->anyone_blocked};
     return NULL;
 }
 
@@ -235,6 +242,12 @@ static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
         return decode_batch(frame, &m->batch);
     case CW_ACK:
         m->ack = (cw_ack){frame->number, frame->mark};
+        break;
+    case CW_POSITION:
+        if (!frame->next || isnan(frame->next->time) || frame->activity > CW_IDLE)
+            return "an impossible position";
+        m->position =
+            (cw_position){decode_stamp(frame->next), (cw_activity)frame->activity, frame->number};
         break;
     case CW_GVT_START:
         m->start = (cw_gvt_start){frame->number, frame->flag};

@@ -213,6 +213,11 @@ void cw_pull_events(cw_builder *b, void (*loop)(cw_ctx *cw))
     b->spec.pull = loop;
 }
 
+void cw_explain_errors(cw_builder *b, char *(*explain)(cw_ctx *cw, const char *cause))
+{
+    b->spec.explain = explain;
+}
+
 void cw_signature(cw_builder *b, const void *data, size_t size)
 {
     cw_append(&b->signature, data, size);

@@ -22,7 +22,8 @@ typedef struct hub {
 static void send_all(hub *h, cw_mail *orders)
 {
     for (cw_message *order; (order = cw_mail_take(orders));) {
-        cw_node_send(&h->node, order->to, cw_frame_encode(order), &h->coordinator->job->problem);
+        cw_node_send(&h->node, order->to, cw_frame_encode(order), false,
+                     &h->coordinator->job->problem);
         cw_message_free(order);
     }
 }
@@ -30,7 +31,7 @@ static void send_all(hub *h, cw_mail *orders)
 static void read_frames(hub *h)
 {
     zmq_msg_t frame;
-    for (int i = 0; i < FRAMES_PER_BURST && cw_node_receive(&h->node, &frame); i++) {
+    for (int i = 0; i < FRAMES_PER_BURST && cw_node_receive(&h->node, &frame, false); i++) {
         cw_mail orders = {0};
         cw_message *message = cw_node_decode(&h->node, &frame, &h->coordinator->job->problem);
         if (message)

@@ -103,6 +103,15 @@ static void take_turn(cw_simulated *net, uint32_t lp)
     transmit(net, &s->worker.lp->outgoing);
 }
 
+static void notice_stall(const cw_simulated *net)
+{
+    bool blocked = false;
+    for (uint32_t lp = 0; lp < net->lps; lp++)
+        blocked |= net->stations[lp].worker.lp->activity == CW_BLOCKED;
+    if (blocked && !net->agenda.count && net->observer && net->observer->stalled)
+        net->observer->stalled(net->observer->context);
+}
+
 static void play(cw_simulated *net)
 {
     cw_coordinator *c = net->coordinator;
@@ -125,6 +134,7 @@ static void play(cw_simulated *net)
         } else {
             /* Short intervals are honoured exactly here, where there is no cost to them. */
             double every = fmax(c->job->folder.run->checkpoint_every, 20 * net->latency);
+            notice_stall(net);
             cw_coordinator_tick(c, net->now, &out);
             schedule(net, net->now + fmin(CW_TICK_SECONDS, every), TICK, 0, NULL);
         }
@@ -187,6 +197,9 @@ void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *obs
         cw_worker_init(&net.stations[lp].worker, &job->plan, lp, &job->problem);
         c->lps[lp] = net.stations[lp].worker.lp;
         net.stations[lp].event_seconds = EVENT_SECONDS * (0.5 + cw_random_unit(&net.random));
+        if (c->lps[lp])
+            c->lps[lp]->costs =
+                (cw_costs){.event = net.stations[lp].event_seconds, .stall = 8 * net.latency};
         schedule_turn(&net, lp, 0);
     }
     if (job->problem.text)

@@ -16,6 +16,9 @@ typedef struct cw_observer {
     /* Sees each message as it is sent, and may end the run by returning false. */
     bool (*sent)(void *context, cw_simulated *network, const cw_message *message);
     void *context;
+    /* Optional: hears that nothing is under way though an LP is blocked, so only the timer helps.
+     */
+    void (*stalled)(void *context);
 } cw_observer;
 void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *observer);
 /* The true GVT: the least event or anti-message that is unprocessed, wherever it is. */

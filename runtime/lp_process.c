@@ -83,6 +83,10 @@ static bool prepare(process *p, const cw_builder *model)
                         .resume_checkpoint = ticket->resume_checkpoint,
                         .resume_shares = ticket->resume_shares};
     cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
+    /* With no core to spare, a pipeline is best woken on its own LP's, which it can take at once.
+     */
+    if (ticket->lps == cw_usable_cores())
+        cw_stay_on_core(ticket->lp);
     cw_prefer_this_thread(); /* the pipeline's threads and ZeroMQ's inherit it, but not the model's
                               */
     cw_keys keys;

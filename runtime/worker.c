@@ -98,6 +98,7 @@ void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox, double slice_second
 {
     cw_lp *lp = worker->lp;
     cw_activity activity = CW_RUNNING;
+    lp->costs.stall = slice_seconds;
     uint32_t slice = 1;
     cw_mail mail;
     while (cw_mailbox_collect(mailbox, activity != CW_RUNNING, &mail)) {
@@ -107,6 +108,9 @@ void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox, double slice_second
         double seconds = cw_clock() - start;
         if (counts)
             lp->counters[CW_BUSY_NANOSECONDS] += (uint64_t)(seconds * 1e9);
+        uint32_t used = slice - lp->slice;
+        if (counts && used > slice / 8)
+            lp->costs.event += (seconds / used - lp->costs.event) / 16;
         if (!lp->slice)
             slice = fit_slice(slice, seconds, slice_seconds);
         if (lp->outgoing.first)

@@ -17,7 +17,7 @@ void cw_buffer_destroy(cw_buffer *buffer, void (*release)(void *item))
     pthread_mutex_destroy(&buffer->lock);
 }
 
-void cw_buffer_put(cw_buffer *buffer, cw_items *items)
+void cw_buffer_put(cw_buffer *buffer, cw_items *items, bool urgent)
 {
     if (!items->count)
         return;
@@ -25,7 +25,8 @@ void cw_buffer_put(cw_buffer *buffer, cw_items *items)
     for (size_t i = 0; i < items->count; i++)
         CW_PUSH(buffer->items) = items->at[i];
     pthread_mutex_unlock(&buffer->lock);
-    pthread_cond_signal(&buffer->filled);
+    if (urgent)
+        pthread_cond_signal(&buffer->filled);
     items->count = 0;
 }
 

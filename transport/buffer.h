@@ -19,8 +19,8 @@ typedef struct cw_buffer {
 void cw_buffer_init(cw_buffer *buffer);
 /* Gives each item that is left to `release`. */
 void cw_buffer_destroy(cw_buffer *buffer, void (*release)(void *item));
-/* Moves the items in, leaving `items` empty. */
-void cw_buffer_put(cw_buffer *buffer, cw_items *items);
+/* Moves the items in, leaving `items` empty. Unless they are `urgent`, nobody is woken for them. */
+void cw_buffer_put(cw_buffer *buffer, cw_items *items, bool urgent);
 /* Waits for items, and replaces `items` with all there are. False once the buffer is closed. */
 bool cw_buffer_fetch(cw_buffer *buffer, cw_items *items);
 void cw_buffer_close(cw_buffer *buffer);

@@ -77,24 +77,25 @@ void cw_node_interrupt(cw_node *node)
     zmq_ctx_shutdown(node->context);
 }
 
-static bool send_on(cw_node *node, cw_link_state *link, const cw_bytes *frame)
+static bool send_on(cw_node *node, cw_link_state *link, const cw_bytes *frame, bool more)
 {
     if (!link->socket && !((link->socket = open_socket(node, ZMQ_PUSH)) &&
                            cw_keys_present(&node->keys, link->socket) &&
                            zmq_connect(link->socket, link->address) == 0))
         return false;
-    while (zmq_send(link->socket, frame->at, frame->count, ZMQ_DONTWAIT) < 0)
+    while (zmq_send(link->socket, frame->at, frame->count,
+                    ZMQ_DONTWAIT | (more ? ZMQ_SNDMORE : 0)) < 0)
         if (errno != EINTR)
             return false;
     return true;
 }
 
-bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, cw_problem *problem)
+bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, bool more, cw_problem *problem)
 {
     cw_link_state *link = link_to(node, to);
     cw_frame_number(&frame, ++link->sent);
     bool sent =
-        send_on(node, link, &frame) || errno == ETERM ||
+        send_on(node, link, &frame, more) || errno == ETERM ||
         CW_RAISE(problem, CW_FAILED, "can't send to %s: %s", link->address, zmq_strerror(errno));
     free(frame.at);
     return sent;
@@ -113,11 +114,20 @@ bool cw_node_wait(cw_node *node, zmq_pollitem_t *items, size_t count, long milli
     return true;
 }
 
-bool cw_node_receive(cw_node *node, zmq_msg_t *frame)
+void cw_node_keep_door(cw_node *node)
+{
+    zmq_pollitem_t item = {.socket = node->doorman, .events = ZMQ_POLLIN};
+    while (zmq_poll(&item, 1, -1) >= 0 || errno == EINTR)
+        cw_doorman_answer(node->doorman, &node->keys);
+}
+
+bool cw_node_receive(cw_node *node, zmq_msg_t *frame, bool wait)
 {
     zmq_msg_init(frame);
-    if (zmq_msg_recv(frame, node->incoming, ZMQ_DONTWAIT) >= 0)
-        return true;
+    do {
+        if (zmq_msg_recv(frame, node->incoming, wait ? 0 : ZMQ_DONTWAIT) >= 0)
+            return true;
+    } while (wait && errno == EINTR);
     zmq_msg_close(frame);
     return false;
 }

@@ -4,7 +4,7 @@
  * Invariant: the frames of each link are numbered, and one is accepted only in its turn. So a
  * message is never lost, repeated or reordered without the run being told.
  *
- * One thread may send, a second receive and a third decode. */
+ * One thread may send, a second receive, a third decode and a fourth keep the door. */
 #ifndef CW_TRANSPORT_NODE_H
 #define CW_TRANSPORT_NODE_H
 
@@ -33,18 +33,21 @@ bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *key
 void cw_node_close(cw_node *node);
 /* Takes lps + 1 addresses, the master's last. */
 void cw_node_meet(cw_node *node, char *const *addresses);
-/* Makes a waiting cw_node_wait return false. */
+/* Ends every wait on the node. */
 void cw_node_interrupt(cw_node *node);
 
-/* Numbers the frame, sends it and frees it. It never blocks. */
-bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, cw_problem *problem);
+/* Numbers the frame, sends it and frees it. It never blocks. With `more`, the frame waits for
+ * the next to the same process: together they cost hardly more than one. */
+bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, bool more, cw_problem *problem);
 
 enum { CW_NODE_POLL_ITEMS = 2 };
 /* Waits for a frame, for one of the caller's own items, or for a time; -1 is for ever. The first
  * CW_NODE_POLL_ITEMS of `items` are the node's to fill in. */
 bool cw_node_wait(cw_node *node, zmq_pollitem_t *items, size_t count, long milliseconds);
-/* Initialises `frame` with the next one, if there is one. */
-bool cw_node_receive(cw_node *node, zmq_msg_t *frame);
+/* Instead of that, on a thread of its own: admits and refuses connections until interrupted. */
+void cw_node_keep_door(cw_node *node);
+/* Initialises `frame` with the next one. False if there is none, or with `wait` if interrupted. */
+bool cw_node_receive(cw_node *node, zmq_msg_t *frame, bool wait);
 /* Closes the frame. Returns its message, or NULL if it is malformed or out of turn. */
 cw_message *cw_node_decode(cw_node *node, zmq_msg_t *frame, cw_problem *problem);
 

@@ -5,36 +5,38 @@
 
 #include <stdio.h>
 
-enum { FRAMES_PER_BURST = 64 };
-
 /* An item of OB. */
 typedef struct parcel {
     uint32_t to;
+    cw_message_kind kind;
     cw_bytes frame;
 } parcel;
 
 static void pack(cw_items *parcels, cw_message *message)
 {
     parcel *packed = cw_allocate(sizeof *packed);
-    *packed = (parcel){message->to, cw_frame_encode(message)};
+    *packed = (parcel){message->to, message->kind, cw_frame_encode(message)};
     CW_PUSH(*parcels) = packed;
     cw_message_free(message);
+}
+
+static void doorman(void *argument)
+{
+    cw_node_keep_door(argument);
 }
 
 static void cs2ib(void *argument)
 {
     cw_pipeline *pipeline = argument;
-    zmq_pollitem_t items[CW_NODE_POLL_ITEMS];
     cw_items frames = {0};
-    while (cw_node_wait(pipeline->node, items, CW_NODE_POLL_ITEMS, -1)) {
-        zmq_msg_t *frame = cw_allocate(sizeof *frame);
-        while (frames.count < FRAMES_PER_BURST && cw_node_receive(pipeline->node, frame)) {
-            CW_PUSH(frames) = frame;
-            frame = cw_allocate(sizeof *frame);
-        }
-        free(frame);
-        cw_buffer_put(&pipeline->ib, &frames);
+    zmq_msg_t *frame;
+    while (cw_node_receive(pipeline->node, frame = cw_allocate(sizeof *frame), true)) {
+        CW_PUSH(frames) = frame;
+        if (!zmq_msg_more(frame))
+            cw_buffer_put(&pipeline->ib, &frames, true);
     }
+    cw_buffer_put(&pipeline->ib, &frames, true);
+    free(frame);
     free(frames.at);
 }
 
@@ -89,7 +91,7 @@ static void ib2iq(void *argument)
                 problem.text;
         for (cw_message *reply; (reply = cw_mail_take(&replies));)
             pack(&parcels, reply);
-        cw_buffer_put(&pipeline->ob, &parcels);
+        cw_buffer_put(&pipeline->ob, &parcels, problem.text != NULL); /* acks wait for company */
     }
     free(frames.at);
     free(parcels.at);
@@ -103,29 +105,65 @@ static void oq2ob(void *argument)
     while (cw_buffer_fetch(&pipeline->oq, &messages)) {
         for (size_t i = 0; i < messages.count; i++)
             pack(&parcels, messages.at[i]);
-        cw_buffer_put(&pipeline->ob, &parcels);
+        cw_buffer_put(&pipeline->ob, &parcels, true);
     }
     free(messages.at);
     free(parcels.at);
 }
 
+static void send_parcel(cw_pipeline *pipeline, parcel *next, bool more)
+{
+    cw_problem problem = {0};
+    if (!cw_node_send(pipeline->node, next->to, next->frame, more, &problem)) {
+        /* With no way to tell the coordinator, dying is how it learns. */
+        (void)fprintf(stderr, "cwarp: LP %u %s\n", pipeline->node->self, problem.text);
+        _Exit(CW_FAILED);
+    }
+    free(next);
+}
+
+/* Sends all that is waiting for one process, together, and leaves gaps in its place. */
+static void send_bundle(cw_pipeline *pipeline, cw_items *waiting, uint32_t to)
+{
+    parcel *previous = NULL;
+    for (size_t i = 0; i < waiting->count; i++) {
+        parcel *next = waiting->at[i];
+        if (!next || next->to != to)
+            continue;
+        if (previous)
+            send_parcel(pipeline, previous, true);
+        previous = next;
+        waiting->at[i] = NULL;
+    }
+    send_parcel(pipeline, previous, false);
+}
+
+/* An ack matters only to GVT. So it waits for another frame to its LP, or else for a report. */
 static void ob2cs(void *argument)
 {
     cw_pipeline *pipeline = argument;
-    cw_items parcels = {0};
-    while (cw_buffer_fetch(&pipeline->ob, &parcels)) {
-        for (size_t i = 0; i < parcels.count; i++) {
-            parcel *next = parcels.at[i];
-            cw_problem problem = {0};
-            if (!cw_node_send(pipeline->node, next->to, next->frame, &problem)) {
-                /* With no way to tell the coordinator, dying is how it learns. */
-                (void)fprintf(stderr, "cwarp: LP %u %s\n", pipeline->node->self, problem.text);
-                _Exit(CW_FAILED);
-            }
-            free(next);
+    cw_items fetched = {0};
+    cw_items waiting = {0};
+    while (cw_buffer_fetch(&pipeline->ob, &fetched)) {
+        bool reporting = false;
+        for (size_t i = 0; i < fetched.count; i++) {
+            reporting |= ((parcel *)fetched.at[i])->kind == CW_GVT_REPORT;
+            CW_PUSH(waiting) = fetched.at[i];
         }
+        for (size_t i = 0; i < waiting.count; i++) {
+            const parcel *next = waiting.at[i];
+            if (next && (next->kind != CW_ACK || reporting))
+                send_bundle(pipeline, &waiting, next->to);
+        }
+        size_t kept = 0;
+        for (size_t i = 0; i < waiting.count; i++)
+            if (waiting.at[i])
+                waiting.at[kept++] = waiting.at[i];
+        waiting.count = kept;
     }
-    free(parcels.at);
+    cw_buffer_put(&pipeline->ob, &waiting, false); /* to be freed with the buffer */
+    free(fetched.at);
+    free(waiting.at);
 }
 
 bool cw_pipeline_start(cw_pipeline *pipeline, cw_node *node, cw_lp *lp, cw_problem *problem)
@@ -135,7 +173,8 @@ bool cw_pipeline_start(cw_pipeline *pipeline, cw_node *node, cw_lp *lp, cw_probl
     cw_buffer_init(&pipeline->ib);
     cw_buffer_init(&pipeline->oq);
     cw_buffer_init(&pipeline->ob);
-    return cw_thread_start(&pipeline->cs2ib, "cs2ib", cs2ib, pipeline, problem) &&
+    return cw_thread_start(&pipeline->doorman, "doorman", doorman, node, problem) &&
+           cw_thread_start(&pipeline->cs2ib, "cs2ib", cs2ib, pipeline, problem) &&
            cw_thread_start(&pipeline->ib2iq, "ib2iq", ib2iq, pipeline, problem) &&
            cw_thread_start(&pipeline->oq2ob, "oq2ob", oq2ob, pipeline, problem) &&
            cw_thread_start(&pipeline->ob2cs, "ob2cs", ob2cs, pipeline, problem);
@@ -145,7 +184,7 @@ void cw_pipeline_send(cw_pipeline *pipeline, cw_mail *mail)
 {
     for (cw_message *message; (message = cw_mail_take(mail));)
         CW_PUSH(pipeline->handed) = message;
-    cw_buffer_put(&pipeline->oq, &pipeline->handed);
+    cw_buffer_put(&pipeline->oq, &pipeline->handed, true);
 }
 
 static void release_frame(void *frame)
@@ -175,6 +214,7 @@ void cw_pipeline_stop(cw_pipeline *pipeline)
     cw_thread_join(&pipeline->ob2cs);
     cw_node_interrupt(pipeline->node);
     cw_thread_join(&pipeline->cs2ib);
+    cw_thread_join(&pipeline->doorman);
     cw_buffer_destroy(&pipeline->ib, release_frame);
     cw_buffer_destroy(&pipeline->oq, release_message);
     cw_buffer_destroy(&pipeline->ob, release_parcel);

@@ -323,7 +323,7 @@ def test_silent_strangers_do_not_use_up_the_runs_files(cwarp, tmp_path):
 
 
 MASTER = 0xFFFFFFFF
-BATCH, GVT_START, GVT_WANTED = 0, 2, 6
+BATCH, GVT_START, GVT_WANTED = 0, 3, 7
 
 
 def frame(kind, sender, receiver):

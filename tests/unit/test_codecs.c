@@ -47,10 +47,12 @@ static cw_message *sample(cw_message_kind kind)
         fill_batch(&m->batch);
     if (kind == CW_ACK)
         m->ack = (cw_ack){UINT64_MAX, 9};
+    if (kind == CW_POSITION)
+        m->position = (cw_position){{2.5, 3}, CW_BLOCKED, 77};
     if (kind == CW_GVT_START)
         m->start = (cw_gvt_start){8, true};
     if (kind == CW_GVT_BROADCAST)
-        m->broadcast = (cw_broadcast){{1, 2}, {3, 4}, INFINITY, 6, true, {7, 8}};
+        m->broadcast = (cw_broadcast){{1, 2}, {3, 4}, INFINITY, 6, true, {7, 8}, true};
     if (kind == CW_SAVE)
         m->checkpoint = 12;
     if (kind == CW_FINISH)
@@ -110,12 +112,17 @@ static bool same_body(const cw_message *a, const cw_message *b)
         return same_batch(&a->batch, &b->batch);
     case CW_ACK:
         return a->ack.number == b->ack.number && a->ack.mark == b->ack.mark;
+    case CW_POSITION:
+        return same_stamp(a->position.next, b->position.next) &&
+               a->position.activity == b->position.activity &&
+               a->position.patience == b->position.patience;
     case CW_GVT_START:
         return a->start.round == b->start.round && a->start.freeze == b->start.freeze;
     case CW_GVT_BROADCAST:
         return same_stamp(a->broadcast.gvt, b->broadcast.gvt) &&
                same_stamp(a->broadcast.safe, b->broadcast.safe) &&
                same_stamp(a->broadcast.alone, b->broadcast.alone) &&
+               a->broadcast.anyone_blocked == b->broadcast.anyone_blocked &&
                a->broadcast.limit == b->broadcast.limit &&
                a->broadcast.patience == b->broadcast.patience &&
                a->broadcast.anyone_running == b->broadcast.anyone_running;

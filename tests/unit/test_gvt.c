@@ -3,6 +3,8 @@
 #include "core/inbox.h"
 #include "core/master.h"
 #include "core/outbox.h"
+#include "core/pace.h"
+#include "core/state_stack.h"
 #include "core/window.h"
 #include "tests/unit/envelopes.h"
 #include "tests/unit/suite.h"
@@ -109,7 +111,7 @@ static void close_office(post_office *office)
 
 static uint32_t post(post_office *office, uint32_t peer, cw_envelope e)
 {
-    return cw_outbox_add(&office->outbox, peer, &e, at_time(2));
+    return cw_outbox_add(&office->outbox, peer, e, at_time(2));
 }
 
 static bool next_batch_is(post_office *office, uint32_t peer, uint64_t number, size_t count,
@@ -372,35 +374,84 @@ static void a_full_window_admits_only_earlier_events(void)
 {
     cw_window window;
     cw_window_init(&window, 1000, 16);
-    cw_window_update(&window, 15, 0, 0, 0);
+    cw_window_update(&window, 15, 0);
     CU_ASSERT(cw_window_admits(&window, at_time(5), 0));
-    cw_window_update(&window, 16, 0, 0, 0);
+    cw_window_update(&window, 16, 0);
     CU_ASSERT_FALSE(cw_window_admits(&window, at_time(5), 0));
     CU_ASSERT(cw_window_admits(&window, at_time(4), 0));
     CU_ASSERT_FALSE(cw_window_admits(&window, at_time(4), 1000));
-    cw_window_update(&window, 0, 0, 0, 0);
+    cw_window_update(&window, 0, 0);
     CU_ASSERT(cw_window_admits(&window, at_time(6), 0));
     CU_ASSERT_FALSE(cw_window_admits(&window, at_time(6), 999));
 }
 
-/* The number of events that the window lets an LP run ahead, after rounds of `undone_percent`. */
-static uint64_t width_after(uint64_t undone_percent)
+/* The number of events that the window lets an LP run ahead, after a while of such losses. */
+static uint64_t width_after(uint64_t undone_percent, double stall_seconds)
 {
     cw_window window;
     cw_window_init(&window, 0, 100);
-    uint64_t ahead = 0;
     for (uint64_t round = 1; round <= 20; round++) {
-        cw_window_update(&window, 0, 0, round * 100000, round * 1000 * undone_percent);
-        for (ahead = 0; cw_window_admits(&window, at_time(1), 0);)
-            cw_window_update(&window, ++ahead, 0, round * 100000, round * 1000 * undone_percent);
+        window.stalls = 100;
+        cw_window_judge(&window, (cw_tale){round * 100000, round * 1000 * undone_percent, 0},
+                        (cw_costs){.event = 1e-6, .stall = stall_seconds});
     }
-    return ahead;
+    return window.width;
 }
 
-static void the_window_follows_the_rollback_rate(void)
+static void the_window_weighs_rollbacks_against_waiting(void)
 {
-    CU_ASSERT(width_after(0) > 400);
-    CU_ASSERT(width_after(90) < 25 && width_after(90) > 0);
+    CU_ASSERT(width_after(0, 1e-6) > 400);
+    CU_ASSERT(width_after(10, 1e-6) < 25 && width_after(10, 1e-6) > 0);
+    CU_ASSERT(width_after(10, 1e-2) > 400);
+    CU_ASSERT(width_after(90, 1) < 25);
+}
+
+static void saves_are_rarer_the_more_they_cost(void)
+{
+    CU_ASSERT_EQUAL(cw_save_interval(cw_save_seconds(100, false), 1e-6), 1);
+    CU_ASSERT(cw_save_interval(cw_save_seconds(100, false), 1e-9) <
+              cw_save_interval(cw_save_seconds(100, true), 1e-9));
+    CU_ASSERT(cw_save_interval(cw_save_seconds(100, false), 1e-9) <
+              cw_save_interval(cw_save_seconds(10000, false), 1e-9));
+    CU_ASSERT_EQUAL(cw_save_interval(1e-7, 0), 256);
+}
+
+static bool tells(cw_pace *pace, double time, cw_activity activity, uint64_t handled)
+{
+    cw_mail out = {0};
+    cw_pace_tell(pace, (cw_position){at_time(time), activity, 10}, handled, &out);
+    return takes_mail_for(&out, CW_POSITION, 1);
+}
+
+static void hear(cw_pace *pace, double time, cw_activity activity)
+{
+    cw_pace_hear(
+        pace,
+        &(cw_message){.kind = CW_POSITION, .from = 1, .position = {at_time(time), activity, 100}});
+}
+
+static void a_position_is_told_when_the_peer_needs_it(void)
+{
+    cw_pace pace;
+    cw_pace_init(&pace, 0, 2);
+    hear(&pace, 3, CW_RUNNING);
+    CU_ASSERT_EQUAL(cw_pace_slowest(&pace).time, 3);
+    CU_ASSERT_FALSE(tells(&pace, 1, CW_RUNNING, 99));
+    CU_ASSERT(tells(&pace, 2, CW_RUNNING, 100));
+    hear(&pace, 4, CW_BLOCKED);
+    CU_ASSERT(tells(&pace, 2.5, CW_RUNNING, 101));
+    CU_ASSERT(tells(&pace, 2.5, CW_BLOCKED, 101));
+    CU_ASSERT_FALSE(tells(&pace, 2.5, CW_BLOCKED, 101));
+    hear(&pace, INFINITY, CW_IDLE);
+    CU_ASSERT_FALSE(tells(&pace, 9, CW_RUNNING, 1000)); /* it would wake a sleeper for nothing */
+
+    cw_mail out = {0};
+    cw_mail_write(&out, CW_BATCH, 0, 1)->batch.least = at_time(11);
+    cw_pace_tell(&pace, (cw_position){at_time(10), CW_RUNNING, 10}, 1001, &out);
+    CU_ASSERT(out.last->kind == CW_POSITION && cw_pace_slowest(&pace).time == 11);
+    cw_mail_clear(&out);
+    cw_pace_init(&pace, 0, CW_MOST_PACED_LPS + 1);
+    CU_ASSERT(!tells(&pace, 1, CW_BLOCKED, 1000) && cw_pace_slowest(&pace).time < 0);
 }
 
 static void only_automatic_memory_grows_to_fit_a_save(void)
@@ -423,5 +474,6 @@ TEST_MAIN(TEST(acks_are_marked_from_the_start_to_the_broadcast),
           TEST(gvt_waits_at_a_stop_that_may_yet_commit),
           TEST(a_cut_lies_between_instants_and_above_what_is_irreversible),
           TEST(a_full_window_admits_only_earlier_events),
-          TEST(the_window_follows_the_rollback_rate),
+          TEST(the_window_weighs_rollbacks_against_waiting),
+          TEST(saves_are_rarer_the_more_they_cost), TEST(a_position_is_told_when_the_peer_needs_it),
           TEST(only_automatic_memory_grows_to_fit_a_save))

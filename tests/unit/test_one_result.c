@@ -19,6 +19,7 @@ typedef struct coverage {
     uint64_t counters[CW_COUNTERS];
     uint64_t endings[CW_STOPPED + 1];
     uint64_t speculative_errors, speculative_stops, gvt_checks, cuts, interruptions;
+    uint64_t stalls;
 } coverage;
 
 /* One model, and the run of it that is under way. */
@@ -91,6 +92,11 @@ static int collect(void *user, const char *data, size_t size)
     return 0;
 }
 
+static void count_stall(void *context)
+{
+    ((trial *)context)->seen->stalls++;
+}
+
 static bool watch(void *context, cw_simulated *network, const cw_message *message)
 {
     trial *t = context;
@@ -149,7 +155,8 @@ static cw_result *run(trial *t, const cw_options *options, bool resume)
         tune(t, &job.plan.tuning);
         cw_coordinator_init(&t->coordinator, &job);
         if (options->simulated)
-            cw_drive_simulated(&t->coordinator, options->network_seed, &(cw_observer){watch, t});
+            cw_drive_simulated(&t->coordinator, options->network_seed,
+                               &(cw_observer){watch, t, count_stall});
         else
             cw_drive_threads(&t->coordinator);
     }
@@ -294,6 +301,8 @@ static void simulated_networks_give_the_one_result(void)
     CU_ASSERT(seen.speculative_stops > 100);
     CU_ASSERT(seen.gvt_checks > 1000);
     CU_ASSERT(seen.cuts > 100);
+    CU_ASSERT_EQUAL(seen.stalls, 0);
+
     for (cw_ending ending = CW_NOT_ENDED; ending <= CW_STOPPED; ending++)
         CU_ASSERT(seen.endings[ending] > 10); /* the first is by an error that commits */
 }

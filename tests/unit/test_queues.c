@@ -85,7 +85,8 @@ static void sorting_agrees_with_qsort(void)
         for (size_t j = 0; j < count; j++)
             events[j] = expected[j] = draw_event(&r, i % SHAPES, at_time(0), j * 7919 % 20011);
         qsort(expected, count, sizeof *expected, compare_events);
-        cw_sort(&sorter, events, sorted, count);
+        cw_stretch halves[] = {{events, count / 2}, {events + count / 2, count - count / 2}};
+        cw_sort(&sorter, (cw_unsorted){halves, 2, count, 0, 0}, sorted);
         size_t wrong = 0;
         for (size_t j = 0; j < count; j++)
             wrong += !same_event(&sorted[j], &expected[j]);

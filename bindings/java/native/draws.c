@@ -22,7 +22,7 @@ NATIVE(jdouble, Native, drawReal, jlong address, jint queued, jint which, jdoubl
     double result = which == EXPONENTIAL  ? cw_exponential(x->cw, a)
                     : which == TRIANGULAR ? cw_triangular(x->cw, a, b, c)
                                           : of_two[which](x->cw, a, b);
-    exchange_show_stream(x);
+    exchange_show_stream(x, x->stream);
     return result;
 }
 
@@ -51,7 +51,7 @@ NATIVE(jlong, Native, drawWhole, jlong address, jint queued, jint which, jlong n
 {
     exchange *x = borrow_stream(address, queued);
     uint64_t result = draw_whole(x->cw, which, n, p);
-    exchange_show_stream(x);
+    exchange_show_stream(x, x->stream);
     return (jlong)result;
 }
 
@@ -59,12 +59,12 @@ NATIVE(jint, Native, choose, jlong address, jint queued, jdoubleArray weights)
 {
     exchange *x = borrow_stream(address, queued);
     jsize count = (*env)->GetArrayLength(env, weights);
-    double *values = (*env)->GetPrimitiveArrayCritical(env, weights, NULL);
+    double *values = (*env)->GetDoubleArrayElements(env, weights, NULL);
     if (!values)
         return 0;
     size_t index = cw_choose(x->cw, values, (size_t)count);
-    (*env)->ReleasePrimitiveArrayCritical(env, weights, values, JNI_ABORT);
-    exchange_show_stream(x);
+    (*env)->ReleaseDoubleArrayElements(env, weights, values, JNI_ABORT);
+    exchange_show_stream(x, x->stream);
     return (jint)index;
 }
 

@@ -39,7 +39,9 @@ static inline void carry_out(exchange *x, jint queued)
 
 cw_ctx *exchange_carry_out(exchange *x, jint queued)
 {
+    x->catching_up = true;
     carry_out(x, queued);
+    x->catching_up = false;
     return x->cw;
 }
 
@@ -47,7 +49,7 @@ NATIVE(jlong, Native, openExchange, jobject memory, jlong cw)
 {
     exchange *x = (*env)->GetDirectBufferAddress(env, memory);
     x->cw = pointer_in(cw);
-    exchange_show_stream(x);
+    exchange_show_stream(x, cw_random_words(x->cw));
     x->stream = NULL;
     return address_of(x);
 }
@@ -59,20 +61,36 @@ NATIVE(void, Native, closeExchange, jlong address)
     exchange_take_stream(x);
 }
 
-NATIVE(jint, Native, next, jlong address, jint queued)
+NATIVE(jlong, Native, next, jlong address, jlong random_low, jlong random_high, jlong head,
+       jdouble value, jlong payload, jint queued)
 {
     exchange *x = pointer_in(address);
     if (x->stream) {
-        exchange_take_stream(x);
+        x->stream[0] = (uint64_t)random_low;
+        x->stream[1] = (uint64_t)random_high;
         carry_out(x, queued);
+        if (head >= 0)
+            obey(x->cw, head >> 32 & 15, (uint32_t)head, value, &payload, (size_t)(head >> 36));
     }
-    const cw_event *e = cw_next_event(x->cw);
-    if (!e) {
+    cw_pulled next;
+    if (!cw_next_event(x->cw, &next)) {
         x->stream = NULL;
         return -1;
     }
-    exchange_show_event(x, e);
-    return (jint)cw_self(x->cw);
+    exchange_show_event(x, next.event, next.random_words);
+    return (jlong)next.owes_state << 62 | (jlong)next.event->size << 32 | next.receiver;
+}
+
+NATIVE(void, Native, giveSmallState, jlong address, jint size)
+{
+    const exchange *x = pointer_in(address);
+    cw_give_state(x->cw, x->queue, (size_t)size);
+}
+
+NATIVE(jint, Native, upcoming, jlong address)
+{
+    exchange *x = pointer_in(address);
+    return (jint)cw_upcoming_receivers(x->cw, x->upcoming, MOST_UPCOMING);
 }
 
 NATIVE(void, Native, read, jlong address, jbyteArray into)
@@ -81,13 +99,13 @@ NATIVE(void, Native, read, jlong address, jbyteArray into)
     (*env)->SetByteArrayRegion(env, into, 0, (jsize)x->size, x->large);
 }
 
-NATIVE(void, Native, write, jlong address, jbyteArray state, jint size)
+NATIVE(void, Native, write, jlong address, jbyteArray state, jint size, jboolean owed)
 {
     const exchange *x = pointer_in(address);
     void *bytes = (*env)->GetPrimitiveArrayCritical(env, state, NULL);
     if (!bytes)
         return;
-    cw_encode(x->cw, bytes, (size_t)size);
+    (owed ? cw_give_state : cw_encode)(x->cw, bytes, (size_t)size);
     (*env)->ReleasePrimitiveArrayCritical(env, state, bytes, JNI_ABORT);
 }
 
@@ -95,11 +113,15 @@ NATIVE(jlong, Native, order, jlong address, jint queued, jint verb, jint target,
        jbyteArray payload, jint size)
 {
     cw_ctx *cw = exchange_carry_out(pointer_in(address), queued);
-    void *bytes = (*env)->GetPrimitiveArrayCritical(env, payload, NULL);
+    char small[256];
+    char *bytes = (size_t)size <= sizeof small ? small : jvm_copy(env, payload, 0, size);
     if (!bytes)
         return 0;
+    if (bytes == small)
+        (*env)->GetByteArrayRegion(env, payload, 0, size, (jbyte *)small);
     cw_timer timer = obey(cw, (unsigned)verb, (uint32_t)target, value, bytes, (size_t)size);
-    (*env)->ReleasePrimitiveArrayCritical(env, payload, bytes, JNI_ABORT);
+    if (bytes != small)
+        free(bytes);
     return (jlong)timer;
 }
 
@@ -125,9 +147,14 @@ NATIVE(void, Native, print, jlong address, jint queued, jint stream, jbyteArray 
     free(bytes);
 }
 
-NATIVE(void, Native, fail, jlong address, jint queued, jbyteArray cause)
+NATIVE(void, Native, flush, jlong address, jint queued)
 {
-    cw_ctx *cw = exchange_carry_out(pointer_in(address), queued);
+    carry_out(pointer_in(address), queued);
+}
+
+NATIVE(void, Native, fail, jlong address, jbyteArray cause)
+{
+    cw_ctx *cw = exchange_carry_out(pointer_in(address), 0);
     char *text = jvm_text(env, cause);
     cw_fail(cw, "%s", text ? text : "an exception");
     free(text);

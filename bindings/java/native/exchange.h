@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { INLINE_BYTES = 1024, QUEUE_BYTES = 4096 };
+enum { INLINE_BYTES = 1024, QUEUE_BYTES = 4096, MOST_UPCOMING = 64 };
 
 typedef struct exchange {
     double time;
@@ -14,11 +14,13 @@ typedef struct exchange {
     uint32_t sender, size;
     char data[INLINE_BYTES];
     uint64_t queue[QUEUE_BYTES / 8];
+    cw_id upcoming[MOST_UPCOMING];
 
     /* Java sees none of the rest. */
     cw_ctx *cw;
     uint64_t *stream;  /* where `random` came from; NULL between handlers */
     const void *large; /* in place of `data`, if that is too small */
+    bool catching_up;  /* on the queue, so an error is not the current call's */
     jobject context;
     struct exchange *next; /* of the same run */
 } exchange;
@@ -31,9 +33,9 @@ static inline void exchange_show_bytes(exchange *x, const void *data, size_t siz
         memcpy(x->data, data, size);
 }
 
-static inline void exchange_show_stream(exchange *x)
+static inline void exchange_show_stream(exchange *x, uint64_t *stream)
 {
-    x->stream = cw_random_words(x->cw);
+    x->stream = stream;
     x->random[0] = x->stream[0];
     x->random[1] = x->stream[1];
 }
@@ -44,7 +46,7 @@ static inline void exchange_take_stream(const exchange *x)
     x->stream[1] = x->random[1];
 }
 
-static inline void exchange_show_event(exchange *x, const cw_event *e)
+static inline void exchange_show_event(exchange *x, const cw_event *e, uint64_t *stream)
 {
     x->time = e->time;
     x->sender = e->sender;
@@ -54,7 +56,7 @@ static inline void exchange_show_event(exchange *x, const cw_event *e)
     } else {
         exchange_show_bytes(x, e->data, e->size);
     }
-    exchange_show_stream(x);
+    exchange_show_stream(x, stream);
 }
 
 /* Carries out the first `queued` bytes of the queue, and returns the exchange's context. */

@@ -10,7 +10,7 @@ enum { START, HANDLE, FINISH, SAVE, RESTORE };
 
 static struct {
     jclass context;
-    jmethodID create, address, pull, call, build, release;
+    jmethodID create, address, pull, call, explain, build, release;
 } java;
 
 typedef struct run {
@@ -27,6 +27,7 @@ bool handlers_find_methods(JNIEnv *env)
            (java.address = (*env)->GetMethodID(env, context, "address", "()J")) &&
            (java.pull = (*env)->GetMethodID(env, context, "pull", "()V")) &&
            (java.call = (*env)->GetMethodID(env, context, "call", "(II)I")) &&
+           (java.explain = (*env)->GetMethodID(env, context, "explain", "([BZ)[B")) &&
            (java.build = (*env)->GetMethodID(env, world, "build", "(J)V")) &&
            (java.release = (*env)->GetMethodID(env, world, "release", "()V"));
 }
@@ -79,7 +80,8 @@ static void call_handler(cw_ctx *cw, jint what, const cw_event *e)
     exchange *x = exchange_of(env, cw);
     if (!x)
         return;
-    exchange_show_event(x, e ? e : &(cw_event){cw_now(cw), cw_self(cw), .data = &(uint64_t){0}});
+    exchange_show_event(x, e ? e : &(cw_event){cw_now(cw), cw_self(cw), .data = &(uint64_t){0}},
+                        cw_random_words(cw));
     jint queued = call(env, x, what);
     exchange_take_stream(x);
     exchange_carry_out(x, queued);
@@ -116,13 +118,28 @@ static void pull(cw_ctx *cw)
         lose_jvm(cw);
 }
 
+static char *explain(cw_ctx *cw, const char *cause)
+{
+    JNIEnv *env = jvm_env();
+    const exchange *x = *cw_binding_slot(cw);
+    if (!env || !x || (*env)->ExceptionCheck(env) || (*env)->PushLocalFrame(env, 4) != 0)
+        return NULL;
+    jbyteArray given = jvm_bytes(env, cause, strlen(cause));
+    char *text = given ? jvm_text(env, (*env)->CallObjectMethod(env, x->context, java.explain,
+                                                                given, x->catching_up))
+                       : NULL;
+    (*env)->ExceptionClear(env); /* the cause alone will do */
+    (*env)->PopLocalFrame(env, NULL);
+    return text;
+}
+
 static void encode(cw_ctx *cw, const void *state)
 {
     (void)state;
     JNIEnv *env = jvm_env();
     const exchange *x = exchange_of(env, cw);
     if (x)
-        cw_encode(cw, x->data, (size_t)call(env, x, SAVE));
+        cw_encode(cw, x->queue, (size_t)call(env, x, SAVE));
 }
 
 static void decode(cw_ctx *cw, void *state, const void *data, size_t size)
@@ -176,6 +193,7 @@ run *handlers_build(JNIEnv *env, cw_builder *b, jobject world)
     cw_share(b, r);
     cw_on_release(b, release, r);
     cw_pull_events(b, pull);
+    cw_explain_errors(b, explain);
     (*env)->CallVoidMethod(env, world, java.build, address_of(b));
     if (jvm_threw(env))
         cw_refuse(b, "the JVM ran out of memory or stack in build");

@@ -19,6 +19,7 @@ public final class Builder {
     private final List<Object> shared = new ArrayList<>();
     private Thread owner = Thread.currentThread();
     private Draws draws;
+    private double lookahead;
     private int declared; // the entities that the engine knows of
 
     /** Carries a refusal out of build. */
@@ -202,7 +203,8 @@ public final class Builder {
      * @param delay the least
      */
     public void lookahead(double delay) {
-        Native.lookahead(open().address, delay, false);
+        Native.lookahead(open().address, delay("lookahead", delay), false);
+        lookahead = delay;
     }
 
     /**
@@ -211,7 +213,7 @@ public final class Builder {
      * @param delay the least
      */
     public void stopLookahead(double delay) {
-        Native.lookahead(open().address, delay, true);
+        Native.lookahead(open().address, delay("stopLookahead", delay), true);
     }
 
     /**
@@ -222,7 +224,7 @@ public final class Builder {
      * @param minDelay the least delay on it
      */
     public void link(int from, int to, double minDelay) {
-        Native.link(open().address, id("link", from), id("link", to), minDelay);
+        Native.link(open().address, id("link", from), id("link", to), delay("link", minDelay));
     }
 
     /**
@@ -274,12 +276,24 @@ public final class Builder {
         return this;
     }
 
+    private static double delay(String method, double delay) {
+        if (!(delay >= 0 && Double.isFinite(delay))) {
+            throw new Refusal(method + " was given the delay " + delay
+                    + "; it must be finite and not negative");
+        }
+        return delay;
+    }
+
     /** C would take a negative one for a huge one. */
     private static int id(String method, int id) {
         if (id < 0) {
             throw new Refusal(method + " was given entity " + id + ", but ids count from 0");
         }
         return id;
+    }
+
+    double declaredLookahead() {
+        return lookahead;
     }
 
     private static String text(byte[] bytes) {

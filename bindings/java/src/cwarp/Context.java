@@ -21,6 +21,7 @@ final class Context {
     static final int RESTORE = 4;
 
     private static final int NOBODY = -1;
+    private static final int ENTITIES_IN_CACHE = 8192;
     private static final int BAD_INPUT = 2;
     private static final int FAILED = 3;
     private static final byte[] NOTHING = new byte[Long.BYTES];
@@ -28,6 +29,7 @@ final class Context {
 
     private final World world;
     private final Entity[] entities;
+    private final double lookahead;
     private final Exchange exchange;
     private final Draws draws;
     private final Encoder encoder;
@@ -35,10 +37,13 @@ final class Context {
     private final Inspector inspector; // null outside a check, which never pulls events
     private Thread thread;
     private int self = NOBODY;
+    private boolean throwing;
+    private int untilFetch;
 
     Context(World world, long cw) {
         this.world = world;
         entities = world.entities();
+        lookahead = world.lookahead();
         exchange = new Exchange(cw);
         draws = new Draws(exchange, this::checkHandling);
         encoder = new Encoder(world.schema());
@@ -68,17 +73,34 @@ final class Context {
     /** Handles the events of one slice. */
     void pull() {
         adoptThread();
-        long address = exchange.address();
-        for (int id = Native.next(address, 0); id != NOBODY;
-                id = Native.next(address, exchange.takeQueue())) {
-            run(HANDLE, id);
+        for (long event; (event = draws.handToNext()) >= 0;) {
+            if (--untilFetch < 0) {
+                fetchAhead();
+            }
+            if (event >= Exchange.OWES_STATE) {
+                giveState((int) event);
+            }
+            handle((int) event, (int) ((event & ~Exchange.OWES_STATE) >>> 32));
         }
+    }
+
+    /** Java has no prefetch. But misses overlap if they come together, so this reads a batch. */
+    private void fetchAhead() {
+        if (entities.length < ENTITIES_IN_CACHE) {
+            untilFetch = Integer.MAX_VALUE;
+            return;
+        }
+        int count = Native.upcoming(exchange.address());
+        for (int i = 0; i < count; i++) {
+            Entity.attach(entities[exchange.upcoming(i)], this);
+        }
+        untilFetch = count;
     }
 
     /** Returns the size of a state that it left in the exchange, or the length of the queue. */
     int call(int what, int id) {
         if (what == SAVE) {
-            return save(id);
+            return save(id, false);
         }
         if (what == RESTORE) {
             restore(id);
@@ -97,6 +119,14 @@ final class Context {
         return exchange.takeQueue();
     }
 
+    /** Rewords a misuse that the engine found, and adds where in the model it was. */
+    byte[] explain(byte[] cause, boolean wasQueued) {
+        if (throwing) {
+            return null;
+        }
+        return utf8(Traces.describeMisuse(new String(cause, StandardCharsets.UTF_8), wasQueued));
+    }
+
     private void adoptThread() {
         LATEST.set(this);
         if (thread != Thread.currentThread()) {
@@ -105,32 +135,50 @@ final class Context {
         }
     }
 
-    private void run(int what, int id) {
-        Entity entity = entities[id];
-        Entity.attach(entity, this);
-        draws.load();
+    private void handle(int id, int size) {
+        Entity entity = enter(id);
         try {
-            if (what == HANDLE) {
-                Object event = decoder.decodeValue(receive());
-                self = id;
-                entity.handle(event);
+            Object event = decoder.decodeValue(receive(size));
+            self = id;
+            entity.handle(event);
+        } catch (Throwable thrown) {
+            fail(id, thrown);
+        }
+        self = NOBODY;
+    }
+
+    private void run(int what, int id) {
+        if (what == HANDLE) {
+            handle(id, exchange.size());
+        } else {
+            startOrFinish(what, id);
+        }
+        draws.store();
+    }
+
+    private void startOrFinish(int what, int id) {
+        Entity entity = enter(id);
+        self = id;
+        try {
+            if (what == START) {
+                entity.start();
             } else {
-                self = id;
-                if (what == START) {
-                    entity.start();
-                } else {
-                    entity.finish();
-                }
+                entity.finish();
             }
         } catch (Throwable thrown) {
             fail(id, thrown);
         }
         self = NOBODY;
-        draws.store();
     }
 
-    private int receive() {
-        int size = exchange.size();
+    private Entity enter(int id) {
+        Entity entity = entities[id];
+        Entity.attach(entity, this);
+        draws.load();
+        return entity;
+    }
+
+    private int receive(int size) {
         exchange.read(decoder.buffer(size), size);
         return size;
     }
@@ -139,7 +187,10 @@ final class Context {
         if (self == NOBODY || thrown instanceof OutOfMemoryError) {
             giveUp(id, thrown); // it isn't the handler's doing, so it might not happen again
         } else {
-            Native.fail(exchange.address(), exchange.takeQueue(), utf8(Traces.describe(thrown)));
+            Native.flush(exchange.address(), exchange.takeQueue()); // an earlier error wins
+            throwing = true;
+            Native.fail(exchange.address(), utf8(Traces.describe(thrown)));
+            throwing = false;
         }
     }
 
@@ -163,12 +214,16 @@ final class Context {
         }
     }
 
-    private int save(int id) {
+    private void giveState(int id) {
+        Native.giveSmallState(exchange.address(), save(id, true)); // unless save gave a large one
+    }
+
+    private int save(int id, boolean owed) {
         if (!encode(id)) {
             return 0;
         }
         if (encoder.size() > Exchange.INLINE_BYTES) {
-            Native.write(exchange.address(), encoder.bytes(), encoder.size());
+            Native.write(exchange.address(), encoder.bytes(), encoder.size(), owed);
             return 0;
         }
         exchange.write(encoder.bytes(), encoder.size());
@@ -180,7 +235,7 @@ final class Context {
             if (inspector != null) {
                 inspector.beforeRestore(id);
             }
-            decoder.decodeState(entities[id], receive());
+            decoder.decodeState(entities[id], receive(exchange.size()));
         } catch (Throwable thrown) {
             giveUp(id, thrown);
         }
@@ -194,7 +249,7 @@ final class Context {
 
     private void checkHandling() {
         if (!isHandling(self)) {
-            throw new IllegalStateException("an entity's draws last only until its handler returns");
+            throw new IllegalStateException("draws last only until their entity's handler returns");
         }
     }
 
@@ -216,18 +271,21 @@ final class Context {
 
     void send(int verb, int to, double when, Object event) {
         encoder.encodeValue(event);
-        order(verb, to, when, encoder.bytes(), encoder.size());
+        double least = (verb == Exchange.SEND ? 0 : now()) + (to == self ? 0 : lookahead);
+        order(verb, to, when, encoder.bytes(), encoder.size(),
+                when >= least && to >= 0 && to < entities.length);
     }
 
     void tally(int verb, Statistic statistic, double value) {
-        order(verb, statistic.index(), value, NOTHING, 0);
+        order(verb, statistic.index(), value, NOTHING, 0, Double.isFinite(value));
     }
 
-    private void order(int verb, int target, double value, byte[] payload, int size) {
-        if (exchange.hasRoomFor(size)) {
-            exchange.queue(verb, target, value, payload, size);
-        } else {
-            Native.order(exchange.address(), exchange.takeQueue(), verb, target, value, payload, size);
+    /** One that looks wrong is not queued, so that its error can name the line that gave it. */
+    private void order(int verb, int target, double value, byte[] payload, int size,
+            boolean looksRight) {
+        if (!looksRight || !exchange.queue(verb, target, value, payload, size)) {
+            Native.order(exchange.address(), exchange.takeQueue(), verb, target, value, payload,
+                    size);
         }
     }
 

@@ -269,6 +269,11 @@ public final class Draws {
         high = exchange.randomHigh();
     }
 
+    /** Gives the stream back with the call that begins the next event; see Exchange.next. */
+    long handToNext() {
+        return exchange.next(low, high);
+    }
+
     void store() {
         exchange.setRandom(low, high);
     }

@@ -22,6 +22,9 @@ final class Exchange {
     /** The largest payload or state that passes through here, rather than in a call of its own. */
     static final int INLINE_BYTES = 1024;
 
+    static final long OWES_STATE = 1L << 62;
+
+    private static final long NO_ORDER = -1;
     private static final int TIME = 0;
     private static final int RANDOM_LOW = 8;
     private static final int RANDOM_HIGH = 16;
@@ -31,15 +34,22 @@ final class Exchange {
     private static final int QUEUE = DATA + INLINE_BYTES;
     private static final int QUEUE_BYTES = 4096;
     private static final int ORDER_BYTES = 16;
+    private static final int UPCOMING = QUEUE + QUEUE_BYTES;
+    private static final int MOST_UPCOMING = 64;
     private static final int ROOM_FOR_C = 64;
 
     private static final VarHandle WORDS =
             MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
-    private final ByteBuffer memory = ByteBuffer.allocateDirect(QUEUE + QUEUE_BYTES + ROOM_FOR_C)
+    private final ByteBuffer memory = ByteBuffer
+            .allocateDirect(UPCOMING + MOST_UPCOMING * Integer.BYTES + ROOM_FOR_C)
             .order(ByteOrder.nativeOrder());
     private final long address;
     private int queued;
+    // The last order, if it is small. Most handlers give just one, and it goes in next's arguments.
+    private long heldHead = NO_ORDER;
+    private double heldValue;
+    private long heldPayload;
 
     Exchange(long cw) {
         address = Native.openExchange(memory, cw);
@@ -59,6 +69,11 @@ final class Exchange {
 
     int size() {
         return memory.getInt(SIZE);
+    }
+
+    /** An id from {@link Native#upcoming}. */
+    int upcoming(int index) {
+        return memory.getInt(UPCOMING + index * Integer.BYTES);
     }
 
     long randomLow() {
@@ -85,36 +100,68 @@ final class Exchange {
         }
     }
 
-    /** Leaves a state of up to INLINE_BYTES for C. */
+    /** Leaves a state of up to INLINE_BYTES for C, where the queue is. That must be empty. */
     void write(byte[] state, int size) {
-        copy(state, size, DATA);
+        if (size <= Long.BYTES) {
+            memory.putLong(QUEUE, (long) WORDS.get(state, 0));
+        } else {
+            memory.put(QUEUE, state, 0, size);
+        }
     }
 
-    boolean hasRoomFor(int size) {
-        return size <= INLINE_BYTES && queued + ORDER_BYTES + size <= QUEUE_BYTES;
+    /** Queues an order, and returns false if there is no room for it. */
+    boolean queue(int verb, int target, double value, byte[] payload, int size) {
+        if (heldHead != NO_ORDER) {
+            putHeld();
+        }
+        if (size > INLINE_BYTES || queued + ORDER_BYTES + size + Long.BYTES > QUEUE_BYTES) {
+            return false;
+        }
+        long head = (long) (size << 4 | verb) << 32 | target & 0xffffffffL;
+        if (size <= Long.BYTES) {
+            heldHead = head;
+            heldValue = value;
+            heldPayload = (long) WORDS.get(payload, 0);
+        } else {
+            memory.put(putHead(head, value, size), payload, 0, size);
+        }
+        return true;
     }
 
-    /** Queues an order for which there is room. */
-    void queue(int verb, int target, double value, byte[] payload, int size) {
+    /** Returns where the order's payload goes. */
+    private int putHead(long head, double value, int size) {
         int at = QUEUE + queued;
-        memory.putLong(at, (long) (size << 4 | verb) << 32 | target & 0xffffffffL);
-        memory.putDouble(at + 8, value);
-        copy(payload, size, at + ORDER_BYTES);
+        memory.putLong(at, head);
+        memory.putDouble(at + Long.BYTES, value);
         queued += ORDER_BYTES + (size + 7 & ~7);
+        return at + ORDER_BYTES;
+    }
+
+    private void putHeld() {
+        memory.putLong(putHead(heldHead, heldValue, (int) (heldHead >>> 36)), heldPayload);
+        heldHead = NO_ORDER;
     }
 
     /** The length of the queue, for the native call that is about to carry it out. */
     int takeQueue() {
+        if (heldHead != NO_ORDER) {
+            putHeld();
+        }
         int length = queued;
         queued = 0;
         return length;
     }
 
-    private void copy(byte[] from, int size, int at) {
-        if (size <= Long.BYTES) {
-            memory.putLong(at, (long) WORDS.get(from, 0));
-        } else {
-            memory.put(at, from, 0, size);
-        }
+    /**
+     * Ends the last event, whose entity's stream now stands as given, and begins the next. Returns
+     * its size times 2^32 plus its receiver's id, with OWES_STATE set if the
+     * receiver is to be saved first; or a negative number if the slice is over.
+     */
+    long next(long randomLow, long randomHigh) {
+        int length = queued;
+        long head = heldHead;
+        queued = 0;
+        heldHead = NO_ORDER;
+        return Native.next(address, randomLow, randomHigh, head, heldValue, heldPayload, length);
     }
 }

@@ -50,12 +50,16 @@ final class Native {
 
     static native void closeExchange(long x);
 
-    /** Returns the id of the next event's receiver, or -1. */
-    static native int next(long x, int queued);
+    static native long next(long x, long randomLow, long randomHigh, long head, double value,
+            long payload, int queued);
+
+    static native int upcoming(long x);
 
     static native void read(long x, byte[] into);
 
-    static native void write(long x, byte[] state, int size);
+    static native void write(long x, byte[] state, int size, boolean owed);
+
+    static native void giveSmallState(long x, int size);
 
     static native long order(long x, int queued, int verb, int target, double value, byte[] payload,
             int size);
@@ -66,7 +70,9 @@ final class Native {
 
     static native void print(long x, int queued, int stream, byte[] text, int offset, int length);
 
-    static native void fail(long x, int queued, byte[] cause);
+    static native void flush(long x, int queued);
+
+    static native void fail(long x, byte[] cause);
 
     static native void giveUp(long x, int status, byte[] cause);
 

@@ -1,6 +1,7 @@
 package cwarp;
 
 import cwarp.codec.StateException;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.Set;
@@ -32,6 +33,25 @@ final class Traces {
         return text.toString();
     }
 
+    /** Puts Java's names in one of the engine's messages, and adds the caller's frames. */
+    static String describeMisuse(String cause, boolean wasQueued) {
+        StringBuilder text = new StringBuilder(cause
+                .replace("cw_stop_lookahead", "Builder.stopLookahead")
+                .replace("cw_param_output", "Builder.outputParam")
+                .replace("cw_stop", "stopRun")
+                .replace("cw_", ""));
+        Throwable here = new Throwable();
+        if (!wasQueued && Arrays.stream(here.getStackTrace()).anyMatch(Traces::isApi)) {
+            appendFrames(text, here); // otherwise the handler has moved on
+        }
+        return text.toString();
+    }
+
+    private static boolean isApi(StackTraceElement frame) {
+        String name = frame.getClassName();
+        return name.equals(Entity.class.getName()) || name.equals(Draws.class.getName());
+    }
+
     /** Our frames lie above the model's, if it called us, and below, where we called it. */
     private static void appendFrames(StringBuilder text, Throwable thrown) {
         StackTraceElement[] frames = thrown.getStackTrace();
@@ -41,8 +61,7 @@ final class Traces {
         }
         int first = 0;
         for (int i = 0; i < end; i++) {
-            if (frames[i].getClassName().startsWith("cwarp.codec.")
-                    || frames[i].getClassName().equals(Entity.class.getName())) {
+            if (frames[i].getClassName().startsWith("cwarp.codec.") || isApi(frames[i])) {
                 first = i + 1;
             }
         }
@@ -56,7 +75,9 @@ final class Traces {
 
     private static boolean callsModels(StackTraceElement frame) {
         String method = frame.getClassName() + "." + frame.getMethodName();
-        return method.equals("cwarp.Context.run") || method.equals("cwarp.Context.call")
+        return method.equals("cwarp.Context.handle")
+                || method.equals("cwarp.Context.startOrFinish")
+                || method.equals("cwarp.Context.call")
                 || method.equals("cwarp.World.build");
     }
 }

@@ -11,6 +11,7 @@ final class World {
     private Model model;
     private Entity[] entities = new Entity[0];
     private Schema schema;
+    private double lookahead;
     private Inspector inspector;
 
     World(Supplier<? extends Model> source) {
@@ -27,6 +28,7 @@ final class World {
             Thread.currentThread().setContextClassLoader(classLoader());
             model.build(builder);
             entities = builder.entities();
+            lookahead = builder.declaredLookahead();
             schema = new Schema(Entity.class, model, builder.sharedObjects(), entities);
             Native.signature(b, schema.signature());
             if (inspector != null) {
@@ -53,6 +55,10 @@ final class World {
 
     Entity[] entities() {
         return entities;
+    }
+
+    double lookahead() {
+        return lookahead;
     }
 
     Schema schema() {

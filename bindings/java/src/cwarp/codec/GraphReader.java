@@ -7,6 +7,7 @@ import java.util.List;
 final class GraphReader extends Reader {
     private final Schema schema;
     private final Kind[] byTag;
+    private final Steps[] leavesByTag;
     private final List<Kind> named = new ArrayList<>();
     private final List<Object> objects = new ArrayList<>();
     private final List<Form> forms = new ArrayList<>();
@@ -15,22 +16,30 @@ final class GraphReader extends Reader {
     GraphReader(Schema schema) {
         this.schema = schema;
         byTag = new Kind[schema.tagCount()];
+        leavesByTag = new Steps[schema.tagCount()];
     }
 
     Object readEvent(int size) throws Throwable {
         begin(size);
         int tag = readCount();
-        Object event;
-        if (tag < Kind.NAMED) {
-            event = readKnown(tag);
-        } else {
-            Form form = readKind(tag).form();
-            event = form.readHead(this);
-            if (form.shape() == Form.Shape.BRANCH) {
-                readBodies(event, form);
-            }
-        }
+        Steps leaf = leavesByTag[tag];
+        Object event = leaf != null ? leaf.create(this) : readAnyEvent(tag);
         expectEnd();
+        return event;
+    }
+
+    private Object readAnyEvent(int tag) throws Throwable {
+        if (tag < Kind.NAMED) {
+            return readKnown(tag);
+        }
+        Form form = readKind(tag).form();
+        if (tag != Kind.NAMED && form instanceof ObjectForm fields) {
+            leavesByTag[tag] = fields.leafSteps();
+        }
+        Object event = form.readHead(this);
+        if (form.shape() == Form.Shape.BRANCH) {
+            readBodies(event, form);
+        }
         return event;
     }
 

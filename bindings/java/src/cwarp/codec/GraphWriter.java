@@ -16,6 +16,10 @@ final class GraphWriter extends Writer {
     /** The number of the object whose body is being written. */
     private int current;
     private boolean inState;
+    // The last event's class, if it was a leaf with no constants: the next is likely to be alike.
+    private Class<?> quickType;
+    private int quickTag;
+    private Steps quickSteps;
 
     GraphWriter(Schema schema) {
         super(MAX_BYTES);
@@ -28,6 +32,16 @@ final class GraphWriter extends Writer {
 
     void writeEvent(Object event) throws Throwable {
         begin(false);
+        if (event != null && event.getClass() == quickType) {
+            writeCount(quickTag);
+            quickSteps.write(this, event);
+            checkSize();
+        } else {
+            writeAnyEvent(event);
+        }
+    }
+
+    private void writeAnyEvent(Object event) throws Throwable {
         if (event == null) {
             writeCount(Kind.NULL);
             return;
@@ -37,6 +51,12 @@ final class GraphWriter extends Writer {
             return;
         }
         checkAllowed(kind, event);
+        if (kind.form() instanceof ObjectForm form && form.leafSteps() != null
+                && kind.constants() == null && kind.tag() != Kind.NAMED) {
+            quickType = kind.type();
+            quickTag = kind.tag();
+            quickSteps = form.leafSteps();
+        }
         writeKind(kind);
         kind.form().writeHead(this, event);
         if (kind.form().shape() == Form.Shape.BRANCH) {

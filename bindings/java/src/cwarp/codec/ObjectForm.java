@@ -20,23 +20,20 @@ final class ObjectForm extends Form {
     private static final MethodHandle NOTHING =
             MethodHandles.empty(methodType(void.class, Object.class, Object.class));
 
-    private final MethodHandle write;
-    private final MethodHandle fill;
-    private final MethodHandle create;
+    private final Steps steps;
     private final boolean hasText;
 
     private ObjectForm(Class<?> type, boolean flat, boolean hasText, MethodHandle write,
             MethodHandle fill) {
         super(flat ? Shape.LEAF : Shape.BRANCH);
         this.hasText = hasText;
-        this.write = write;
-        this.fill = fill;
         MethodHandle finish = MethodHandles.dropArguments(MethodHandles.identity(Object.class), 0,
                 Object.class);
         if (flat) {
             finish = MethodHandles.foldArguments(finish, fill);
         }
-        create = MethodHandles.collectArguments(finish, 1, Access.allocator(type));
+        steps = Steps.of(write, fill,
+                MethodHandles.collectArguments(finish, 1, Access.allocator(type)));
     }
 
     /** The form of the classes in a lineage, which runs from a superclass down to the type. */
@@ -115,12 +112,17 @@ final class ObjectForm extends Form {
                 inTurn(steps.subList(0, half)));
     }
 
+    /** Null unless the object is a leaf, and so is all in its head. */
+    Steps leafSteps() {
+        return shape() == Shape.LEAF ? steps : null;
+    }
+
     void writeFields(Writer out, Object object) throws Throwable {
-        write.invokeExact((Object) out, object);
+        steps.write(out, object);
     }
 
     void readFields(Reader in, Object object) throws Throwable {
-        fill.invokeExact((Object) in, object);
+        steps.fill(in, object);
     }
 
     @Override
@@ -137,7 +139,7 @@ final class ObjectForm extends Form {
 
     @Override
     Object readHead(Reader in) throws Throwable {
-        return create.invokeExact((Object) in);
+        return steps.create(in);
     }
 
     @Override

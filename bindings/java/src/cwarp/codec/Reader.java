@@ -52,6 +52,16 @@ abstract class Reader {
     }
 
     private long readUnsigned() {
+        int word = (int) Writer.INTS.get(bytes, at);
+        if ((word & 0x8080) == 0x8080) {
+            return readLongUnsigned();
+        }
+        int more = word >>> 7 & 1;
+        at += 1 + more;
+        return word & 0x7f | word >>> 1 & 0x3f80 & -more;
+    }
+
+    private long readLongUnsigned() {
         byte[] from = bytes;
         int next = at;
         byte last = from[next++];

@@ -85,6 +85,16 @@ abstract class Writer {
     /** Seven bits a byte, lowest first. */
     final void writeCount(long count) {
         reserve();
+        if (count >>> 14 == 0) { // the usual ones take no loop, and no branch that is hard to guess
+            int more = (int) -(count >>> 7) >>> 31;
+            INTS.set(bytes, size, (int) count & 0x7f | more << 7 | (int) count >>> 7 << 8);
+            size += 1 + more;
+        } else {
+            writeLongCount(count);
+        }
+    }
+
+    private void writeLongCount(long count) {
         byte[] into = bytes;
         int at = size;
         long rest = count;

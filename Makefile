@@ -2,6 +2,7 @@
 BUILD := build
 PREFIX := /usr/local
 WERROR := OFF
+PEERS :=
 CMAKE_ARGS :=
 
 packages := scripts/install_packages.sh
@@ -39,7 +40,8 @@ sanitize:
 bench:
 	@$(packages) build java bench
 	@$(release) -DCWARP_TESTS=OFF
-	@/usr/bin/python3 bench/run.py "$(BUILD)"
+	@/usr/bin/python3 bench/run.py "$(BUILD)" --plot "$(BUILD)/performance.svg" \
+		$(if $(PEERS),--peers "$(PEERS)")
 
 lint:
 	@$(packages) build java test lint

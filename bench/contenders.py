@@ -1,9 +1,11 @@
-"""The sizes of PHOLD, the programs that run it, and one run of one of them."""
+"""The workloads, the programs that run them, and one run of one of them."""
 
+import configparser
 import dataclasses
 import json
 import math
 import os
+import shlex
 from pathlib import Path
 
 from measure import Failure, Usage, measure
@@ -14,26 +16,44 @@ JAVA_MODEL = REPOSITORY / "bindings/java/examples/Phold.java"
 
 
 @dataclasses.dataclass(frozen=True)
-class Size:
+class Workload:
+    """PHOLD of some size, unless it has a model of its own."""
+
     name: str
-    entities: int
-    events_each: int
-    end: float  # for speed
-    memory_end: float  # for memory, which is measured at ten times this too
+    entities: int = 1024
+    events_each: int = 16
+    end: float = math.inf
+    memory_end: float = 0  # memory is measured at this, and at ten times this
+    params: tuple[str, ...] = ()
+    model: Path | str | None = None
+
+    def arguments(self, phold: Path) -> list[str]:
+        size = [] if self.model else [f"entities={self.entities}", f"events={self.events_each}"]
+        params = [word for param in (*size, *self.params) for word in ("-p", param)]
+        return [str(self.model or phold), *params]
 
 
 @dataclasses.dataclass(frozen=True)
 class Contender:
     name: str
-    model: Path | None = None  # None for a bare loop
+    model: Path | None = None  # None for a bare loop or a peer
     options: tuple[str, ...] = ()  # of `cwarp run`
+
+
+@dataclasses.dataclass(frozen=True)
+class Peer(Contender):
+    """Another engine, built outside the project."""
+
+    rival: str = ""  # the name of the row of ours that has the same cores
+    commands: tuple[tuple[str, str], ...] = ()  # by workload
+    share: float = 1  # of --end; a slow peer needs less to show its rate
 
 
 @dataclasses.dataclass(frozen=True)
 class Run:
     events: int
     seconds: float
-    rolled_back: int | None  # events; None for a bare loop
+    rolled_back: int | None  # events; None if it isn't cwarp
     usage: Usage
 
     @property
@@ -47,25 +67,46 @@ class Run:
                    self.usage)
 
 
-SMALL = Size("small", 1024, 16, end=1000, memory_end=200)
-LARGE = Size("large", 262144, 4, end=10, memory_end=3)
-TRIVIAL = Size("trivial", 4, 1, end=1, memory_end=1)
+SMALL = Workload("small", 1024, 16, end=1000, memory_end=200)
+LARGE = Workload("large", 262144, 4, end=10, memory_end=3)
+TRIVIAL = Workload("trivial", 4, 1, end=1)
 
 HEAP_LOOP = Contender("heap loop")
 SEQUENTIAL = Contender("sequential", C_MODEL)
 THREADS = Contender("threads 2", C_MODEL, ("--threads", "2"))
 LPS = Contender("lps 2", C_MODEL, ("--lps", "2"))
-C_ROWS = (
-    SEQUENTIAL,
-    THREADS,
-    Contender("threads 2, no lookahead", C_MODEL, (*THREADS.options, "-p", "declare=0")),
-    LPS,
-    Contender("lps 2, no lookahead", C_MODEL, (*LPS.options, "-p", "declare=0")),
-)
+BLIND_THREADS, BLIND_LPS = (
+    Contender(f"{row.name}, no lookahead", C_MODEL, (*row.options, "-p", "declare=0"))
+    for row in (THREADS, LPS))
 
 QUEUE_LOOP = Contender("java PriorityQueue loop")
 JAVA_SEQUENTIAL, JAVA_THREADS, JAVA_LPS = JAVA_ROWS = tuple(
     Contender(f"java {row.name}", JAVA_MODEL, row.options) for row in (SEQUENTIAL, THREADS, LPS))
+
+PEER_RIVALS = {"sequential": SEQUENTIAL, "threads": BLIND_THREADS, "lps": BLIND_LPS}
+
+
+def read_peers(path: Path) -> list[Peer]:
+    """docs/performance.md describes the file."""
+    parser = configparser.ConfigParser(interpolation=None)
+    peers = []
+    try:
+        data = path.read_bytes()
+        wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+        parser.read_string(data.decode("utf-16" if wide else "utf-8-sig"), str(path))
+        for name in parser.sections():
+            section = parser[name]
+            rival = PEER_RIVALS.get(section.get("rival", "").lower())
+            commands = tuple((size.name, section[size.name]) for size in (SMALL, LARGE)
+                             if size.name in section)
+            share = section.getfloat("share", 1)
+            if not rival or not commands or not 0 < share <= 1:
+                raise ValueError(f"[{name}] needs a rival ({', '.join(PEER_RIVALS)}), a command "
+                                 "for small or large, and a share, if any, from 0 to 1")
+            peers.append(Peer(name, rival=rival.name, commands=commands, share=share))
+    except (OSError, ValueError, configparser.Error) as error:
+        raise Failure(f"{path}: {error}") from error
+    return peers
 
 
 class Runner:
@@ -74,30 +115,42 @@ class Runner:
     def __init__(self, build: Path, scratch: Path) -> None:
         self.bin = build.absolute() / "bin"
         self.summary_file = scratch / "summary.json"
-        self.fingerprints: dict[tuple[Path, Size, float], str] = {}
-        self.events: dict[tuple[Size, float], int] = {}
+        self.fingerprints: dict[tuple[Path, Workload, float], str] = {}
+        self.events: dict[tuple[Workload, float], int] = {}
 
-    def loop_command(self, loop: Contender) -> list[str]:
-        if loop is HEAP_LOOP:
+    def command_of(self, outsider: Contender, work: Workload) -> list[str]:
+        if isinstance(outsider, Peer):
+            return shlex.split(dict(outsider.commands)[work.name])
+        if outsider is HEAP_LOOP:
             return [str(self.bin / "cwarp-heap-loop")]
         home = os.environ.get("JAVA_HOME")
         return [f"{home}/bin/java" if home else "java", str(REPOSITORY / "bench/QueueLoop.java")]
 
-    def run(self, contender: Contender, size: Size, end: float) -> Run:
-        if contender.model is None:
-            usage = measure([*self.loop_command(contender),
-                             str(size.entities), str(size.events_each), str(end)])
-            counts = json.loads(usage.stdout)
-            return Run(counts["events"], counts["seconds"], None, usage)
+    def run_outsider(self, outsider: Contender, work: Workload, end: float) -> Run:
+        end *= outsider.share if isinstance(outsider, Peer) else 1
+        try:
+            usage = measure([*self.command_of(outsider, work),
+                             str(work.entities), str(work.events_each), f"{end:g}"])
+            counts = json.loads(usage.stdout.splitlines()[-1])
+            run = Run(int(counts["events"]), float(counts["seconds"]), None, usage)
+        except (OSError, ValueError, LookupError, TypeError) as error:
+            raise Failure(f"{outsider.name} printed no events and seconds: {error}") from error
+        expected = work.entities * work.events_each * end  # a delay averages 1
+        if end >= 2 and abs(run.events - expected) > expected / 10:
+            raise Failure(f"{outsider.name} handled {run.events:,} events, not about "
+                          f"{expected:,.0f}, so it is not running the same PHOLD")
+        return run
 
-        usage = measure([str(self.bin / "cwarp"), "run", str(contender.model),
-                         "-p", f"entities={size.entities}", "-p", f"events={size.events_each}",
-                         "--end", str(end), "--summary", str(self.summary_file),
-                         *contender.options])
+    def run(self, contender: Contender, work: Workload, end: float) -> Run:
+        if contender.model is None:
+            return self.run_outsider(contender, work, end)
+        usage = measure([str(self.bin / "cwarp"), "run", *work.arguments(contender.model),
+                         *(("--end", str(end)) if end < math.inf else ()),
+                         "--summary", str(self.summary_file), *contender.options])
         summary = json.loads(self.summary_file.read_text(encoding="utf-8"))
         fingerprint, events = summary["fingerprint"], summary["events"]
-        if self.fingerprints.setdefault((contender.model, size, end), fingerprint) != fingerprint:
-            raise Failure(f"{size.name}, {contender.name}: the fingerprint is unlike the others'")
-        if self.events.setdefault((size, end), events) != events:
-            raise Failure(f"{size.name}, {contender.name}: C and Java differ in their events")
+        if self.fingerprints.setdefault((contender.model, work, end), fingerprint) != fingerprint:
+            raise Failure(f"{work.name}, {contender.name}: the fingerprint is unlike the others'")
+        if self.events.setdefault((work, end), events) != events:
+            raise Failure(f"{work.name}, {contender.name}: C and Java differ in their events")
         return Run(events, summary["seconds"], summary["events_rolled_back"], usage)

@@ -1,11 +1,10 @@
-"""Measures cwarp on PHOLD, in C and Java, beside bare loops, and says which targets it meets.
+"""Measures cwarp beside bare loops and other engines, and says which targets it meets.
 
 Contenders take turns, so a busy spell of the machine falls on them alike. The status is 0 whether
 or not the targets are met, and 1 if a run fails or two runs differ in their fingerprint.
 """
 
 import argparse
-import dataclasses
 import math
 import os
 import platform
@@ -15,109 +14,123 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
-from contenders import (C_MODEL, C_ROWS, HEAP_LOOP, JAVA_LPS, JAVA_ROWS, JAVA_SEQUENTIAL, LARGE,
-                        LPS, QUEUE_LOOP, SEQUENTIAL, SMALL, TRIVIAL, Contender, Run, Runner, Size)
+import races
+from contenders import (C_MODEL, HEAP_LOOP, JAVA_MODEL, LARGE, SEQUENTIAL, TRIVIAL, Contender, Peer,
+                        Run, Runner, Workload, read_peers)
 from measure import Failure, read_proc
+from plot import plot
+from races import Race
 
-SIZES = (SMALL, LARGE)
-
-
-@dataclasses.dataclass(frozen=True)
-class Target:
-    """A row must reach `ratio` times its rival's rate."""
-
-    row: Contender
-    ratio: float
-    rival: Contender
-    sizes: tuple[Size, ...] = SIZES
-
-
-@dataclasses.dataclass(frozen=True)
-class Race:
-    """One table of speeds. The rivals in its rows' targets run in it too."""
-
-    title: str
-    loop: Contender
-    rows: tuple[Contender, ...]
-    targets: tuple[Target, ...]
-    warm_up: float = 0  # the virtual time that is not measured, as a share of what is
-
-
-C_RACE = Race("Speed", HEAP_LOOP, C_ROWS, (
-    Target(SEQUENTIAL, 2, HEAP_LOOP, (SMALL,)),
-    Target(SEQUENTIAL, 3, HEAP_LOOP, (LARGE,)),
-    Target(LPS, 1.5, HEAP_LOOP, (LARGE,)),
-))
-JAVA_RACE = Race("Java speed", QUEUE_LOOP, JAVA_ROWS, warm_up=1, targets=(
-    Target(JAVA_SEQUENTIAL, 2, QUEUE_LOOP),
-    Target(JAVA_SEQUENTIAL, 0.5, SEQUENTIAL),
-    Target(JAVA_LPS, 0.4, LPS),
-))
 FLAT_GROWTH, FLAT_SLACK_MIB = 1.25, 4  # memory is flat if it grows by no more than both together
+MOST_MIB_ON_LARGE = 300
 START_UP = Contender("lps 4", C_MODEL, ("--lps", "4"))
 START_UP_SECONDS = 0.3
+MOST_BYTES_EACH = 64
+MOST_COST_OF_TENFOLD = 1.5
 
 
 class Bench:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
         self.run = Runner(options.build, scratch).run
         self.has_java = (options.build / "lib/cwarp.jar").is_file()
-        self.races = (C_RACE, JAVA_RACE) if self.has_java else (C_RACE,)
+        self.peers = read_peers(options.peers) if options.peers else []
         self.repeat: int = options.repeat
         self.scale: float = options.scale
         self.words: list[str] = options.only
         self.verdicts: list[tuple[bool, str]] = []
+        self.rates: dict[str, dict[Contender, float]] = {}  # for the plot
+        self.measured = False
 
-    def wanted(self, section: str, size: Size, contender: Contender) -> bool:
-        return all(word in f"{section} {size.name} {contender.name}" for word in self.words)
+    def wanted(self, name: str) -> bool:
+        wanted = all(word in name for word in self.words)
+        self.measured |= wanted
+        return wanted
 
-    def lap(self, contender: Contender, size: Size, begin: float, end: float) -> Run:
-        whole = self.run(contender, size, end)
-        return whole.beyond(self.run(contender, size, begin)) if begin else whole
+    def lap(self, row: Contender, work: Workload, begin: float, end: float) -> Run:
+        if row.model:
+            self.run(row, work if work.model else TRIVIAL, 0)  # so that no figure has a compiler
+        whole = self.run(row, work, end)
+        return whole.beyond(self.run(row, work, begin)) if begin else whole
 
-    def speed(self, race: Race, size: Size) -> None:
-        rows = [row for row in race.rows if self.wanted("speed", size, row)]
-        if not rows and not self.wanted("speed", size, race.loop):
-            return
-        targets = [target for target in race.targets if target.row in rows and size in target.sizes]
-        begin = size.end * self.scale * race.warm_up
-        end = begin + size.end * self.scale
-        print(f"\n{race.title}, {size.name}: {size.entities:,} entities x {size.events_each} "
-              f"events, from time {begin:g} to {end:g}, medians of {self.repeat}")
-        print_row("", "M events/s", "range", "x loop", "rolled back", "peak MiB")
-        runs: dict[Contender, list[Run]] = {
-            row: [] for row in (race.loop, *rows, *(target.rival for target in targets))}
-        for _ in range(self.repeat):
-            for row in runs:
-                runs[row].append(self.lap(row, size, begin, end))
-
-        for row, done in runs.items():
-            print_speed(row, done, runs[race.loop])
-        for target in targets:
-            ratio = speed_ratio(runs[target.row], runs[target.rival])
-            rival = "the loop" if target.rival is race.loop else f"C's {target.rival.name}"
-            self.verdicts.append((ratio >= target.ratio, f"{size.name}, {target.row.name}: at "
-                                  f"least {target.ratio:g} x {rival} ({ratio:.2f})"))
-
-    def memory(self, race: Race, size: Size) -> None:
-        rows = [row for row in race.rows if self.wanted("memory", size, row)]
+    def speed(self, race: Race) -> None:
+        work = race.work
+        rows = [row for row in race.rows if self.wanted(f"{race.section} {work.name} {row.name}")]
         if not rows:
             return
-        end = size.memory_end * self.scale
-        print(f"\nMemory, {size.name}: peak MiB over all processes")
+        targets = [target for target in race.targets if target.row in rows]
+        begin = work.end * self.scale * race.warm_up if race.warm_up else 0
+        print(f"\n{race.section.capitalize()}, {work.name}: medians of {self.repeat}")
+        print_row("", "M events/s", "range", "x first", "rolled back", "peak MiB")
+        runs: dict[Contender, list[Run]] = {
+            row: [] for row in (race.baseline, *rows, *(target.rival for target in targets))}
+        for _ in range(self.repeat):
+            for row in runs:
+                runs[row].append(self.lap(row, work, begin, begin + work.end * self.scale))
+
+        rates = {row: median(run.rate for run in done) for row, done in runs.items()}
+        for row, done in runs.items():
+            print_speed(row, done, rates[race.baseline])
+        for target in targets:
+            ratio = rates[target.row] / rates[target.rival] if rates[target.rival] else math.nan
+            self.verdicts.append((ratio >= target.ratio, f"{work.name}, {target.row.name}: at "
+                                  f"least {target.ratio:g} x {target.rival.name} ({ratio:.2f})"))
+        if race.baseline is HEAP_LOOP:
+            self.rates[work.name] = rates
+        if race.baseline is HEAP_LOOP and work is LARGE:
+            peak = max((run.usage.peak_mib for row in rows if row.model for run in runs[row]),
+                       default=0)
+            self.verdicts.append((peak < MOST_MIB_ON_LARGE,
+                                  f"large: under {MOST_MIB_ON_LARGE} MiB ({peak:.0f})"))
+
+    def memory(self, race: Race) -> None:
+        work = race.work
+        rows = [row for row in race.rows
+                if not isinstance(row, Peer) and self.wanted(f"memory {work.name} {row.name}")]
+        if not rows:
+            return
+        end = work.memory_end * self.scale
+        print(f"\nMemory, {work.name}: peak MiB over all processes")
         print_row("", f"--end {end:g}", f"--end {10 * end:g}", "growth")
         for row in rows:
-            short, long = (self.run(row, size, time).usage.peak_mib for time in (end, 10 * end))
+            short, long = (self.lap(row, work, 0, time).usage.peak_mib for time in (end, 10 * end))
             print_row(row.name, f"{short:.1f}", f"{long:.1f}",
                       f"{long / short:.2f}" if short else "-")
             most = short * FLAT_GROWTH + FLAT_SLACK_MIB
-            self.verdicts.append((long <= most, f"{size.name}, {row.name}: flat memory, at most "
+            self.verdicts.append((long <= most, f"{work.name}, {row.name}: flat memory, at most "
                                                 f"{most:.1f} MiB in the longer run ({long:.1f})"))
 
-    def start_up(self) -> None:
-        if not self.wanted("start-up", TRIVIAL, START_UP):
+    def calibrate_work(self) -> int:
+        """PHOLD's `work` that takes 5 microseconds here."""
+        trial = 5000
+        run = self.lap(SEQUENTIAL, Workload("calibration", params=(f"work={trial}",)), 0, 4)
+        return round(trial * 5e-6 * run.rate)
+
+    def scaling(self) -> None:
+        if not self.wanted("scaling"):
             return
-        seconds = median(self.run(START_UP, TRIVIAL, TRIVIAL.end).usage.wall_seconds
+        print("\nScaling: sequential, with 8-byte states and payloads")
+        print_row("entities x events", "M events/s", "peak MiB")
+        many = max(round(1e7 * self.scale), 10)
+        runs = {}
+        for entities, each in ((many // 10, 1), (many, 1), (many, 2)):
+            work = Workload("scaling", entities, each, params=("payload=8",))
+            run = runs[entities, each] = self.lap(SEQUENTIAL, work, 0, 3 / each)
+            print_row(f"{entities:,} x {each}", f"{run.rate / 1e6:.2f}",
+                      f"{run.usage.peak_mib:.1f}")
+        one, two = (runs[many, each].usage.peak_mib * 2**20 / many for each in (1, 2))
+        event, entity = two - one, one - (two - one) - 8
+        cost = runs[many // 10, 1].rate / runs[many, 1].rate
+        self.verdicts += [
+            (entity <= MOST_BYTES_EACH,
+             f"an entity: at most {MOST_BYTES_EACH} bytes ({entity:.0f})"),
+            (event <= MOST_BYTES_EACH, f"an event: at most {MOST_BYTES_EACH} bytes ({event:.0f})"),
+            (cost <= MOST_COST_OF_TENFOLD, f"ten times the entities: at most "
+                                           f"{MOST_COST_OF_TENFOLD} x the cost ({cost:.2f})")]
+
+    def start_up(self) -> None:
+        if not self.wanted(f"start-up {START_UP.name}"):
+            return
+        seconds = median(self.lap(START_UP, TRIVIAL, 0, TRIVIAL.end).usage.wall_seconds
                          for _ in range(self.repeat))
         print(f"\nStart-up: wall time of a trivial run, median of {self.repeat}")
         print_row(START_UP.name, f"{seconds:.3f} s")
@@ -127,44 +140,35 @@ class Bench:
     def run_all(self) -> None:
         print(describe_machine())
         if not self.has_java:
-            print("This build has no Java, so those rows are left out.")
-        self.run(SEQUENTIAL, TRIVIAL, TRIVIAL.end)  # so that no figure includes a compiler
-        if self.has_java and self.selects_from(JAVA_RACE):
-            self.run(JAVA_SEQUENTIAL, TRIVIAL, TRIVIAL.end)
-        for race in self.races:
-            for section in (self.speed, self.memory):
-                for size in SIZES:
-                    section(race, size)
+            print(f"This build has no Java, so the rows of {JAVA_MODEL.name} are left out.")
+        if not races.CIRCUITS.is_dir():
+            print(f"There is no {races.CIRCUITS}, so the circuits are left out.")
+        phold = races.main_races(self.peers) + (races.java_races() if self.has_java else [])
+        for race in phold:
+            self.speed(race)
+        for race in races.model_races(self.calibrate_work()) + races.cliff_races():
+            self.speed(race)
+        for race in phold:
+            self.memory(race)
+        self.scaling()
         self.start_up()
         if self.verdicts:
             print("\nTargets")
         for met, target in self.verdicts:
             print(f"  {'met' if met else 'MISSED':8}{target}")
 
-    def selects_from(self, race: Race) -> bool:
-        rows = [("speed", size, row) for size in SIZES for row in (race.loop, *race.rows)]
-        rows += [("memory", size, row) for size in SIZES for row in race.rows]
-        return any(self.wanted(*row) for row in rows)
 
-    def selects_any(self) -> bool:
-        return self.wanted("start-up", TRIVIAL, START_UP) or any(map(self.selects_from, self.races))
-
-
-def speed_ratio(runs: list[Run], rivals: list[Run]) -> float:
-    rival_rate = median(run.rate for run in rivals)
-    return median(run.rate for run in runs) / rival_rate if rival_rate else math.nan
-
-
-def print_speed(row: Contender, runs: list[Run], loops: list[Run]) -> None:
+def print_speed(row: Contender, runs: list[Run], baseline: float) -> None:
     rates = [run.rate / 1e6 for run in runs]
     wasted = [run.rolled_back / max(run.events, 1) for run in runs if run.rolled_back is not None]
     print_row(row.name, f"{median(rates):.2f}", f"{min(rates):.1f}-{max(rates):.1f}",
-              f"{speed_ratio(runs, loops):.2f}", f"{median(wasted):.1%}" if wasted else "-",
+              f"{median(rates) * 1e6 / baseline:.2f}" if baseline else "-",
+              f"{median(wasted):.1%}" if wasted else "-",
               f"{median(run.usage.peak_mib for run in runs):.1f}")
 
 
 def print_row(name: str, *cells: str) -> None:
-    print(f"  {name:26}" + "".join(f"{cell:>13}" for cell in cells), flush=True)
+    print(f"  {name:30}" + "".join(f"{cell:>13}" for cell in cells), flush=True)
 
 
 def describe_machine() -> str:
@@ -179,12 +183,14 @@ def parse_options(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("build", type=Path, metavar="BUILD_DIR", help="a Release build")
     parser.add_argument("--only", action="append", default=[], metavar="TEXT",
                         help="only the rows whose name has this in it, and any other --only; "
-                             "names are like 'speed large lps 2' and "
-                             "'memory small java sequential'")
+                             "names are like 'speed large lps 2', 'cliffs one hot entity lps 2' "
+                             "and 'memory small java sequential'")
     parser.add_argument("--repeat", type=int, default=3, metavar="N",
                         help="runs for each median (default: 3)")
     parser.add_argument("--scale", type=float, default=1, metavar="X",
                         help="multiplies every --end (default: 1)")
+    parser.add_argument("--peers", type=Path, metavar="FILE", help="the commands of other engines")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draws PHOLD's rates as SVG")
     options = parser.parse_args(arguments)
     if options.repeat < 1 or not 0 < options.scale < math.inf:
         parser.error("--repeat and --scale must be positive")
@@ -197,18 +203,20 @@ def parse_options(arguments: Sequence[str]) -> argparse.Namespace:
 def main() -> int:
     options = parse_options(sys.argv[1:])
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options, Path(scratch))
-        if not bench.selects_any():
-            print(f"run.py: no row's name has {options.only} in it; see --help", file=sys.stderr)
-            return 2
         try:
+            bench = Bench(options, Path(scratch))
             bench.run_all()
+            if options.plot and bench.rates:
+                plot(options.plot, bench.rates)
+                print(f"\nThe plot is in {options.plot}")
         except Failure as failure:
             print(f"run.py: {failure}", file=sys.stderr)
             return 1
         except KeyboardInterrupt:
             return 130
-    return 0
+    if not bench.measured:
+        print(f"run.py: no row's name has {options.only} in it; see --help", file=sys.stderr)
+    return 0 if bench.measured else 2
 
 
 if __name__ == "__main__":

@@ -53,6 +53,7 @@ find_missing() {
             ;;
         bench)
             need python3 module json
+            need gnuplot-nox command gnuplot
             ;;
         lint)
             for linter in clang-format clang-tidy shellcheck flake8 mypy checkstyle; do

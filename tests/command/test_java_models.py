@@ -110,8 +110,8 @@ def test_benchmark_judges_java_against_its_loop_and_c(cwarp, cwarp_path):
                   program=sys.executable, expect=0)
     rows = re.findall(r"^  (\w.*?)  +(?:[\d.]+|nan) ", bench.stdout, re.MULTILINE)
     assert rows == ["java PriorityQueue loop", "java sequential", "sequential"]
-    assert "from time 2 to 4" in bench.stdout
-    assert "at least 2 x the loop" in bench.stdout and "0.5 x C's sequential" in bench.stdout
+    assert "at least 2 x java PriorityQueue loop" in bench.stdout
+    assert "at least 0.5 x sequential" in bench.stdout
 
 
 def erlang_c(servers, load):

@@ -107,6 +107,6 @@ def test_benchmark_judges_the_rows_that_it_is_asked_for(cwarp, cwarp_path):
     figures, targets = bench.stdout.split("Targets\n")
     rows = re.findall(r"^  (\w.*?)  +\d", figures, re.MULTILINE)
     assert rows == ["heap loop", "sequential", "sequential"]
-    assert "small, sequential: at least 2 x the loop" in targets
+    assert "small, sequential: at least 3 x heap loop" in targets
     assert "small, sequential: flat memory" in targets
     assert "large" not in bench.stdout

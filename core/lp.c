@@ -205,7 +205,6 @@ static void report(cw_lp *lp, cw_gvt_start start)
 {
     lp->frozen = start.freeze;
     cw_lp_update_until(lp);
-    cw_outbox_flush(&lp->outbox); /* so that all it has sent counts as in flight */
     hand_over_effects(lp, lp->protocol->parallel ? lp->known.gvt : CW_NEVER);
     cw_sweep_if_worthwhile(lp);
 
@@ -222,7 +221,8 @@ static void report(cw_lp *lp, cw_gvt_start start)
                     .patience = least && lp->protocol->parallel ? room(lp) / 2 + 1 : UINT64_MAX,
                     .least_crossing_delay = lp->least_crossing_delay,
                     .recipients = lp->samadi.recipients};
-    report->in_flight = cw_samadi_report(&lp->samadi, start.round);
+    report->in_flight =
+        cw_earlier(cw_samadi_report(&lp->samadi, start.round), cw_outbox_least(&lp->outbox));
     report->asleep =
         lp->activity == CW_IDLE && isinf(report->in_flight.time) && !lp->effects.waiting.count;
     lp->least_sent = CW_NEVER;
@@ -310,6 +310,17 @@ static bool wants_round(cw_lp *lp)
     return lp->reported_activity == CW_RUNNING || (lp->changed && !lp->known.anyone_running);
 }
 
+/* Batches that are due still wait until the work since the last ones has paid for them, or until
+ * they would be late by a good part of what the window allows. */
+static bool should_flush(const cw_lp *lp, cw_stamp next)
+{
+    uint64_t handled = lp->counters[CW_HANDLED] - lp->flushed_at;
+    return !cw_before(next, lp->outbox.deadline) &&
+           ((double)handled * lp->costs.event >=
+                (double)lp->outbox.waiting.count * lp->costs.batch ||
+            handled >= lp->window.width / 2);
+}
+
 cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
 {
     size_t pending = lp->pending.count;
@@ -325,8 +336,10 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
     if (lp->ctx.outside_error && !lp->halted)
         cw_lp_fault(lp, true, cw_text("in a state hook: %s", lp->ctx.outside_error));
     const cw_envelope *next = cw_pending_peek(&lp->pending);
-    if (lp->activity != CW_RUNNING || !next || !cw_before(cw_stamp_of(next), lp->outbox.deadline))
+    if (lp->activity != CW_RUNNING || !next || should_flush(lp, cw_stamp_of(next))) {
         cw_outbox_flush(&lp->outbox);
+        lp->flushed_at = lp->counters[CW_HANDLED];
+    }
     for (const cw_message *message = lp->outgoing.first; message; message = message->next)
         lp->passed_on |= message->kind == CW_BATCH;
     if (!lp->frozen && lp->known.limit > 0) {

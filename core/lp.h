@@ -84,8 +84,8 @@ struct cw_lp {
     cw_outbox outbox;
     cw_mail outgoing; /* for the driver to carry */
     cw_activity activity, reported_activity;
-    uint64_t reported_handled;
-    double density; /* of late, events per unit of virtual time */
+    uint64_t reported_handled, flushed_at; /* its count of handled events, then */
+    double density;                        /* of late, events per unit of virtual time */
     uint64_t done_at_gvt;
     bool asked;     /* for a round, since the last report */
     bool changed;   /* in a way that could raise GVT, since then */

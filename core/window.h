@@ -14,6 +14,7 @@
 typedef struct cw_costs {
     double event;
     double history; /* of making one undoable */
+    double batch;   /* of carrying one to another LP */
     double stall;   /* of waiting once for another LP */
 } cw_costs;
 

@@ -265,7 +265,8 @@ void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out)
         cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
     if (c->job->folder.path && clock >= c->checkpoint_due && handled > c->handled_at_checkpoint)
         cw_master_request_cut(&c->master);
-    c->master.wanted = true;
+    c->master.wanted |= c->master.round <= c->round_at_tick; /* unless LPs are asking anyway */
+    c->round_at_tick = c->master.round + c->master.wanted;
     go_on(c, out);
 }
 

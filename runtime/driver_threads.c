@@ -9,6 +9,7 @@
 #include <time.h>
 
 #define SLICE_SECONDS 20e-6
+#define BATCH_SECONDS 0.5e-6
 #define SPIN_SECONDS 100e-6 /* a few times what it costs to sleep and be woken */
 
 typedef struct seat {
@@ -64,7 +65,9 @@ static void carry(void *context, cw_mail *mail)
 static void serve(void *argument)
 {
     seat *s = argument;
-    cw_worker_serve(&s->worker, &s->mailbox, SLICE_SECONDS, carry, s->team);
+    bool crowded = s->team->count > cw_usable_cores();
+    cw_manners manners = {crowded ? 2.5 * SLICE_SECONDS : SLICE_SECONDS, BATCH_SECONDS, crowded};
+    cw_worker_serve(&s->worker, &s->mailbox, manners, carry, s->team);
 }
 
 static void keep_time(void *argument)
@@ -88,7 +91,7 @@ static void keep_time(void *argument)
 static bool seat_workers(team *t, cw_job *job)
 {
     uint32_t lps = job->plan.placement.lps;
-    double spin = lps > 1 && lps <= cw_usable_cores() ? SPIN_SECONDS : 0;
+    double spin = lps > 1 ? SPIN_SECONDS : 0;
     t->seats = cw_zeroed(lps, sizeof(seat));
     for (; t->count < lps; t->count++) {
         seat *s = &t->seats[t->count];

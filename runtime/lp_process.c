@@ -18,6 +18,7 @@
 
 #define LIFELINE STDIN_FILENO
 #define SLICE_SECONDS 200e-6
+#define BATCH_SECONDS 100e-6
 
 typedef struct process {
     const Cwpb__Ticket *ticket;
@@ -84,9 +85,10 @@ static bool prepare(process *p, const cw_builder *model)
                         .resume_shares = ticket->resume_shares};
     cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
     /* With no core to spare, a pipeline is best woken on its own LP's, which it can take at once.
-     */
-    if (ticket->lps == cw_usable_cores())
-        cw_stay_on_core(ticket->lp);
+     * But a few more LPs than cores must be free to move, or two busy ones might share. */
+    unsigned cores = cw_usable_cores();
+    if (ticket->lps == cores || ticket->lps >= 4 * cores)
+        cw_stay_on_core(ticket->lp % cores);
     cw_prefer_this_thread(); /* the pipeline's threads and ZeroMQ's inherit it, but not the model's
                               */
     cw_keys keys;
@@ -123,7 +125,8 @@ static void lp_thread(void *argument)
 {
     process *p = argument;
     cw_defer_this_thread();
-    cw_worker_serve(&p->worker, &p->pipeline.mailbox, SLICE_SECONDS, send_on_pipeline,
+    cw_worker_serve(&p->worker, &p->pipeline.mailbox,
+                    (cw_manners){SLICE_SECONDS, BATCH_SECONDS, false}, send_on_pipeline,
                     &p->pipeline);
 }
 

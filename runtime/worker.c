@@ -6,6 +6,8 @@
 #include "platform/linux.h"
 #include "transport/mailbox.h"
 
+#include <sched.h>
+
 enum { LONGEST_SLICE = 1 << 14 };
 
 const char *const cw_protocol_names[] = {"sequential", "timewarp", NULL};
@@ -93,12 +95,13 @@ static uint32_t fit_slice(uint32_t slice, double seconds, double wanted)
     return slice < LONGEST_SLICE ? slice + slice / 8 + 1 : slice;
 }
 
-void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox, double slice_seconds,
+void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox, cw_manners manners,
                      void (*send)(void *context, cw_mail *mail), void *context)
 {
     cw_lp *lp = worker->lp;
     cw_activity activity = CW_RUNNING;
-    lp->costs.stall = slice_seconds;
+    lp->costs.batch = manners.batch_seconds;
+    lp->costs.stall = manners.slice_seconds;
     uint32_t slice = 1;
     cw_mail mail;
     while (cw_mailbox_collect(mailbox, activity != CW_RUNNING, &mail)) {
@@ -112,8 +115,10 @@ void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox, double slice_second
         if (counts && used > slice / 8)
             lp->costs.event += (seconds / used - lp->costs.event) / 16;
         if (!lp->slice)
-            slice = fit_slice(slice, seconds, slice_seconds);
+            slice = fit_slice(slice, seconds, manners.slice_seconds);
         if (lp->outgoing.first)
             send(context, &lp->outgoing);
+        if (manners.takes_turns && activity == CW_RUNNING)
+            sched_yield(); /* in a whole time slice of the kernel's it would run far ahead */
     }
 }

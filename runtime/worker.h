@@ -35,10 +35,16 @@ void cw_worker_destroy(cw_worker *worker);
 /* Reads the mail and handles up to `slice` events. The first turn starts or loads the entities. */
 cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice);
 
+/* How an LP's thread uses its core. */
+typedef struct cw_manners {
+    double slice_seconds; /* also roughly what it costs to wait once for another LP */
+    double batch_seconds; /* what it costs to carry one */
+    bool takes_turns;     /* with other LPs, after each slice */
+} cw_manners;
+
 struct cw_mailbox;
-/* Takes turns on the calling thread until the mailbox is closed. Batches leave between turns, so
- * `slice_seconds`, the length of one, should be a few times what it costs to carry a batch. */
-void cw_worker_serve(cw_worker *worker, struct cw_mailbox *mailbox, double slice_seconds,
+/* Runs the LP on the calling thread until the mailbox is closed. */
+void cw_worker_serve(cw_worker *worker, struct cw_mailbox *mailbox, cw_manners manners,
                      void (*send)(void *context, cw_mail *mail), void *context);
 
 #endif

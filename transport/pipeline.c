@@ -5,17 +5,24 @@
 
 #include <stdio.h>
 
+enum { ACK_PATIENCE = 2 };
+
 /* An item of OB. */
 typedef struct parcel {
     uint32_t to;
-    cw_message_kind kind;
+    bool is_ack;
+    unsigned urging; /* how much it adds to the impatience of the acks that are waiting */
+    unsigned impatience;
     cw_bytes frame;
 } parcel;
 
 static void pack(cw_items *parcels, cw_message *message)
 {
     parcel *packed = cw_allocate(sizeof *packed);
-    *packed = (parcel){message->to, message->kind, cw_frame_encode(message)};
+    *packed = (parcel){
+        .to = message->to, .is_ack = message->kind == CW_ACK, .frame = cw_frame_encode(message)};
+    if (message->kind == CW_GVT_REPORT) /* an LP that is running is likely to send something soon */
+        packed->urging = message->report.activity == CW_RUNNING ? 1 : ACK_PATIENCE;
     CW_PUSH(*parcels) = packed;
     cw_message_free(message);
 }
@@ -138,21 +145,21 @@ static void send_bundle(cw_pipeline *pipeline, cw_items *waiting, uint32_t to)
     send_parcel(pipeline, previous, false);
 }
 
-/* An ack matters only to GVT. So it waits for another frame to its LP, or else for a report. */
+/* An ack matters only to GVT. So it waits for another frame to its LP, or else for GVT reports. */
 static void ob2cs(void *argument)
 {
     cw_pipeline *pipeline = argument;
     cw_items fetched = {0};
     cw_items waiting = {0};
     while (cw_buffer_fetch(&pipeline->ob, &fetched)) {
-        bool reporting = false;
+        unsigned urging = 0;
         for (size_t i = 0; i < fetched.count; i++) {
-            reporting |= ((parcel *)fetched.at[i])->kind == CW_GVT_REPORT;
+            urging += ((parcel *)fetched.at[i])->urging;
             CW_PUSH(waiting) = fetched.at[i];
         }
         for (size_t i = 0; i < waiting.count; i++) {
-            const parcel *next = waiting.at[i];
-            if (next && (next->kind != CW_ACK || reporting))
+            parcel *next = waiting.at[i];
+            if (next && (!next->is_ack || (next->impatience += urging) >= ACK_PATIENCE))
                 send_bundle(pipeline, &waiting, next->to);
         }
         size_t kept = 0;

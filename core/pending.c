@@ -98,6 +98,22 @@ const cw_envelope *cw_pending_pop_heap(cw_pending *q)
     return &q->popped;
 }
 
+/* The bounds on the times of the bucket just taken from the innermost rung, which spare a pass over
+ * it. They are equal if there are none, or if its events look tied and so would hardly spread. */
+static cw_extent known_times(const cw_pending *q, const cw_bucket *bucket, bool open_ended)
+{
+    const cw_rung *rung = open_ended ? NULL : &q->rungs.at[q->depth - 1];
+    const cw_chunk *first = bucket->chunks;
+    const cw_envelope *other =
+        first->next ? first->next->events : &first->events[in_first_chunk(bucket) - 1];
+    cw_extent times = {{0}, {0}};
+    if (rung && rung->scale.word == 0 && first->events->time != other->time) {
+        times.least[0] = rung->scale.origin[0] + ((uint64_t)(rung->next - 1) << rung->scale.shift);
+        times.greatest[0] = times.least[0] + ((uint64_t)1 << rung->scale.shift) - 1;
+    }
+    return times;
+}
+
 /* Finds a scale on one of the first `words` words of the key. */
 static bool fit(cw_scale *scale, const cw_bucket *bucket, unsigned words, unsigned bits)
 {
@@ -116,15 +132,16 @@ static bool fit(cw_scale *scale, const cw_bucket *bucket, unsigned words, unsign
 }
 
 /* Spreads a bucket over a new innermost rung, if that is worth it. */
-static bool split(cw_pending *q, cw_bucket bucket, bool open_ended)
+static bool split(cw_pending *q, cw_bucket bucket, bool open_ended, const cw_extent *times)
 {
     if (bucket.count <= (open_ended ? OPEN_SORT_LIMIT : SORT_LIMIT))
         return false;
     /* An open-ended rung has its buckets filled further before they are reached. */
     unsigned bits = cw_bit_length(bucket.count) - (open_ended ? 5 : 8);
     cw_scale scale;
-    if (!fit(&scale, &bucket, bucket.count > SORT_LIMIT ? CW_KEY_WORDS : 1,
-             bits < RUNG_BITS ? bits : RUNG_BITS))
+    bits = bits < RUNG_BITS ? bits : RUNG_BITS;
+    if (!cw_scale_fit(&scale, times, 0, bits) &&
+        !fit(&scale, &bucket, bucket.count > SORT_LIMIT ? CW_KEY_WORDS : 1, bits))
         return false;
     if (q->depth == q->rungs.count)
         CW_PUSH(q->rungs) = (cw_rung){.buckets = cw_zeroed((1 << RUNG_BITS) + 1, sizeof bucket)};
@@ -133,14 +150,14 @@ static bool split(cw_pending *q, cw_bucket bucket, bool open_ended)
     rung->next = 0;
     for (; bucket.count; drop_first_chunk(q, &bucket)) {
         const cw_envelope *e = bucket.chunks->events;
+        prefetch_chunk(bucket.chunks->next);
         for (const cw_envelope *end = e + in_first_chunk(&bucket); e < end; e++)
             *cw_bucket_add(q, &rung->buckets[cw_scale_place(&scale, e)]) = *e;
     }
     return true;
 }
 
-/* If the bucket was the last slot taken from the innermost rung, `from_slot` bounds its times. */
-static void sort_into_run(cw_pending *q, cw_bucket bucket, bool from_slot)
+static void sort_into_run(cw_pending *q, cw_bucket bucket, const cw_extent *times)
 {
     size_t count = bucket.count;
     CW_RESERVE(q->sorted, count);
@@ -149,14 +166,8 @@ static void sort_into_run(cw_pending *q, cw_bucket bucket, bool from_slot)
         CW_PUSH(q->stretches) = (cw_stretch){bucket.chunks->events, in_first_chunk(&bucket)};
         prefetch_chunk(bucket.chunks->next);
     }
-    cw_unsorted all = {q->stretches.at, q->stretches.count, count, 0, 0};
-    const cw_rung *rung = from_slot ? &q->rungs.at[q->depth - 1] : NULL;
-    const cw_stretch *last = &all.stretches[all.stretch_count - 1];
-    bool likely_tied = all.stretches->events[0].time == last->events[last->count - 1].time;
-    if (rung && rung->scale.word == 0 && !likely_tied) {
-        all.least_time = rung->scale.origin[0] + ((uint64_t)(rung->next - 1) << rung->scale.shift);
-        all.greatest_time = all.least_time + ((uint64_t)1 << rung->scale.shift) - 1;
-    }
+    cw_unsorted all = {q->stretches.at, q->stretches.count, count, times->least[0],
+                       times->greatest[0]};
     cw_sort(&q->sorter, all, q->sorted.at);
     q->run = q->sorted.at;
     q->run_end = q->run + count;
@@ -219,8 +230,11 @@ const cw_envelope *cw_pending_find_least(cw_pending *q)
     while (q->run == q->run_end) {
         bool open_ended;
         cw_bucket bucket = take_earliest(q, &open_ended);
-        if (bucket.count && !split(q, bucket, open_ended)) {
-            sort_into_run(q, bucket, !open_ended);
+        if (!bucket.count)
+            continue;
+        cw_extent times = known_times(q, &bucket, open_ended);
+        if (!split(q, bucket, open_ended, &times)) {
+            sort_into_run(q, bucket, &times);
             q->far = far_time(q);
         }
     }

@@ -66,6 +66,7 @@ static void serve(void *argument)
 {
     seat *s = argument;
     bool crowded = s->team->count > cw_usable_cores();
+    s->mailbox.hold_seconds = crowded ? 0 : SPIN_SECONDS / 20;
     cw_manners manners = {crowded ? 2.5 * SLICE_SECONDS : SLICE_SECONDS, BATCH_SECONDS, crowded};
     cw_worker_serve(&s->worker, &s->mailbox, manners, carry, s->team);
 }

@@ -48,9 +48,12 @@ bool cw_mailbox_collect(cw_mailbox *mailbox, bool wait, cw_mail *mail)
     if (cw_inbox_due(mailbox->inbox) == INFINITY) {
         if (!wait)
             return true;
-        double deadline = cw_clock() + mailbox->spin_seconds;
-        while (cw_inbox_due(mailbox->inbox) == INFINITY && cw_clock() < deadline)
-            sched_yield(); /* the LP that it waits for may be waiting for this core */
+        double began = cw_clock();
+        for (double now = began;
+             cw_inbox_due(mailbox->inbox) == INFINITY && now < began + mailbox->spin_seconds;
+             now = cw_clock())
+            if (now >= began + mailbox->hold_seconds)
+                sched_yield(); /* the LP that it waits for may be waiting for this core */
     }
     pthread_mutex_lock(&mailbox->lock);
     while (wait && !mailbox->inbox->has_news && !mailbox->closed)

@@ -12,6 +12,7 @@ typedef struct cw_mailbox {
     pthread_cond_t news;
     cw_inbox *inbox;
     double spin_seconds; /* how long to watch for news before sleeping */
+    double hold_seconds; /* and for how much of that to keep the core */
     bool closed;
 } cw_mailbox;
 

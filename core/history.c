@@ -5,11 +5,10 @@ enum { SPARE_SEGMENTS = 16 };
 
 void cw_history_init(cw_history *history, uint32_t segment_records, cw_spares *spare_blobs)
 {
-    *history =
-        (cw_history){.next_base = CW_SEGMENT_RECORDS, /* serial 0 means none */
-                     .segment_records = segment_records ? segment_records : CW_SEGMENT_RECORDS,
-                     .spare_blobs = spare_blobs,
-                     .segment_bytes = SIZE_MAX};
+    *history = (cw_history){.next_base = CW_SEGMENT_RECORDS, /* serial 0 means none */
+                            .segment_records = segment_records ? segment_records : CW_SHORT_SEGMENT,
+                            .spare_blobs = spare_blobs,
+                            .segment_bytes = SIZE_MAX};
 }
 
 void cw_history_open_segment(cw_history *history)
@@ -57,7 +56,7 @@ void cw_history_drop(cw_history *history, size_t index)
 
     /* Spares save page faults, but they are outside the memory limit, so large ones are few. */
     size_t held = segment->saves.capacity + segment->sends.capacity * sizeof(cw_send_record);
-    if (history->spare.count < (held > CW_MIB / 2 ? 2 : SPARE_SEGMENTS))
+    if (history->spare.count < (held > 8 * CW_MIB ? 2 : held > CW_MIB / 2 ? 4 : SPARE_SEGMENTS))
         CW_PUSH(history->spare) = segment;
     else
         free_segment(segment);

@@ -10,7 +10,8 @@
 #include "core/blobs.h"
 #include "core/effects.h"
 
-enum { CW_SEGMENT_BITS = 11, CW_SEGMENT_RECORDS = 1 << CW_SEGMENT_BITS };
+/* Short segments stay in the cache. Long ones are for costly saves, since each begins with some. */
+enum { CW_SHORT_SEGMENT = 2048, CW_SEGMENT_RECORDS = 8192 };
 
 /* An event that was handled. Its serial is its segment's `base` plus its place there. */
 typedef struct cw_record {

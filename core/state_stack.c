@@ -99,6 +99,9 @@ static void account(cw_lp *lp, cw_record *record, size_t size, bool through_hook
     record->until_save =
         lp->save_every ? (uint16_t)lp->save_every
                        : cw_save_interval(seconds, lp->costs.event * lp->window.rollback_chance);
+    if (seconds > 100e-9 && lp->history.segment_records == CW_SHORT_SEGMENT &&
+        lp->population.count < CW_SEGMENT_RECORDS)
+        lp->history.segment_records = CW_SEGMENT_RECORDS;
     if (CW_UNLIKELY(size > CW_MIB)) {
         cw_window_fit_save(&lp->window, size);
         lp->history.segment_bytes = lp->window.memory / 4;

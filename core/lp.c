@@ -1,12 +1,10 @@
-/* core/lp.c: an LP's life, from start to finish, and its side of each GVT round. */
+/* core/lp.c: an LP's life, from start to finish, one slice at a time. */
 #include "core/lp.h"
 
 #include "core/fossil.h"
+#include "core/rounds.h"
 
 #include <assert.h>
-
-#define EFFECT_MESSAGE_BYTES CW_MIB
-#define EFFECTS_WORTH_A_ROUND (CW_MIB / 4)
 
 cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t id,
                     const cw_protocol *protocol, const cw_tuning *tuning)
@@ -91,30 +89,6 @@ void cw_lp_start(cw_lp *lp)
     }
 }
 
-/* Sends the master the effects of the events before `bound`. */
-static void hand_over_effects(cw_lp *lp, cw_stamp bound)
-{
-    cw_effect_list committed = {0};
-    cw_effects_commit(&lp->effects, bound, &committed);
-    cw_message *message = NULL;
-    size_t bytes = 0;
-    for (size_t i = 0; i < committed.count; i++) {
-        cw_effect *effect = committed.at[i];
-        if (effect->kind == CW_EFFECT_CANCEL) {
-            CW_PUSH(lp->dead_timers) = (cw_dead_timer){effect->entity, effect->value};
-            free(effect);
-            continue;
-        }
-        if (!message || bytes > EFFECT_MESSAGE_BYTES) {
-            message = cw_mail_write(&lp->outgoing, CW_EFFECTS, lp->id, CW_MASTER);
-            bytes = 0;
-        }
-        CW_PUSH(message->effects) = effect;
-        bytes += sizeof *effect + effect->size;
-    }
-    free(committed.at);
-}
-
 static void finish(cw_lp *lp, double now)
 {
     uint64_t digest_sum = 0;
@@ -133,7 +107,7 @@ static void finish(cw_lp *lp, double now)
             cw_ctx_effect(&lp->ctx, CW_EFFECT_TALLY, 0, packed, sizeof packed);
         }
     }
-    hand_over_effects(lp, (cw_stamp){INFINITY, 1});
+    cw_hand_over_effects(lp, (cw_stamp){INFINITY, 1});
     cw_mail_write(&lp->outgoing, CW_FINISHED, lp->id, CW_MASTER)->digest_sum = digest_sum;
 }
 
@@ -183,82 +157,6 @@ static void merge(cw_lp *lp, uint32_t from, cw_batch *batch)
     lp->changed |= lp->activity == CW_IDLE;
 }
 
-static bool is_short_of_memory(const cw_lp *lp)
-{
-    return cw_history_bytes(&lp->history) > lp->window.memory / 2;
-}
-
-/* The events that it can handle between two rounds without having to wait. */
-static uint64_t room(const cw_lp *lp)
-{
-    if (lp->activity == CW_BLOCKED && lp->window.uncommitted && is_short_of_memory(lp))
-        return lp->window.uncommitted;
-    uint64_t room = lp->pace.lps ? cw_window_widest(&lp->window) : lp->window.width;
-    /* Frequent rounds keep the events within the lookahead safe, which may save more than it costs.
-     */
-    double safe = lp->density * lp->ctx.spec->least_delay;
-    return safe * lp->costs.history > 2 * lp->costs.stall && safe < (double)room ? (uint64_t)safe
-                                                                                 : room;
-}
-
-static void report(cw_lp *lp, cw_gvt_start start)
-{
-    lp->frozen = start.freeze;
-    cw_lp_update_until(lp);
-    hand_over_effects(lp, lp->protocol->parallel ? lp->known.gvt : CW_NEVER);
-    cw_sweep_if_worthwhile(lp);
-
-    const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
-    if (lp->activity == CW_IDLE && least && least->time < lp->until)
-        lp->activity = CW_RUNNING; /* it has just been given work */
-    cw_report *report = &cw_mail_write(&lp->outgoing, CW_GVT_REPORT, lp->id, CW_MASTER)->report;
-    *report =
-        (cw_report){.round = start.round,
-                    .pending = least ? cw_stamp_of(least) : CW_NEVER,
-                    .stop = lp->effects.stop,
-                    .irreversible = lp->irreversible,
-                    .activity = lp->activity,
-                    .patience = least && lp->protocol->parallel ? room(lp) / 2 + 1 : UINT64_MAX,
-                    .least_crossing_delay = lp->least_crossing_delay,
-                    .recipients = lp->samadi.recipients};
-    report->in_flight =
-        cw_earlier(cw_samadi_report(&lp->samadi, start.round), cw_outbox_least(&lp->outbox));
-    report->asleep =
-        lp->activity == CW_IDLE && isinf(report->in_flight.time) && !lp->effects.waiting.count;
-    lp->least_sent = CW_NEVER;
-    memcpy(report->counters, lp->counters, sizeof lp->counters);
-    lp->reported_activity = lp->activity;
-    lp->reported_handled = lp->counters[CW_HANDLED];
-    lp->asked = lp->changed = false;
-}
-
-static void learn(cw_lp *lp, const cw_broadcast *broadcast)
-{
-    if (cw_before(broadcast->gvt, lp->known.gvt) || broadcast->limit <= lp->irreversible) {
-        cw_lp_fault(lp, false, cw_text("GVT went backwards"));
-        return;
-    }
-    uint64_t done = lp->counters[CW_HANDLED] - lp->counters[CW_UNDONE];
-    double span = broadcast->gvt.time - lp->known.gvt.time;
-    if (span > 0 && done > lp->done_at_gvt && lp->known.gvt.time >= 0) {
-        lp->density += ((double)(done - lp->done_at_gvt) / span - lp->density) / 8;
-        lp->done_at_gvt = done;
-    }
-    lp->known = *broadcast;
-    lp->safe = broadcast->alone;
-    cw_lp_expect_answer(lp, lp->least_sent);
-    lp->frozen = false;
-    if (lp->protocol->advance)
-        lp->protocol->advance(lp);
-    cw_lp_update_until(lp);
-}
-
-static bool is_ahead_of_a_peer(cw_lp *lp)
-{
-    const cw_envelope *least = cw_pending_peek(&lp->pending);
-    return least && cw_before(cw_pace_slowest(&lp->pace), cw_stamp_of(least));
-}
-
 void cw_lp_receive(cw_lp *lp, cw_message *message)
 {
     switch (message->kind) {
@@ -266,7 +164,7 @@ void cw_lp_receive(cw_lp *lp, cw_message *message)
         cw_pace_hear(&lp->pace, message);
         if (lp->pace.lps)
             lp->protocol->keep_pace(lp);
-        lp->changed |= lp->activity == CW_BLOCKED && !is_ahead_of_a_peer(lp);
+        cw_note_if_slowest(lp);
         break;
     case CW_BATCH:
         cw_pace_hear(&lp->pace, message);
@@ -276,38 +174,16 @@ void cw_lp_receive(cw_lp *lp, cw_message *message)
         lp->counters[CW_MARKED_ACKS] += cw_samadi_acked(&lp->samadi, message->from, message->ack);
         break;
     case CW_GVT_START:
-        report(lp, message->start);
+        cw_report_to_master(lp, message->start);
         break;
     case CW_GVT_BROADCAST:
-        learn(lp, &message->broadcast);
+        cw_learn_gvt(lp, &message->broadcast);
         break;
     default:
         assert(message->kind == CW_FINISH);
         finish(lp, message->finish_time);
     }
     cw_message_free(message);
-}
-
-/* Rounds cost every LP something, so each asks only when one could do some good. The master's
- * timer makes up for any that these rules miss. */
-static bool wants_round(cw_lp *lp)
-{
-    bool waits_for_peers = lp->activity == CW_BLOCKED && lp->pace.lps && lp->window.closed &&
-                           is_ahead_of_a_peer(lp) && !is_short_of_memory(lp) &&
-                           lp->effects.bytes <= EFFECTS_WORTH_A_ROUND;
-    uint64_t handled = lp->counters[CW_HANDLED] - lp->reported_handled;
-    if (lp->activity == CW_RUNNING || waits_for_peers)
-        return handled >= lp->known.patience ||
-               (lp->changed &&
-                (lp->effects.bytes > EFFECTS_WORTH_A_ROUND || is_short_of_memory(lp)) &&
-                handled >= lp->window.uncommitted / 4);
-    if (lp->activity == CW_BLOCKED || lp->halted)
-        return lp->changed || lp->reported_activity == CW_RUNNING;
-    /* The last LP to fall idle asks, since the run may be over. It is not the last if it has run
-     * out of events by passing them on. */
-    if (lp->passed_on && !lp->pending.count && !lp->known.anyone_blocked)
-        return false;
-    return lp->reported_activity == CW_RUNNING || (lp->changed && !lp->known.anyone_running);
 }
 
 /* Batches that are due still wait until the work since the last ones has paid for them, or until
@@ -347,10 +223,7 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
                            lp->activity, lp->window.width / 3 + 1};
         cw_pace_tell(&lp->pace, own, lp->counters[CW_HANDLED], &lp->outgoing);
     }
-    if (!lp->asked && !lp->frozen && wants_round(lp)) {
-        cw_mail_write(&lp->outgoing, CW_GVT_WANTED, lp->id, CW_MASTER);
-        lp->asked = true;
-    }
+    cw_ask_for_round_if_useful(lp);
     return lp->activity;
 }
 

@@ -1,9 +1,8 @@
 /* core/outbox.h: the events for other LPs that have not left yet, which are the output queue's
  * future.
  *
- * Invariant: a batch leaves at the end of the slice in which the LP gets halfway, in virtual time,
- * to the earliest thing in it, or has nothing more to do. So batches fill while their events are
- * far from due, leave soon when they aren't, and cost no more than the driver's slices allow.
+ * Invariant: `deadline` is no later than halfway, in virtual time, to the earliest thing in any
+ * batch. So batches can fill while their events are far from due, and leave soon when they aren't.
  */
 #ifndef CW_CORE_OUTBOX_H
 #define CW_CORE_OUTBOX_H

@@ -1,0 +1,140 @@
+/* core/rounds.c: reporting, learning GVT, and when to ask for more. */
+#include "core/rounds.h"
+
+#include "core/fossil.h"
+
+#define EFFECT_MESSAGE_BYTES CW_MIB
+#define EFFECTS_WORTH_A_ROUND (CW_MIB / 4)
+
+void cw_hand_over_effects(cw_lp *lp, cw_stamp bound)
+{
+    cw_effect_list committed = {0};
+    cw_effects_commit(&lp->effects, bound, &committed);
+    cw_message *message = NULL;
+    size_t bytes = 0;
+    for (size_t i = 0; i < committed.count; i++) {
+        cw_effect *effect = committed.at[i];
+        if (effect->kind == CW_EFFECT_CANCEL) {
+            CW_PUSH(lp->dead_timers) = (cw_dead_timer){effect->entity, effect->value};
+            free(effect);
+            continue;
+        }
+        if (!message || bytes > EFFECT_MESSAGE_BYTES) {
+            message = cw_mail_write(&lp->outgoing, CW_EFFECTS, lp->id, CW_MASTER);
+            bytes = 0;
+        }
+        CW_PUSH(message->effects) = effect;
+        bytes += sizeof *effect + effect->size;
+    }
+    free(committed.at);
+}
+
+static bool is_short_of_memory(const cw_lp *lp)
+{
+    return cw_history_bytes(&lp->history) > lp->window.memory / 2;
+}
+
+/* The events that it can handle between two rounds without having to wait. */
+static uint64_t room(const cw_lp *lp)
+{
+    if (lp->activity == CW_BLOCKED && lp->window.uncommitted && is_short_of_memory(lp))
+        return lp->window.uncommitted;
+    uint64_t room = lp->pace.lps ? cw_window_widest(&lp->window) : lp->window.width;
+    /* Frequent rounds keep what lies within the lookahead safe, which may pay for them. */
+    double safe = lp->density * lp->ctx.spec->least_delay;
+    return safe * lp->costs.history > 2 * lp->costs.stall && safe < (double)room ? (uint64_t)safe
+                                                                                 : room;
+}
+
+void cw_report_to_master(cw_lp *lp, cw_gvt_start start)
+{
+    lp->frozen = start.freeze;
+    cw_lp_update_until(lp);
+    cw_hand_over_effects(lp, lp->protocol->parallel ? lp->known.gvt : CW_NEVER);
+    cw_sweep_if_worthwhile(lp);
+
+    const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
+    if (lp->activity == CW_IDLE && least && least->time < lp->until)
+        lp->activity = CW_RUNNING; /* it has just been given work */
+    cw_report *report = &cw_mail_write(&lp->outgoing, CW_GVT_REPORT, lp->id, CW_MASTER)->report;
+    *report =
+        (cw_report){.round = start.round,
+                    .pending = least ? cw_stamp_of(least) : CW_NEVER,
+                    .stop = lp->effects.stop,
+                    .irreversible = lp->irreversible,
+                    .activity = lp->activity,
+                    .patience = least && lp->protocol->parallel ? room(lp) / 2 + 1 : UINT64_MAX,
+                    .least_crossing_delay = lp->least_crossing_delay,
+                    .recipients = lp->samadi.recipients};
+    report->in_flight =
+        cw_earlier(cw_samadi_report(&lp->samadi, start.round), cw_outbox_least(&lp->outbox));
+    report->asleep =
+        lp->activity == CW_IDLE && isinf(report->in_flight.time) && !lp->effects.waiting.count;
+    lp->least_sent = CW_NEVER;
+    memcpy(report->counters, lp->counters, sizeof lp->counters);
+    lp->reported_activity = lp->activity;
+    lp->reported_handled = lp->counters[CW_HANDLED];
+    lp->asked = lp->changed = false;
+}
+
+void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
+{
+    if (cw_before(broadcast->gvt, lp->known.gvt) || broadcast->limit <= lp->irreversible) {
+        cw_lp_fault(lp, false, cw_text("GVT went backwards"));
+        return;
+    }
+    uint64_t done = lp->counters[CW_HANDLED] - lp->counters[CW_UNDONE];
+    double span = broadcast->gvt.time - lp->known.gvt.time;
+    if (span > 0 && done > lp->done_at_gvt && lp->known.gvt.time >= 0) {
+        lp->density += ((double)(done - lp->done_at_gvt) / span - lp->density) / 8;
+        lp->done_at_gvt = done;
+    }
+    lp->known = *broadcast;
+    lp->safe = broadcast->alone;
+    cw_lp_expect_answer(lp, lp->least_sent);
+    lp->frozen = false;
+    if (lp->protocol->advance)
+        lp->protocol->advance(lp);
+    cw_lp_update_until(lp);
+}
+
+static bool is_ahead_of_a_peer(cw_lp *lp)
+{
+    const cw_envelope *least = cw_pending_peek(&lp->pending);
+    return least && cw_before(cw_pace_slowest(&lp->pace), cw_stamp_of(least));
+}
+
+void cw_note_if_slowest(cw_lp *lp)
+{
+    lp->changed |= lp->activity == CW_BLOCKED && !is_ahead_of_a_peer(lp);
+}
+
+/* Rounds cost every LP something, so each asks only when one could do some good. The master's
+ * timer makes up for any that these rules miss. */
+static bool wants_round(cw_lp *lp)
+{
+    bool waits_for_peers = lp->activity == CW_BLOCKED && lp->pace.lps && lp->window.closed &&
+                           is_ahead_of_a_peer(lp) && !is_short_of_memory(lp) &&
+                           lp->effects.bytes <= EFFECTS_WORTH_A_ROUND;
+    uint64_t handled = lp->counters[CW_HANDLED] - lp->reported_handled;
+    if (lp->activity == CW_RUNNING || waits_for_peers)
+        return handled >= lp->known.patience ||
+               (lp->changed &&
+                (lp->effects.bytes > EFFECTS_WORTH_A_ROUND || is_short_of_memory(lp)) &&
+                handled >= lp->window.uncommitted / 4);
+    if (lp->activity == CW_BLOCKED || lp->halted)
+        return lp->changed || lp->reported_activity == CW_RUNNING;
+    /* The last LP to fall idle asks, since the run may be over. It is not the last if it has run
+     * out of events by passing them on. */
+    if (lp->passed_on && !lp->pending.count && !lp->known.anyone_blocked)
+        return false;
+    return lp->reported_activity == CW_RUNNING || (lp->changed && !lp->known.anyone_running);
+}
+
+void cw_ask_for_round_if_useful(cw_lp *lp)
+{
+    if (!lp->asked && !lp->frozen && wants_round(lp)) {
+        cw_mail_write(&lp->outgoing, CW_GVT_WANTED, lp->id, CW_MASTER);
+        lp->asked = true;
+    }
+}

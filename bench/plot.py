@@ -22,22 +22,24 @@ def panel(title: str, rates: Mapping[Contender, float], labelled: bool) -> list[
              f"set xrange [0:{max(rates.values()) * 1.15e-6}]", "$bars << END"]
     for i, (row, rate) in enumerate(rates.items()):
         colour = PEERS if isinstance(row, Peer) else LOOP if row is HEAP_LOOP else OURS
-        lines.append(f"{-i} {rate / 1e6} {colour}")
+        if rate:
+            lines.append(f"{-i} {rate / 1e6} {colour}")
     return [*lines, "END",
             "plot $bars using ($2/2):1:($2/2):(0.35):3 with boxxyerror lc rgb variable, "
             "$bars using 2:1:(sprintf('%.1f', $2)) with labels left offset 0.4,0"]
 
 
 def plot(path: Path, tables: Mapping[str, Mapping[Contender, float]]) -> None:
-    """`tables` has the rates of each workload, with the same rows."""
-    height = 110 + 24 * max(map(len, tables.values()))
+    """`tables` has the rates of each workload."""
+    rows = dict.fromkeys(row for rates in tables.values() for row in rates)
+    height = 110 + 24 * len(rows)
     script = [f"set terminal svg size 900,{height} font 'sans-serif,12' noenhanced "
               "background 'white'", f"set output {quoted(str(path))}", "unset key", "set border 1",
               "set xtics nomirror", "set style fill solid noborder",
               "set xlabel 'million committed events a second'",
               f"set multiplot layout 1,{len(tables)} margins 0.27,0.98,0.15,0.91 spacing 0.03"]
     for i, (title, rates) in enumerate(tables.items()):
-        script += panel(title, rates, labelled=i == 0)
+        script += panel(title, {row: rates.get(row, 0) for row in rows}, labelled=i == 0)
     try:
         subprocess.run(["gnuplot"], input="\n".join(script) + "\nunset multiplot\n", text=True,
                        check=True)

@@ -24,6 +24,9 @@ static const char *const default_options[] = {
     "-XX:-OmitStackTraceInFastThrow", /* an exception may be rolled back often, then committed */
     "-XX:-UsePerfData",               /* a killed LP would leave its file behind */
     "-XX:+DisplayVMOutputToStderr",
+#if defined(__x86_64__) || defined(__aarch64__) /* elsewhere the JVM may have no JIT to know it */
+    "-XX:InlineSmallCode=6000", /* so that a handler and its sends are compiled into the loop */
+#endif
     "-Dfile.encoding=UTF-8", /* what a model prints must not depend on the machine */
     "-Duser.language=en",
     "-Duser.country=US",

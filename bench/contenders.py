@@ -38,7 +38,6 @@ class Contender:
     name: str
     model: Path | None = None  # None for a bare loop or a peer
     options: tuple[str, ...] = ()  # of `cwarp run`
-    share: float = 1  # of --end; a slow loop or peer needs less to show its rate
 
 
 @dataclasses.dataclass(frozen=True)
@@ -47,6 +46,7 @@ class Peer(Contender):
 
     rival: str = ""  # the name of the row of ours that has the same cores
     commands: tuple[tuple[str, str], ...] = ()  # by workload
+    share: float = 1  # of --end; a slow peer needs less to show its rate
 
 
 @dataclasses.dataclass(frozen=True)
@@ -79,7 +79,7 @@ BLIND_THREADS, BLIND_LPS = (
     Contender(f"{row.name}, no lookahead", C_MODEL, (*row.options, "-p", "declare=0"))
     for row in (THREADS, LPS))
 
-QUEUE_LOOP = Contender("java PriorityQueue loop", share=0.25)
+QUEUE_LOOP = Contender("java PriorityQueue loop")
 JAVA_SEQUENTIAL, JAVA_THREADS, JAVA_LPS = JAVA_ROWS = tuple(
     Contender(f"java {row.name}", JAVA_MODEL, row.options) for row in (SEQUENTIAL, THREADS, LPS))
 
@@ -127,7 +127,7 @@ class Runner:
         return [f"{home}/bin/java" if home else "java", str(REPOSITORY / "bench/QueueLoop.java")]
 
     def run_outsider(self, outsider: Contender, work: Workload, end: float) -> Run:
-        end *= outsider.share
+        end *= outsider.share if isinstance(outsider, Peer) else 1
         try:
             usage = measure([*self.command_of(outsider, work),
                              str(work.entities), str(work.events_each), f"{end:g}"])

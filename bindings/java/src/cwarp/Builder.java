@@ -208,7 +208,7 @@ public final class Builder {
     }
 
     /**
-     * Declares the least delay of a stop, which a model with lookahead or links needs to stop at all.
+     * Declares the least delay of a stop. A model with lookahead or links needs it to stop at all.
      *
      * @param delay the least
      */

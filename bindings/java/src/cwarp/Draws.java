@@ -13,7 +13,9 @@ public final class Draws {
     private static final double[] EDGE = zigguratEdges();
 
     /** In the order of native/draws.c. */
-    private enum Real { EXPONENTIAL, BETWEEN, NORMAL, LOGNORMAL, GAMMA, WEIBULL, PARETO, TRIANGULAR }
+    private enum Real {
+        EXPONENTIAL, BETWEEN, NORMAL, LOGNORMAL, GAMMA, WEIBULL, PARETO, TRIANGULAR
+    }
 
     private enum Whole { BELOW, BERNOULLI, GEOMETRIC, POISSON, BINOMIAL }
 
@@ -251,7 +253,8 @@ public final class Draws {
     private double real(Real which, double a, double b, double c) {
         guard.run();
         store();
-        double x = Native.drawReal(exchange.address(), exchange.takeQueue(), which.ordinal(), a, b, c);
+        double x = Native.drawReal(exchange.address(), exchange.takeQueue(), which.ordinal(),
+                a, b, c);
         load();
         return x;
     }

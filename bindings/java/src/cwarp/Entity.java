@@ -175,7 +175,7 @@ public abstract class Entity {
         return active().draws().nextExponential(mean);
     }
 
-    /** {@return this entity's stream, with more distributions; it lasts until the handler returns} */
+    /** {@return this entity's stream, with more distributions, until the handler returns} */
     public final Draws draws() {
         return active().draws();
     }

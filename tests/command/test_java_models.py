@@ -163,3 +163,30 @@ def test_epidemic_follows_the_edges_of_a_file(cwarp, tmp_path):
     (tmp_path / "edges").write_text("1 2\n\n3 four\n")
     refused = cwarp("run", EPIDEMIC, "-p", "graph=edges", expect=2)
     assert re.search(r'graph, line 3: expected .*, not "3 four"', refused.stderr)
+
+
+MISUSER = """
+    public class Misuser implements cwarp.Model {
+        public void build(cwarp.Builder b) {
+            int slip = b.intParam("slip", 0, "");
+            b.add(2, () -> new cwarp.Entity() {
+                protected void handle(Object event) {}
+                protected void start() {
+                    if (slip == 0) send(0, -1, null);
+                    if (slip == 1) exponential(-1);
+                    if (slip == 2) send(1, 1, null); // which is queued, and has no link
+                    println("after");
+                }
+            });
+            b.link(1, 0, 1);
+        }
+    }
+"""
+
+
+@pytest.mark.parametrize("slip, cause, lines", [
+    (0, "negative delay", ["8"]), (1, ": exponential: mean is -1", ["9"]), (2, "no link", [])])
+def test_a_misuse_names_its_own_line_or_none(cwarp, write_model, slip, cause, lines):
+    run = cwarp("run", write_model(MISUSER, "Misuser.java"), "-p", f"slip={slip}", expect=1)
+    assert cause in run.stderr
+    assert re.findall(r"\(Misuser\.java:(\d+)\)", run.stderr) == lines

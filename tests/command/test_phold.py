@@ -110,3 +110,15 @@ def test_benchmark_judges_the_rows_that_it_is_asked_for(cwarp, cwarp_path):
     assert "small, sequential: at least 3 x heap loop" in targets
     assert "small, sequential: flat memory" in targets
     assert "large" not in bench.stdout
+
+
+def test_benchmark_runs_a_peer_and_doubts_one_that_does_other_work(cwarp, cwarp_path, tmp_path):
+    def bench(command, expect):
+        (tmp_path / "peers.ini").write_text(f"[Other]\nrival = sequential\nsmall = {command}\n")
+        return cwarp(REPOSITORY / "bench/run.py", cwarp_path.parents[1], "--repeat", 1,
+                     "--scale", 0.004, "--only", "speed small", "--only", "sequential",
+                     "--peers", "peers.ini", program=sys.executable, expect=expect)
+
+    assert "at least 2 x Other" in bench(cwarp_path.parent / "cwarp-heap-loop", 0).stdout
+    idler = """sh -c 'echo {\\"events\\": 5, \\"seconds\\": 1}'"""
+    assert "not running the same PHOLD" in bench(idler, 1).stderr

@@ -1,3 +1,7 @@
 # The baseline that run.py measures the engine against. It is not installed.
 add_executable(cwarp-heap-loop heap_loop.c)
 target_link_libraries(cwarp-heap-loop PRIVATE m)
+
+# run.py has the command compile this model. Here it only meets the project's warnings and linters.
+add_library(awkward_model OBJECT awkward.c)
+target_include_directories(awkward_model PRIVATE ${PROJECT_SOURCE_DIR}/include)

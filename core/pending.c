@@ -102,12 +102,14 @@ const cw_envelope *cw_pending_pop_heap(cw_pending *q)
  * it. They are equal if there are none, or if its events look tied and so would hardly spread. */
 static cw_extent known_times(const cw_pending *q, const cw_bucket *bucket, bool open_ended)
 {
-    const cw_rung *rung = open_ended ? NULL : &q->rungs.at[q->depth - 1];
+    cw_extent times = {{0}, {0}};
+    if (open_ended)
+        return times;
+    const cw_rung *rung = &q->rungs.at[q->depth - 1];
     const cw_chunk *first = bucket->chunks;
     const cw_envelope *other =
         first->next ? first->next->events : &first->events[in_first_chunk(bucket) - 1];
-    cw_extent times = {{0}, {0}};
-    if (rung && rung->scale.word == 0 && first->events->time != other->time) {
+    if (rung->scale.word == 0 && first->events->time != other->time) {
         times.least[0] = rung->scale.origin[0] + ((uint64_t)(rung->next - 1) << rung->scale.shift);
         times.greatest[0] = times.least[0] + ((uint64_t)1 << rung->scale.shift) - 1;
     }
@@ -230,7 +232,7 @@ const cw_envelope *cw_pending_find_least(cw_pending *q)
     while (q->run == q->run_end) {
         bool open_ended;
         cw_bucket bucket = take_earliest(q, &open_ended);
-        if (!bucket.count)
+        if (!bucket.chunks)
             continue;
         cw_extent times = known_times(q, &bucket, open_ended);
         if (!split(q, bucket, open_ended, &times)) {

@@ -49,10 +49,9 @@ bool cw_mailbox_collect(cw_mailbox *mailbox, bool wait, cw_mail *mail)
         if (!wait)
             return true;
         double began = cw_clock();
-        for (double now = began;
-             cw_inbox_due(mailbox->inbox) == INFINITY && now < began + mailbox->spin_seconds;
-             now = cw_clock())
-            if (now >= began + mailbox->hold_seconds)
+        while (cw_inbox_due(mailbox->inbox) == INFINITY &&
+               cw_clock() < began + mailbox->spin_seconds)
+            if (cw_clock() >= began + mailbox->hold_seconds)
                 sched_yield(); /* the LP that it waits for may be waiting for this core */
     }
     pthread_mutex_lock(&mailbox->lock);

@@ -142,7 +142,8 @@ static void send_bundle(cw_pipeline *pipeline, cw_items *waiting, uint32_t to)
         previous = next;
         waiting->at[i] = NULL;
     }
-    send_parcel(pipeline, previous, false);
+    if (previous)
+        send_parcel(pipeline, previous, false);
 }
 
 /* An ack matters only to GVT. So it waits for another frame to its LP, or else for GVT reports. */

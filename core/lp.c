@@ -178,6 +178,7 @@ void cw_lp_receive(cw_lp *lp, cw_message *message)
         break;
     case CW_GVT_BROADCAST:
         cw_learn_gvt(lp, &message->broadcast);
+        cw_note_if_slowest(lp);
         break;
     default:
         assert(message->kind == CW_FINISH);

@@ -14,7 +14,7 @@ void cw_hand_over_effects(cw_lp *lp, cw_stamp bound);
 
 /* After a slice. */
 void cw_ask_for_round_if_useful(cw_lp *lp);
-/* After a peer's position: an LP that is blocked, though nobody is behind it, needs a round. */
+/* After news of the others: an LP that is blocked, though nobody is behind it, needs a round. */
 void cw_note_if_slowest(cw_lp *lp);
 
 #endif

@@ -152,7 +152,7 @@ static CW_NEVER_INLINE void send_checked(cw_ctx *cw, cw_id to, double time, unsi
         post(cw, address(cw, to, stamp, kind, (uint32_t)size, small_payload(data, size)), 0);
 }
 
-/* The usual event is written straight into its bucket. Every other case leaves by a tail call. */
+/* The usual event goes straight onto the queue's stage. Every other case leaves by a tail call. */
 void cw_send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const void *data, size_t size)
 {
     double time = cw->now.time + delay;

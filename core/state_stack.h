@@ -47,7 +47,11 @@ CW_INLINE void cw_save_tiny(cw_segment *segment, cw_record *record, const cw_ent
     segment->bytes += sizeof *head + state_size;
     record->save = (uint32_t)(start / 8);
     head->model_size = state_size;
-    memcpy((char *)head + offsetof(cw_save_head, entity), entity, sizeof *entity + CW_TINY_STATE);
+    char *copy = (char *)head + offsetof(cw_save_head, entity);
+    if (state_size <= 8) /* a fixed size is a few moves, and the fewer the better */
+        memcpy(copy, entity, sizeof *entity + 8);
+    else
+        memcpy(copy, entity, sizeof *entity + CW_TINY_STATE);
 }
 
 /* A rough cost, which only has to be right to a factor. */

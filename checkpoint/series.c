@@ -104,11 +104,19 @@ void cw_checkpoints_drop(const char *dir, uint64_t keep_from, uint64_t spare)
     free(found.at);
 }
 
+Cwpb__Manifest *cw_checkpoint_manifest(const char *dir, uint64_t checkpoint, cw_problem *problem)
+{
+    char *path = path_of(dir, checkpoint, false, "/manifest.pb");
+    Cwpb__Manifest *manifest = cw_read_sealed(path, &cwpb__manifest__descriptor, problem);
+    free(path);
+    return manifest;
+}
+
 Cwpb__Manifest *cw_checkpoint_verify(const char *dir, uint64_t checkpoint, uint64_t run_identity,
                                      cw_problem *problem)
 {
     char *path = path_of(dir, checkpoint, false, "/manifest.pb");
-    Cwpb__Manifest *manifest = cw_read_sealed(path, &cwpb__manifest__descriptor, problem);
+    Cwpb__Manifest *manifest = cw_checkpoint_manifest(dir, checkpoint, problem);
     if (manifest && manifest->run_identity != run_identity) {
         cw_note_problem(problem, CW_BAD_INPUT, "%s is of another run", path);
         cw_unpacked_free(manifest);

@@ -20,6 +20,8 @@ bool cw_checkpoint_commit(const char *dir, uint64_t checkpoint, const Cwpb__Mani
                           cw_problem *problem);
 /* Removes the partial checkpoints, and the whole ones before `keep_from` other than `spare`. */
 void cw_checkpoints_drop(const char *dir, uint64_t keep_from, uint64_t spare);
+/* For cw_unpacked_free. */
+Cwpb__Manifest *cw_checkpoint_manifest(const char *dir, uint64_t checkpoint, cw_problem *problem);
 /* Verifies every share, and returns the manifest for cw_unpacked_free. */
 Cwpb__Manifest *cw_checkpoint_verify(const char *dir, uint64_t checkpoint, uint64_t run_identity,
                                      cw_problem *problem);

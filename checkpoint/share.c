@@ -1,8 +1,7 @@
-/* checkpoint/share.c: records of about a mebibyte, numbered from 0. */
+/* checkpoint/share.c: an LP as records of about a mebibyte, and back. */
 #include "checkpoint/share.h"
 
-#include "checkpoint/database.h"
-#include "checkpoint/series.h"
+#include "checkpoint/files.h"
 #include "proto/entity_codec.h"
 #include "proto/event_codec.h"
 #include "proto/packing.h"
@@ -10,8 +9,8 @@
 #define RECORD_BYTES CW_MIB
 
 typedef struct writer {
-    cw_database *database;
-    uint64_t records;
+    cw_record_sink *sink;
+    void *context;
     cw_envelopes events; /* these borrow their payloads */
     size_t event_bytes;
     cw_problem *problem;
@@ -20,10 +19,11 @@ typedef struct writer {
 static void append(writer *w, Cwpb__Entities *entities, Cwpb__Events *events)
 {
     Cwpb__Record record = CWPB__RECORD__INIT;
+    record.version = CW_FORMAT_VERSION;
     record.entities = entities;
     record.events = events;
     if (!w->problem->text)
-        cw_database_append(w->database, w->records++, &record, w->problem);
+        w->sink(w->context, &record, w->problem);
 }
 
 static void write_entities(writer *w, cw_lp *lp)
@@ -60,26 +60,16 @@ static bool gather_event(void *context, const cw_envelope *e)
     return true;
 }
 
-bool cw_share_write(cw_lp *lp, const char *dir, uint64_t checkpoint, cw_stock *stock,
-                    cw_problem *problem)
+bool cw_share_encode(cw_lp *lp, cw_record_sink *sink, void *context, cw_problem *problem)
 {
-    char *path = cw_share_path(dir, checkpoint, true, lp->id);
-    writer w = {.database = cw_database_create(path, problem), .problem = problem};
-    if (w.database) {
-        write_entities(&w, lp);
-        if (lp->ctx.outside_error) /* what it encoded can't be trusted to replace a checkpoint */
-            cw_note_problem(problem, CW_BAD_INPUT, "in a state hook: %s", lp->ctx.outside_error);
-        cw_pending_sweep(&lp->pending, gather_event, &w);
-        write_events(&w);
-        cw_database_close(w.database, true, problem);
-    }
-    cw_file_sum sum = {0};
-    bool written = !problem->text && cw_check_write(cw_sum_file(path, &sum), path, problem);
-    stock->size = sum.size;
-    stock->checksum = sum.checksum;
+    writer w = {.sink = sink, .context = context, .problem = problem};
+    write_entities(&w, lp);
+    if (lp->ctx.outside_error) /* what it encoded can't be trusted to replace a checkpoint */
+        cw_note_problem(problem, CW_BAD_INPUT, "in a state hook: %s", lp->ctx.outside_error);
+    cw_pending_sweep(&lp->pending, gather_event, &w);
+    write_events(&w);
     free(w.events.at);
-    free(path);
-    return written;
+    return !problem->text;
 }
 
 static const char *read_events(cw_lp *lp, const Cwpb__Events *columns)
@@ -100,35 +90,20 @@ static const char *read_events(cw_lp *lp, const Cwpb__Events *columns)
     return objection;
 }
 
-static void read_share(cw_lp *lp, const char *path, uint64_t *entities, cw_problem *problem)
+bool cw_shares_decode(cw_lp *lp, cw_record_source *source, void *context, cw_problem *problem)
 {
-    cw_database *database = cw_database_open(path, problem);
-    if (!database)
-        return;
-    Cwpb__Record *record;
-    for (uint64_t key = 0; !problem->text && (record = cw_database_get(database, key, problem));
-         key++) {
+    uint64_t entities = 0;
+    for (Cwpb__Record *record; !problem->text && (record = source(context, problem));) {
         const char *objection =
-            record->entities ? cw_entities_decode(record->entities, lp, entities) : NULL;
+            record->entities ? cw_entities_decode(record->entities, lp, &entities) : NULL;
         if (!objection && record->events)
             objection = read_events(lp, record->events);
         if (objection)
-            cw_note_problem(problem, CW_BAD_INPUT, "%s is damaged: it holds %s", path, objection);
+            cw_note_problem(problem, CW_BAD_INPUT, "the checkpoint is damaged: it holds %s",
+                            objection);
         cw_unpacked_free(record);
     }
-    cw_database_close(database, false, problem);
-}
-
-bool cw_shares_read(cw_lp *lp, const char *dir, uint64_t checkpoint, uint32_t shares,
-                    cw_problem *problem)
-{
-    uint64_t entities = 0;
-    for (uint32_t share = 0; share < shares && !problem->text; share++) {
-        char *path = cw_share_path(dir, checkpoint, false, share);
-        read_share(lp, path, &entities, problem);
-        free(path);
-    }
     if (entities != lp->population.count)
-        cw_note_problem(problem, CW_BAD_INPUT, "the checkpoint in %s lacks some entities", dir);
+        cw_note_problem(problem, CW_BAD_INPUT, "the checkpoint lacks some entities");
     return !problem->text;
 }

@@ -104,6 +104,25 @@ static const char *set_checkpoint_every(request *asked, const char *value)
     return NULL;
 }
 
+static const char *set_patience(request *asked, const char *value)
+{
+    double *seconds = &asked->options.patience;
+    return parse_real(value, seconds) && *seconds >= 0.5 ? NULL : "a number of seconds from 0.5 up";
+}
+
+static const char *set_ports(request *asked, const char *value)
+{
+    const char *dash = strchr(value, '-');
+    uint64_t first = 0;
+    uint64_t last = 0;
+    bool valid = dash &&
+                 parse_whole(format("%.*s", (int)(dash - value), value), 1, UINT16_MAX, &first) &&
+                 parse_whole(dash + 1, first, UINT16_MAX, &last);
+    asked->options.first_port = (uint16_t)first;
+    asked->options.last_port = (uint16_t)last;
+    return valid ? NULL : "a range of ports, like 40000-40099";
+}
+
 static const char *set_class_path(request *asked, const char *value)
 {
     words_add(&asked->java.class_path, value);
@@ -163,6 +182,9 @@ static const option_spec specs[] = {
     {"threads", "N", 0, PLACEMENT_OPTIONS, set_threads, "run on N LPs in this process"},
     {"simulated", "SEED", 0, PLACEMENT_OPTIONS, set_simulated,
      "with --lps: one thread, on a pretend network"},
+    {"ports", "FIRST-LAST", 0, PLACEMENT_OPTIONS, set_ports, "listen only on ports in this range"},
+    {"patience", "SECONDS", 0, PLACEMENT_OPTIONS, set_patience,
+     "silence after which an LP is lost (default 10)"},
     {"sync", "NAME", 0, PLACEMENT_OPTIONS, set_sync, "sequential, or timewarp (default with LPs)"},
     {"memory", "SIZE", 0, PLACEMENT_OPTIONS, set_memory,
      "bound on uncommitted history, like 64M or 2G"},

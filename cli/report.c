@@ -30,9 +30,9 @@ static const char *why_it_ended(const cw_result *result)
 static void report_speed(const cw_result *result)
 {
     /* The seconds are this resume's alone, so the rate must count only its events. */
-    uint64_t recent = result->restarts ? total_of_lps(result).events : result->events;
+    uint64_t recent = result->events - result->events_resumed;
     double rate = result->seconds > 0 ? (double)recent / result->seconds : 0;
-    const char *share = result->restarts ? format(", the last %s", with_commas(recent)) : "";
+    const char *share = result->events_resumed ? format(", the last %s", with_commas(recent)) : "";
     say(ROW "%s%s in %.3f s (%s events/s)", "events", with_commas(result->events), share,
         result->seconds, abbreviated(rate).text);
 }
@@ -93,9 +93,9 @@ void report_run(const cw_result *result, bool simulated)
         report_rollbacks(result);
     if (result->checkpoints || result->restarts)
         say(ROW "%s%s", "checkpoints", with_commas(result->checkpoints),
-            result->restarts ? format("; resumed %s", counted(result->restarts, "time")) : "");
+            result->restarts ? format("; restarted %s", counted(result->restarts, "time")) : "");
     if (result->statistic_count)
         report_statistics(result);
-    if (result->status == CW_DONE || result->status == CW_INTERRUPTED)
+    if ((result->status == CW_DONE || result->status == CW_INTERRUPTED) && result->attempts == 1)
         advise(result, simulated);
 }

@@ -62,6 +62,11 @@ typedef struct cw_options {
      * LP processes are forks of the caller. */
     const char *const *lp_command;
 
+    /* Seconds of silence after which an LP process counts as lost, and the run goes back to its
+     * last checkpoint; 0: 10. */
+    double patience;
+    uint16_t first_port, last_port; /* that the run's processes may listen on; 0: any */
+
     /* Time Warp. */
     size_t memory;           /* bytes of uncommitted history, over all LPs; 0: automatic */
     unsigned save_every;     /* an entity's events between saved states; 0: automatic */
@@ -119,7 +124,7 @@ typedef struct cw_statistic_result {
     double sum, mean, deviation, min, max; /* all but sum are NAN without samples */
 } cw_statistic_result;
 
-/* One LP's part in this run or resume. */
+/* One LP's part in an attempt. */
 typedef struct cw_lp_result {
     uint64_t entities;
     uint64_t events;
@@ -151,11 +156,16 @@ typedef struct cw_result {
     uint64_t events; /* committed; approximate after an error or failure */
     uint64_t rollbacks, events_rolled_back, events_coasted, anti_messages, states_saved;
     uint64_t gvt_rounds, checkpoints;
-    uint64_t restarts; /* times that the run was resumed */
+    uint64_t restarts; /* times that the run was resumed, or recovered from losing an LP */
     size_t statistic_count;
     const cw_statistic_result *statistics;
 
-    /* What explains the speed of this run or resume. */
+    /* Of this run or resume alone. */
+    uint64_t events_resumed; /* those of `events` that came before it */
+    unsigned attempts;       /* times that it started its LPs */
+    unsigned reruns;         /* stretches that it ran again without speculating */
+
+    /* What explains the speed of its last attempt. */
     const cw_lp_result *per_lp;  /* `lps` of them */
     uint64_t events_sent;        /* rolled back or not */
     uint64_t events_crossing;    /* those of them for another LP */

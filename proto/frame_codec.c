@@ -6,8 +6,6 @@
 #include "proto/packing.h"
 #include "proto/wire.pb-c.h"
 
-#include <endian.h>
-
 /* What a frame points to while it is packed. */
 typedef struct parts {
     Cwpb__Events events;
@@ -161,12 +159,6 @@ cw_bytes cw_frame_encode(const cw_message *message)
     return bytes;
 }
 
-void cw_frame_number(cw_bytes *frame, uint64_t sequence)
-{
-    sequence = htole64(sequence);
-    memcpy(frame->at + 1, &sequence, sizeof sequence); /* after the first field's tag */
-}
-
 static cw_stamp decode_stamp(const Cwpb__Stamp *stamp)
 {
     return (cw_stamp){stamp->time, stamp->step};
@@ -292,14 +284,13 @@ static const char *check_route(const Cwpb__Frame *frame)
     return NULL;
 }
 
-cw_message *cw_frame_decode(const void *data, size_t size, uint64_t *sequence,
-                            const char **objection)
+cw_message *cw_frame_decode(const void *data, size_t size, const char **objection)
 {
     Cwpb__Frame *frame = cw_unpack(&cwpb__frame__descriptor, data, size);
     cw_message *message = NULL;
     *objection = frame ? check_route(frame) : "bytes that are not a frame";
     if (!*objection) {
-        *sequence = frame->sequence;
+
         message = cw_message_create((cw_message_kind)frame->kind, frame->from, frame->to);
         *objection = decode_body(frame, message);
     }

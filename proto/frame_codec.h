@@ -7,11 +7,10 @@
 /* Room for a full batch that ends with the largest payload. */
 #define CW_MAX_FRAME (20 * CW_MIB)
 
-/* Returns bytes to free, which still lack their sequence number. */
+/* Returns bytes to free. */
 cw_bytes cw_frame_encode(const cw_message *message);
-void cw_frame_number(cw_bytes *frame, uint64_t sequence);
+
 /* Returns NULL and sets `objection` unless the bytes are a whole and well-formed frame. */
-cw_message *cw_frame_decode(const void *data, size_t size, uint64_t *sequence,
-                            const char **objection);
+cw_message *cw_frame_decode(const void *data, size_t size, const char **objection);
 
 #endif

@@ -16,6 +16,7 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
 {
     uint32_t lps = job->plan.placement.lps;
     *c = (cw_coordinator){.job = job,
+                          .checkpoint_every = job->folder.run->checkpoint_every,
                           .lps = cw_zeroed(lps, sizeof(cw_lp *)),
                           .stocks = cw_zeroed(lps, sizeof(cw_stock)),
                           .last_good = job->plan.resume_checkpoint,
@@ -27,6 +28,9 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
     double reached = job->resumed ? fmin(job->resumed->time, DBL_MAX) : 0;
     if (job->options->paused) /* a resume can't stand still before its checkpoint */
         c->master.pause = fmax(job->options->pause_at, reached);
+    c->origin.time = job->resumed ? job->resumed->last_event : 0;
+    c->origin.undone = cw_coordinator_total(c, CW_UNDONE);
+    c->origin.events = cw_coordinator_total(c, CW_HANDLED) - c->origin.undone;
 }
 
 void cw_coordinator_destroy(cw_coordinator *c)
@@ -36,6 +40,33 @@ void cw_coordinator_destroy(cw_coordinator *c)
     free(c->lps);
     free(c->stocks);
     free(c->tallies);
+    free(c->setback.text);
+}
+
+void cw_coordinator_begin_attempt(cw_coordinator *c, cw_detour detour)
+{
+    cw_coordinator last = *c;
+    cw_coordinator_init(c, last.job);
+    c->attempts = last.attempts + 1;
+    c->reruns = last.reruns;
+    c->interrupted = last.interrupted;
+    c->began = last.began;
+    c->progress_shown = last.progress_shown;
+    c->checkpoint_every = last.checkpoint_every;
+    c->origin = last.origin;
+    c->master.pause = last.master.pause;
+    c->detour = detour;
+    cw_coordinator_destroy(&last);
+}
+
+void cw_coordinator_set_back(cw_coordinator *c, cw_setback setback)
+{
+    if (c->stage == CW_OVER) {
+        free(setback.text);
+        return;
+    }
+    c->setback = setback;
+    cw_coordinator_abandon(c);
 }
 
 uint64_t cw_coordinator_total(const cw_coordinator *c, cw_counter counter)
@@ -108,6 +139,19 @@ static cw_stock total_stock(const cw_coordinator *c)
     return total;
 }
 
+static void describe_ranges(Cwpb__Manifest *manifest, const cw_plan *plan)
+{
+    manifest->n_first_id = manifest->n_end_id = plan->placement.lps;
+    manifest->first_id = cw_zeroed(plan->placement.lps, sizeof(cw_id));
+    manifest->end_id = cw_zeroed(plan->placement.lps, sizeof(cw_id));
+    for (cw_id id = 0; id < plan->spec->count; id++) {
+        uint32_t lp = cw_owner(&plan->placement, id);
+        if (!manifest->end_id[lp])
+            manifest->first_id[lp] = id;
+        manifest->end_id[lp] = id + 1;
+    }
+}
+
 static Cwpb__Manifest *describe_checkpoint(const cw_coordinator *c)
 {
     const cw_outputs *outputs = &c->job->outputs;
@@ -129,6 +173,7 @@ static Cwpb__Manifest *describe_checkpoint(const cw_coordinator *c)
             cw_file_sum_create(path + 1, (cw_file_sum){c->stocks[lp].size, c->stocks[lp].checksum});
         free(path);
     }
+    describe_ranges(manifest, &c->job->plan);
     manifest->output = cw_zeroed(outputs->streams.count, sizeof(Cwpb__FileSum *));
     for (size_t i = 0; i < outputs->streams.count; i++) {
         const cw_output *output = &outputs->streams.at[i];
@@ -150,6 +195,7 @@ static bool commit_checkpoint(cw_coordinator *c)
     cw_checkpoints_drop(job->folder.path, c->checkpoint, c->last_good); /* one to fall back on */
     c->last_good = c->checkpoint;
     c->checkpoints++;
+    c->checkpoint_every = fmin(2 * c->checkpoint_every, job->folder.run->checkpoint_every);
     return true;
 }
 
@@ -196,6 +242,8 @@ static void end_cut(cw_coordinator *c, cw_mail *out)
     } else if (c->interrupted) {
         cw_note_problem(&c->job->problem, CW_INTERRUPTED, "interrupted at time %s",
                         cw_digits(total_stock(c).last_event).text);
+    } else if (c->detour_ends && c->checkpoint) {
+        cw_coordinator_set_back(c, (cw_setback){.kind = CW_DETOUR_DONE});
     } else {
         c->stage = CW_SIMULATING;
         if (c->checkpoint) {
@@ -260,10 +308,14 @@ void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out)
     if (c->stage != CW_SIMULATING)
         return;
     if (isnan(c->checkpoint_due))
-        c->checkpoint_due = clock + c->job->folder.run->checkpoint_every;
+        c->checkpoint_due = clock + c->checkpoint_every;
+    c->detour_due = c->detour_due ? c->detour_due : clock + c->detour.seconds;
+    c->detour_ends =
+        c->detour.taken && clock >= c->detour_due && c->master.known.gvt.time > c->detour.past;
     uint64_t handled =
         cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
-    if (c->job->folder.path && clock >= c->checkpoint_due && handled > c->handled_at_checkpoint)
+    if (c->job->folder.path &&
+        (c->detour_ends || (clock >= c->checkpoint_due && handled > c->handled_at_checkpoint)))
         cw_master_request_cut(&c->master);
     c->master.wanted |= c->master.round <= c->round_at_tick; /* unless LPs are asking anyway */
     c->round_at_tick = c->master.round + c->master.wanted;
@@ -273,16 +325,27 @@ void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out)
 static void show_progress(const cw_coordinator *c, double now)
 {
     const cw_master *master = &c->master;
-    double start = c->job->resumed ? c->job->resumed->last_event : 0;
-    uint64_t undone = cw_master_total(master, CW_UNDONE);
-    cw_progress progress = {.start = start,
-                            .gvt = fmax(master->known.gvt.time, start),
+    double resumed = c->job->resumed ? c->job->resumed->last_event : 0;
+    uint64_t undone = cw_coordinator_total(c, CW_UNDONE);
+    uint64_t events = cw_coordinator_total(c, CW_HANDLED) - undone;
+    if (events < c->origin.events) /* damage has sent the run back beyond where it began */
+        return;
+    cw_progress progress = {.start = c->origin.time,
+                            .gvt = fmax(master->known.gvt.time, resumed),
                             .end = fmin(master->end, master->stop),
                             .seconds = now - c->began,
-                            .events = cw_master_total(master, CW_HANDLED) - undone,
-                            .events_rolled_back = undone};
+                            .events = events - c->origin.events,
+                            .events_rolled_back = undone - c->origin.undone};
     if (isfinite(progress.gvt))
         c->job->options->progress(c->job->options->user, &progress);
+}
+
+bool cw_coordinator_is_interrupted(cw_coordinator *c)
+{
+    const cw_options *options = c->job->options;
+    c->interrupted =
+        c->interrupted || (options->interrupted && options->interrupted(options->user));
+    return c->interrupted;
 }
 
 void cw_coordinator_attend(cw_coordinator *c, cw_mail *out)
@@ -296,9 +359,7 @@ void cw_coordinator_attend(cw_coordinator *c, cw_mail *out)
         c->progress_shown = now;
         show_progress(c, now);
     }
-    c->interrupted =
-        c->interrupted || (options->interrupted && options->interrupted(options->user));
-    if (c->interrupted && c->stage == CW_SIMULATING) {
+    if (cw_coordinator_is_interrupted(c) && c->stage == CW_SIMULATING) {
         cw_master_request_cut(&c->master);
         go_on(c, out);
     }

@@ -13,12 +13,46 @@
 
 typedef enum cw_stage { CW_SIMULATING, CW_SAVING, CW_CONCLUDING, CW_OVER } cw_stage;
 
+typedef enum cw_setback_kind {
+    CW_NO_SETBACK,
+    CW_LOSS,  /* an LP was killed, fell silent or was cut off */
+    CW_CRASH, /* one ended by its own doing */
+    CW_FATAL, /* likewise, but before any handler ran */
+    CW_DETOUR_DONE,
+} cw_setback_kind;
+
+/* Why an attempt is over though the run is not. */
+typedef struct cw_setback {
+    cw_setback_kind kind;
+    char *text;
+    double time; /* of the event to blame, or 0 */
+} cw_setback;
+
+/* An attempt that ends with a checkpoint once GVT is past a time, and it has lasted so long. */
+typedef struct cw_detour {
+    bool taken;
+    double past, seconds;
+} cw_detour;
+
 typedef struct cw_coordinator {
     cw_job *job; /* how the run ends goes in its `problem` */
+    /* These last from one attempt to the next. */
+    unsigned attempts, reruns;
+    bool interrupted;
+    double began, progress_shown; /* on the real clock; 0 until they happen */
+    double checkpoint_every;      /* for now; it returns to the run's own by doubling */
+    struct {
+        double time;
+        uint64_t events, undone;
+    } origin; /* of the checkpoint that was resumed */
+
     cw_master master;
     cw_stage stage;
-    uint32_t awaited; /* answers to CW_SAVE or CW_FINISH */
-    bool interrupted;
+    cw_setback setback;
+    cw_detour detour;
+    double detour_due;     /* on the driver's clock; 0 until the first tick */
+    bool detour_ends;      /* at the coming cut */
+    uint32_t awaited;      /* answers to CW_SAVE or CW_FINISH */
     bool declined;         /* the caller ended a pause with an interruption */
     CW_ARRAY(cw_id) trail; /* the entities that may be in an endless zero-delay loop */
     double trail_time;
@@ -32,7 +66,7 @@ typedef struct cw_coordinator {
     uint64_t handled_at_checkpoint;
     double checkpoint_due; /* on the driver's clock; NAN until the next tick sets it */
 
-    double began, ended, progress_shown; /* on the real clock; 0 until they happen */
+    double ended; /* on the real clock, or 0 */
     cw_ending ending;
     double finish_time, error_time;
     uint64_t digest_sum;
@@ -41,6 +75,10 @@ typedef struct cw_coordinator {
 
 void cw_coordinator_init(cw_coordinator *c, cw_job *job);
 void cw_coordinator_destroy(cw_coordinator *c);
+/* Starts afresh from the job's checkpoint, on its placement. */
+void cw_coordinator_begin_attempt(cw_coordinator *c, cw_detour detour);
+/* Ends the attempt, unless it is over. Takes over the text. */
+void cw_coordinator_set_back(cw_coordinator *c, cw_setback setback);
 
 /* Takes the message over. */
 void cw_coordinator_receive(cw_coordinator *c, cw_message *message, cw_mail *out);
@@ -49,6 +87,7 @@ void cw_coordinator_receive(cw_coordinator *c, cw_message *message, cw_mail *out
 void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out);
 /* About as often in real time: shows progress, and sees whether the user has interrupted. */
 void cw_coordinator_attend(cw_coordinator *c, cw_mail *out);
+bool cw_coordinator_is_interrupted(cw_coordinator *c);
 /* Ends the run, once the job has a problem. */
 void cw_coordinator_abandon(cw_coordinator *c);
 

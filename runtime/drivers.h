@@ -4,11 +4,12 @@
 #define CW_RUNTIME_DRIVERS_H
 
 #include "runtime/coordinator.h"
+#include "runtime/launcher.h"
 
 /* An LP per thread, the first on the caller's. A sequential run is this with one LP. */
 void cw_drive_threads(cw_coordinator *c);
 /* An LP per process, each behind the pipeline. */
-void cw_drive_processes(cw_coordinator *c);
+void cw_drive_processes(cw_coordinator *c, cw_launcher *launcher);
 
 /* All the LPs in the caller's thread, on a network whose delays follow from the seed. */
 typedef struct cw_simulated cw_simulated;

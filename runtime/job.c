@@ -10,6 +10,8 @@
 
 enum { MOST_SAVE_EVERY = 65535, MOST_STEPS = 2000000000, LEAST_MEMORY_PER_LP = 4096 };
 
+#define DEFAULT_PATIENCE 10.0
+
 static void warn_on_stderr(void *user, const char *text)
 {
     (void)user;
@@ -60,6 +62,10 @@ static const char *objection_to(const cw_options *o)
         return "--end can't be negative";
     if (!(o->checkpoint_every >= 0))
         return "--checkpoint-every can't be negative";
+    if (o->patience && !(o->patience >= 0.5))
+        return "--patience must be at least 0.5 seconds";
+    if (o->first_port > o->last_port || (o->last_port && !o->first_port))
+        return "--ports needs a range from 1 to 65535, the lower port first";
     if (o->save_every > MOST_SAVE_EVERY)
         return "--save-every goes up to 65535";
     if (o->max_steps > MOST_STEPS)
@@ -99,9 +105,7 @@ static bool choose(cw_job *job)
     if (plan->state_stack_on_disk && !o->dir && !o->temporary_dir)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "--state-stack lmdb needs --dir");
     plan->tuning.save_every = o->save_every;
-    if (o->memory)
-        plan->tuning.memory =
-            o->memory / lps > LEAST_MEMORY_PER_LP ? o->memory / lps : LEAST_MEMORY_PER_LP;
+    plan->patience = o->patience ? o->patience : DEFAULT_PATIENCE;
     return true;
 }
 
@@ -133,12 +137,26 @@ bool cw_job_build(cw_job *job, const cw_options *options, struct cw_inspection *
     return choose(job) && build_as_given(job, inspection);
 }
 
+void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol)
+{
+    cw_plan *plan = &job->plan;
+    size_t memory = job->options->memory;
+    plan->protocol = protocol;
+    if (memory)
+        plan->tuning.memory =
+            memory / lps > LEAST_MEMORY_PER_LP ? memory / lps : LEAST_MEMORY_PER_LP;
+    if (plan->placement.slope && plan->placement.lps == lps)
+        return;
+    cw_placement_destroy(&plan->placement);
+    cw_placement_init(&plan->placement, plan->spec, lps);
+}
+
 static void place(cw_job *job)
 {
     const Cwpb__Run *run = job->folder.run;
     job->plan.spec = &job->model.spec;
     job->plan.dir = job->folder.path;
-    cw_placement_init(&job->plan.placement, job->plan.spec, job->plan.placement.lps);
+    cw_job_place(job, job->plan.placement.lps, job->plan.protocol);
     cw_outputs_init(&job->outputs, job->options, job->folder.path, run->stream_path,
                     run->n_stream_path);
 }
@@ -265,7 +283,7 @@ static bool find_checkpoint(cw_job *job)
                         damage.text, dir);
     cw_problem_clear(&damage);
     job->plan.resume_checkpoint = number;
-    job->plan.resume_shares = job->resumed ? (uint32_t)job->resumed->n_share : 0;
+
     return !job->problem.text;
 }
 
@@ -301,6 +319,20 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     cw_remove_tree(old_stack);
     free(old_stack);
     return open_outputs(job, true);
+}
+
+bool cw_job_go_back(cw_job *job, bool counts)
+{
+    cw_unpacked_free(job->resumed);
+    job->resumed = NULL;
+    job->folder.run->restarts += counts;
+    cw_outputs_rewind(&job->outputs);
+    if (!job->folder.path)
+        return true;
+    if (find_checkpoint(job))
+        return !counts || cw_folder_update(&job->folder, &job->problem);
+    job->problem.status = CW_FAILED; /* it is no fault of the input's any more */
+    return false;
 }
 
 void cw_job_destroy(cw_job *job)

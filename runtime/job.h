@@ -25,6 +25,12 @@ bool cw_job_prepare_run(cw_job *job, const cw_options *options);
 bool cw_job_prepare_resume(cw_job *job, const cw_options *options);
 void cw_job_destroy(cw_job *job);
 
+/* Between attempts. */
+void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol);
+/* To the newest whole checkpoint, or the start. If it `counts`, that is one of the run's restarts.
+ */
+bool cw_job_go_back(cw_job *job, bool counts);
+
 void cw_job_warn(const cw_job *job, const char *format, ...) CW_PRINTF(2);
 
 #endif

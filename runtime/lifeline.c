@@ -5,44 +5,120 @@
 
 #include <endian.h>
 #include <errno.h>
+#include <pthread.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
-#define LONGEST_MESSAGE (64 * CW_MIB)
+#define LONGEST_MESSAGE (1024 * CW_MIB) /* a record may hold the largest entity */
+enum { LENGTH_BYTES = sizeof(uint32_t) };
 
-static bool transfer(int lifeline, void *data, size_t size, bool sending)
+static pthread_mutex_t sending = PTHREAD_MUTEX_INITIALIZER; /* a process has one standard input */
+
+static void append_message(cw_bytes *bytes, const ProtobufCMessage *message)
 {
-    for (char *at = data; size;) {
+    size_t size = protobuf_c_message_get_packed_size(message);
+    uint32_t length = htole32((uint32_t)size);
+    CW_RESERVE(*bytes, bytes->count + LENGTH_BYTES + size);
+    cw_append(bytes, &length, LENGTH_BYTES);
+    bytes->count += protobuf_c_message_pack(message, (uint8_t *)bytes->at + bytes->count);
+}
+
+/* Returns false with errno if the socket takes no more. */
+static bool write_on(int socket, const cw_bytes *bytes, size_t *written, int flags)
+{
+    while (*written < bytes->count) {
         ssize_t moved =
-            sending ? send(lifeline, at, size, MSG_NOSIGNAL) : recv(lifeline, at, size, 0);
-        if (moved < 0 && errno == EINTR)
-            continue;
-        if (moved <= 0)
+            send(socket, bytes->at + *written, bytes->count - *written, flags | MSG_NOSIGNAL);
+        if (moved < 0 && errno != EINTR)
             return false;
-        at += moved;
-        size -= (size_t)moved;
+        *written += moved < 0 ? 0 : (size_t)moved;
     }
     return true;
 }
 
-bool cw_lifeline_send(int lifeline, const ProtobufCMessage *message)
+static size_t size_in_all(const cw_bytes *start)
 {
-    cw_bytes bytes = cw_pack(message);
-    uint32_t length = htole32((uint32_t)bytes.count);
-    bool sent = transfer(lifeline, &length, sizeof length, true) &&
-                transfer(lifeline, bytes.at, bytes.count, true);
+    uint32_t length = 0;
+    if (start->count >= LENGTH_BYTES)
+        memcpy(&length, start->at, LENGTH_BYTES);
+    return LENGTH_BYTES + (size_t)le32toh(length);
+}
+
+/* Returns false with errno unless `bytes` then hold one whole message. */
+static bool read_on(int socket, cw_bytes *bytes, int flags)
+{
+    for (size_t size; bytes->count < (size = size_in_all(bytes));) {
+        errno = EPIPE;
+        if (size > LONGEST_MESSAGE)
+            return false;
+        CW_RESERVE(*bytes, size);
+        ssize_t moved = recv(socket, bytes->at + bytes->count, size - bytes->count, flags);
+        if (moved <= 0 && errno != EINTR)
+            return false;
+        bytes->count += moved < 0 ? 0 : (size_t)moved;
+    }
+    return true;
+}
+
+static void *unpack(const ProtobufCMessageDescriptor *descriptor, const cw_bytes *bytes)
+{
+    return cw_unpack(descriptor, bytes->at + LENGTH_BYTES, bytes->count - LENGTH_BYTES);
+}
+
+bool cw_lifeline_send(const ProtobufCMessage *message)
+{
+    cw_bytes bytes = {0};
+    size_t written = 0;
+    append_message(&bytes, message);
+    pthread_mutex_lock(&sending);
+    bool sent = write_on(STDIN_FILENO, &bytes, &written, 0);
+    pthread_mutex_unlock(&sending);
     free(bytes.at);
     return sent;
 }
 
-void *cw_lifeline_receive(int lifeline, const ProtobufCMessageDescriptor *descriptor)
+void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor)
 {
-    uint32_t length = 0;
-    if (!transfer(lifeline, &length, sizeof length, false) || le32toh(length) > LONGEST_MESSAGE)
-        return NULL;
-    length = le32toh(length);
-    void *bytes = cw_allocate(length);
-    void *message =
-        transfer(lifeline, bytes, length, false) ? cw_unpack(descriptor, bytes, length) : NULL;
-    free(bytes);
+    cw_bytes bytes = {0};
+    void *message = read_on(STDIN_FILENO, &bytes, 0) ? unpack(descriptor, &bytes) : NULL;
+    free(bytes.at);
     return message;
+}
+
+void cw_lifeline_close(cw_lifeline *line)
+{
+    if (line->socket >= 0)
+        close(line->socket);
+    free(line->in.at);
+    free(line->out.at);
+    *line = (cw_lifeline){.socket = -1, .broken = true};
+}
+
+void cw_lifeline_put(cw_lifeline *line, const ProtobufCMessage *message)
+{
+    append_message(&line->out, message);
+    cw_lifeline_flush(line);
+}
+
+bool cw_lifeline_flush(cw_lifeline *line)
+{
+    /* A failure shows when the line is read, after the LP's last words. */
+    if (!write_on(line->socket, &line->out, &line->written, MSG_DONTWAIT) && errno == EAGAIN)
+        return false;
+    line->out.count = line->written = 0;
+    return true;
+}
+
+Cwpb__Word *cw_lifeline_take(cw_lifeline *line, bool *heard)
+{
+    size_t before = line->in.count;
+    bool whole = read_on(line->socket, &line->in, MSG_DONTWAIT);
+    line->broken |= !whole && errno != EAGAIN;
+    *heard |= line->in.count > before;
+    if (!whole)
+        return NULL;
+    Cwpb__Word *word = unpack(&cwpb__word__descriptor, &line->in);
+    line->broken |= !word;
+    line->in.count = 0;
+    return word;
 }

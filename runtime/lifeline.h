@@ -1,14 +1,33 @@
-/* runtime/lifeline.h: the private socket between the coordinator and an LP process, which is the
- * LP's standard input. It carries the run's secret key and the addresses, so neither shows in `ps`
- * or in a file; after that, its closing tells each side that the other has gone. */
+/* runtime/lifeline.h: the private stream between the coordinator and an LP process. It carries the
+ * ticket, and so the run's key, and its closing tells each end that the other is gone.
+ *
+ * The LP's end waits. The coordinator's, which has many to serve, never does. */
 #ifndef CW_RUNTIME_LIFELINE_H
 #define CW_RUNTIME_LIFELINE_H
 
-#include <protobuf-c/protobuf-c.h>
-#include <stdbool.h>
+#include "core/memory.h"
+#include "proto/lifeline.pb-c.h"
 
-bool cw_lifeline_send(int lifeline, const ProtobufCMessage *message);
-/* Waits for a message, for cw_unpacked_free. NULL if the other side has gone or sent nonsense. */
-void *cw_lifeline_receive(int lifeline, const ProtobufCMessageDescriptor *descriptor);
+/* The LP's end is its standard input. Any thread may send. */
+bool cw_lifeline_send(const ProtobufCMessage *message);
+/* Returns a message for cw_unpacked_free, or NULL if the other end is gone. */
+void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor);
+
+/* The other end. */
+typedef struct cw_lifeline {
+    int socket;
+    cw_bytes in, out;
+    size_t written; /* of `out` */
+    bool broken;
+} cw_lifeline;
+
+void cw_lifeline_close(cw_lifeline *line);
+/* Writes what it can at once, and keeps the rest for cw_lifeline_flush. */
+void cw_lifeline_put(cw_lifeline *line, const ProtobufCMessage *message);
+/* True once nothing is left to write. */
+bool cw_lifeline_flush(cw_lifeline *line);
+/* Reads what has come, up to the end of a Word. NULL if that is not whole yet, or if `broken`.
+ * `heard` is set if any byte came. */
+Cwpb__Word *cw_lifeline_take(cw_lifeline *line, bool *heard);
 
 #endif

@@ -4,25 +4,24 @@
 
 #include "platform/linux.h"
 #include "proto/packing.h"
-#include "proto/wire.pb-c.h"
-#include "runtime/lifeline.h"
-#include "runtime/worker.h"
+#include "runtime/courier.h"
+#include "runtime/lookout.h"
 #include "transport/pipeline.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
+
 #include <stdio.h>
-#include <sys/socket.h>
+
 #include <unistd.h>
 
-#define LIFELINE STDIN_FILENO
 #define SLICE_SECONDS 200e-6
 #define BATCH_SECONDS 100e-6
 
 typedef struct process {
-    const Cwpb__Ticket *ticket;
+    Cwpb__Quarters *quarters;
+    Cwpb__Ticket *ticket;
     const cw_options *options;
+    cw_lookout lookout;
     cw_builder model;
     cw_plan plan;
     cw_worker worker;
@@ -45,7 +44,7 @@ static const cw_builder *build(process *p)
     const char **params = terminated(ticket->param, ticket->n_param);
     const char **settings = terminated(ticket->model_setting, ticket->n_model_setting);
     cw_recipe recipe = {.build = p->options->build,
-                        .model_file = ticket->model_file,
+                        .model_file = p->quarters->model_file,
                         .model_kind = ticket->model_kind,
                         .model_settings = settings,
                         .load = p->options->load,
@@ -53,7 +52,7 @@ static const cw_builder *build(process *p)
                         .params = params,
                         .seed = ticket->seed,
                         .max_steps = ticket->max_steps,
-                        .dir = ticket->dir};
+                        .dir = p->quarters->dir};
     if (!cw_build(&p->model, &recipe))
         cw_note_problem(&p->problem, CW_BAD_INPUT, "%s", p->model.problem.text);
     else if (cw_builder_shape(&p->model) != ticket->shape)
@@ -79,39 +78,44 @@ static bool prepare(process *p, const cw_builder *model)
     p->plan = (cw_plan){.spec = &model->spec,
                         .protocol = cw_protocol_named(ticket->sync),
                         .tuning = {.memory = ticket->memory, .save_every = ticket->save_every},
-                        .dir = ticket->dir,
+                        .dir = p->quarters->dir,
                         .state_stack_on_disk = ticket->state_stack_on_disk,
                         .resume_checkpoint = ticket->resume_checkpoint,
-                        .resume_shares = ticket->resume_shares};
+                        .patience = ticket->patience};
     cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
     /* With no core to spare, a pipeline is best woken on its own LP's, which it can take at once.
      * But a few more LPs than cores must be free to move, or two busy ones might share. */
+    const Cwpb__Quarters *quarters = p->quarters;
     unsigned cores = cw_usable_cores();
-    if (ticket->lps == cores || ticket->lps >= 4 * cores)
-        cw_stay_on_core(ticket->lp % cores);
-    cw_prefer_this_thread(); /* the pipeline's threads and ZeroMQ's inherit it, but not the model's
-                              */
+    if (quarters->seats == cores || quarters->seats >= 4 * cores)
+        cw_stay_on_core(quarters->seat % cores);
+    cw_prefer_this_thread(); /* the pipeline's threads inherit it, but not the model's */
+    if (!cw_worker_init(&p->worker, &p->plan, ticket->lp, &p->problem))
+        return false;
+    if (quarters->remote)
+        p->worker.shelf = &cw_shelf_at_coordinator;
     cw_keys keys;
-    return cw_worker_init(&p->worker, &p->plan, ticket->lp, &p->problem) &&
-           cw_keys_from_secret(&keys, ticket->secret_key.data, &p->problem) &&
-           cw_node_open(&p->node, ticket->lp, ticket->lps, &keys, &p->problem);
+    cw_listening listening = {quarters->beyond_loopback, (uint16_t)quarters->first_port,
+                              (uint16_t)quarters->last_port};
+    return cw_keys_from_secret(&keys, ticket->secret_key.data, &p->problem) &&
+           cw_node_open(&p->node, ticket->lp, ticket->lps, &keys, listening,
+                        cw_lookout_node_owner(ticket->patience), &p->problem);
 }
 
 static bool exchange_addresses(process *p)
 {
-    Cwpb__Addresses own = CWPB__ADDRESSES__INIT;
-    char *address = p->node.address;
-    own.n_address = !p->problem.text;
-    own.address = &address;
-    own.problem = p->problem.text;
-    own.has_status = true;
-    own.status = p->problem.status;
-    if (!cw_lifeline_send(LIFELINE, &own.base) || p->problem.text)
-        return false;
-    Cwpb__Addresses *all = cw_lifeline_receive(LIFELINE, &cwpb__addresses__descriptor);
-    bool complete = all && all->n_address == p->ticket->lps + 1;
-    if (complete)
-        cw_node_meet(&p->node, all->address);
+    Cwpb__Word word = CWPB__WORD__INIT;
+    Cwpb__Ready ready = CWPB__READY__INIT;
+    ready.port = p->node.door.port;
+    ready.first_id = p->worker.lp->population.first;
+    ready.end_id = p->worker.lp->population.end;
+    word.ready = &ready;
+    uint32_t lps = p->ticket->lps;
+    Cwpb__Addresses *all =
+        cw_lifeline_send(&word.base) ? cw_lifeline_receive(&cwpb__addresses__descriptor) : NULL;
+    bool complete = all && all->n_address == lps + 1 && all->n_port == lps + 1;
+    for (uint32_t i = 0; complete && i <= lps; i++)
+        cw_node_meet(&p->node, i < lps ? i : CW_MASTER, all->address[i], (uint16_t)all->port[i]);
     cw_unpacked_free(all);
     return complete;
 }
@@ -130,27 +134,13 @@ static void lp_thread(void *argument)
                     &p->pipeline);
 }
 
-/* A SIGTERM to the whole run should end in a checkpoint, so it is the coordinator's to judge. */
-static void pass_on_termination(int signal_number)
-{
-    int saved = errno;
-    char byte = (char)signal_number;
-    (void)send(LIFELINE, &byte, 1, MSG_NOSIGNAL | MSG_DONTWAIT);
-    errno = saved;
-}
-
 static bool serve(process *p)
 {
     cw_thread lp = {0};
-    sigaction(SIGTERM, &(struct sigaction){.sa_handler = pass_on_termination}, NULL);
+    cw_lookout_pass_on_termination();
     if (cw_pipeline_start(&p->pipeline, &p->node, p->worker.lp, &p->problem) &&
-        cw_thread_start(&lp, "lp", lp_thread, p, &p->problem)) {
-        char byte;
-        while (read(LIFELINE, &byte, 1) < 0 && errno == EINTR)
-            continue;
-    } else {
-        (void)fprintf(stderr, "cwarp: LP %u %s\n", p->ticket->lp, p->problem.text);
-    }
+        cw_thread_start(&lp, "lp", lp_thread, p, &p->problem))
+        cw_lookout_join(&p->lookout);
     cw_mailbox_close(&p->pipeline.mailbox);
     cw_thread_join(&lp);
     cw_pipeline_stop(&p->pipeline);
@@ -159,21 +149,26 @@ static bool serve(process *p)
 
 int cw_lp_process(const cw_builder *inherited, const cw_options *options)
 {
-    Cwpb__Ticket *ticket = cw_lifeline_receive(LIFELINE, &cwpb__ticket__descriptor);
-    if (!ticket) {
+    process p = {.quarters = cw_lifeline_receive(&cwpb__quarters__descriptor), .options = options};
+    if (!p.quarters)
         (void)fprintf(stderr, "cwarp: an LP process is started by a run, not by hand\n");
+    if (!p.quarters || !(p.ticket = cw_lifeline_receive(&cwpb__ticket__descriptor))) {
+        cw_unpacked_free(p.quarters);
         return CW_BAD_INPUT;
     }
-    fcntl(LIFELINE, F_SETFD, FD_CLOEXEC); /* a child that held it would hide our death */
-    process p = {.ticket = ticket, .options = options};
-    prepare(&p, inherited);
-    bool served = exchange_addresses(&p) && serve(&p);
+    fcntl(STDIN_FILENO, F_SETFD, FD_CLOEXEC); /* a child that held it would hide our death */
+    bool served = cw_lookout_start(&p.lookout, p.ticket->patience, &p.problem) &&
+                  prepare(&p, inherited) && exchange_addresses(&p) && serve(&p);
+    if (p.problem.text)
+        cw_lookout_give_up(&p.problem);
+    cw_lookout_join(&p.lookout);
     cw_node_close(&p.node);
     cw_worker_destroy(&p.worker);
     cw_placement_destroy(&p.plan.placement);
     cw_builder_destroy(&p.model);
     cw_problem_clear(&p.problem);
-    cw_unpacked_free(ticket);
+    cw_unpacked_free(p.ticket);
+    cw_unpacked_free(p.quarters);
     return served ? CW_DONE : CW_FAILED;
 }
 

@@ -103,6 +103,17 @@ bool cw_outputs_open_copies(cw_outputs *outputs, cw_problem *problem)
     return true;
 }
 
+void cw_outputs_rewind(cw_outputs *outputs)
+{
+    for (size_t i = 0; i < outputs->streams.count; i++) {
+        cw_output *output = &outputs->streams.at[i];
+        if (output->hash.size > output->delivered)
+            output->delivered = output->hash.size;
+        output->hash = (cw_text_hash){0};
+        output->waiting.count = 0;
+    }
+}
+
 void cw_outputs_add(cw_outputs *outputs, size_t stream, const char *data, size_t size)
 {
     cw_append(&outputs->streams.at[stream].waiting, data, size);
@@ -125,6 +136,11 @@ static bool flush(cw_outputs *outputs, cw_output *output, cw_problem *problem)
     cw_bytes text = output->waiting;
     output->waiting.count = 0;
     cw_text_hash_add(&output->hash, text.at, text.count);
+    if (output->hash.size <= output->delivered)
+        return true;
+    size_t fresh = output->hash.size - output->delivered;
+    if (fresh < text.count)
+        text = (cw_bytes){.at = text.at + text.count - fresh, .count = fresh};
     if (output->copy >= 0 && !cw_check_write(cw_write_all(output->copy, text.at, text.count),
                                              output->copy_path, problem))
         return false;

@@ -1,7 +1,8 @@
 /* runtime/outputs.h: where committed text goes: the main output, and each cw_param_output.
  *
  * Invariant: the run's folder has a copy of each, which a checkpoint records by length and hash. A
- * resume cuts the copies back to that, so in the end they are as if nothing had happened. */
+ * resume cuts the copies back to that, so in the end they are as if nothing had happened. A run
+ * that recovers by itself knows what it has delivered, and passes over that when it comes again. */
 #ifndef CW_RUNTIME_OUTPUTS_H
 #define CW_RUNTIME_OUTPUTS_H
 
@@ -16,6 +17,7 @@ typedef struct cw_output {
     int copy, file;  /* -1 if not open */
     cw_bytes waiting;
     cw_text_hash hash;
+    uint64_t delivered; /* bytes, by earlier attempts */
 } cw_output;
 
 typedef struct cw_outputs {
@@ -35,6 +37,9 @@ bool cw_outputs_open_copies(cw_outputs *outputs, cw_problem *problem);
 /* Then writes the user's file anew from its copy. CW_BAD_INPUT means that it can't be opened, and
  * that only the copy would get the text. */
 bool cw_output_open_file(cw_output *output, cw_problem *problem);
+
+/* Before another attempt: goes back to the start, from where cw_outputs_verify may go on. */
+void cw_outputs_rewind(cw_outputs *outputs);
 
 void cw_outputs_add(cw_outputs *outputs, size_t stream, const char *data, size_t size);
 bool cw_outputs_flush(cw_outputs *outputs, cw_problem *problem);

@@ -18,7 +18,7 @@ static bool copy_entities(cw_pause *pause)
         cw_lp_create(job->plan.spec, &pause->all_on_one, 0, &cw_sequential, &(cw_tuning){0});
     if (!pause->copy)
         return CW_RAISE(&job->problem, CW_FAILED, "out of memory for a copy of the entities");
-    cw_shares_read(pause->copy, job->folder.path, c->checkpoint, c->master.lps, &job->problem);
+    cw_shares_read(pause->copy, job->folder.path, c->checkpoint, &job->problem);
     if (pause->copy->ctx.outside_error)
         cw_note_problem(&job->problem, CW_BAD_INPUT, "%s", pause->copy->ctx.outside_error);
     return !job->problem.text;

@@ -109,6 +109,9 @@ void cw_result_add_run(cw_result *result, const cw_coordinator *c)
     result->gvt_rounds = cw_coordinator_rounds(c);
     result->checkpoints = c->checkpoints;
     result->restarts = job->folder.run->restarts;
+    result->attempts = c->attempts;
+    result->reruns = c->reruns;
+    result->events_resumed = c->origin.events;
     if (done)
         add_statistics(result, c);
     add_speed(result, c);

@@ -1,6 +1,7 @@
 /* runtime/run.c: the entry points of cwarp_run.h. */
 #include "checkpoint/series.h"
-#include "runtime/drivers.h"
+#include "runtime/children.h"
+#include "runtime/recovery.h"
 #include "runtime/result.h"
 
 const char *cw_version(void)
@@ -30,12 +31,10 @@ static cw_result *drive(cw_job *job)
     const cw_options *options = job->options;
     cw_coordinator coordinator;
     cw_coordinator_init(&coordinator, job);
-    if (options->simulated)
-        cw_drive_simulated(&coordinator, options->network_seed, NULL);
-    else if (options->lps)
-        cw_drive_processes(&coordinator);
-    else
-        cw_drive_threads(&coordinator);
+    cw_launcher *launcher = options->lps && !options->simulated ? cw_children_launcher(job) : NULL;
+    cw_drive(&coordinator, launcher);
+    if (launcher)
+        launcher->close(launcher);
     tidy_folder(&coordinator);
     cw_result *result = cw_result_create(job, "");
     cw_result_add_run(result, &coordinator);

@@ -21,10 +21,28 @@ const cw_protocol *cw_protocol_named(const char *name)
     return NULL;
 }
 
+static bool save_in_folder(cw_worker *worker, uint64_t checkpoint, cw_stock stock,
+                           cw_problem *problem)
+{
+    cw_lp *lp = worker->lp;
+    if (checkpoint && !cw_share_write(lp, worker->plan->dir, checkpoint, &stock, problem))
+        return false;
+    cw_mail_write(&lp->outgoing, CW_SAVED, lp->id, CW_MASTER)->stock = stock;
+    return true;
+}
+
+static bool load_from_folder(cw_worker *worker, cw_problem *problem)
+{
+    return cw_shares_read(worker->lp, worker->plan->dir, worker->plan->resume_checkpoint, problem);
+}
+
+static const cw_shelf folder_shelf = {save_in_folder, load_from_folder};
+
 bool cw_worker_init(cw_worker *worker, const cw_plan *plan, uint32_t id, cw_problem *problem)
 {
     *worker = (cw_worker){
         .plan = plan,
+        .shelf = &folder_shelf,
         .lp = cw_lp_create(plan->spec, &plan->placement, id, plan->protocol, &plan->tuning),
         .most_pending = cw_physical_memory() / 2 / sizeof(cw_envelope)};
     if (!worker->lp)
@@ -43,25 +61,20 @@ void cw_worker_destroy(cw_worker *worker)
 
 static void begin(cw_worker *worker)
 {
-    const cw_plan *plan = worker->plan;
     cw_problem problem = {0};
     worker->begun = true;
-    if (!plan->resume_checkpoint)
+    if (!worker->plan->resume_checkpoint)
         cw_lp_start(worker->lp);
-    else if (!cw_shares_read(worker->lp, plan->dir, plan->resume_checkpoint, plan->resume_shares,
-                             &problem))
+    else if (!worker->shelf->load(worker, &problem))
         cw_lp_fault(worker->lp, problem.status == CW_BAD_INPUT, problem.text);
 }
 
 static void save(cw_worker *worker, uint64_t checkpoint)
 {
-    cw_lp *lp = worker->lp;
     cw_problem problem = {0};
-    cw_stock stock = cw_lp_take_stock(lp);
-    if (!checkpoint || cw_share_write(lp, worker->plan->dir, checkpoint, &stock, &problem))
-        cw_mail_write(&lp->outgoing, CW_SAVED, lp->id, CW_MASTER)->stock = stock;
-    else
-        cw_lp_fault(lp, false, problem.text);
+    const cw_shelf *shelf = checkpoint ? worker->shelf : &folder_shelf; /* it may be only a count */
+    if (!shelf->save(worker, checkpoint, cw_lp_take_stock(worker->lp), &problem))
+        cw_lp_fault(worker->lp, false, problem.text);
 }
 
 cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)

@@ -6,6 +6,16 @@
 #include "core/lp.h"
 #include "core/problem.h"
 
+struct cw_worker;
+
+/* Where an LP keeps its shares of checkpoints. */
+typedef struct cw_shelf {
+    /* It also sees to it that the coordinator gets a CW_SAVED. */
+    bool (*save)(struct cw_worker *worker, uint64_t checkpoint, cw_stock stock,
+                 cw_problem *problem);
+    bool (*load)(struct cw_worker *worker, cw_problem *problem);
+} cw_shelf;
+
 /* What all the workers of a run have in common. */
 typedef struct cw_plan {
     const cw_spec *spec;
@@ -15,12 +25,13 @@ typedef struct cw_plan {
     const char *dir; /* or NULL */
     bool state_stack_on_disk;
     uint64_t resume_checkpoint; /* 0 to call `start` instead */
-    uint32_t resume_shares;
+    double patience;            /* seconds of silence after which a process counts as lost */
 } cw_plan;
 
 typedef struct cw_worker {
     const cw_plan *plan;
     cw_lp *lp;
+    const cw_shelf *shelf; /* at first, the folder `dir` */
     bool begun;
     size_t most_pending;
 } cw_worker;

@@ -1,75 +1,85 @@
-/* transport/node.c: PUSH and PULL sockets. */
+/* transport/node.c: PUSH and PULL sockets under the channels. */
 #include "transport/node.h"
 
+#include "platform/linux.h"
 #include "proto/frame_codec.h"
 
 #include <errno.h>
 
-static bool set(void *socket, int option, int value)
+/* A node's probes then cost about the same, however many peers it has. */
+#define PROBE_SECONDS_PER_LP 0.02
+#define LEAST_PROBE_SECONDS 0.1
+
+static cw_contact *contact_for(const cw_node *node, uint32_t peer)
 {
-    return zmq_setsockopt(socket, option, &value, sizeof value) == 0;
+    return &node->contacts[peer == CW_MASTER ? node->lps : peer];
 }
 
-/* ZeroMQ's own bound counts frames, and at it LPs could block each other for good. */
-static void *open_socket(cw_node *node, int type)
+static void carry(void *context, const cw_outgoing *frame)
 {
-    void *socket = zmq_socket(node->context, type);
-    if (socket) {
-        set(socket, ZMQ_LINGER, 0);
-        set(socket, type == ZMQ_PUSH ? ZMQ_SNDHWM : ZMQ_RCVHWM, 0);
-        set(socket, ZMQ_RECONNECT_IVL, 10);
-    }
-    return socket;
-}
-
-static cw_link_state *link_to(const cw_node *node, uint32_t peer)
-{
-    return &node->links[peer == CW_MASTER ? node->lps : peer];
+    cw_contact *to = context;
+    cw_node *node = to->node;
+    bool connected = to->socket || ((to->socket = cw_socket_open(node->context, ZMQ_PUSH)) &&
+                                    cw_socket_connect(to->socket, to->endpoint, &node->keys,
+                                                      node->keys.public_key));
+    if (!(connected && cw_socket_send(to->socket, frame)) && errno != ETERM)
+        cw_note_problem(&node->problem, CW_FAILED, "can't send to %s: %s", to->endpoint,
+                        zmq_strerror(errno));
 }
 
 bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *keys,
-                  cw_problem *problem)
+                  cw_listening listening, cw_node_owner owner, cw_problem *problem)
 {
     *node = (cw_node){.self = self,
                       .lps = lps,
                       .keys = *keys,
+                      .owner = owner,
                       .context = zmq_ctx_new(),
-                      .links = cw_zeroed((size_t)lps + 1, sizeof(cw_link_state))};
+                      .kept_at = cw_clock(),
+                      .lock = PTHREAD_MUTEX_INITIALIZER,
+                      .contacts = cw_zeroed((size_t)lps + 1, sizeof(cw_contact))};
+    double probe = fmin(fmax(lps * PROBE_SECONDS_PER_LP, LEAST_PROBE_SECONDS), owner.patience / 4);
+    for (cw_contact *contact = node->contacts; contact <= node->contacts + lps; contact++) {
+        contact->node = node;
+        cw_channel_init(&contact->channel, self, probe, carry, contact);
+    }
     const int64_t largest = CW_MAX_FRAME;
-    size_t size = sizeof node->address;
-    bool opened = node->context && zmq_ctx_set(node->context, ZMQ_MAX_SOCKETS, (int)lps + 8) == 0 &&
-                  (node->doorman = cw_doorman_create(node->context)) &&
-                  (node->incoming = open_socket(node, ZMQ_PULL)) &&
-                  zmq_setsockopt(node->incoming, ZMQ_MAXMSGSIZE, &largest, sizeof largest) == 0 &&
-                  set(node->incoming, ZMQ_BACKLOG, 2 * CW_MAX_LPS) &&
-                  cw_keys_serve(keys, node->incoming) &&
-                  zmq_bind(node->incoming, "tcp://127.0.0.1:*") == 0 &&
-                  zmq_getsockopt(node->incoming, ZMQ_LAST_ENDPOINT, node->address, &size) == 0;
-    return opened ||
-           CW_RAISE(problem, CW_FAILED, "can't listen on loopback: %s", zmq_strerror(errno));
+    if (!node->context || zmq_ctx_set(node->context, ZMQ_MAX_SOCKETS, (int)lps + 8) != 0 ||
+        !(node->incoming = cw_socket_open(node->context, ZMQ_PULL)) ||
+        zmq_setsockopt(node->incoming, ZMQ_MAXMSGSIZE, &largest, sizeof largest) != 0)
+        return CW_RAISE(problem, CW_FAILED, "can't open a socket: %s", zmq_strerror(errno));
+    if (!cw_door_open(&node->door, node->context, node->incoming, keys, listening, problem))
+        return false;
+    cw_door_allow(&node->door, keys->public_key);
+    return true;
 }
 
 void cw_node_close(cw_node *node)
 {
-    for (uint32_t i = 0; node->links && i <= node->lps; i++) {
-        if (node->links[i].socket)
-            zmq_close(node->links[i].socket);
-        free(node->links[i].address);
+    if (node->context)
+        cw_node_interrupt(node); /* or ZeroMQ might wait to tell the closed door of an event */
+    for (uint32_t i = 0; node->contacts && i <= node->lps; i++) {
+        if (node->contacts[i].socket)
+            zmq_close(node->contacts[i].socket);
+        cw_channel_destroy(&node->contacts[i].channel);
+        free(node->contacts[i].endpoint);
     }
-    if (node->incoming)
+    if (node->incoming) {
+        zmq_socket_monitor(node->incoming, NULL, 0);
         zmq_close(node->incoming);
-    if (node->doorman)
-        zmq_close(node->doorman);
+    }
+    cw_door_close(&node->door);
     while (node->context && zmq_ctx_term(node->context) != 0 && errno == EINTR)
         continue;
-    free(node->links);
+    free(node->contacts);
+    free(node->report);
+    cw_problem_clear(&node->problem);
     *node = (cw_node){0};
 }
 
-void cw_node_meet(cw_node *node, char *const *addresses)
+void cw_node_meet(cw_node *node, uint32_t peer, const char *address, uint16_t port)
 {
-    for (uint32_t i = 0; i <= node->lps; i++)
-        node->links[i].address = cw_text("%s", addresses[i]);
+    contact_for(node, peer)->endpoint = cw_endpoint(address, port);
 }
 
 void cw_node_interrupt(cw_node *node)
@@ -77,48 +87,13 @@ void cw_node_interrupt(cw_node *node)
     zmq_ctx_shutdown(node->context);
 }
 
-static bool send_on(cw_node *node, cw_link_state *link, const cw_bytes *frame, bool more)
-{
-    if (!link->socket && !((link->socket = open_socket(node, ZMQ_PUSH)) &&
-                           cw_keys_present(&node->keys, link->socket) &&
-                           zmq_connect(link->socket, link->address) == 0))
-        return false;
-    while (zmq_send(link->socket, frame->at, frame->count,
-                    ZMQ_DONTWAIT | (more ? ZMQ_SNDMORE : 0)) < 0)
-        if (errno != EINTR)
-            return false;
-    return true;
-}
-
 bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, bool more, cw_problem *problem)
 {
-    cw_link_state *link = link_to(node, to);
-    cw_frame_number(&frame, ++link->sent);
-    bool sent =
-        send_on(node, link, &frame, more) || errno == ETERM ||
-        CW_RAISE(problem, CW_FAILED, "can't send to %s: %s", link->address, zmq_strerror(errno));
-    free(frame.at);
+    pthread_mutex_lock(&node->lock);
+    cw_channel_send(&contact_for(node, to)->channel, frame, more);
+    bool sent = !node->problem.text || CW_RAISE(problem, CW_FAILED, "%s", node->problem.text);
+    pthread_mutex_unlock(&node->lock);
     return sent;
-}
-
-bool cw_node_wait(cw_node *node, zmq_pollitem_t *items, size_t count, long milliseconds)
-{
-    items[0] = (zmq_pollitem_t){.socket = node->incoming, .events = ZMQ_POLLIN};
-    items[1] = (zmq_pollitem_t){.socket = node->doorman, .events = ZMQ_POLLIN};
-    for (size_t i = 0; i < count; i++)
-        items[i].revents = 0;
-    if (zmq_poll(items, (int)count, milliseconds) < 0)
-        return errno == EINTR;
-    if (items[1].revents)
-        cw_doorman_answer(node->doorman, &node->keys);
-    return true;
-}
-
-void cw_node_keep_door(cw_node *node)
-{
-    zmq_pollitem_t item = {.socket = node->doorman, .events = ZMQ_POLLIN};
-    while (zmq_poll(&item, 1, -1) >= 0 || errno == EINTR)
-        cw_doorman_answer(node->doorman, &node->keys);
 }
 
 bool cw_node_receive(cw_node *node, zmq_msg_t *frame, bool wait)
@@ -132,23 +107,72 @@ bool cw_node_receive(cw_node *node, zmq_msg_t *frame, bool wait)
     return false;
 }
 
+static cw_message *decode(cw_node *node, const char *data, size_t size, const char **objection)
+{
+    uint32_t from = size < CW_CHANNEL_HEADER ? node->self : cw_channel_sender(data);
+    if (from == node->self || (from >= node->lps && from != CW_MASTER)) {
+        *objection = "a wrong address";
+        return NULL;
+    }
+    if (!cw_channel_accept(&contact_for(node, from)->channel, data))
+        return NULL;
+    cw_message *message =
+        cw_frame_decode(data + CW_CHANNEL_HEADER, size - CW_CHANNEL_HEADER, objection);
+    if (!message || (message->from == from && message->to == node->self))
+        return message;
+    *objection = "a wrong address";
+    cw_message_free(message);
+    return NULL;
+}
+
 cw_message *cw_node_decode(cw_node *node, zmq_msg_t *frame, cw_problem *problem)
 {
-    uint64_t sequence = 0;
     const char *objection = NULL;
-    cw_message *message =
-        cw_frame_decode(zmq_msg_data(frame), zmq_msg_size(frame), &sequence, &objection);
+    cw_message *message = decode(node, zmq_msg_data(frame), zmq_msg_size(frame), &objection);
     zmq_msg_close(frame);
-    if (message) {
-        if (message->to != node->self || message->from == node->self ||
-            (message->from >= node->lps && message->from != CW_MASTER))
-            objection = "a wrong address";
-        else if (sequence != ++link_to(node, message->from)->received)
-            objection = "a number out of turn, so a frame was lost or repeated";
-        else
-            return message;
-        cw_message_free(message);
-    }
-    cw_note_problem(problem, CW_FAILED, "received a malformed frame: %s", objection);
-    return NULL;
+    if (objection)
+        cw_note_problem(problem, CW_FAILED, "received a malformed frame: %s", objection);
+    return message;
+}
+
+double cw_seconds_awake(double *then)
+{
+    double before = *then;
+    *then = cw_clock();
+    return fmin(*then - before, 1);
+}
+
+static void keep_channel(cw_node *node, uint32_t peer, double seconds)
+{
+    cw_contact *contact = contact_for(node, peer);
+    pthread_mutex_lock(&node->lock);
+    cw_channel_tick(&contact->channel, seconds);
+    bool overdue = contact->channel.overdue > node->owner.patience;
+    pthread_mutex_unlock(&node->lock);
+    if (overdue && !contact->given_up)
+        node->owner.unreachable(node->owner.context, peer);
+    contact->given_up = overdue;
+}
+
+void cw_node_keep(cw_node *node)
+{
+    cw_door_attend(&node->door);
+    if (cw_clock() < node->kept_at + CW_KEEP_SECONDS)
+        return;
+    double seconds = cw_seconds_awake(&node->kept_at);
+    for (uint32_t peer = 0; peer <= node->lps; peer++)
+        keep_channel(node, peer < node->lps ? peer : CW_MASTER, seconds);
+    if (node->report)
+        node->owner.warn(node->owner.context, node->report);
+    free(node->report);
+    node->report = cw_door_report(&node->door);
+}
+
+void cw_node_keep_until_interrupted(cw_node *node)
+{
+    zmq_pollitem_t items[CW_DOOR_POLL_ITEMS];
+    cw_door_poll_items(&node->door, items);
+    while (zmq_poll(items, CW_DOOR_POLL_ITEMS, (long)(CW_KEEP_SECONDS * 1000) + 1) >= 0 ||
+           errno == EINTR)
+        cw_node_keep(node);
 }

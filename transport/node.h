@@ -1,54 +1,75 @@
 /* transport/node.h: one process's place on the network: a socket that everyone sends to, and a
- * socket to each process that it has sent to, over TCP on loopback.
+ * channel to each process, over TCP.
  *
- * Invariant: the frames of each link are numbered, and one is accepted only in its turn. So a
- * message is never lost, repeated or reordered without the run being told.
+ * Invariant: a message is never lost, repeated or reordered, whatever happens to connections. If
+ * one can't be delivered, the owner is told.
  *
- * One thread may send, a second receive, a third decode and a fourth keep the door. */
+ * One thread may send, a second receive, a third decode and a fourth keep the node. */
 #ifndef CW_TRANSPORT_NODE_H
 #define CW_TRANSPORT_NODE_H
 
 #include "core/message.h"
-#include "transport/keys.h"
+#include "transport/door.h"
 
-#include <zmq.h>
+#include <pthread.h>
 
-typedef struct cw_link_state {
-    char *address;
+/* Who hears of trouble on the network, from the thread that keeps the node. */
+typedef struct cw_node_owner {
+    void *context;
+    void (*warn)(void *context, const char *text);
+    void (*unreachable)(void *context, uint32_t peer); /* for `patience` seconds; said once */
+    double patience;
+} cw_node_owner;
+
+typedef struct cw_contact {
+    struct cw_node *node;
+    char *endpoint;
     void *socket; /* NULL until the first frame */
-    uint64_t sent, received;
-} cw_link_state;
+    cw_channel channel;
+    bool given_up;
+} cw_contact;
 
 typedef struct cw_node {
     uint32_t self, lps;
     cw_keys keys;
-    void *context, *incoming, *doorman;
-    char address[64];
-    cw_link_state *links; /* by LP, and then the master */
+    cw_node_owner owner;
+    void *context, *incoming;
+    cw_door door;
+    double kept_at;
+    char *report;         /* of strangers, held for a moment in case they were dying peers */
+    pthread_mutex_t lock; /* for sending */
+    cw_contact *contacts; /* by LP, and then the master */
+    cw_problem problem;   /* of the first frame that could not be sent */
 } cw_node;
 
-/* Call cw_node_close even if this fails. */
+/* Call cw_node_close even if this fails. Its port is then in `door`. */
 bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *keys,
-                  cw_problem *problem);
+                  cw_listening listening, cw_node_owner owner, cw_problem *problem);
+/* The node may be all zeroes. */
 void cw_node_close(cw_node *node);
-/* Takes lps + 1 addresses, the master's last. */
-void cw_node_meet(cw_node *node, char *const *addresses);
+/* Before anything is sent to `peer`. */
+void cw_node_meet(cw_node *node, uint32_t peer, const char *address, uint16_t port);
 /* Ends every wait on the node. */
 void cw_node_interrupt(cw_node *node);
 
-/* Numbers the frame, sends it and frees it. It never blocks. With `more`, the frame waits for
- * the next to the same process: together they cost hardly more than one. */
+/* Takes the frame over. It never blocks. With `more`, the frame waits for the next to the same
+ * process: together they cost hardly more than one. */
 bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, bool more, cw_problem *problem);
-
-enum { CW_NODE_POLL_ITEMS = 2 };
-/* Waits for a frame, for one of the caller's own items, or for a time; -1 is for ever. The first
- * CW_NODE_POLL_ITEMS of `items` are the node's to fill in. */
-bool cw_node_wait(cw_node *node, zmq_pollitem_t *items, size_t count, long milliseconds);
-/* Instead of that, on a thread of its own: admits and refuses connections until interrupted. */
-void cw_node_keep_door(cw_node *node);
 /* Initialises `frame` with the next one. False if there is none, or with `wait` if interrupted. */
 bool cw_node_receive(cw_node *node, zmq_msg_t *frame, bool wait);
-/* Closes the frame. Returns its message, or NULL if it is malformed or out of turn. */
+/* Closes the frame. Returns its message. NULL if it has none that is due, or, with a problem, if it
+ * is malformed. */
 cw_message *cw_node_decode(cw_node *node, zmq_msg_t *frame, cw_problem *problem);
+
+/* Attends to the door and the channels. Call it when the door is readable, and at least this often.
+ */
+void cw_node_keep(cw_node *node);
+#define CW_KEEP_SECONDS 0.05
+/* Does that, on a thread of its own, until interrupted. */
+void cw_node_keep_until_interrupted(cw_node *node);
+
+/* The seconds since `*then`, which it sets to now. A longer gap than a second counts as one: the
+ * caller was stopped or busy, and can't say that anyone else was silent. */
+double cw_seconds_awake(double *then);
 
 #endif

@@ -29,7 +29,7 @@ static void pack(cw_items *parcels, cw_message *message)
 
 static void doorman(void *argument)
 {
-    cw_node_keep_door(argument);
+    cw_node_keep_until_interrupted(argument);
 }
 
 static void cs2ib(void *argument)

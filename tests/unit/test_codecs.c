@@ -154,13 +154,11 @@ static void check_round_trip(cw_message *sent)
 {
     cw_bytes frame = cw_frame_encode(sent);
     CU_ASSERT(frame.count <= CW_MAX_FRAME);
-    cw_frame_number(&frame, UINT64_C(0x0102030405060708));
-    uint64_t sequence = 0;
+
     const char *objection = NULL;
-    cw_message *got = cw_frame_decode(frame.at, frame.count, &sequence, &objection);
+    cw_message *got = cw_frame_decode(frame.at, frame.count, &objection);
     CU_ASSERT_FATAL(got != NULL);
-    CU_ASSERT(sequence == UINT64_C(0x0102030405060708) && got->from == sent->from &&
-              got->to == sent->to);
+    CU_ASSERT(got->from == sent->from && got->to == sent->to);
     CU_ASSERT(got->kind == sent->kind && same_body(sent, got));
     cw_message_free(got);
     cw_message_free(sent);
@@ -190,9 +188,9 @@ static bool is_refused(const void *data, size_t size)
 {
     void *exact = cw_allocate(size);
     cw_copy(exact, data, size);
-    uint64_t sequence;
+
     const char *objection = NULL;
-    cw_message *message = cw_frame_decode(exact, size, &sequence, &objection);
+    cw_message *message = cw_frame_decode(exact, size, &objection);
     bool refused = !message;
     free(exact);
     CU_ASSERT_EQUAL(refused, objection != NULL);

@@ -1,0 +1,19 @@
+/* runtime/recovery.h: a run as a series of attempts. After a setback all LPs are started afresh
+ * from the last checkpoint, on whatever hosts are left.
+ *
+ * A crash may be speculation's doing, since a handler can be shown a state that no true run has. So
+ * the next attempt is sequential, until it has passed that point and written a checkpoint.
+ *
+ * Invariant: the attempts are finite. A crash in a sequential attempt ends the run, and so does a
+ * row of setbacks in which GVT gets no further. */
+#ifndef CW_RUNTIME_RECOVERY_H
+#define CW_RUNTIME_RECOVERY_H
+
+#include "runtime/coordinator.h"
+#include "runtime/launcher.h"
+
+/* Returns when the run is done or the job has a problem. Without a launcher, the LPs are in this
+ * process. */
+void cw_drive(cw_coordinator *c, cw_launcher *launcher);
+
+#endif

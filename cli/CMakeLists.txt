@@ -1,7 +1,7 @@
 # The cwarp command. It sees the public headers only.
 pkg_check_modules(CWARP_CLI_DEPS REQUIRED IMPORTED_TARGET jansson libxxhash)
 
-file(GLOB cli_sources CONFIGURE_DEPENDS *.c)
+file(GLOB cli_sources CONFIGURE_DEPENDS *.c */*.c)
 add_executable(cwarp_cli ${cli_sources})
 target_link_libraries(cwarp_cli PRIVATE cwarp PkgConfig::CWARP_CLI_DEPS m ${CMAKE_DL_LIBS})
 set_target_properties(cwarp_cli PROPERTIES OUTPUT_NAME cwarp INSTALL_RPATH "$ORIGIN/../lib"

@@ -12,6 +12,8 @@
 
 enum { MOST_STEPS = 2000000000, MOST_SAVE_EVERY = 65535 }; /* as the library allows */
 
+enum { MOST_REPLICATIONS = 1000000 };
+
 /* ---- Setters. Each returns NULL, or what it needed instead of `value`. ---- */
 
 static const char *set_whole(uint64_t *target, const char *value, uint64_t least, uint64_t most)
@@ -123,6 +125,42 @@ static const char *set_ports(request *asked, const char *value)
     return valid ? NULL : "a range of ports, like 40000-40099";
 }
 
+static const char *set_hosts(request *asked, const char *value)
+{
+    asked->lan.hosts_file = value;
+    return NULL;
+}
+
+static const char *set_rsh(request *asked, const char *value)
+{
+    asked->lan.rsh = value;
+    return NULL;
+}
+
+static const char *set_replications(request *asked, const char *value)
+{
+    return set_count(&asked->sweep.replications, value, MOST_REPLICATIONS);
+}
+
+static const char *set_jobs(request *asked, const char *value)
+{
+    return set_count(&asked->sweep.jobs, value, CW_MAX_LPS);
+}
+
+static const char *set_confidence(request *asked, const char *value)
+{
+    double *percent = &asked->sweep.confidence;
+    return parse_real(value, percent) && *percent >= 50 && *percent <= 99.99
+               ? NULL
+               : "a percentage from 50 to 99.99, like 95";
+}
+
+static const char *set_csv(request *asked, const char *value)
+{
+    asked->sweep.csv_file = value;
+    return NULL;
+}
+
 static const char *set_class_path(request *asked, const char *value)
 {
     words_add(&asked->java.class_path, value);
@@ -182,8 +220,10 @@ static const option_spec specs[] = {
     {"threads", "N", 0, PLACEMENT_OPTIONS, set_threads, "run on N LPs in this process"},
     {"simulated", "SEED", 0, PLACEMENT_OPTIONS, set_simulated,
      "with --lps: one thread, on a pretend network"},
-    {"ports", "FIRST-LAST", 0, PLACEMENT_OPTIONS, set_ports, "listen only on ports in this range"},
-    {"patience", "SECONDS", 0, PLACEMENT_OPTIONS, set_patience,
+    {"hosts", "FILE", 0, HOST_OPTIONS, set_hosts, "run on the machines that FILE lists"},
+    {"rsh", "COMMAND", 0, HOST_OPTIONS, set_rsh, "reach them with COMMAND instead of ssh"},
+    {"ports", "FIRST-LAST", 0, HOST_OPTIONS, set_ports, "listen only on ports in this range"},
+    {"patience", "SECONDS", 0, HOST_OPTIONS, set_patience,
      "silence after which an LP is lost (default 10)"},
     {"sync", "NAME", 0, PLACEMENT_OPTIONS, set_sync, "sequential, or timewarp (default with LPs)"},
     {"memory", "SIZE", 0, PLACEMENT_OPTIONS, set_memory,
@@ -200,6 +240,10 @@ static const option_spec specs[] = {
     {"model-class", "NAME", 0, CLASS_OPTIONS, set_model_class,
      "Java: the class to run, if there are several"},
     {"jvm", "OPTION", 0, JVM_OPTIONS, set_jvm, "Java: an option for every JVM, like -Xmx2g"},
+    {"replications", "N", 0, SWEEP_OPTIONS, set_replications, "seeds for each point of the grid"},
+    {"jobs", "N", 0, SWEEP_OPTIONS, set_jobs, "runs at a time (default: one for each core)"},
+    {"confidence", "PERCENT", 0, SWEEP_OPTIONS, set_confidence, "of the intervals (default 95)"},
+    {"csv", "FILE", 0, SWEEP_OPTIONS, set_csv, "also write the table to FILE as CSV"},
     {"summary", "FILE", 0, SUMMARY_OPTIONS, set_summary, "write the run's figures to FILE as JSON"},
     {"quiet", NULL, 'q', QUIET_OPTIONS, set_quiet, "report only warnings and errors"},
     {"help", NULL, 'h', HELP_OPTIONS, set_help, "show this help"},

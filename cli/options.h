@@ -2,7 +2,9 @@
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
+#include "lan.h"
 #include "pack.h"
+#include "sweep/sweep.h"
 #include "text.h"
 
 #include <cwarp_run.h>
@@ -18,8 +20,12 @@ typedef enum option_group {
     QUIET_OPTIONS = 1 << 6,
     HELP_OPTIONS = 1 << 7,
     CLASS_OPTIONS = 1 << 8, /* what goes into a Java model's jar */
-    JVM_OPTIONS = 1 << 9
+    JVM_OPTIONS = 1 << 9,
+    HOST_OPTIONS = 1 << 10, /* other machines, and how to reach them */
+    SWEEP_OPTIONS = 1 << 11
 } option_group;
+
+#define COMMON_OPTIONS (LIMIT_OPTIONS | JVM_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
 
 typedef struct verb verb;
 
@@ -31,6 +37,8 @@ typedef struct request {
     cw_options options;
     words params;
     java_request java;
+    lan_request lan;
+    sweep_request sweep;
     words to_repeat; /* the options that a resume must be given again, shell-quoted */
     const char *summary_file;
     bool quiet;

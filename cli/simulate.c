@@ -81,7 +81,8 @@ static const char *with_model_named(const cw_options *options, const char *messa
                   file + strlen(options->model_file));
 }
 
-static cw_status call_library(const request *asked, library_call *call, conclusion *conclude)
+static cw_status call_library(const request *asked, const model *found, library_call *call,
+                              conclusion *conclude)
 {
     const char *const lp_command[] = {own_executable(), SERVE_LP_VERB, NULL};
     cw_options options = asked->options;
@@ -93,6 +94,9 @@ static cw_status call_library(const request *asked, library_call *call, conclusi
     options.progress = asked->quiet ? NULL : on_progress;
     options.interrupted = on_poll;
 
+    cw_status prepared = lan_prepare(asked, found, &options);
+    if (prepared != CW_DONE)
+        return prepared;
     watch_for_crashes(asked);
     cw_result *result = call(&options);
     crash_unwatch();
@@ -115,7 +119,7 @@ static cw_status call_with_model(request *asked, library_call *call, conclusion 
         asked->options.model_file = found.file;
         asked->options.model_kind = found.kind;
         asked->options.model_source = found.source;
-        status = call_library(asked, call, conclude);
+        status = call_library(asked, &found, call, conclude);
     }
     model_close(&found);
     return status;
@@ -160,7 +164,7 @@ cw_status simulate_resume(request *asked)
     if (!summary_writable(asked))
         return CW_BAD_INPUT;
     signals_catch_interrupts();
-    return call_library(asked, cw_resume, conclude_run);
+    return call_library(asked, NULL, cw_resume, conclude_run);
 }
 
 static cw_status conclude_check(const request *asked, const cw_result *result)

@@ -7,8 +7,8 @@
 
 #include <string.h>
 
-#define COMMON_OPTIONS (LIMIT_OPTIONS | JVM_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
-#define RUNNING_OPTIONS (COMMON_OPTIONS | PLACEMENT_OPTIONS | CHECKPOINT_OPTIONS | SUMMARY_OPTIONS)
+#define RUNNING_OPTIONS                                                                            \
+    (COMMON_OPTIONS | PLACEMENT_OPTIONS | HOST_OPTIONS | CHECKPOINT_OPTIONS | SUMMARY_OPTIONS)
 
 static cw_status show_help(request *asked);
 static cw_status show_version(request *asked);
@@ -21,41 +21,51 @@ static const objection resume_objections[] = {
     {0},
 };
 
-static const verb verbs[] = {
-    {.name = "run",
-     .operand = "MODEL",
-     .purpose = "run a model",
-     .details = "Without --lps or --threads the run is sequential. The result is the same either\n"
-                "way. Ctrl-C checkpoints the run and prints the command that resumes it.\n",
-     .groups = RUNNING_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS | DIR_OPTIONS,
-     .repeated_groups = PLACEMENT_OPTIONS,
-     .act = simulate_run,
-     .describe = simulate_describe},
-    {.name = "resume",
-     .operand = "DIR",
-     .purpose = "continue a run from its last checkpoint",
-     .details = "The run keeps its model, parameters and seed, and unless they are given anew its\n"
-                "--end, --max-steps and --checkpoint-every. Any placement will do.\n",
-     .groups = RUNNING_OPTIONS,
-     /* A resume that fails early may not have recorded its new limits. */
-     .repeated_groups = PLACEMENT_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS | JVM_OPTIONS,
-     .objections = resume_objections,
-     .act = simulate_resume},
-    {.name = "check",
-     .operand = "MODEL",
-     .purpose = "find what makes a model unsafe to roll back or move",
-     .details = "The exit status is 1 if there are findings, and 0 if the model is sound.\n",
-     .groups = COMMON_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS,
-     .act = simulate_check,
-     .describe = simulate_describe},
-    {.name = "help",
-     .operand = "COMMAND",
-     .operand_optional = true,
-     .purpose = "show a command's options",
-     .groups = HELP_OPTIONS,
-     .act = show_help},
-    {.name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version},
-};
+static const verb run_verb = {
+    .name = "run",
+    .operand = "MODEL",
+    .purpose = "run a model",
+    .details = "Without --lps or --threads the run is sequential. The result is the same either\n"
+               "way. Ctrl-C checkpoints the run and prints the command that resumes it.\n",
+    .groups = RUNNING_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS | DIR_OPTIONS,
+    .repeated_groups = PLACEMENT_OPTIONS | HOST_OPTIONS,
+    .act = simulate_run,
+    .describe = simulate_describe};
+
+static const verb resume_verb = {
+    .name = "resume",
+    .operand = "DIR",
+    .purpose = "continue a run from its last checkpoint",
+    .details = "The run keeps its model, parameters and seed, and unless they are given anew its\n"
+               "--end, --max-steps and --checkpoint-every. Any placement will do.\n",
+    .groups = RUNNING_OPTIONS,
+    /* A resume that fails early may not have recorded its new limits. */
+    .repeated_groups =
+        PLACEMENT_OPTIONS | HOST_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS | JVM_OPTIONS,
+    .objections = resume_objections,
+    .act = simulate_resume};
+
+static const verb check_verb = {
+    .name = "check",
+    .operand = "MODEL",
+    .purpose = "find what makes a model unsafe to roll back or move",
+    .details = "The exit status is 1 if there are findings, and 0 if the model is sound.\n",
+    .groups = COMMON_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS,
+    .act = simulate_check,
+    .describe = simulate_describe};
+
+static const verb help_verb = {.name = "help",
+                               .operand = "COMMAND",
+                               .operand_optional = true,
+                               .purpose = "show a command's options",
+                               .groups = HELP_OPTIONS,
+                               .act = show_help};
+
+static const verb version_verb = {
+    .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
+
+static const verb *const verbs[] = {&run_verb,   &resume_verb, &check_verb,
+                                    &sweep_verb, &help_verb,   &version_verb};
 
 static const struct {
     const char *alias, *name;
@@ -65,7 +75,7 @@ static const char *advice_for_unknown(const char *name)
 {
     words names = {0};
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        words_add(&names, verbs[i].name);
+        words_add(&names, verbs[i]->name);
     for (size_t i = 0; i < COUNT_OF(aliases); i++)
         if (starts_with(aliases[i].alias, "--"))
             words_add(&names, aliases[i].alias);
@@ -83,8 +93,8 @@ const verb *verb_named(const char *name)
         if (strcmp(aliases[i].alias, name) == 0)
             name = aliases[i].name;
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        if (strcmp(verbs[i].name, name) == 0)
-            return &verbs[i];
+        if (strcmp(verbs[i]->name, name) == 0)
+            return verbs[i];
     complain("unknown command '%s'; %s", name, advice_for_unknown(name));
     return NULL;
 }
@@ -96,8 +106,8 @@ const char *verb_objection(const verb *asked, option_group group)
             return format(": %s", known->reason);
     words takers = {0};
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        if (verbs[i].groups & group)
-            words_add(&takers, verbs[i].name);
+        if (verbs[i]->groups & group)
+            words_add(&takers, verbs[i]->name);
     return format("; it is an option of: %s", words_joined(&takers, ", "));
 }
 
@@ -112,7 +122,7 @@ const char *verbs_overview(void)
 {
     const char *list = "";
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        list = format("%s  %-16s %s\n", list, synopsis(&verbs[i]), verbs[i].purpose);
+        list = format("%s  %-16s %s\n", list, synopsis(verbs[i]), verbs[i]->purpose);
     return format("Usage: cwarp COMMAND [OPTION]...\n"
                   "Runs a discrete-event simulation on one core or many, with the same result.\n\n"
                   "Commands:\n%s\n%s\n"

@@ -20,7 +20,7 @@ foreach(schema IN LISTS schemas)
 endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.c platform/*.c proto/*.c transport/*.c checkpoint/*.c runtime/*.c
-     runtime/check/*.c)
+     runtime/*/*.c)
 add_library(cwarp_internal STATIC ${sources} ${codecs})
 target_include_directories(cwarp_internal PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(cwarp_internal SYSTEM PUBLIC ${generated})

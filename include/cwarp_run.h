@@ -62,6 +62,7 @@ typedef struct cw_options {
      * LP processes are forks of the caller. */
     const char *const *lp_command;
 
+    const struct cw_lan *lan; /* instead of lps: other machines; see cwarp_hosts.h */
     /* Seconds of silence after which an LP process counts as lost, and the run goes back to its
      * last checkpoint; 0: 10. */
     double patience;

@@ -54,6 +54,10 @@ static const char *objection_to(const cw_options *o)
 {
     if (o->lps && o->threads)
         return "give --lps or --threads, not both";
+    if (o->lan && (o->lps || o->threads))
+        return "--hosts says how many LPs there are, so it takes no --lps or --threads";
+    if (o->lan && !o->dir && !o->temporary_dir)
+        return "a run on hosts needs a folder";
     if (o->lps > CW_MAX_LPS || o->threads > CW_MAX_LPS)
         return "--lps and --threads go up to 1024";
     if (o->simulated && !o->lps)
@@ -93,9 +97,12 @@ static bool choose(cw_job *job)
     if (!check_choice("--sync", o->sync, cw_protocol_names, &job->problem) ||
         !check_choice("--state-stack", o->state_stack, stacks, &job->problem))
         return false;
-    uint32_t placed = o->lps + o->threads;
+    uint32_t placed = o->lan ? 1 : o->lps + o->threads; /* hosts are counted once they answer */
     uint32_t lps = plan->placement.lps = placed ? placed : 1;
     plan->protocol = o->sync ? cw_protocol_named(o->sync) : placed ? &cw_timewarp : &cw_sequential;
+    if (!plan->protocol->parallel && o->lan)
+        return CW_RAISE(&job->problem, CW_BAD_INPUT,
+                        "--sync sequential runs on one LP, so it can't have --hosts");
     if (!plan->protocol->parallel && lps > 1)
         return CW_RAISE(&job->problem, CW_BAD_INPUT,
                         "--sync sequential runs on one LP, so it can't have %s %u",

@@ -9,7 +9,7 @@ packages := scripts/install_packages.sh
 options := -DCWARP_WERROR=$(WERROR) $(CMAKE_ARGS)
 release := scripts/build.sh "$(BUILD)" -DCMAKE_BUILD_TYPE=Release $(options)
 
-.PHONY: all demo test soak sanitize bench lint format install clean
+.PHONY: all demo test lan-test soak sanitize bench lint format install clean
 .NOTPARALLEL:
 
 all:
@@ -27,6 +27,13 @@ test:
 	@$(packages) build java test
 	@$(release) -DCWARP_TESTS=ON -UCWARP_TEST_TIMEOUT
 	@scripts/test.sh "$(BUILD)"
+
+lan-test:
+	@test "$$(id -u)" = 0 || { echo "make lan-test needs root, for network namespaces." >&2; exit 1; }
+	@$(packages) build java test lan
+	@$(release) -DCWARP_TESTS=OFF
+	@CWARP="$$(realpath "$(BUILD)")/bin/cwarp" /usr/bin/python3 -B -m pytest -v -rfEs \
+		-p no:cacheprovider tests/lan
 
 soak:
 	@$(packages) build java test

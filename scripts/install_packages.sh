@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what this machine lacks for some purposes, or prints how to and fails.
 #
-#     scripts/install_packages.sh build|java|test|bench|lint|format...
+#     scripts/install_packages.sh build|java|test|lan|bench|lint|format...
 #
 # It looks for the tools and libraries themselves, so those that came another way count too.
 set -euo pipefail
@@ -51,6 +51,15 @@ find_missing() {
             need lmdb-utils command mdb_dump
             need junit5 file /usr/share/java/junit-platform-console-standalone.jar
             ;;
+        lan)
+            need openssh-server file /usr/sbin/sshd
+            need openssh-client command ssh
+            need iproute2 command ip
+            need nftables file /usr/sbin/nft
+            need iputils-ping command ping
+            need vde-switch command vde_switch
+            need vde-wirefilter command wirefilter
+            ;;
         bench)
             need python3 module json
             need gnuplot-nox command gnuplot
@@ -64,7 +73,7 @@ find_missing() {
             need clang-format command clang-format
             ;;
         *)
-            echo "$0: unknown purpose '$purpose'; use build, java, test, bench, lint or format" >&2
+            echo "$0: unknown purpose '$purpose'; the top of this script lists them" >&2
             exit 2
             ;;
         esac
@@ -82,6 +91,21 @@ may_sudo() {
     sudo -n true 2>/dev/null || { [[ -t 0 ]] && sudo -v; }
 }
 
+# Debian starts a daemon on installing it, and at every boot. The tests start their own.
+without_daemons() (
+    shopt -s nullglob
+    policy=/usr/sbin/policy-rc.d
+    if [[ ! -e $policy ]]; then
+        trap '"${as_root[@]}" rm -f "$policy"' EXIT
+        printf '#!/bin/sh\nexit 101\n' | "${as_root[@]}" install /dev/stdin "$policy"
+    fi
+    enabled=(/etc/systemd/system/*.wants/*)
+    "$@" || exit
+    for unit in /etc/systemd/system/*.wants/*; do
+        [[ " ${enabled[*]} " == *" $unit "* ]] || "${as_root[@]}" rm "$unit"
+    done
+)
+
 [[ $(uname -s) == Linux ]] || stop "cwarp runs on Linux only."
 find_missing "$@"
 ((${#missing[@]})) || exit 0
@@ -95,10 +119,13 @@ advice=("Run this as root, then try again:" "    apt-get update && apt-get ${ins
 apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120)
 
 echo "Missing packages: ${missing[*]}" >&2
+as_root=()
 if (($(id -u) != 0)); then
     may_sudo || stop "${advice[@]}"
-    apt=(sudo "${apt[@]}")
+    as_root=(sudo)
 fi
+apt=("${as_root[@]}" "${apt[@]}")
+[[ " $* " != *" lan "* ]] || apt=(without_daemons "${apt[@]}")
 # One unreachable source fails the update, yet the others may have all that is needed.
 "${apt[@]}" update || true
 "${apt[@]}" "${install[@]}" || stop "The packages could not be installed." "${advice[@]}"

@@ -139,8 +139,10 @@ static json_t *summary_of(const cw_result *result)
     put(summary, "anti_messages", whole(result->anti_messages));
     put(summary, "states_saved", whole(result->states_saved));
     put(summary, "gvt_rounds", whole(result->gvt_rounds));
+    put(summary, "gvt_messages", whole(result->gvt_messages));
     put(summary, "checkpoints", whole(result->checkpoints));
     put(summary, "restarts", whole(result->restarts));
+    put(summary, "reruns", whole(result->reruns));
     put(summary, "events_sent", whole(result->events_sent));
     put(summary, "events_crossing", whole(result->events_crossing));
     put(summary, "least_crossing_delay", real_or_null(result->least_crossing_delay));

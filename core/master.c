@@ -28,6 +28,7 @@ static void ask(cw_master *master, uint32_t lp, cw_mail *out)
 {
     master->members[lp].turn = CW_ASKED;
     master->awaited++;
+    master->messages++;
     cw_mail_write(out, CW_GVT_START, CW_MASTER, lp)->start =
         (cw_gvt_start){master->round, master->freezing};
 }
@@ -66,6 +67,7 @@ static void take_report(cw_master *master, uint32_t from, const cw_report *repor
 bool cw_master_read(cw_master *master, cw_message *message, cw_mail *out)
 {
     cw_member *member = &master->members[message->from];
+    master->messages += message->kind != CW_EFFECTS;
     if (message->kind == CW_GVT_WANTED && member->turn != CW_ASKED) {
         master->wanted = member->roused = true;
         master->idle_rounds = 0;
@@ -124,6 +126,7 @@ static void broadcast(cw_master *master, const cw_report *all, cw_stamp ceiling,
         if (member->turn == CW_LEFT_OUT && !is_news)
             continue;
         member->turn = CW_LEFT_OUT;
+        master->messages++;
         cw_broadcast *told = &cw_mail_write(out, CW_GVT_BROADCAST, CW_MASTER, lp)->broadcast;
         *told = master->known;
         if (!favoured && !cw_before(all->pending, master->reports[lp].pending)) {

@@ -26,6 +26,7 @@ typedef struct cw_master {
     bool cut_wanted;
 
     uint64_t round;
+    uint64_t messages;    /* of all rounds, sent and read */
     uint32_t awaited;     /* reports; 0 between rounds */
     bool freezing;        /* this round will name a cut */
     bool wanted;          /* another round */

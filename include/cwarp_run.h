@@ -172,6 +172,7 @@ typedef struct cw_result {
     uint64_t events_crossing;    /* those of them for another LP */
     double least_crossing_delay; /* INFINITY if none crossed */
     uint64_t memory_stalls;      /* times that an LP waited because `memory` was used up */
+    uint64_t gvt_messages;       /* to and from the coordinator */
     unsigned cores;              /* that the run may use */
 } cw_result;
 

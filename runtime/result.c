@@ -80,6 +80,7 @@ static void add_speed(cw_result *result, const cw_coordinator *c)
     result->events_sent = cw_master_total(master, CW_SENT);
     result->events_crossing = cw_master_total(master, CW_CROSSING);
     result->memory_stalls = cw_master_total(master, CW_MEMORY_STALLS);
+    result->gvt_messages = master->messages;
     result->cores = cw_usable_cores();
 }
 

@@ -42,8 +42,9 @@ SHOP = r"""
 """
 
 KEYS = """status message ending model dir seed entities time events fingerprint seconds sync lps
-cores rollbacks events_rolled_back events_coasted anti_messages states_saved gvt_rounds checkpoints
-restarts events_sent events_crossing least_crossing_delay memory_stalls statistics per_lp""".split()
+cores rollbacks events_rolled_back events_coasted anti_messages states_saved gvt_rounds
+gvt_messages checkpoints restarts reruns events_sent events_crossing least_crossing_delay
+memory_stalls statistics per_lp""".split()
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +65,7 @@ def test_both_summaries_agree(cwarp, placement):
     assert sum(lp["events"] for lp in summary["per_lp"]) == summary["events"] > 5000
     assert sum(lp["entities"] for lp in summary["per_lp"]) == 64
     assert re.fullmatch("[0-9a-f]{16}", summary["fingerprint"])
+    assert summary["gvt_messages"] >= 3 * summary["gvt_rounds"]  # start, report and broadcast
 
     assert f"fingerprint  {summary['fingerprint']}\n" in run.stderr
     assert re.search(rf"events +{summary['events']:,} in [\d.]+ s \(.* events/s\)", run.stderr)

@@ -5,3 +5,8 @@ target_link_libraries(cwarp-heap-loop PRIVATE m)
 # run.py has the command compile this model. Here it only meets the project's warnings and linters.
 add_library(awkward_model OBJECT awkward.c)
 target_include_directories(awkward_model PRIVATE ${PROJECT_SOURCE_DIR}/include)
+
+add_library(no_curve MODULE no_curve.c)
+target_include_directories(no_curve SYSTEM PRIVATE ${CWARP_DEPS_INCLUDE_DIRS})
+target_link_libraries(no_curve PRIVATE ${CMAKE_DL_LIBS})
+set_target_properties(no_curve PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -38,6 +38,7 @@ class Contender:
     name: str
     model: Path | None = None  # None for a bare loop or a peer
     options: tuple[str, ...] = ()  # of `cwarp run`
+    prefix: tuple[str, ...] = ()  # a command that runs it
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Run:
     seconds: float
     rolled_back: int | None  # events; None if it isn't cwarp
     usage: Usage
+    counts: dict[str, int] = dataclasses.field(default_factory=dict)  # from cwarp's summary
 
     @property
     def rate(self) -> float:
@@ -118,7 +120,7 @@ class Runner:
         self.fingerprints: dict[tuple[Path, Workload, float], str] = {}
         self.events: dict[tuple[Workload, float], int] = {}
 
-    def command_of(self, outsider: Contender, work: Workload) -> list[str]:
+    def outsider_command(self, outsider: Contender, work: Workload) -> list[str]:
         if isinstance(outsider, Peer):
             return shlex.split(dict(outsider.commands)[work.name])
         if outsider is HEAP_LOOP:
@@ -129,7 +131,7 @@ class Runner:
     def run_outsider(self, outsider: Contender, work: Workload, end: float) -> Run:
         end *= outsider.share if isinstance(outsider, Peer) else 1
         try:
-            usage = measure([*self.command_of(outsider, work),
+            usage = measure([*self.outsider_command(outsider, work),
                              str(work.entities), str(work.events_each), f"{end:g}"])
             counts = json.loads(usage.stdout.splitlines()[-1])
             run = Run(int(counts["events"]), float(counts["seconds"]), None, usage)
@@ -141,16 +143,21 @@ class Runner:
                           f"{expected:,.0f}, so it is not running the same PHOLD")
         return run
 
+    def command(self, ours: Contender, work: Workload) -> list[str]:
+        assert ours.model
+        return [*ours.prefix, str(self.bin / "cwarp"), "run", *work.arguments(ours.model),
+                *ours.options]
+
     def run(self, contender: Contender, work: Workload, end: float) -> Run:
         if contender.model is None:
             return self.run_outsider(contender, work, end)
-        usage = measure([str(self.bin / "cwarp"), "run", *work.arguments(contender.model),
-                         *(("--end", str(end)) if end < math.inf else ()),
-                         "--summary", str(self.summary_file), *contender.options])
+        usage = measure([*self.command(contender, work), "--summary", str(self.summary_file),
+                         *(("--end", str(end)) if end < math.inf else ())])
         summary = json.loads(self.summary_file.read_text(encoding="utf-8"))
         fingerprint, events = summary["fingerprint"], summary["events"]
         if self.fingerprints.setdefault((contender.model, work, end), fingerprint) != fingerprint:
             raise Failure(f"{work.name}, {contender.name}: the fingerprint is unlike the others'")
         if self.events.setdefault((work, end), events) != events:
             raise Failure(f"{work.name}, {contender.name}: C and Java differ in their events")
-        return Run(events, summary["seconds"], summary["events_rolled_back"], usage)
+        counts = {key: value for key, value in summary.items() if isinstance(value, int)}
+        return Run(events, summary["seconds"], summary["events_rolled_back"], usage, counts)

@@ -1,6 +1,7 @@
 """Runs one command, and measures its time and the memory of all its processes."""
 
 import dataclasses
+import os
 import shlex
 import subprocess
 import tempfile
@@ -22,6 +23,7 @@ class Usage:
     stdout: str
     wall_seconds: float
     peak_mib: float  # each process's peak resident set, summed; shared pages count in each
+    own_cpu_seconds: float  # of the first process alone
 
 
 def read_proc(path: Path) -> str:
@@ -32,18 +34,26 @@ def read_proc(path: Path) -> str:
         return ""
 
 
+def children_of(pid: int) -> list[int]:
+    try:
+        threads = list(Path(f"/proc/{pid}/task").iterdir())
+    except OSError:
+        return []
+    return [int(child) for thread in threads for child in read_proc(thread / "children").split()]
+
+
 def note_peaks(pid: int, peaks_kib: dict[int, int]) -> None:
     """Records the kernel's high-water mark for a process and its descendants."""
     for line in read_proc(Path(f"/proc/{pid}/status")).splitlines():
         if line.startswith("VmHWM:"):
             peaks_kib[pid] = int(line.split()[1])
-    try:
-        threads = list(Path(f"/proc/{pid}/task").iterdir())
-    except OSError:
-        return
-    for thread in threads:
-        for child in read_proc(thread / "children").split():
-            note_peaks(int(child), peaks_kib)
+    for child in children_of(pid):
+        note_peaks(child, peaks_kib)
+
+
+def own_cpu_seconds(pid: int) -> float:
+    fields = read_proc(Path(f"/proc/{pid}/stat")).rpartition(")")[2].split()
+    return sum(map(int, fields[11:13])) / os.sysconf("SC_CLK_TCK")  # utime and stime
 
 
 def measure(argv: Sequence[str]) -> Usage:
@@ -63,8 +73,10 @@ def measure(argv: Sequence[str]) -> Usage:
             watcher = threading.Thread(target=watch, args=(process, began))
             watcher.start()
             try:
-                status = process.wait()
+                os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
                 wall_seconds = time.perf_counter() - began
+                cpu_seconds = own_cpu_seconds(process.pid)
+                status = process.wait()
             finally:
                 ended.set()
                 watcher.join()
@@ -74,4 +86,4 @@ def measure(argv: Sequence[str]) -> Usage:
             raise Failure(f"{shlex.join(argv)} took over {LIMIT_SECONDS} s")
         if status != 0:
             raise Failure(f"{shlex.join(argv)} ended with status {status}:\n{err.read()}")
-        return Usage(out.read(), wall_seconds, sum(peaks_kib.values()) / 1024)
+        return Usage(out.read(), wall_seconds, sum(peaks_kib.values()) / 1024, cpu_seconds)

@@ -14,12 +14,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
+import network
 import races
+import resilience
 from contenders import (C_MODEL, HEAP_LOOP, JAVA_MODEL, LARGE, SEQUENTIAL, TRIVIAL, Contender, Peer,
-                        Run, Runner, Workload, read_peers)
+                        Run, Workload, read_peers)
 from measure import Failure, read_proc
 from plot import plot
 from races import Race
+from sheet import Sheet, print_row
 
 FLAT_GROWTH, FLAT_SLACK_MIB = 1.25, 4  # memory is flat if it grows by no more than both together
 MOST_MIB_ON_LARGE = 300
@@ -29,28 +32,12 @@ MOST_BYTES_EACH = 64
 MOST_COST_OF_TENFOLD = 1.5
 
 
-class Bench:
+class Bench(Sheet):
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
-        self.run = Runner(options.build, scratch).run
+        super().__init__(options, scratch)
         self.has_java = (options.build / "lib/cwarp.jar").is_file()
         self.peers = read_peers(options.peers) if options.peers else []
-        self.repeat: int = options.repeat
-        self.scale: float = options.scale
-        self.words: list[str] = options.only
-        self.verdicts: list[tuple[bool, str]] = []
         self.rates: dict[str, dict[Contender, float]] = {}  # for the plot
-        self.measured = False
-
-    def wanted(self, name: str) -> bool:
-        wanted = all(word in name for word in self.words)
-        self.measured |= wanted
-        return wanted
-
-    def lap(self, row: Contender, work: Workload, begin: float, end: float) -> Run:
-        if row.model:
-            self.run(row, work if work.model else TRIVIAL, 0)  # so that no figure has a compiler
-        whole = self.run(row, work, end)
-        return whole.beyond(self.run(row, work, begin)) if begin else whole
 
     def speed(self, race: Race) -> None:
         work = race.work
@@ -61,11 +48,8 @@ class Bench:
         begin = work.end * self.scale * race.warm_up if race.warm_up else 0
         print(f"\n{race.section.capitalize()}, {work.name}: medians of {self.repeat}")
         print_row("", "M events/s", "range", "x first", "rolled back", "peak MiB")
-        runs: dict[Contender, list[Run]] = {
-            row: [] for row in (race.baseline, *rows, *(target.rival for target in targets))}
-        for _ in range(self.repeat):
-            for row in runs:
-                runs[row].append(self.lap(row, work, begin, begin + work.end * self.scale))
+        runs = self.take_turns([race.baseline, *rows, *(target.rival for target in targets)], work,
+                               begin, begin + work.end * self.scale)
 
         rates = {row: median(run.rate for run in done) for row, done in runs.items()}
         for row, done in runs.items():
@@ -152,6 +136,10 @@ class Bench:
             self.memory(race)
         self.scaling()
         self.start_up()
+        resilience.checkpoints(self)
+        resilience.recovery(self, self.has_java)
+        network.encryption(self)
+        network.traffic(self)
         if self.verdicts:
             print("\nTargets")
         for met, target in self.verdicts:
@@ -165,10 +153,6 @@ def print_speed(row: Contender, runs: list[Run], baseline: float) -> None:
               f"{median(rates) * 1e6 / baseline:.2f}" if baseline else "-",
               f"{median(wasted):.1%}" if wasted else "-",
               f"{median(run.usage.peak_mib for run in runs):.1f}")
-
-
-def print_row(name: str, *cells: str) -> None:
-    print(f"  {name:30}" + "".join(f"{cell:>13}" for cell in cells), flush=True)
 
 
 def describe_machine() -> str:

@@ -10,13 +10,14 @@
 #include <unistd.h>
 
 #define FIRST_MAP_SIZE (4 * CW_MIB)
-#define TRANSACTION_BYTES (2 * CW_MIB)
+/* Small enough for malloc to reuse LMDB's pages; fresh memory costs more than the writing. */
+#define TRANSACTION_BYTES (CW_MIB / 2)
 enum { TRANSACTION_CHANGES = 1000 };
 
 /* An append, or with no value the erasure of the keys from `key` up to `end`. */
 typedef struct change {
     uint64_t key, end;
-    cw_bytes value;
+    size_t offset, size; /* in `values` */
 } change;
 
 struct cw_database {
@@ -24,7 +25,7 @@ struct cw_database {
     MDB_env *environment;
     size_t map_size;
     CW_ARRAY(change) waiting;
-    size_t waiting_bytes;
+    cw_bytes values;
 };
 
 static bool check(const cw_database *database, int error, const char *verb, cw_problem *problem)
@@ -79,13 +80,13 @@ static int erase(MDB_cursor *cursor, const change *range)
     }
 }
 
-static int apply(MDB_cursor *cursor, const change *next)
+static int apply(MDB_cursor *cursor, const change *next, const cw_bytes *values)
 {
-    if (!next->value.at)
+    if (!next->size)
         return erase(cursor, next);
     uint64_t number = htobe64(next->key); /* so that bytewise order is numeric order */
     MDB_val key = {sizeof number, &number};
-    MDB_val value = {next->value.count, next->value.at};
+    MDB_val value = {next->size, values->at + next->offset};
     return mdb_cursor_put(cursor, &key, &value, MDB_APPEND);
 }
 
@@ -100,7 +101,7 @@ static int try_transaction(cw_database *database)
     if (!(error = mdb_dbi_open(transaction, NULL, 0, &table)))
         error = mdb_cursor_open(transaction, table, &cursor);
     for (size_t i = 0; i < database->waiting.count && !error; i++)
-        error = apply(cursor, &database->waiting.at[i]);
+        error = apply(cursor, &database->waiting.at[i], &database->values);
     if (!error)
         return mdb_txn_commit(transaction);
     mdb_txn_abort(transaction);
@@ -111,13 +112,11 @@ static bool flush(cw_database *database, cw_problem *problem)
 {
     int error = database->waiting.count ? try_transaction(database) : 0;
     while (error == MDB_MAP_FULL) {
-        database->map_size = 2 * database->map_size + database->waiting_bytes / CW_MIB * CW_MIB;
+        database->map_size = 2 * database->map_size + database->values.count / CW_MIB * CW_MIB;
         if (!(error = mdb_env_set_mapsize(database->environment, database->map_size)))
             error = try_transaction(database);
     }
-    while (database->waiting.count)
-        free(database->waiting.at[--database->waiting.count].value.at);
-    database->waiting_bytes = 0;
+    database->waiting.count = database->values.count = 0;
     return check(database, error, "write", problem);
 }
 
@@ -128,6 +127,7 @@ bool cw_database_close(cw_database *database, bool durable, cw_problem *problem)
         (!durable || check(database, mdb_env_sync(database->environment, 1), "write", problem));
     mdb_env_close(database->environment);
     free(database->waiting.at);
+    free(database->values.at);
     free(database->path);
     free(database);
     return closed;
@@ -137,17 +137,19 @@ size_t cw_database_append(cw_database *database, uint64_t key, Cwpb__Record *rec
                           cw_problem *problem)
 {
     record->version = CW_FORMAT_VERSION;
-    cw_bytes value = cw_pack(&record->base);
-    CW_PUSH(database->waiting) = (change){key, 0, value};
-    database->waiting_bytes += value.count;
-    bool has_room = database->waiting.count < TRANSACTION_CHANGES &&
-                    database->waiting_bytes < TRANSACTION_BYTES;
-    return has_room || flush(database, problem) ? value.count : 0;
+    cw_bytes *values = &database->values;
+    size_t size = protobuf_c_message_get_packed_size(&record->base);
+    CW_PUSH(database->waiting) = (change){key, 0, values->count, size};
+    CW_RESERVE(*values, values->count + size);
+    values->count += protobuf_c_message_pack(&record->base, (uint8_t *)values->at + values->count);
+    bool has_room =
+        database->waiting.count < TRANSACTION_CHANGES && values->count < TRANSACTION_BYTES;
+    return has_room || flush(database, problem) ? size : 0;
 }
 
 bool cw_database_erase(cw_database *database, uint64_t first, uint64_t end, cw_problem *problem)
 {
-    CW_PUSH(database->waiting) = (change){first, end, {0}};
+    CW_PUSH(database->waiting) = (change){first, end, 0, 0};
     return flush(database, problem);
 }
 

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.LocalDateTime;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Map;
@@ -120,15 +121,24 @@ final class Contents {
         return names;
     }
 
+    /** So that the same model makes the same jar, by which a sweep knows it again. */
+    private static JarEntry undated(String name) {
+        JarEntry entry = new JarEntry(name);
+        entry.setTimeLocal(LocalDateTime.of(2000, 1, 1, 0, 0));
+        return entry;
+    }
+
     void write(Path jar, String modelClass) throws IOException {
         Manifest manifest = new Manifest();
         manifest.getMainAttributes().put(Attributes.Name.MANIFEST_VERSION, "1.0");
         manifest.getMainAttributes().putValue(Packer.MODEL_ATTRIBUTE, modelClass);
         try (JarOutputStream out = new JarOutputStream(
-                new BufferedOutputStream(Files.newOutputStream(jar)), manifest)) {
+                new BufferedOutputStream(Files.newOutputStream(jar)))) {
             out.setLevel(Deflater.BEST_SPEED);
+            out.putNextEntry(undated(JarFile.MANIFEST_NAME));
+            manifest.write(out);
             for (Map.Entry<String, byte[]> file : files.entrySet()) {
-                out.putNextEntry(new JarEntry(file.getKey()));
+                out.putNextEntry(undated(file.getKey()));
                 out.write(file.getValue());
             }
         }

@@ -83,6 +83,13 @@ typedef struct cw_options {
     /* Takes committed output, and returns 0, or an errno that ends the run with CW_FAILED. By
      * default output goes to stdout. */
     int (*output)(void *user, const char *data, size_t size);
+    /* Likewise for the files of cw_param_output, which are then not written. The first call for
+     * each has no text. */
+    int (*write_output)(void *user, cw_stream stream, const char *path, const char *data,
+                        size_t size);
+    /* Stands in for reading the file of a cw_param_file. Gives bytes from malloc, followed by a
+     * NUL, and returns 0; or returns an errno. With `lp_command` the run needs a folder. */
+    int (*read_input)(void *user, const char *path, char **data, size_t *size);
     void (*warning)(void *user, const char *text);             /* by default, to stderr */
     void (*progress)(void *user, const cw_progress *progress); /* about ten times a second */
     /* Polled about 50 times a second. Once true, the run checkpoints and is CW_INTERRUPTED. */

@@ -17,8 +17,9 @@ typedef struct cw_recipe {
     uint32_t max_steps;
     const char *dir; /* a run's folder to take the input files from, or NULL to use their paths */
     void *user;
-    void (*warning)(void *user, const char *text); /* or NULL */
-    struct cw_inspection *inspection;              /* NULL outside a check */
+    int (*read_input)(void *user, const char *path, char **data, size_t *size); /* or NULL */
+    void (*warning)(void *user, const char *text);                              /* or NULL */
+    struct cw_inspection *inspection; /* NULL outside a check */
 } cw_recipe;
 
 typedef struct cw_given {

@@ -121,6 +121,7 @@ static bool build(cw_job *job, cw_recipe recipe)
     recipe.build = job->options->build;
     recipe.load = job->options->load;
     recipe.user = job->options->user;
+    recipe.read_input = job->options->read_input;
     recipe.warning = job->options->warning ? job->options->warning : warn_on_stderr;
     return cw_build(&job->model, &recipe) ||
            CW_RAISE(&job->problem, job->model.problem.status, "%s", job->model.problem.text);
@@ -199,7 +200,7 @@ static bool open_outputs(cw_job *job, bool resuming)
     cw_outputs_open_copies(&job->outputs, &job->problem);
     for (size_t i = 1; i < job->outputs.streams.count && !job->problem.text; i++) {
         cw_output *output = &job->outputs.streams.at[i];
-        if (cw_output_open_file(output, &job->problem) || !resuming ||
+        if (cw_outputs_open_file(&job->outputs, output, &job->problem) || !resuming ||
             job->problem.status != CW_BAD_INPUT)
             continue;
         cw_job_warn(job, "%s; its text goes only to %s", job->problem.text, output->copy_path);

@@ -71,11 +71,6 @@ bool cw_outputs_verify(cw_outputs *outputs, const Cwpb__Manifest *manifest, cw_p
     return true;
 }
 
-static int write_piece(void *file, const char *data, size_t size)
-{
-    return cw_write_all(*(int *)file, data, size);
-}
-
 static bool open_copy(cw_output *output, cw_problem *problem)
 {
     output->copy = open(output->copy_path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0644);
@@ -83,14 +78,32 @@ static bool open_copy(cw_output *output, cw_problem *problem)
     return cw_check_write(opened ? 0 : errno, output->copy_path, problem);
 }
 
-bool cw_output_open_file(cw_output *output, cw_problem *problem)
+typedef struct recipient {
+    const cw_outputs *outputs;
+    const cw_output *output;
+} recipient;
+
+/* To the user's file, or to the callback that stands in for it. */
+static int write_piece(void *context, const char *data, size_t size)
 {
-    output->file = open(output->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    if (output->file < 0)
+    const recipient *to = context;
+    const cw_options *o = to->outputs->options;
+    cw_stream stream = (cw_stream)(to->output - to->outputs->streams.at);
+    if (o->write_output)
+        return o->write_output(o->user, stream, to->output->path, data, size);
+    return to->output->file < 0 ? 0 : cw_write_all(to->output->file, data, size);
+}
+
+bool cw_outputs_open_file(cw_outputs *outputs, cw_output *output, cw_problem *problem)
+{
+    if (!outputs->options->write_output &&
+        (output->file = open(output->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)) < 0)
         return CW_RAISE(problem, CW_BAD_INPUT, "can't write %s: %s", output->path, strerror(errno));
-    return !output->hash.size || cw_check_write(cw_scan_file(output->copy_path, output->hash.size,
-                                                             write_piece, &output->file),
-                                                output->path, problem);
+    recipient to = {outputs, output};
+    int error = write_piece(&to, "", 0);
+    if (!error && output->hash.size)
+        error = cw_scan_file(output->copy_path, output->hash.size, write_piece, &to);
+    return cw_check_write(error, output->path, problem);
 }
 
 bool cw_outputs_open_copies(cw_outputs *outputs, cw_problem *problem)
@@ -146,8 +159,8 @@ static bool flush(cw_outputs *outputs, cw_output *output, cw_problem *problem)
         return false;
     if (!output->path)
         return show(outputs, &text, problem);
-    return output->file < 0 ||
-           cw_check_write(cw_write_all(output->file, text.at, text.count), output->path, problem);
+    return cw_check_write(write_piece(&(recipient){outputs, output}, text.at, text.count),
+                          output->path, problem);
 }
 
 bool cw_outputs_flush(cw_outputs *outputs, cw_problem *problem)

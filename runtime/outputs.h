@@ -36,7 +36,7 @@ bool cw_outputs_verify(cw_outputs *outputs, const Cwpb__Manifest *manifest, cw_p
 bool cw_outputs_open_copies(cw_outputs *outputs, cw_problem *problem);
 /* Then writes the user's file anew from its copy. CW_BAD_INPUT means that it can't be opened, and
  * that only the copy would get the text. */
-bool cw_output_open_file(cw_output *output, cw_problem *problem);
+bool cw_outputs_open_file(cw_outputs *outputs, cw_output *output, cw_problem *problem);
 
 /* Before another attempt: goes back to the start, from where cw_outputs_verify may go on. */
 void cw_outputs_rewind(cw_outputs *outputs);

@@ -146,8 +146,10 @@ const cw_file *cw_param_file(cw_builder *b, const char *name, const char *help)
         b, cw_text("files/%zu-%.100s", b->inputs.count + 1, slash ? slash + 1 : path));
     const char *source =
         b->recipe.dir ? cw_builder_own(b, cw_text("%s/%s", b->recipe.dir, copy)) : path;
-    cw_bytes bytes;
-    int error = cw_read_file(source, &bytes);
+    cw_bytes bytes = {0};
+    int error = b->recipe.read_input && !b->recipe.dir
+                    ? b->recipe.read_input(b->recipe.user, path, &bytes.at, &bytes.count)
+                    : cw_read_file(source, &bytes);
     if (error) {
         cw_refuse(b, "can't read \"%s\", the parameter %s: %s", source, name,
                   error == EFBIG ? "it is over the limit of 1 GiB" : strerror(error));

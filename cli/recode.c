@@ -6,7 +6,6 @@
 #include "recode.h"
 
 #include "console.h"
-#include "files.h"
 #include "text.h"
 
 #include <errno.h>
@@ -58,6 +57,13 @@ static const char *to_utf8(const contents *file, const char *encoding)
     return converted == (size_t)-1 ? NULL : text;
 }
 
+const char *recode_text(const contents *file)
+{
+    const char *encoding = wide_encoding(file);
+    const char *text = encoding ? to_utf8(file, encoding) : file->data;
+    return text && starts_with(text, UTF8_BOM) ? text + strlen(UTF8_BOM) : text;
+}
+
 /* Complains and returns false if the file can't be read as text. */
 static bool add_source(sources *all, const char *name)
 {
@@ -75,7 +81,7 @@ static bool add_source(sources *all, const char *name)
         return false;
     }
     const char *encoding = wide_encoding(&file);
-    const char *text = encoding ? to_utf8(&file, encoding) : file.data;
+    const char *text = recode_text(&file);
     if (!text) {
         complain("cannot read %s: it starts like %s text, but is not", name, encoding);
         return false;
@@ -83,7 +89,7 @@ static bool add_source(sources *all, const char *name)
     all->any_wide = all->any_wide || encoding;
     words_add(&all->names, name);
     words_add(&all->places, place);
-    words_add(&all->texts, starts_with(text, UTF8_BOM) ? text + strlen(UTF8_BOM) : text);
+    words_add(&all->texts, text);
     return true;
 }
 

@@ -1,6 +1,11 @@
-/* cli/recode.h: C sources saved as UTF-16 or UTF-32, which compilers don't read. */
+/* cli/recode.h: text saved as UTF-16 or UTF-32, which compilers don't read. */
 #ifndef CLI_RECODE_H
 #define CLI_RECODE_H
+
+#include "files.h"
+
+/* The file's text in UTF-8, less any BOM. NULL if it starts like wider text, but is not. */
+const char *recode_text(const contents *file);
 
 /* Returns the file to compile: `source`, or a copy of it if it or a header beside it needs
  * recoding. The copy of a file is at `mirror` followed by the file's absolute path. NULL after a

@@ -57,8 +57,6 @@ find_missing() {
             need iproute2 command ip
             need nftables file /usr/sbin/nft
             need iputils-ping command ping
-            need vde-switch command vde_switch
-            need vde-wirefilter command wirefilter
             ;;
         bench)
             need python3 module json

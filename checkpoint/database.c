@@ -2,6 +2,7 @@
 #include "checkpoint/database.h"
 
 #include "checkpoint/files.h"
+#include "checkpoint/stand_in.h"
 #include "proto/packing.h"
 
 #include <endian.h>
@@ -22,6 +23,7 @@ typedef struct change {
 
 struct cw_database {
     char *path;
+    int stand_in; /* what LMDB has open instead of `path`; or -1 */
     MDB_env *environment;
     size_t map_size;
     CW_ARRAY(change) waiting;
@@ -31,7 +33,8 @@ struct cw_database {
 static bool check(const cw_database *database, int error, const char *verb, cw_problem *problem)
 {
     /* LMDB calls a short write an I/O error, and a disk that has just filled is what causes one. */
-    return !error || CW_RAISE(problem, CW_FAILED, "can't %s %s: %s%s", verb, database->path,
+    return !error || CW_RAISE(problem, CW_FAILED, "can't %s %s%s: %s%s", verb, database->path,
+                              database->stand_in >= 0 ? " by way of TMPDIR" : "",
                               mdb_strerror(error), error == EIO ? " (is the disk full?)" : "");
 }
 
@@ -40,12 +43,16 @@ static cw_database *open_with(const char *path, unsigned flags, cw_problem *prob
     cw_database *database = cw_zeroed(1, sizeof *database);
     database->path = cw_text("%s", path);
     database->map_size = FIRST_MAP_SIZE; /* LMDB raises it to fit a file that exists */
-    int error = mdb_env_create(&database->environment);
+    char *opened = cw_stand_in_open(path, flags & MDB_RDONLY, &database->stand_in, problem);
+    int error = opened ? mdb_env_create(&database->environment) : ECANCELED;
     if (!error)
         error = mdb_env_set_mapsize(database->environment, database->map_size);
     if (!error) /* a file has one user at a time, so it needs no lock file */
-        error = mdb_env_open(database->environment, path,
+        error = mdb_env_open(database->environment, opened,
                              flags | MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOTLS, 0644);
+    if (opened && database->stand_in >= 0)
+        unlink(opened); /* so that it goes when the process does */
+    free(opened);
     if (check(database, error, flags & MDB_RDONLY ? "read" : "write", problem))
         return database;
     cw_database_close(database, false, problem);
@@ -120,12 +127,19 @@ static bool flush(cw_database *database, cw_problem *problem)
     return check(database, error, "write", problem);
 }
 
+static bool make_durable(const cw_database *database, cw_problem *problem)
+{
+    if (database->stand_in >= 0)
+        return cw_stand_in_store(database->stand_in, database->path, problem);
+    return check(database, mdb_env_sync(database->environment, 1), "write", problem);
+}
+
 bool cw_database_close(cw_database *database, bool durable, cw_problem *problem)
 {
-    bool closed =
-        flush(database, problem) &&
-        (!durable || check(database, mdb_env_sync(database->environment, 1), "write", problem));
+    bool closed = flush(database, problem) && (!durable || make_durable(database, problem));
     mdb_env_close(database->environment);
+    if (database->stand_in >= 0)
+        close(database->stand_in);
     free(database->waiting.at);
     free(database->values.at);
     free(database->path);

@@ -54,7 +54,8 @@ static bool is_ours(const char *name)
 
 static bool is_always_there(const char *name)
 {
-    return strcmp(name, ".") == 0 || strcmp(name, "..") == 0 || strcmp(name, "lost+found") == 0;
+    return strcmp(name, ".") == 0 || strcmp(name, "..") == 0 || strcmp(name, "lost+found") == 0 ||
+           strcmp(name, CW_CLAIM_LOCK) == 0 || strcmp(name, CW_CLAIM_HOLDER) == 0;
 }
 
 static bool has(int folder, const char *name)
@@ -294,6 +295,7 @@ bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const
     }
     folder->is_new = is_new;
     bool ours = folder->path && (folder->lock = lock(folder->path, problem)) >= 0 &&
+                cw_claim_take(&folder->claim, folder->lock, folder->path, problem) &&
                 check_empty(folder->path, folder->lock, problem);
     if (ours &&
         !(fill(folder, b, options, problem) &&
@@ -315,6 +317,8 @@ bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem)
     if (!has(folder->lock, DESCRIPTION))
         return CW_RAISE(problem, CW_BAD_INPUT, "the folder %s holds no run: it has no " DESCRIPTION,
                         path);
+    if (!cw_claim_take(&folder->claim, folder->lock, path, problem))
+        return false;
     char *file = cw_text("%s/" DESCRIPTION, path);
     folder->run = cw_read_sealed(file, &cwpb__run__descriptor, problem);
     free(file);
@@ -344,6 +348,8 @@ void cw_folder_discard(cw_folder *folder)
 {
     clear(folder->path);
     unlinkat(folder->lock, UNFINISHED, 0);
+    cw_claim_drop(&folder->claim, folder->lock);
+    unlinkat(folder->lock, CW_CLAIM_LOCK, 0);
     if (folder->is_new)
         rmdir(folder->path);
     free(folder->path);
@@ -352,6 +358,7 @@ void cw_folder_discard(cw_folder *folder)
 
 void cw_folder_close(cw_folder *folder)
 {
+    cw_claim_drop(&folder->claim, folder->lock);
     if (folder->lock >= 0)
         close(folder->lock);
     cw_unpacked_free(folder->run);

@@ -6,6 +6,7 @@
 #ifndef CW_RUNTIME_FOLDER_H
 #define CW_RUNTIME_FOLDER_H
 
+#include "checkpoint/claim.h"
 #include "proto/folder.pb-c.h"
 #include "runtime/builder.h"
 
@@ -15,6 +16,7 @@ char *cw_folder_model_name(const Cwpb__Run *run);
 typedef struct cw_folder {
     char *path; /* NULL if the run has none */
     int lock;
+    cw_claim claim;
     bool temporary;
     bool is_new; /* the run made it, rather than finding it empty */
     Cwpb__Run *run;

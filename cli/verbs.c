@@ -2,6 +2,7 @@
 #include "verbs.h"
 
 #include "console.h"
+#include "hostfile.h"
 #include "model.h"
 #include "simulate.h"
 
@@ -10,6 +11,7 @@
 #define RUNNING_OPTIONS                                                                            \
     (COMMON_OPTIONS | PLACEMENT_OPTIONS | HOST_OPTIONS | CHECKPOINT_OPTIONS | SUMMARY_OPTIONS)
 
+static cw_status show_hosts(request *asked);
 static cw_status show_help(request *asked);
 static cw_status show_version(request *asked);
 
@@ -54,6 +56,12 @@ static const verb check_verb = {
     .act = simulate_check,
     .describe = simulate_describe};
 
+static const verb hosts_verb = {.name = "hosts",
+                                .operand = "FILE",
+                                .purpose = "list the hosts and slots that a host file names",
+                                .groups = HELP_OPTIONS,
+                                .act = show_hosts};
+
 static const verb help_verb = {.name = "help",
                                .operand = "COMMAND",
                                .operand_optional = true,
@@ -64,8 +72,8 @@ static const verb help_verb = {.name = "help",
 static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
-static const verb *const verbs[] = {&run_verb,   &resume_verb, &check_verb,
-                                    &sweep_verb, &help_verb,   &version_verb};
+static const verb *const verbs[] = {&run_verb,   &resume_verb, &check_verb,  &sweep_verb,
+                                    &hosts_verb, &help_verb,   &version_verb};
 
 static const struct {
     const char *alias, *name;
@@ -139,6 +147,16 @@ static void print_help_of(const verb *shown)
         print("%s\n", model_help());
     print("Options:\n");
     options_print(shown->groups);
+}
+
+static cw_status show_hosts(request *asked)
+{
+    host_list list = {0};
+    if (!hostfile_read(asked->operand, &list))
+        return CW_BAD_INPUT;
+    for (size_t i = 0; i < list.count; i++)
+        print("%s slots=%u\n", list.hosts[i].name, list.hosts[i].slots);
+    return CW_DONE;
 }
 
 static cw_status show_help(request *asked)

@@ -24,8 +24,6 @@ from runs import (
     compile_with_library,
     freeze,
     plain_only,
-    result,
-    resume_command,
     some,
     threads_of,
 )
@@ -88,10 +86,14 @@ def test_idle_lps_sleep_through_gvt_rounds(cwarp, write_model):
     running = cwarp.start("run", write_model(LONER), "--lps", 3)
     running.wait_until(lambda: running.stdout, "output")
     pids = lps_of(running)
-    before = {pid: sum(cpu_nanoseconds(pid).values()) for pid in pids}
+
+    def pipeline_time(pid):
+        return sum(time for name, time in cpu_nanoseconds(pid).items() if name in PIPELINE)
+
+    before = {pid: pipeline_time(pid) for pid in pids}
 
     def used():
-        return sorted(sum(cpu_nanoseconds(pid).values()) - before[pid] for pid in pids)
+        return sorted(pipeline_time(pid) - before[pid] for pid in pids)
 
     running.wait_until(lambda: used()[-1] > 3e8, "one LP to work")
     *idle, busy = used()
@@ -112,73 +114,39 @@ def test_more_lps_than_entities_on_one_core(cwarp, tmp_path, option):
 # ---- Deaths ----
 
 
-@pytest.mark.parametrize("number", some([signal.SIGKILL, signal.SIGTERM]))
-def test_killed_lp_ends_the_run(cwarp, tmp_path, number):
-    running = start_zoo(cwarp)
-    running.wait_until(lambda: checkpoints(tmp_path / "kept"), "a checkpoint")
-    victim, stuck, _ = lps_of(running)
-    os.kill(stuck, signal.SIGSTOP)  # the end waits for nobody
-    os.kill(victim, number)
-    run = running.wait(expect=3)
-    assert f"(process {victim}) died: signal {number:d}" in run.stderr
-    assert not running.processes()
-    assert resume_command(run) == ["resume", "kept", "--lps", "3"]
-    assert_resumes(cwarp, tmp_path / "kept")
-
-
-@plain_only
-def test_crash_in_a_handler_keeps_the_temporary_folder(cwarp):
-    running = cwarp.start(
-        *["run", ZOO, "--end", 40, "--lps", 2],
-        env={"CRASH_AT": 20},
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CORE, (0, 0)),
-    )
-    run = running.wait(expect=3)
-    assert "LP 0" in run.stderr and "Segmentation fault" in run.stderr
-    assert not running.processes()
-    resumed = cwarp(*resume_command(run), expect=0)
-    assert result(resumed) == result(cwarp("run", ZOO, "--end", 40, expect=0))
-
-
-QUITTER = r"""
+SLOW_BUILDER = r"""
     #include <cwarp.h>
     #include <stdio.h>
     #include <sys/stat.h>
     #include <unistd.h>
     static void start(cw_ctx *cw, void *state) { cw_send(cw, 0, 1, 0, NULL, 0); }
-    static void handle(cw_ctx *cw, void *state, const cw_event *e)
-    {
-        if (access("built", F_OK) != 0)
-            _exit(0);
-        start(cw, state);
-    }
+    static void handle(cw_ctx *cw, void *state, const cw_event *e) { start(cw, state); }
     static void build(cw_builder *b)
     {
-        if (cw_param_int(b, "slow", 0, "in the LPs") && mkdir("built", 0777) != 0)
+        if (mkdir("built", 0777) != 0) /* in the LPs */
             for (fputs("building\n", stderr); access("go", F_OK) != 0;)
                 usleep(1000);
-        cw_add(b, &(cw_type){"quitter", 0, start, handle}, 1);
+        cw_add(b, &(cw_type){"ticker", 0, start, handle}, 1);
     }
     CW_MODEL(build)
 """
 
 
-def test_lp_that_exits_with_0_has_failed(cwarp, write_model):
-    running = cwarp.start("run", write_model(QUITTER), "--lps", 2)
-    assert "died: exit status 0" in running.wait(expect=3).stderr
-    assert not running.processes()
-
-
 @pytest.fixture
 def building(cwarp, write_model):
-    running = cwarp.start("run", write_model(QUITTER), "-p", "slow=1", "--lps", 2)
+    running = cwarp.start("run", write_model(SLOW_BUILDER), "--end", 1e6, "--lps", 2)
     running.wait_until(lambda: running.stderr.count("building\n") == 2, "both LPs to build")
     return running
 
 
-def test_death_is_noticed_while_another_lp_builds(building):
-    os.kill(lps_of(building)[-1], signal.SIGKILL)
-    assert "died: signal 9" in building.wait(expect=3, timeout=20).stderr
+def test_death_is_noticed_while_another_lp_builds(building, tmp_path):
+    victim = lps_of(building)[-1]
+    os.kill(victim, signal.SIGKILL)
+    building.wait_until(lambda: building.stderr.count("building\n") == 4, "new LPs to build")
+    (tmp_path / "go").touch()
+    run = building.wait(expect=0)
+    assert f"(process {victim}) died: signal 9 (Killed); going back to the start" in run.stderr
+    assert (run.summary["restarts"], run.summary["events"]) == (1, 999999)
     assert not building.processes()
 
 
@@ -247,21 +215,22 @@ def keyed(cwarp, tmp_path):
 
 @pytest.fixture
 def push():
-    """push(port, frame, **options) sends a frame, and returns how the handshake ended."""
+    """push(port, frames, **options) sends frames, and returns how the handshake ended."""
     context = zmq.Context()
     opened = []
     endings = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_HANDSHAKE_FAILED_AUTH
     endings |= zmq.EVENT_DISCONNECTED
 
-    def send(port, frame, **options):
+    def send(port, frames, **options):
         client = context.socket(zmq.PUSH)
-        for name, value in {"reconnect_ivl": -1, **options}.items():
+        for name, value in {"reconnect_ivl": -1, "linger": 0, "sndhwm": 0, **options}.items():
             setattr(client, name, value)
         monitor = client.get_monitor_socket(endings)
         opened.extend([client, monitor])
         client.connect(f"tcp://127.0.0.1:{port}")
         with contextlib.suppress(zmq.Again):  # it may have been turned away already
-            client.send(frame, zmq.DONTWAIT)
+            for frame in frames:
+                client.send(frame, zmq.DONTWAIT)
         assert monitor.poll(30000)
         return recv_monitor_message(monitor)["event"]
 
@@ -293,8 +262,8 @@ def test_strangers_are_turned_away(keyed, push):
     assert len(ports) == 3
     for port in ports:
         for options in [{}, plain, curve(other, other)]:
-            assert push(port, b"junk", **options) == zmq.EVENT_DISCONNECTED
-        assert push(port, b"junk", **curve(secret, other)) == zmq.EVENT_HANDSHAKE_FAILED_AUTH
+            assert push(port, [b"junk"], **options) == zmq.EVENT_DISCONNECTED
+        assert push(port, [b"junk"], **curve(secret, other)) == zmq.EVENT_HANDSHAKE_FAILED_AUTH
         for garbage in [noise, b"GET / HTTP/1.0\r\n\r\n", old_protocol, greeting + noise]:
             with socket.create_connection(("127.0.0.1", port), timeout=30) as raw:
                 with contextlib.suppress(ConnectionError):
@@ -323,24 +292,23 @@ def test_silent_strangers_do_not_use_up_the_runs_files(cwarp, tmp_path):
 
 
 MASTER = 0xFFFFFFFF
-BATCH, GVT_START, GVT_WANTED = 0, 3, 7
+BATCH, GVT_WANTED = 0, 7
 
 
-def frame(kind, sender, receiver):
-    """As proto/wire.proto has it, with a sequence number that is never due."""
-    return struct.pack("<BQBBBIBIBB", 0x09, 0, 0x10, kind, 0x1D, sender, 0x25, receiver, 0x28, 1)
+def frames(kind, sender, receiver, cut=None):
+    """As transport/channel.c and proto/wire.proto have it, under each number that may be due."""
+    body = struct.pack("<BBBIBIBB", 0x10, kind, 0x1D, sender, 0x25, receiver, 0x28, 1)[:cut]
+    return (struct.pack("<IIQQII", sender, 0, n, 0, 1, 0) + body for n in range(1, 50000))
 
 
 @pytest.mark.parametrize(
     "target, data, cause",
     [
-        ("coordinator", b"", "bytes that are not a frame"),
-        ("coordinator", frame(99, 0, MASTER), "an unknown kind"),
-        ("coordinator", frame(GVT_WANTED, 7, MASTER), "a wrong address"),
-        ("coordinator", frame(GVT_WANTED, 0, MASTER), "a number out of turn"),
-        ("lp", frame(BATCH, 0, 1)[:-3], "bytes that are not a frame"),
-        ("lp", frame(BATCH, 0, 1), "a batch with no events"),
-        ("lp", frame(GVT_START, 0, 1), "a kind of message that its sender has no business"),
+        ("coordinator", [b"short"], "a wrong address"),
+        ("coordinator", frames(GVT_WANTED, 7, MASTER), "a wrong address"),
+        ("coordinator", frames(99, 0, MASTER), "an unknown kind"),
+        ("lp", frames(BATCH, MASTER, 0, cut=-3), "bytes that are not a frame"),
+        ("lp", frames(BATCH, MASTER, 0), "a kind of message that its sender has no business"),
     ][:: amount(1, 2, soak=1)],
     ids=lambda value: value if isinstance(value, str) else "",
 )

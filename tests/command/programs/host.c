@@ -13,15 +13,23 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+/* Where a message ends, if it starts at `offset` with its length. */
+static size_t end_of(const unsigned char *bytes, size_t offset)
+{
+    return offset + 4 + bytes[offset] + 256 * (size_t)bytes[offset + 1];
+}
+
 static int serve_and_tell(void)
 {
-    char ticket[4096];
+    unsigned char bytes[1 << 18] = {0};
     ssize_t size;
-    do /* its length comes first, by itself */
-        size = recv(STDIN_FILENO, ticket, sizeof ticket, MSG_PEEK);
-    while (size > 0 && size <= 4);
+    do /* the quarters come first */
+        size = recv(STDIN_FILENO, bytes, sizeof bytes, MSG_PEEK);
+    while (size > 0 && (size_t)size < end_of(bytes, end_of(bytes, 0)));
+    size_t start = end_of(bytes, 0) + 4;
     FILE *file = fopen("ticket", "ab");
-    if (size <= 0 || !file || !fwrite(ticket + 4, (size_t)size - 4, 1, file) || fclose(file) != 0)
+    if (size <= 0 || !file || !fwrite(bytes + start, (size_t)size - start, 1, file) ||
+        fclose(file) != 0)
         return CW_FAILED;
     return cw_serve_lp(NULL);
 }

@@ -1,7 +1,6 @@
 package cwarp;
 
 import static cwarp.SimulationException.Status.BAD_INPUT;
-import static cwarp.SimulationException.Status.FAILED;
 import static cwarp.SimulationException.Status.INTERRUPTED;
 import static cwarp.SimulationException.Status.MODEL_ERROR;
 import static cwarp.Trials.assertEnds;
@@ -175,10 +174,12 @@ class ProcessesTest {
     }
 
     @Test
-    void anLpThatDiesFailsTheRun() {
+    void anLpThatDiesIsReplaced() {
         try (Simulation simulation = ring().lps(1).runUntil(1)) {
             ProcessHandle.current().children().forEach(ProcessHandle::destroyForcibly);
-            assertEnds(FAILED, "signal 9", simulation::run);
+            Result result = simulation.run();
+            assertSameRun(ring().run(), result);
+            assertEquals(1, result.restarts());
         }
     }
 

@@ -10,8 +10,10 @@
 static int obey(int count, char **arguments)
 {
     /* An LP process keeps the descriptors and signals that its run gave it. */
-    if (count == 2 && strcmp(arguments[1], SERVE_LP_VERB) == 0)
-        return cw_serve_lp(&(cw_options){.load = java_load});
+    if (count == 2 && strcmp(arguments[1], SERVE_LP_VERB) == 0) {
+        cw_options options = simulate_options(&(request){0});
+        return cw_serve_lp(&options);
+    }
 
     console_open();
     signals_ignore_write_failures();

@@ -48,15 +48,6 @@ static void report_rollbacks(const cw_result *result)
         counted(result->events_coasted, "event"), counted(result->gvt_rounds, "GVT round"));
 }
 
-/* Counts characters of UTF-8, not bytes. */
-static int columns_of(const char *text)
-{
-    int columns = 0;
-    for (; *text; text++)
-        columns += ((unsigned char)*text & 0xC0) != 0x80;
-    return columns;
-}
-
 static const char *figure(double value)
 {
     return isnan(value) ? "-" : format("%.6g", value);

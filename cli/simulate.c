@@ -59,7 +59,7 @@ static const char *resume_command(const request *asked, const char *dir)
     return words_joined(&command, " ");
 }
 
-static void say_how_to_resume(const request *asked, const char *dir)
+void say_how_to_resume(const request *asked, const char *dir)
 {
     say(HOW_TO_RESUME);
     say_verbatim(format("  %s", resume_command(asked, dir)));
@@ -71,8 +71,7 @@ static void watch_for_crashes(const request *asked)
     crash_watch(dir ? format(HOW_TO_RESUME "\n  %s\n", resume_command(asked, dir)) : "");
 }
 
-/* Users know a model by the name that they gave, not by its file in the cache. */
-static const char *with_model_named(const cw_options *options, const char *message)
+const char *with_model_named(const cw_options *options, const char *message)
 {
     const char *file = options->model_file ? strstr(message, options->model_file) : NULL;
     if (!file)
@@ -81,19 +80,36 @@ static const char *with_model_named(const cw_options *options, const char *messa
                   file + strlen(options->model_file));
 }
 
-static cw_status call_library(const request *asked, const model *found, library_call *call,
-                              conclusion *conclude)
+cw_options simulate_options(const request *asked)
 {
-    const char *const lp_command[] = {own_executable(), SERVE_LP_VERB, NULL};
+    words lp_command = {0};
+    words_add_all(&lp_command, (const char *[]){own_executable(), SERVE_LP_VERB, NULL});
     cw_options options = asked->options;
-    options.lp_command = lp_command;
+    options.lp_command = words_array(&lp_command);
     options.load = java_load;
     options.temporary_dir = true;
     options.output = on_output;
     options.warning = on_warning;
     options.progress = asked->quiet ? NULL : on_progress;
     options.interrupted = on_poll;
+    return options;
+}
 
+cw_status simulate_open(request *asked, model *found)
+{
+    signals_catch_interrupts();
+    cw_status status = model_open(found, asked->operand, &asked->java);
+    asked->options.model_name = asked->operand;
+    asked->options.model_file = found->file;
+    asked->options.model_kind = found->kind;
+    asked->options.model_source = found->source;
+    return status;
+}
+
+static cw_status call_library(const request *asked, const model *found, library_call *call,
+                              conclusion *conclude)
+{
+    cw_options options = simulate_options(asked);
     cw_status prepared = lan_prepare(asked, found, &options);
     if (prepared != CW_DONE)
         return prepared;
@@ -111,16 +127,10 @@ static cw_status call_library(const request *asked, const model *found, library_
 
 static cw_status call_with_model(request *asked, library_call *call, conclusion *conclude)
 {
-    signals_catch_interrupts();
     model found;
-    cw_status status = model_open(&found, asked->operand, &asked->java);
-    if (status == CW_DONE) {
-        asked->options.model_name = asked->operand;
-        asked->options.model_file = found.file;
-        asked->options.model_kind = found.kind;
-        asked->options.model_source = found.source;
+    cw_status status = simulate_open(asked, &found);
+    if (status == CW_DONE)
         status = call_library(asked, &found, call, conclude);
-    }
     model_close(&found);
     return status;
 }

@@ -12,4 +12,12 @@ cw_status simulate_check(request *asked);
 /* Lists the model's parameters. */
 cw_status simulate_describe(request *asked);
 
+/* Like model_open, and names the model in asked->options. */
+cw_status simulate_open(request *asked, model *found);
+/* asked->options, with the command's callbacks and its way to start an LP. */
+cw_options simulate_options(const request *asked);
+/* Users know a model by the name that they gave, not by its file in the cache. */
+const char *with_model_named(const cw_options *options, const char *message);
+void say_how_to_resume(const request *asked, const char *dir);
+
 #endif

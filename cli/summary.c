@@ -2,17 +2,13 @@
  * only ever added to. */
 #include "summary.h"
 
-#include "console.h"
-#include "files.h"
+#include "destination.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <jansson.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define REPLACEMENT_CHARACTER "\xEF\xBF\xBD"
 #define LONGEST_CHARACTER 4                /* in bytes of UTF-8 */
@@ -154,26 +150,14 @@ static json_t *summary_of(const cw_result *result)
 
 /* ---- The file ---- */
 
-static bool names_file(const char *path, const struct stat *file)
+static destination destination_at(const char *path)
 {
-    struct stat named;
-    return stat(path, &named) == 0 && same_file(&named, file);
+    return (destination){"--summary", path, "summary.json"};
 }
 
-/* The standard stream that `path` is, or -1. Opening one afresh would cut short what it has
- * received, and /dev/stdout no longer leads to the real standard output. */
-static int stream_named(const char *path)
+bool summary_writable(const request *asked)
 {
-    if (strcmp(path, "/dev/stdout") == 0 || strcmp(path, "/dev/fd/1") == 0)
-        return console_output_descriptor();
-    const int streams[] = {console_output_descriptor(), STDERR_FILENO};
-    for (size_t i = 0; i < COUNT_OF(streams); i++) {
-        struct stat stream;
-        if (fstat(streams[i], &stream) == 0 && !S_ISCHR(stream.st_mode) &&
-            names_file(path, &stream))
-            return streams[i];
-    }
-    return -1;
+    return destination_writable(destination_at(asked->summary_file), asked);
 }
 
 int summary_write(const char *path, const cw_result *result)
@@ -181,79 +165,10 @@ int summary_write(const char *path, const cw_result *result)
     json_t *summary = summary_of(result);
     const char *text = format("%s\n", (char *)keep(must(json_dumps(summary, JSON_INDENT(2)))));
     json_decref(summary);
-    int stream = stream_named(path);
-    return stream >= 0 ? write_all(stream, text, strlen(text))
-                       : write_file(path, O_TRUNC, text, strlen(text));
+    return destination_write(destination_at(path), text);
 }
 
 void summary_complain(const char *path, int error)
 {
-    complain("cannot write --summary %s: %s", path, strerror(error));
-}
-
-static bool is_model_or_parameter(const request *asked, const struct stat *file)
-{
-    for (size_t i = 0; i < asked->params.count; i++)
-        if (names_file(strchr(asked->params.items[i], '=') + 1, file))
-            return true;
-    return names_file(asked->operand, file);
-}
-
-/* Whether the missing folder of `path` is the --dir that the run is about to make. */
-static bool is_in_new_dir(const char *path, const char *dir)
-{
-    return dir && strcmp(folder_of(path), folder_of(format("%s/.", dir))) == 0;
-}
-
-/* The library names no file DIR/NAME.json. Any other name in DIR may be, or become, its own. */
-static bool trespasses_in_dir(const char *path, const char *dir)
-{
-    const char *real_path = keep(realpath(path, NULL));
-    path = real_path ? real_path : path;
-    const char *extension = strrchr(path, '.');
-    bool is_json = extension && strcmp(extension, ".json") == 0;
-    const char *real_dir = dir ? keep(realpath(dir, NULL)) : NULL;
-    const char *folder = keep(realpath(folder_of(path), NULL));
-    if (!real_dir || !folder)
-        return is_in_new_dir(path, dir) && !is_json;
-    return strcmp(folder, real_dir) == 0 ? !is_json : starts_with(folder, format("%s/", real_dir));
-}
-
-/* Only making a file proves that it can be made. */
-static int try_creating(const char *path, const char *dir)
-{
-    int error = write_file(path, O_EXCL, "", 0);
-    if (!error)
-        unlink(path);
-    bool dangling_link = error == EEXIST;
-    return dangling_link || (error == ENOENT && is_in_new_dir(path, dir)) ? 0 : error;
-}
-
-bool summary_writable(const request *asked)
-{
-    const char *path = asked->summary_file;
-    if (!path || stream_named(path) >= 0)
-        return true;
-    if (trespasses_in_dir(path, asked->options.dir)) {
-        complain("--summary %s could overwrite the run's own files; in its folder, use a name "
-                 "like %s/summary.json",
-                 path, asked->options.dir);
-        return false;
-    }
-
-    struct stat file;
-    int error = 0;
-    if (stat(path, &file) != 0) {
-        error = errno == ENOENT ? try_creating(path, asked->options.dir) : errno;
-    } else if (S_ISDIR(file.st_mode)) {
-        error = EISDIR;
-    } else if (S_ISREG(file.st_mode) && is_model_or_parameter(asked, &file)) {
-        complain("--summary %s would overwrite a file that the run uses", path);
-        return false;
-    } else if (faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) {
-        error = errno;
-    }
-    if (error)
-        summary_complain(path, error);
-    return !error;
+    destination_complain(destination_at(path), error);
 }

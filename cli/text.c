@@ -85,6 +85,14 @@ const char *counted(uint64_t number, const char *noun)
     return format("%s %s%s", with_commas(number), noun, number == 1 ? "" : "s");
 }
 
+int columns_of(const char *text)
+{
+    int columns = 0;
+    for (; *text; text++)
+        columns += ((unsigned char)*text & 0xC0) != 0x80;
+    return columns;
+}
+
 const char *variable(const char *name)
 {
     const char *value = getenv(name);

@@ -23,6 +23,8 @@ const char *shell_quoted(const char *text);
 const char *with_commas(uint64_t number);
 /* "1 event", "2,000 events". */
 const char *counted(uint64_t number, const char *noun);
+/* Counts characters of UTF-8, not bytes. */
+int columns_of(const char *text);
 /* The value of an environment variable; NULL if it is unset or empty. */
 const char *variable(const char *name);
 

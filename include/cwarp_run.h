@@ -198,7 +198,7 @@ CW_API cw_result *cw_check(const cw_options *options);
 CW_API void cw_result_free(cw_result *result);
 
 /* The whole life of a process that lp_command started. Returns its exit status. Of the options,
- * which may be NULL, it uses `build`, `load` and `user`. */
+ * which may be NULL, it uses `build`, `load` and `user`, and in a sweep `lp_command`. */
 CW_API int cw_serve_lp(const cw_options *options);
 
 /* An entity's state, to read until `paused` returns. NULL if there is no such entity, or if its

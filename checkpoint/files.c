@@ -8,6 +8,7 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <xxhash.h>
 
@@ -152,6 +153,15 @@ bool cw_verify_file(const char *path, cw_file_sum expected, cw_problem *problem)
                         (unsigned long long)found.size, (unsigned long long)expected.size);
     return found.checksum == expected.checksum ||
            CW_RAISE(problem, CW_BAD_INPUT, "%s is damaged or changed: its checksum is wrong", path);
+}
+
+void cw_make_parents(char *path)
+{
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(path, 0777); /* a failure shows when the next step fails */
+        *slash = '/';
+    }
 }
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place)

@@ -34,6 +34,8 @@ bool cw_write_file(const char *path, const void *data, size_t size, bool durable
                    cw_problem *problem);
 /* Raises CW_BAD_INPUT unless the file is as it was summed. */
 bool cw_verify_file(const char *path, cw_file_sum expected, cw_problem *problem);
+/* Makes the folders that `path` is in, as far as it can. */
+void cw_make_parents(char *path);
 void cw_remove_tree(const char *path);
 
 /* A sealed file is "cwarp\n", a version, a protobuf message and a checksum of all those. */

@@ -113,21 +113,12 @@ static cw_status status_for(int error)
     return error == ENOSPC || error == EDQUOT ? CW_FAILED : CW_BAD_INPUT;
 }
 
-static void make_parents(char *path)
-{
-    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        mkdir(path, 0777); /* a failure shows when the next step fails */
-        *slash = '/';
-    }
-}
-
 static bool store(cw_folder *folder, const char *name, const void *data, size_t size,
                   cw_problem *problem)
 {
     char *path = cw_text("%s/%s", folder->path, name);
     if (strchr(name, '/'))
-        make_parents(path);
+        cw_make_parents(path);
     bool stored = cw_write_file(path, data, size, !folder->temporary, problem);
     if (stored && !folder->temporary && strchr(name, '/')) {
         *strrchr(path, '/') = '\0';
@@ -288,7 +279,7 @@ bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const
     if (!path) {
         make_unique(folder, cw_text("%s/cwarp", name), NULL, problem);
     } else if (is_new) {
-        make_parents(name);
+        cw_make_parents(name);
         make_unique(folder, cw_text("%s.new", name), name, problem);
     } else {
         folder->path = cw_text("%s", name);

@@ -227,10 +227,23 @@ bool cw_job_prepare_run(cw_job *job, const cw_options *options)
     return false;
 }
 
+void cw_job_warn_of_edit(const cw_job *job, const Cwpb__Run *run)
+{
+    cw_file_sum now;
+    if (run->source && cw_sum_file(run->source->path, &now) == 0 &&
+        now.checksum != run->source->checksum)
+        cw_job_warn(job,
+                    "%s has changed since the run began; the run goes on with the model as it was",
+                    run->source->path);
+}
+
 static bool build_as_stored(cw_job *job)
 {
     const cw_options *o = job->options;
     const Cwpb__Run *run = job->folder.run;
+    if (run->sweep)
+        return CW_RAISE(&job->problem, CW_BAD_INPUT, "the folder %s holds a sweep, not one run",
+                        o->dir);
     if (!o->build && !run->has_model_file)
         return CW_RAISE(&job->problem, CW_BAD_INPUT,
                         "the model in %s is part of a program, which alone can resume it", o->dir);
@@ -259,12 +272,7 @@ static bool build_as_stored(cw_job *job)
                         "the model has changed since the run in %s began: its name, types, "
                         "entities, links or parameters differ",
                         o->dir);
-    cw_file_sum now;
-    if (run->source && cw_sum_file(run->source->path, &now) == 0 &&
-        now.checksum != run->source->checksum)
-        cw_job_warn(job,
-                    "%s has changed since the run began; the run goes on with the model as it was",
-                    run->source->path);
+    cw_job_warn_of_edit(job, run);
     return true;
 }
 

@@ -32,5 +32,7 @@ void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol);
 bool cw_job_go_back(cw_job *job, bool counts);
 
 void cw_job_warn(const cw_job *job, const char *format, ...) CW_PRINTF(2);
+/* If the model's source is no longer as `run` found it. */
+void cw_job_warn_of_edit(const cw_job *job, const Cwpb__Run *run);
 
 #endif

@@ -9,7 +9,7 @@ packages := scripts/install_packages.sh
 options := -DCWARP_WERROR=$(WERROR) $(CMAKE_ARGS)
 release := scripts/build.sh "$(BUILD)" -DCMAKE_BUILD_TYPE=Release $(options)
 
-.PHONY: all demo test lan-test soak sanitize bench lint format install clean
+.PHONY: all demo test lan-test soak sanitize bench lint format package install clean
 .NOTPARALLEL:
 
 all:
@@ -30,7 +30,7 @@ test:
 
 lan-test:
 	@test "$$(id -u)" = 0 || { echo "make lan-test needs root, for network namespaces." >&2; exit 1; }
-	@$(packages) build java test lan
+	@$(packages) build java test package lan
 	@$(release) -DCWARP_TESTS=OFF
 	@CWARP="$$(realpath "$(BUILD)")/bin/cwarp" /usr/bin/python3 -B -m pytest -v -rfEs \
 		-p no:cacheprovider tests/lan
@@ -58,6 +58,12 @@ lint:
 format:
 	@$(packages) format
 	@scripts/lint.sh --format
+
+package:
+	@$(packages) build package
+	@$(packages) java || true
+	@$(release) -DCWARP_TESTS=OFF
+	@cd "$(BUILD)" && umask 022 && cpack -G "TGZ$$(command -v dpkg >/dev/null && echo ';DEB')"
 
 install: all
 	@cmake --install "$(BUILD)" --prefix "$(PREFIX)"

@@ -24,6 +24,8 @@ import subprocess
 import time
 from pathlib import Path
 
+from command import Failure, Refusal
+
 MOST_HOSTS = 30  # with more, Linux's neighbour table overflows at its default size
 PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 PACKAGE_OF = {"sshd": "openssh-server", "ssh-keygen": "openssh-client", "ip": "iproute2",
@@ -38,6 +40,7 @@ AuthenticationMethods publickey
 PidFile /run/sshd.pid
 MaxStartups 100
 StrictModes no
+AllowUsers root admin guest {{owner}}
 """
 # Every sshd has the cheap key exchange; the default one takes a tenth of a second of CPU.
 SSH_CONFIG = """\
@@ -49,19 +52,11 @@ Host *
 """
 
 
-class LanError(Exception):
-    pass
-
-
-class Refusal(LanError):
-    """The request is at fault, rather than the machine."""
-
-
 def call(*argv: str | Path, lines: list[str] | None = None) -> str:
     done = subprocess.run(argv, input="".join(f"{line}\n" for line in lines or []), text=True,
                           capture_output=True, env={"PATH": PATH})
     if done.returncode != 0:
-        raise LanError(f"{' '.join(map(str, argv))} failed: {(done.stderr or done.stdout).strip()}")
+        raise Failure(f"{' '.join(map(str, argv))} failed: {(done.stderr or done.stdout).strip()}")
     return done.stdout
 
 
@@ -73,7 +68,7 @@ def obstacle() -> str | None:
         return f"a rehearsal LAN needs more programs: apt install {' '.join(missing)}"
     try:
         call("unshare", "--net", "--mount", "ip", "tuntap", "add", "mode", "tap")
-    except LanError as error:
+    except Failure as error:
         return f"even root may not make a network here, as in most containers: {error}"
     return None
 
@@ -262,7 +257,7 @@ class Lan:
         for key in (keys / "host_key", ssh / "id_ed25519"):
             call("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-C", "rehearsal", "-f", key)
         shutil.copy(ssh / "id_ed25519.pub", keys / "authorized_keys")
-        (keys / "sshd_config").write_text(SSHD_CONFIG)
+        (keys / "sshd_config").write_text(SSHD_CONFIG.format(owner=user.pw_name))
         (ssh / "config").write_text(SSH_CONFIG)
         (ssh / "config").chmod(0o600)
         (ssh / "known_hosts").write_text(f"* {(keys / 'host_key.pub').read_text()}")
@@ -297,7 +292,7 @@ class Lan:
             with process:
                 said = "".join(itertools.takewhile("ready\n".__ne__, process.stdout))
             if said or not self.pid(node):
-                raise LanError(f"{node} did not start: {said.strip()}")
+                raise Failure(f"{node} did not start: {said.strip()}")
 
     def _connect(self) -> None:
         """A delayed frame enters the bridge by the tap, so the bridge must not learn addresses."""

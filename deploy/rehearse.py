@@ -1,10 +1,11 @@
 #!/usr/bin/python3
 """Makes a LAN on this machine, with a real sshd on each host, and breaks it on demand."""
 
+from __future__ import annotations
+
 import argparse
 import os
 import re
-import shutil
 import signal
 import sys
 from collections.abc import Callable
@@ -12,7 +13,8 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True  # root would leave it in the installation
 
-from rehearsal import MOST_HOSTS, Lan, LanError, Refusal  # noqa: E402
+from command import find_cwarp, obey  # noqa: E402
+from rehearsal import MOST_HOSTS, Lan  # noqa: E402
 
 EXAMPLE = """example, as root:
   %(prog)s lab up 4
@@ -40,17 +42,9 @@ def ports(text: str) -> range | None:
     return range(int(ends[1]), int(ends[2]) + 1)
 
 
-def find_cwarp(named: str | None) -> Path:
-    """By default the one that this script was installed with, or built beside."""
-    here = Path(__file__).resolve().parent
-    usual = [f"{here}/../../../bin/cwarp", f"{here}/../build/bin/cwarp", "cwarp"]
-    for candidate in [named] if named else usual:
-        if found := shutil.which(candidate):
-            return Path(found)
-    raise Refusal(f"can't find {named or 'cwarp'}: build it, or name it with --cwarp")
-
-
 def up(asked: argparse.Namespace) -> None:
+    for number in (signal.SIGTERM, signal.SIGHUP):  # so that a LAN that is half up is removed
+        signal.signal(number, signal.default_int_handler)
     lan = Lan.up(asked.folder, asked.hosts, None if asked.bare else find_cwarp(asked.cwarp),
                  ipv6=asked.ipv6, second_network=asked.second_network, lasting=True)
     print(f"Up: {', '.join(lan.nodes)}. The host file is {asked.folder / lan.host_file.name}")
@@ -122,23 +116,14 @@ def parse() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def main() -> int:
+def main() -> None:
     asked = parse()
-    for number in (signal.SIGTERM, signal.SIGHUP):  # so that a LAN that is half up is removed
-        signal.signal(number, signal.default_int_handler)
-    try:
-        if not asked.act:
-            up(asked)
-        else:
-            signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a command would inherit "ignore"
-            asked.act(Lan(asked.folder), asked)
-    except (LanError, OSError) as error:
-        print(f"{Path(sys.argv[0]).name}: {error}", file=sys.stderr)
-        return 2 if isinstance(error, Refusal) else 3
-    except KeyboardInterrupt:
-        return 130
-    return 0
+    if asked.act:
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # or a command would inherit "ignore"
+        asked.act(Lan(asked.folder), asked)
+    else:
+        up(asked)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    obey(main)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what this machine lacks for some purposes, or prints how to and fails.
 #
-#     scripts/install_packages.sh build|java|test|lan|bench|lint|format...
+#     scripts/install_packages.sh build|java|test|lan|package|bench|lint|format...
 #
 # It looks for the tools and libraries themselves, so those that came another way count too.
 set -euo pipefail
@@ -57,6 +57,12 @@ find_missing() {
             need iproute2 command ip
             need nftables file /usr/sbin/nft
             need iputils-ping command ping
+            need sudo command sudo
+            need lintian command lintian
+            ;;
+        package)
+            need file command file
+            if has_command dpkg >/dev/null; then need dpkg-dev command dpkg-shlibdeps; fi
             ;;
         bench)
             need python3 module json

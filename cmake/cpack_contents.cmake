@@ -1,0 +1,33 @@
+# CPack runs this on the files that it is about to pack, to add what only one package needs.
+file(GLOB_RECURSE command ${CPACK_TEMPORARY_DIRECTORY}/*/cwarp)
+list(FILTER command INCLUDE REGEX "/bin/cwarp$")
+string(REGEX REPLACE "/bin/cwarp$" "" prefix "${command}")
+set(doc ${prefix}/share/doc/cwarp)
+
+if(CPACK_GENERATOR STREQUAL "DEB")
+  file(RENAME ${doc}/LICENSE ${doc}/copyright)
+  configure_file(${CMAKE_CURRENT_LIST_DIR}/debian/lintian-overrides
+                 ${prefix}/share/lintian/overrides/cwarp COPYONLY NO_SOURCE_PERMISSIONS)
+  string(TIMESTAMP now "%a, %d %b %Y %H:%M:%S +0000" UTC)
+  file(WRITE ${doc}/changelog "cwarp (${CPACK_PACKAGE_VERSION}) unstable; urgency=medium\n\n"
+       "  * Built from the source of this version.\n\n -- ${CPACK_PACKAGE_CONTACT}  ${now}\n")
+  execute_process(COMMAND gzip -9n ${doc}/changelog COMMAND_ERROR_IS_FATAL ANY)
+  return()
+endif()
+
+# Someone without root can't install libraries, so the tarball brings those that a system may lack.
+file(GET_RUNTIME_DEPENDENCIES EXECUTABLES ${command} RESOLVED_DEPENDENCIES_VAR libraries
+     PRE_EXCLUDE_REGEXES "^ld.*\\.so"
+                         "^lib(c|m|dl|rt|pthread|resolv|gcc_s|stdc\\+\\+|z|lzma|bz2)\\.so")
+list(FILTER libraries EXCLUDE REGEX "/libcwarp[^/]*$")
+file(COPY ${libraries} DESTINATION ${prefix}/lib/cwarp/libraries FOLLOW_SYMLINK_CHAIN)
+foreach(library IN LISTS libraries)
+  cmake_path(GET library FILENAME name)
+  execute_process(COMMAND dpkg-query --search */${name} OUTPUT_VARIABLE found ERROR_QUIET)
+  string(REGEX MATCH "^[^:]+" package "${found}")
+  if(EXISTS /usr/share/doc/${package}/copyright)
+    configure_file(/usr/share/doc/${package}/copyright ${doc}/libraries/${package} COPYONLY)
+  else()
+    message(WARNING "The tarball lacks the licence of ${name}: add it before you pass it on")
+  endif()
+endforeach()

@@ -26,10 +26,10 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # Assertions guard the one result, so they stay in every build.
 string(REPLACE "-DNDEBUG" "" CMAKE_C_FLAGS_RELEASE "${CMAKE_C_FLAGS_RELEASE}")
 string(REPLACE "-DNDEBUG" "" CMAKE_C_FLAGS_RELWITHDEBINFO "${CMAKE_C_FLAGS_RELWITHDEBINFO}")
-# A fused multiply-add would round differently from one CPU to the next.
-set(exact_arithmetic -ffp-contract=off)
+# From one CPU to the next, a fused multiply-add would round differently, and char change its sign.
+set(exact_arithmetic -ffp-contract=off -fsigned-char)
 if(CMAKE_SIZEOF_VOID_P EQUAL 4 AND CMAKE_SYSTEM_PROCESSOR MATCHES "86")
-  list(APPEND exact_arithmetic -msse2 -mfpmath=sse) # and so would the x87's wider registers
+  list(APPEND exact_arithmetic -msse2 -mfpmath=sse) # the x87's wider registers round otherwise
 endif()
 add_compile_options(-Wall -Wextra ${exact_arithmetic} -fno-plt -fno-math-errno)
 add_compile_definitions(_GNU_SOURCE)

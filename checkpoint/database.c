@@ -2,6 +2,7 @@
 #include "checkpoint/database.h"
 
 #include "checkpoint/files.h"
+#include "checkpoint/foreign_database.h"
 #include "checkpoint/stand_in.h"
 #include "proto/packing.h"
 
@@ -25,6 +26,7 @@ struct cw_database {
     char *path;
     int stand_in; /* what LMDB has open instead of `path`; or -1 */
     MDB_env *environment;
+    cw_foreign_database *foreign; /* in place of that, for another machine's file */
     size_t map_size;
     CW_ARRAY(change) waiting;
     cw_bytes values;
@@ -42,6 +44,9 @@ static cw_database *open_with(const char *path, unsigned flags, cw_problem *prob
 {
     cw_database *database = cw_zeroed(1, sizeof *database);
     database->path = cw_text("%s", path);
+    database->stand_in = -1;
+    if (flags & MDB_RDONLY && (database->foreign = cw_foreign_database_open(path)))
+        return database;
     database->map_size = FIRST_MAP_SIZE; /* LMDB raises it to fit a file that exists */
     char *opened = cw_stand_in_open(path, flags & MDB_RDONLY, &database->stand_in, problem);
     int error = opened ? mdb_env_create(&database->environment) : ECANCELED;
@@ -140,6 +145,7 @@ bool cw_database_close(cw_database *database, bool durable, cw_problem *problem)
     mdb_env_close(database->environment);
     if (database->stand_in >= 0)
         close(database->stand_in);
+    cw_foreign_database_close(database->foreign);
     free(database->waiting.at);
     free(database->values.at);
     free(database->path);
@@ -167,8 +173,30 @@ bool cw_database_erase(cw_database *database, uint64_t first, uint64_t end, cw_p
     return flush(database, problem);
 }
 
+/* NULL `data` is that of a record that could not be found for damage. */
+static Cwpb__Record *unpack(const cw_database *database, const void *data, size_t size,
+                            cw_problem *problem)
+{
+    Cwpb__Record *record = data ? cw_unpack(&cwpb__record__descriptor, data, size) : NULL;
+    if (!record)
+        cw_note_problem(problem, CW_BAD_INPUT, "%s holds a damaged record", database->path);
+    return record;
+}
+
+static Cwpb__Record *get_foreign(cw_database *database, uint64_t key, cw_problem *problem)
+{
+    cw_bytes value;
+    bool whole = cw_foreign_database_get(database->foreign, key, &value);
+    Cwpb__Record *record =
+        value.at || !whole ? unpack(database, whole ? value.at : NULL, value.count, problem) : NULL;
+    free(value.at);
+    return record;
+}
+
 Cwpb__Record *cw_database_get(cw_database *database, uint64_t key, cw_problem *problem)
 {
+    if (database->foreign)
+        return get_foreign(database, key, problem);
     MDB_txn *transaction = NULL;
     if (!flush(database, problem) ||
         !check(database, mdb_txn_begin(database->environment, NULL, MDB_RDONLY, &transaction),
@@ -181,10 +209,9 @@ Cwpb__Record *cw_database_get(cw_database *database, uint64_t key, cw_problem *p
     int error = mdb_dbi_open(transaction, NULL, 0, &table);
     if (!error)
         error = mdb_get(transaction, table, &wanted, &value);
-    Cwpb__Record *record = NULL;
-    if (error != MDB_NOTFOUND && check(database, error, "read", problem) &&
-        !(record = cw_unpack(&cwpb__record__descriptor, value.mv_data, value.mv_size)))
-        cw_note_problem(problem, CW_BAD_INPUT, "%s holds a damaged record", database->path);
+    Cwpb__Record *record = error != MDB_NOTFOUND && check(database, error, "read", problem)
+                               ? unpack(database, value.mv_data, value.mv_size, problem)
+                               : NULL;
     mdb_txn_abort(transaction);
     return record;
 }

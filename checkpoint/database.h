@@ -12,7 +12,8 @@ typedef struct cw_database cw_database;
 
 /* Replaces any file at `path`. */
 cw_database *cw_database_create(const char *path, cw_problem *problem);
-/* LMDB trusts its files and crashes on damaged ones, so verify the file first. */
+/* LMDB trusts its files and crashes on damaged ones, so verify the file first. It may be
+ * of another kind of machine. */
 cw_database *cw_database_open(const char *path, cw_problem *problem);
 /* Frees it whatever happens. With `durable`, all is on disk if this returns true. */
 bool cw_database_close(cw_database *database, bool durable, cw_problem *problem);

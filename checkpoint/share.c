@@ -5,12 +5,14 @@
 #include "proto/entity_codec.h"
 #include "proto/event_codec.h"
 #include "proto/packing.h"
+#include "proto/translation.h"
 
 #define RECORD_BYTES CW_MIB
 
 typedef struct writer {
     cw_record_sink *sink;
     void *context;
+    const cw_translator *translator;
     cw_envelopes events; /* these borrow their payloads */
     size_t event_bytes;
     cw_problem *problem;
@@ -22,8 +24,11 @@ static void append(writer *w, Cwpb__Entities *entities, Cwpb__Events *events)
     record.version = CW_FORMAT_VERSION;
     record.entities = entities;
     record.events = events;
-    if (!w->problem->text)
-        w->sink(w->context, &record, w->problem);
+    Cwpb__Record *copy = w->translator ? cw_duplicate(&record.base) : NULL;
+    if (!w->problem->text &&
+        (!copy || cw_translate_record(w->translator, CW_HERE, copy, w->problem)))
+        w->sink(w->context, copy ? copy : &record, w->problem);
+    cw_unpacked_free(copy);
 }
 
 static void write_entities(writer *w, cw_lp *lp)
@@ -62,7 +67,7 @@ static bool gather_event(void *context, const cw_envelope *e)
 
 bool cw_share_encode(cw_lp *lp, cw_record_sink *sink, void *context, cw_problem *problem)
 {
-    writer w = {.sink = sink, .context = context, .problem = problem};
+    writer w = {sink, context, lp->ctx.spec->translator, .problem = problem};
     write_entities(&w, lp);
     if (lp->ctx.outside_error) /* what it encoded can't be trusted to replace a checkpoint */
         cw_note_problem(problem, CW_BAD_INPUT, "in a state hook: %s", lp->ctx.outside_error);
@@ -90,17 +95,24 @@ static const char *read_events(cw_lp *lp, const Cwpb__Events *columns)
     return objection;
 }
 
+static void read_record(cw_lp *lp, Cwpb__Record *record, uint64_t *entities, cw_problem *problem)
+{
+    const cw_translator *translator = lp->ctx.spec->translator;
+    if (translator && !cw_translate_record(translator, CW_IN_RUN, record, problem))
+        return;
+    const char *objection =
+        record->entities ? cw_entities_decode(record->entities, lp, entities) : NULL;
+    if (!objection && record->events)
+        objection = read_events(lp, record->events);
+    if (objection)
+        cw_note_problem(problem, CW_BAD_INPUT, "the checkpoint is damaged: it holds %s", objection);
+}
+
 bool cw_shares_decode(cw_lp *lp, cw_record_source *source, void *context, cw_problem *problem)
 {
     uint64_t entities = 0;
     for (Cwpb__Record *record; !problem->text && (record = source(context, problem));) {
-        const char *objection =
-            record->entities ? cw_entities_decode(record->entities, lp, &entities) : NULL;
-        if (!objection && record->events)
-            objection = read_events(lp, record->events);
-        if (objection)
-            cw_note_problem(problem, CW_BAD_INPUT, "the checkpoint is damaged: it holds %s",
-                            objection);
+        read_record(lp, record, &entities, problem);
         cw_unpacked_free(record);
     }
     if (entities != lp->population.count)

@@ -17,7 +17,12 @@
 
 #define RULE_TARGET "model"
 
-static const char *const compile_flags[] = {"-O2", "-g", "-fPIC", "-shared", "-ffp-contract=off",
+static const char *const compile_flags[] = {"-O2", "-g", "-fPIC", "-shared",
+                                            /* Arithmetic is the same on every CPU. */
+                                            "-ffp-contract=off", "-fsigned-char",
+#ifdef __i386__
+                                            "-msse2", "-mfpmath=sse",
+#endif
                                             "-fno-plt", "-fno-math-errno", "-Wall",
                                             "-Werror=implicit-function-declaration", "-Wl,-z,defs",
                                             /* A model's own `send` or `time` is not libc's. */

@@ -191,6 +191,13 @@ void cw_print_to(cw_ctx *cw, cw_stream stream, const char *format, ...)
 
 cw_ref cw_alloc(cw_ctx *cw, size_t size)
 {
+    return cw_alloc_kind(cw, 0, size);
+}
+
+cw_ref cw_alloc_kind(cw_ctx *cw, unsigned kind, size_t size)
+{
+    if (kind > CW_MAX_KIND)
+        cw_fail(cw, "asked for a block of kind %u; the limit is %d", kind, CW_MAX_KIND);
     if (!cw_ctx_usable(cw, "cw_alloc"))
         return 0;
     cw_heap *heap = &cw_extras_of(cw->entity)->heap;
@@ -205,7 +212,7 @@ cw_ref cw_alloc(cw_ctx *cw, size_t size)
         cw->failed = true;
         return 0;
     }
-    cw_ref ref = cw_heap_add(heap, data, size);
+    cw_ref ref = cw_heap_add(heap, data, size, (uint16_t)kind);
     if (!ref) {
         free(data);
         cw_fail(cw, "holds %d blocks from cw_alloc, which is the limit", CW_MAX_BLOCKS);

@@ -1,7 +1,7 @@
 /* core/heap.c: a table of blocks, with its free slots in a list. */
 #include "core/heap.h"
 
-cw_ref cw_heap_add(cw_heap *heap, void *data, size_t size)
+cw_ref cw_heap_add(cw_heap *heap, void *data, size_t size, uint16_t kind)
 {
     if (!heap->first_free) {
         if (heap->blocks.count == CW_MAX_BLOCKS)
@@ -15,7 +15,8 @@ cw_ref cw_heap_add(cw_heap *heap, void *data, size_t size)
     heap->bytes += size;
     block->data = data;
     block->size = (uint32_t)size;
-    return block->generation << CW_REF_INDEX_BITS | slot;
+    block->kind = kind;
+    return (cw_ref)block->generation << CW_REF_INDEX_BITS | slot;
 }
 
 cw_block *cw_heap_find(const cw_heap *heap, cw_ref ref)
@@ -31,7 +32,7 @@ void *cw_heap_remove(cw_heap *heap, cw_block *block)
 {
     void *data = block->data;
     heap->bytes -= block->size;
-    *block = (cw_block){NULL, heap->first_free, (block->generation + 1) % CW_GENERATIONS};
+    *block = (cw_block){NULL, heap->first_free, (block->generation + 1) % CW_GENERATIONS, 0};
     heap->first_free = (uint32_t)(block - heap->blocks.at) + 1;
     return data;
 }

@@ -12,7 +12,8 @@ enum { CW_REF_INDEX_BITS = 24, CW_MAX_BLOCKS = (1 << CW_REF_INDEX_BITS) - 1, CW_
 typedef struct cw_block {
     void *data;          /* NULL if the slot is free */
     uint32_t size;       /* in a free slot: the next free one, counted from 1 */
-    uint32_t generation; /* changes with each free, which exposes most stale refs */
+    uint16_t generation; /* changes with each free, which exposes most stale refs */
+    uint16_t kind;
 } cw_block;
 
 typedef struct cw_heap {
@@ -22,7 +23,7 @@ typedef struct cw_heap {
 } cw_heap;
 
 /* Takes over `data`. Returns 0 if the heap has CW_MAX_BLOCKS already. */
-cw_ref cw_heap_add(cw_heap *heap, void *data, size_t size);
+cw_ref cw_heap_add(cw_heap *heap, void *data, size_t size, uint16_t kind);
 /* NULL for a ref that is not in use. */
 cw_block *cw_heap_find(const cw_heap *heap, cw_ref ref);
 /* Hands the block's memory back to the caller. */

@@ -35,6 +35,7 @@ typedef struct cw_spec {
     const void *shared;
     void (*pull)(cw_ctx *cw);                        /* a binding's own loop over events, or NULL */
     char *(*explain)(cw_ctx *cw, const char *cause); /* or NULL */
+    const struct cw_translator *translator; /* NULL unless this machine is unlike the run's */
     CW_ARRAY(cw_type) types;
     CW_ARRAY(cw_span) spans;
     CW_ARRAY(cw_edge) links; /* by sender, then receiver, once sealed */

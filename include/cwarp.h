@@ -55,10 +55,13 @@ typedef enum cw_field_type {
     CW_I64,
     CW_U64,
     CW_F32,
-    CW_F64
+    CW_F64,
+    CW_EACH_BEGIN, /* these two are for CW_EACH */
+    CW_EACH_END
 } cw_field_type;
 
-/* Describes one member of a state or payload. A list of them ends with {0}. */
+/* Describes one member of a state, payload or block, so that it can move to a machine of another
+ * byte order or word size. A list of them ends with {0}. */
 typedef struct cw_field {
     const char *name;
     cw_field_type type;
@@ -70,6 +73,10 @@ typedef struct cw_field {
     {                                                                                              \
         (#member), (type), offsetof(owner, member), sizeof(((owner *)0)->member)                   \
     }
+
+/* An array of structs, with the fields of one of them. */
+#define CW_EACH(owner, member, ...)                                                                \
+    CW_FIELD(owner, member, CW_EACH_BEGIN), __VA_ARGS__, CW_FIELD(owner, member[0], CW_EACH_END)
 
 /* For a state that owns memory the runtime can't see, such as a C++ object. The hooks then stand
  * in for copying the state's bytes, in rollbacks and checkpoints alike. */
@@ -130,8 +137,12 @@ CW_API void cw_stop_lookahead(cw_builder *b, double delay);
 /* A hint: entities of one group share an LP, and groups with close numbers tend to. Without it,
  * entities with close ids do. */
 CW_API void cw_place(cw_builder *b, cw_id entity, uint32_t group);
-/* Describes the payload of the events of one kind. */
+/* Describes the payload of the events of one kind. One that is sent may stop short of the end. */
 CW_API void cw_payload_fields(cw_builder *b, unsigned kind, const cw_field *fields);
+/* Describes the blocks of one kind: each holds any number of a struct of `size` bytes. */
+CW_API void cw_block_fields(cw_builder *b, unsigned kind, size_t size, const cw_field *fields);
+/* Promises that the types' hooks encode the same bytes on every machine. */
+CW_API void cw_portable_hooks(cw_builder *b);
 /* Declares a statistic, which the summary reports. */
 CW_API cw_stat cw_statistic(cw_builder *b, const char *name, const char *help);
 
@@ -179,6 +190,8 @@ CW_API void cw_fail(cw_ctx *cw, const char *format, ...) CW_PRINTF(2);
 /* Zeroed memory that is part of this entity's state. Keep the ref, never the pointer: a ref
  * survives rollback and restart, a pointer lasts until the handler returns. */
 CW_API cw_ref cw_alloc(cw_ctx *cw, size_t size);
+/* The same for a block of another kind than 0, which matters only to cw_block_fields. */
+CW_API cw_ref cw_alloc_kind(cw_ctx *cw, unsigned kind, size_t size);
 CW_API void *cw_at(cw_ctx *cw, cw_ref ref); /* NULL for 0 */
 CW_API void cw_free(cw_ctx *cw, cw_ref ref);
 

@@ -17,6 +17,8 @@ extern "C" {
 CW_API void cw_pull_events(cw_builder *b, void (*loop)(cw_ctx *cw));
 /* Adds to what must be the same in every process, and on a resume, such as a layout of classes. */
 CW_API void cw_signature(cw_builder *b, const void *data, size_t size);
+/* Promises that payloads are the same bytes on every machine, so they need no descriptions. */
+CW_API void cw_portable_payloads(cw_builder *b);
 /* Lets the binding reword a handler's error while the handler is still on the stack. `explain`
  * returns text from malloc, or NULL to keep the cause. */
 CW_API void cw_explain_errors(cw_builder *b, char *(*explain)(cw_ctx *cw, const char *cause));

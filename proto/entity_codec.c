@@ -14,11 +14,14 @@ static Cwpb__Extras *encode_extras(const cw_extras *extras, uint32_t row)
     out->n_slot_size = out->n_slot_state = heap->blocks.count;
     out->slot_size = cw_allocate(heap->blocks.count * sizeof(uint32_t));
     out->slot_state = cw_allocate(heap->blocks.count * sizeof(uint32_t));
+    out->slot_kind = cw_allocate(heap->blocks.count * sizeof(uint32_t));
     out->blocks.data = cw_allocate(heap->bytes);
     for (size_t i = 0; i < heap->blocks.count; i++) {
         const cw_block *block = &heap->blocks.at[i];
         out->slot_size[i] = block->size;
         out->slot_state[i] = block->generation << 1 | (block->data != NULL);
+        out->slot_kind[i] = block->kind;
+        out->n_slot_kind = block->kind ? i + 1 : out->n_slot_kind;
         if (block->data) {
             cw_copy(out->blocks.data + out->blocks.len, block->data, block->size);
             out->blocks.len += block->size;
@@ -88,7 +91,8 @@ static bool decode_heap(const Cwpb__Extras *in, cw_heap *heap)
     if (in->n_slot_state != slots || slots > CW_MAX_BLOCKS)
         return false;
     for (size_t i = 0; i < slots; i++) {
-        cw_block block = {NULL, in->slot_size[i], in->slot_state[i] >> 1 & (CW_GENERATIONS - 1)};
+        cw_block block = {NULL, in->slot_size[i], in->slot_state[i] >> 1 & (CW_GENERATIONS - 1),
+                          i < in->n_slot_kind ? (uint16_t)in->slot_kind[i] : 0};
         if (in->slot_state[i] & 1) {
             if (block.size > in->blocks.len - heap->bytes)
                 return false;

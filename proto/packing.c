@@ -36,3 +36,14 @@ void cw_unpacked_free(void *message)
 {
     protobuf_c_message_free_unpacked(message, NULL);
 }
+
+void *cw_duplicate(const ProtobufCMessage *message)
+{
+    cw_bytes bytes = cw_pack(message);
+    void *copy =
+        protobuf_c_message_unpack(message->descriptor, NULL, bytes.count, (void *)bytes.at);
+    if (!copy)
+        cw_out_of_memory(bytes.count);
+    free(bytes.at);
+    return copy;
+}

@@ -11,6 +11,8 @@ cw_bytes cw_pack(const ProtobufCMessage *message);
 /* NULL unless the bytes are such a message. Free it with cw_unpacked_free. */
 void *cw_unpack(const ProtobufCMessageDescriptor *descriptor, const void *data, size_t size);
 void cw_unpacked_free(void *message);
+/* A copy that owns all its parts, for cw_unpacked_free. */
+void *cw_duplicate(const ProtobufCMessage *message);
 
 static inline ProtobufCBinaryData cw_binary(const void *data, size_t size)
 {

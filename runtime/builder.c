@@ -40,28 +40,6 @@ void cw_warn(cw_builder *b, const char *format, ...)
     free(text);
 }
 
-/* Checks a list of fields against the `size` of what they describe, and copies it. */
-static const cw_field *own_fields(cw_builder *b, const cw_field *fields, size_t size)
-{
-    static const size_t widths[] = {
-        [CW_BYTES] = 1, [CW_BOOL] = 1, [CW_I8] = 1,  [CW_U8] = 1,  [CW_I16] = 2, [CW_U16] = 2,
-        [CW_I32] = 4,   [CW_U32] = 4,  [CW_I64] = 8, [CW_U64] = 8, [CW_F32] = 4, [CW_F64] = 8};
-    if (!fields)
-        return NULL;
-    CW_ARRAY(cw_field) copy = {0};
-    for (const cw_field *field = fields; field->name; field++) {
-        if ((unsigned)field->type > CW_F64 || !field->size || field->size % widths[field->type])
-            cw_refuse(b, "the field \"%s\" has %zu bytes, which doesn't suit its type", field->name,
-                      field->size);
-        else if (field->offset > size || field->size > size - field->offset)
-            cw_refuse(b, "the field \"%s\" lies outside what it describes", field->name);
-        CW_PUSH(copy) =
-            (cw_field){own_text(b, field->name), field->type, field->offset, field->size};
-    }
-    CW_PUSH(copy) = (cw_field){0};
-    return cw_builder_own(b, copy.at);
-}
-
 static const char *name_of(const cw_type *type)
 {
     return type->name ? type->name : "entity";
@@ -91,7 +69,7 @@ static uint16_t intern_type(cw_builder *b, const cw_type *type)
     }
     cw_type copy = *type;
     copy.name = own_text(b, name_of(type));
-    copy.fields = own_fields(b, type->fields, type->state_size);
+    copy.fields = cw_builder_own_fields(b, type->fields, type->state_size);
     if (type->hooks)
         copy.hooks =
             memcpy(cw_builder_own(b, cw_allocate(sizeof(cw_hooks))), type->hooks, sizeof(cw_hooks));
@@ -162,14 +140,6 @@ void cw_link(cw_builder *b, cw_id from, cw_id to, double min_delay)
 void cw_place(cw_builder *b, cw_id entity, uint32_t group)
 {
     CW_PUSH(b->spec.hints) = (cw_hint){entity, group};
-}
-
-void cw_payload_fields(cw_builder *b, unsigned kind, const cw_field *fields)
-{
-    if (kind > CW_MAX_KIND || !fields)
-        cw_refuse(b, "cw_payload_fields needs fields, and a kind up to %d", CW_MAX_KIND);
-    else
-        CW_PUSH(b->payloads) = (cw_payload_layout){kind, own_fields(b, fields, CW_MAX_PAYLOAD)};
 }
 
 cw_stat cw_statistic(cw_builder *b, const char *name, const char *help)
@@ -316,6 +286,7 @@ void cw_builder_destroy(cw_builder *b)
     CW_RELEASE(b->stream_paths);
     CW_RELEASE(b->statistics);
     CW_RELEASE(b->payloads);
+    CW_RELEASE(b->blocks);
     cw_ctx_destroy(&b->random);
     cw_spec_destroy(&b->spec);
     cw_problem_clear(&b->problem);

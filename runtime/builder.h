@@ -36,10 +36,14 @@ typedef struct cw_named {
     const char *name, *help;
 } cw_named;
 
-typedef struct cw_payload_layout {
+/* Of a payload or a block. */
+typedef struct cw_kind_layout {
     unsigned kind;
+    size_t size;
     const cw_field *fields;
-} cw_payload_layout;
+} cw_kind_layout;
+
+typedef CW_ARRAY(cw_kind_layout) cw_kind_layouts;
 
 typedef struct cw_release {
     void (*release)(void *data);
@@ -56,7 +60,8 @@ struct cw_builder {
     CW_ARRAY(cw_input) inputs;
     CW_ARRAY(const char *) stream_paths; /* stream 1 is the first */
     CW_ARRAY(cw_named) statistics;
-    CW_ARRAY(cw_payload_layout) payloads;
+    cw_kind_layouts payloads, blocks;
+    bool portable_hooks, portable_payloads;
     CW_ARRAY(void *) owned;
     CW_ARRAY(cw_release) releases;
     cw_bytes signature;
@@ -73,6 +78,14 @@ void *cw_builder_own(cw_builder *b, void *block);
 
 /* A hash of all that was declared, which differs if the model does. Checkpoints depend on it. */
 uint64_t cw_builder_shape(const cw_builder *b);
+/* The same without sizes and fields, so that it is equal on unlike machines. */
+uint64_t cw_builder_outline(const cw_builder *b);
+
+/* In fields.c. Checks a list of fields against the `size` of what they describe, and copies it. */
+const cw_field *cw_builder_own_fields(cw_builder *b, const cw_field *fields, size_t size);
+/* Of one number, or 0 if that is no type of field. */
+size_t cw_field_width(cw_field_type type);
+#define CW_WIDEST_ALIGNMENT _Alignof(uint64_t)
 
 /* In params.c: before and after build. */
 bool cw_params_parse(cw_builder *b);

@@ -62,7 +62,6 @@ static void complain_of(void *context, uint32_t peer)
 static void send_tickets(cw_crew *crew)
 {
     const cw_job *job = crew->coordinator->job;
-    const Cwpb__Run *run = job->folder.run;
     const cw_plan *plan = &job->plan;
     Cwpb__Ticket ticket = CWPB__TICKET__INIT;
     ticket.version = (char *)cw_version();
@@ -71,11 +70,7 @@ static void send_tickets(cw_crew *crew)
     ticket.model_kind = (char *)job->model.recipe.model_kind;
     ticket.model_setting = (char **)job->model.recipe.model_settings;
     ticket.n_model_setting = cw_count_texts(job->model.recipe.model_settings);
-    ticket.n_param = run->n_param;
-    ticket.param = run->param;
-    ticket.seed = run->seed;
-    ticket.max_steps = run->max_steps;
-    ticket.shape = run->shape;
+    ticket.run = job->folder.run;
     ticket.sync = (char *)plan->protocol->name;
     ticket.memory = plan->tuning.memory;
     ticket.save_every = plan->tuning.save_every;

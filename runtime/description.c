@@ -1,29 +1,11 @@
 /* runtime/description.c: filling in a Run. */
 #include "runtime/description.h"
 
-#include <sys/utsname.h>
+#include "runtime/abi.h"
+
 #include <unistd.h>
 
 #define DEFAULT_CHECKPOINT_SECONDS 30
-
-static char *this_abi(void)
-{
-    struct utsname system = {0};
-    uname(&system);
-    return cw_text("%s, %s-endian, %zu-bit", system.machine,
-                   __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "big" : "little", sizeof(void *) * 8);
-}
-
-bool cw_check_abi(const Cwpb__Run *run, cw_problem *problem)
-{
-    char *abi = this_abi();
-    bool same = strcmp(abi, run->abi) == 0 ||
-                CW_RAISE(problem, CW_BAD_INPUT,
-                         "the run was saved on another kind of machine (%s) than this one (%s)",
-                         run->abi, abi);
-    free(abi);
-    return same;
-}
 
 char *cw_absolute_path(const char *path)
 {
@@ -43,10 +25,12 @@ Cwpb__FileSum *cw_file_sum_create(const char *path, cw_file_sum sum)
     return message;
 }
 
-static Cwpb__Layout *add_layout(Cwpb__Run *run, const cw_field *fields)
+static Cwpb__Layout *add_layout(Cwpb__Run *run, const cw_field *fields, size_t size)
 {
     Cwpb__Layout *layout = run->layout[run->n_layout++] = cw_allocate(sizeof *layout);
     cwpb__layout__init(layout);
+    layout->has_size = true;
+    layout->size = size;
     while (fields[layout->n_field].name)
         layout->n_field++;
     layout->field = cw_zeroed(layout->n_field, sizeof(Cwpb__Field *));
@@ -61,19 +45,27 @@ static Cwpb__Layout *add_layout(Cwpb__Run *run, const cw_field *fields)
     return layout;
 }
 
+static void add_kinds(Cwpb__Run *run, const cw_kind_layouts *kinds, bool are_blocks)
+{
+    for (size_t i = 0; i < kinds->count; i++) {
+        Cwpb__Layout *layout = add_layout(run, kinds->at[i].fields, kinds->at[i].size);
+        layout->has_kind = true;
+        layout->kind = kinds->at[i].kind;
+        layout->has_is_block = layout->is_block = are_blocks;
+    }
+}
+
 static void add_layouts(Cwpb__Run *run, const cw_builder *b)
 {
-    run->layout = cw_zeroed(b->spec.types.count + b->payloads.count, sizeof(Cwpb__Layout *));
+    run->layout = cw_zeroed(b->spec.types.count + b->payloads.count + b->blocks.count,
+                            sizeof(Cwpb__Layout *));
     for (size_t i = 0; i < b->spec.types.count; i++) {
         const cw_type *type = &b->spec.types.at[i];
         if (type->fields)
-            add_layout(run, type->fields)->type = cw_text("%s", type->name);
+            add_layout(run, type->fields, type->state_size)->type = cw_text("%s", type->name);
     }
-    for (size_t i = 0; i < b->payloads.count; i++) {
-        Cwpb__Layout *layout = add_layout(run, b->payloads.at[i].fields);
-        layout->has_kind = true;
-        layout->kind = b->payloads.at[i].kind;
-    }
+    add_kinds(run, &b->payloads, false);
+    add_kinds(run, &b->blocks, true);
 }
 
 Cwpb__Run *cw_describe_run(const cw_builder *b, const cw_options *options)
@@ -90,7 +82,9 @@ Cwpb__Run *cw_describe_run(const cw_builder *b, const cw_options *options)
     run->checkpoint_every =
         options->checkpoint_every ? options->checkpoint_every : DEFAULT_CHECKPOINT_SECONDS;
     run->shape = cw_builder_shape(b);
-    run->abi = this_abi();
+    run->has_outline = true;
+    run->outline = cw_builder_outline(b);
+    run->abi = cw_this_abi();
     run->param = cw_zeroed(b->given.count, sizeof(char *));
     for (size_t i = 0; i < b->given.count; i++)
         run->param[run->n_param++] = cw_text("%s=%s", b->given.at[i].name, b->given.at[i].value);

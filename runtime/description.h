@@ -1,4 +1,4 @@
-/* runtime/description.h: a run as run.pb describes it, and whether a model still fits that. */
+/* runtime/description.h: a run as run.pb describes it. */
 #ifndef CW_RUNTIME_DESCRIPTION_H
 #define CW_RUNTIME_DESCRIPTION_H
 
@@ -10,8 +10,6 @@
 Cwpb__Run *cw_describe_run(const cw_builder *b, const cw_options *options);
 Cwpb__FileSum *cw_file_sum_create(const char *path, cw_file_sum sum);
 
-/* Whether this machine can read the run's states and payloads. */
-bool cw_check_abi(const Cwpb__Run *run, cw_problem *problem);
 /* Returns text to free. */
 char *cw_absolute_path(const char *path);
 

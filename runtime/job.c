@@ -3,6 +3,7 @@
 
 #include "checkpoint/series.h"
 #include "proto/packing.h"
+#include "runtime/abi.h"
 #include "runtime/description.h"
 
 #include <stdio.h>
@@ -266,7 +267,7 @@ static bool build_as_stored(cw_job *job)
                                 .max_steps = o->max_steps ? o->max_steps : run->max_steps,
                                 .dir = o->dir}))
         return false;
-    if (cw_builder_shape(&job->model) != run->shape ||
+    if (!cw_is_model_of(&job->model, run) ||
         (o->model_name && strcmp(o->model_name, run->model_name) != 0))
         return CW_RAISE(&job->problem, CW_BAD_INPUT,
                         "the model has changed since the run in %s began: its name, types, "
@@ -325,7 +326,7 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     if (!options->dir)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "a resume needs the run's folder");
     if (!choose(job) || !cw_folder_open(&job->folder, options->dir, &job->problem) ||
-        !cw_check_abi(job->folder.run, &job->problem) || !build_as_stored(job))
+        !build_as_stored(job) || !cw_adapt_to_run(&job->model, job->folder.run, &job->problem))
         return false;
     place(job);
     if (!find_checkpoint(job) || !amend(job))

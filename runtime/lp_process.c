@@ -4,6 +4,7 @@
 
 #include "platform/linux.h"
 #include "proto/packing.h"
+#include "runtime/abi.h"
 #include "runtime/courier.h"
 #include "runtime/lookout.h"
 #include "transport/pipeline.h"
@@ -41,7 +42,8 @@ static const char **terminated(char *const *texts, size_t count)
 static const cw_builder *build(process *p)
 {
     const Cwpb__Ticket *ticket = p->ticket;
-    const char **params = terminated(ticket->param, ticket->n_param);
+    const Cwpb__Run *run = ticket->run;
+    const char **params = terminated(run->param, run->n_param);
     const char **settings = terminated(ticket->model_setting, ticket->n_model_setting);
     cw_recipe recipe = {.build = p->options->build,
                         .model_file = p->quarters->model_file,
@@ -50,15 +52,17 @@ static const cw_builder *build(process *p)
                         .load = p->options->load,
                         .user = p->options->user,
                         .params = params,
-                        .seed = ticket->seed,
-                        .max_steps = ticket->max_steps,
+                        .seed = run->seed,
+                        .max_steps = run->max_steps,
                         .dir = p->quarters->dir};
     if (!cw_build(&p->model, &recipe))
         cw_note_problem(&p->problem, CW_BAD_INPUT, "%s", p->model.problem.text);
-    else if (cw_builder_shape(&p->model) != ticket->shape)
+    else if (!cw_is_model_of(&p->model, run))
         cw_note_problem(&p->problem, CW_MODEL_ERROR,
                         "build declared a different model in this process; it must do the same in "
                         "each, so it can't use the clock, rand() or the like");
+    else
+        cw_adapt_to_run(&p->model, run, &p->problem);
     free(params);
     free(settings);
     return p->problem.text ? NULL : &p->model;

@@ -25,13 +25,13 @@ static void add_fields(cw_text_hash *hash, const cw_field *fields)
     }
 }
 
-static void add_structure(cw_text_hash *hash, const cw_spec *spec)
+static void add_structure(cw_text_hash *hash, const cw_spec *spec, bool with_layouts)
 {
     for (size_t i = 0; i < spec->types.count; i++) {
         const cw_type *type = &spec->types.at[i];
         add_text(hash, type->name);
-        add_number(hash, type->hooks ? UINT64_MAX : type->state_size);
-        add_fields(hash, type->fields);
+        add_number(hash, type->hooks ? UINT64_MAX : with_layouts ? type->state_size : 0);
+        add_fields(hash, with_layouts ? type->fields : NULL);
     }
     for (size_t i = 0; i < spec->spans.count; i++)
         add_number(hash, (uint64_t)spec->spans.at[i].type << 32 | spec->spans.at[i].count);
@@ -45,21 +45,37 @@ static void add_structure(cw_text_hash *hash, const cw_spec *spec)
     add_number(hash, cw_double_bits(spec->stop_lookahead));
 }
 
-uint64_t cw_builder_shape(const cw_builder *b)
+static void add_kinds(cw_text_hash *hash, const cw_kind_layouts *layouts, bool with_layouts)
+{
+    for (size_t i = 0; i < layouts->count; i++) {
+        add_number(hash, layouts->at[i].kind);
+        add_fields(hash, with_layouts ? layouts->at[i].fields : NULL);
+    }
+}
+
+static uint64_t hash_of(const cw_builder *b, bool with_layouts)
 {
     cw_text_hash hash = {0};
-    add_structure(&hash, &b->spec);
+    add_structure(&hash, &b->spec, with_layouts);
     for (size_t i = 0; i < b->parameters.count; i++) {
         add_text(&hash, b->parameters.at[i].name);
         add_text(&hash, b->parameters.at[i].fallback);
     }
     for (size_t i = 0; i < b->statistics.count; i++)
         add_text(&hash, b->statistics.at[i].name);
-    for (size_t i = 0; i < b->payloads.count; i++) {
-        add_number(&hash, b->payloads.at[i].kind);
-        add_fields(&hash, b->payloads.at[i].fields);
-    }
+    add_kinds(&hash, &b->payloads, with_layouts);
+    add_kinds(&hash, &b->blocks, with_layouts);
     add_number(&hash, b->random_owner.random.low);
     cw_text_hash_add(&hash, b->signature.at, b->signature.count);
     return cw_text_hash_value(&hash);
+}
+
+uint64_t cw_builder_shape(const cw_builder *b)
+{
+    return hash_of(b, true);
+}
+
+uint64_t cw_builder_outline(const cw_builder *b)
+{
+    return hash_of(b, false);
 }

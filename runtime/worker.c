@@ -74,7 +74,7 @@ static void save(cw_worker *worker, uint64_t checkpoint)
     cw_problem problem = {0};
     const cw_shelf *shelf = checkpoint ? worker->shelf : &folder_shelf; /* it may be only a count */
     if (!shelf->save(worker, checkpoint, cw_lp_take_stock(worker->lp), &problem))
-        cw_lp_fault(worker->lp, false, problem.text);
+        cw_lp_fault(worker->lp, problem.status == CW_BAD_INPUT, problem.text);
 }
 
 cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)

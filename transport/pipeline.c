@@ -2,6 +2,7 @@
 #include "transport/pipeline.h"
 
 #include "proto/frame_codec.h"
+#include "proto/translation.h"
 
 #include <stdio.h>
 
@@ -25,6 +26,23 @@ static void pack(cw_items *parcels, cw_message *message)
         packed->urging = message->report.activity == CW_RUNNING ? 1 : ACK_PATIENCE;
     CW_PUSH(*parcels) = packed;
     cw_message_free(message);
+}
+
+/* Takes over the problem's text. */
+static void pack_fault(const cw_pipeline *pipeline, cw_items *parcels, cw_problem problem)
+{
+    cw_message *fault = cw_message_create(CW_FAULT, pipeline->node->self, CW_MASTER);
+    fault->fault = (cw_fault){problem.status == CW_BAD_INPUT, problem.text};
+    pack(parcels, fault);
+}
+
+/* Frames are in the run's ABI, which may not be this machine's. */
+static bool translate(const cw_pipeline *pipeline, cw_side from, cw_message *message,
+                      cw_problem *problem)
+{
+    const cw_translator *translator = pipeline->lp->ctx.spec->translator;
+    return !translator || message->kind != CW_BATCH ||
+           cw_translate_events(translator, from, &message->batch.events, problem);
 }
 
 static void doorman(void *argument)
@@ -60,7 +78,10 @@ static cw_message *decode_and_check(cw_pipeline *pipeline, zmq_msg_t *frame, cw_
             return NULL;
         }
     }
-    return message;
+    if (!message || translate(pipeline, CW_IN_RUN, message, problem))
+        return message;
+    cw_message_free(message);
+    return NULL;
 }
 
 /* Acks are cumulative, so one can stand for an earlier one with the same mark. */
@@ -94,8 +115,7 @@ static void ib2iq(void *argument)
                 add_ack(&replies, ack);
         }
         if (problem.text)
-            cw_mail_write(&replies, CW_FAULT, pipeline->node->self, CW_MASTER)->fault.text =
-                problem.text;
+            pack_fault(pipeline, &parcels, problem);
         for (cw_message *reply; (reply = cw_mail_take(&replies));)
             pack(&parcels, reply);
         cw_buffer_put(&pipeline->ob, &parcels, problem.text != NULL); /* acks wait for company */
@@ -109,9 +129,17 @@ static void oq2ob(void *argument)
     cw_pipeline *pipeline = argument;
     cw_items messages = {0};
     cw_items parcels = {0};
+    bool refused = false; /* a batch, which nothing may then overtake */
     while (cw_buffer_fetch(&pipeline->oq, &messages)) {
-        for (size_t i = 0; i < messages.count; i++)
-            pack(&parcels, messages.at[i]);
+        for (size_t i = 0; i < messages.count; i++) {
+            cw_problem problem = {0};
+            if (!refused && (refused = !translate(pipeline, CW_HERE, messages.at[i], &problem)))
+                pack_fault(pipeline, &parcels, problem);
+            if (refused)
+                cw_message_free(messages.at[i]);
+            else
+                pack(&parcels, messages.at[i]);
+        }
         cw_buffer_put(&pipeline->ob, &parcels, true);
     }
     free(messages.at);

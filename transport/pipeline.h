@@ -17,7 +17,7 @@
 
 typedef struct cw_pipeline {
     cw_node *node;
-    const cw_lp *lp;    /* only to ask what it hosts */
+    const cw_lp *lp;    /* only for what never changes */
     cw_mailbox mailbox; /* the door of IQ */
     cw_buffer ib;       /* frames as received */
     cw_buffer oq;       /* the messages that have left OQ's future */

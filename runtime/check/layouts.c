@@ -71,6 +71,7 @@ static cw_use use_in(Dwarf_Die *type, size_t offset, cw_use outer, int depth)
         bool word =
             size_of(type) == sizeof(void *) && number_of(type, DW_AT_encoding) != DW_ATE_float;
         outer.kinds = word ? CW_USE_WORD : CW_USE_NUMBER;
+        outer.width = size_of(type) >> (number_of(type, DW_AT_encoding) == DW_ATE_complex_float);
         return outer;
     }
     cw_use found = outer;
@@ -80,6 +81,8 @@ static cw_use use_in(Dwarf_Die *type, size_t offset, cw_use outer, int depth)
     size_t element = tag == DW_TAG_array_type && type_of(type, &inner) ? size_of(&inner) : 0;
     if (element) {
         found = use_in(&inner, offset % element, outer, depth + 1);
+        if (found.width == element)
+            found.in_array = size_of(type) - offset;
         if (!(found.kinds & (CW_USE_POINTER | CW_USE_SLACK)))
             found.kinds = element >= sizeof(int) ? CW_USE_ARRAY : CW_USE_SLACK;
         return found;
@@ -87,6 +90,7 @@ static cw_use use_in(Dwarf_Die *type, size_t offset, cw_use outer, int depth)
     EACH_CHILD(child, type)
     {
         size_t start = number_of(&child, DW_AT_data_member_location);
+        found.in_bits |= dwarf_hasattr(&child, DW_AT_bit_size) != 0;
         if (dwarf_tag(&child) != DW_TAG_member || dwarf_hasattr(&child, DW_AT_bit_size) ||
             !type_of(&child, &inner) || offset - start >= size_of(&inner))
             continue;
@@ -95,6 +99,9 @@ static cw_use use_in(Dwarf_Die *type, size_t offset, cw_use outer, int depth)
         member = use_in(&inner, offset - start, member, depth + 1);
         if (tag != DW_TAG_union_type)
             return member;
+        found.in_mixed_union |= member.in_mixed_union || member.in_bits ||
+                                (found.width && member.width && found.width != member.width);
+        found.width = member.width ? member.width : found.width;
         if (member.kinds & CW_USE_POINTER) {
             found = member;
             found.kinds |= CW_USE_SLACK;
@@ -146,6 +153,11 @@ static void add_structs(cw_layouts *layouts, Dwarf_Die *scope, int depth)
 }
 
 /* NOLINTEND(misc-no-recursion) */
+
+cw_use cw_struct_use(Dwarf_Die *type, size_t offset)
+{
+    return use_in(type, offset, (cw_use){0}, 0);
+}
 
 void cw_layouts_init(cw_layouts *layouts, Dwarf *debug, uintptr_t base)
 {

@@ -40,11 +40,18 @@ typedef struct cw_use {
     unsigned kinds;  /* 0 if no struct fits */
     bool exact;      /* they fit the whole piece, not as an array */
     char member[96]; /* its name, or "" */
+
+    /* Only from cw_struct_use. */
+    size_t width;    /* of the number that the byte is part of; 0 in padding */
+    size_t in_array; /* if that is in an array of numbers, the bytes from here to its end */
+    bool in_bits;    /* it is in no whole member, and its struct has bit-fields */
+    bool in_mixed_union;
 } cw_use;
 
 void cw_layouts_init(cw_layouts *layouts, Dwarf *debug, uintptr_t base);
 void cw_layouts_destroy(cw_layouts *layouts);
 
+cw_use cw_struct_use(Dwarf_Die *type, size_t offset);
 bool cw_layouts_allow_pointers(const cw_layouts *layouts, const cw_piece *piece);
 cw_use cw_layouts_use(const cw_layouts *layouts, const cw_piece *piece, size_t offset);
 /* Such as "its state, in the field `next`". Text to free. */

@@ -101,13 +101,13 @@ static void a_heap_reuses_slots_but_not_refs(void)
 {
     cw_heap heap = {0};
     void *data = cw_allocate(10);
-    cw_ref kept = cw_heap_add(&heap, cw_allocate(5), 5);
-    cw_ref stale = cw_heap_add(&heap, data, 10);
+    cw_ref kept = cw_heap_add(&heap, cw_allocate(5), 5, 0);
+    cw_ref stale = cw_heap_add(&heap, data, 10, 0);
     CU_ASSERT(kept && stale && kept != stale);
     CU_ASSERT(!cw_heap_find(&heap, 0) && !cw_heap_find(&heap, stale + 1));
     CU_ASSERT_PTR_EQUAL(cw_heap_remove(&heap, cw_heap_find(&heap, stale)), data);
     for (int reuse = 1; reuse < CW_GENERATIONS; reuse++) {
-        cw_ref fresh = cw_heap_add(&heap, data, 7);
+        cw_ref fresh = cw_heap_add(&heap, data, 7, 0);
         CU_ASSERT(!cw_heap_find(&heap, stale) && heap.bytes == 12);
         CU_ASSERT_PTR_EQUAL(cw_heap_remove(&heap, cw_heap_find(&heap, fresh)), data);
         CU_ASSERT_PTR_NULL(cw_heap_find(&heap, fresh));

@@ -194,6 +194,8 @@ run *handlers_build(JNIEnv *env, cw_builder *b, jobject world)
     cw_on_release(b, release, r);
     cw_pull_events(b, pull);
     cw_explain_errors(b, explain);
+    cw_portable_hooks(b);
+    cw_portable_payloads(b);
     (*env)->CallVoidMethod(env, world, java.build, address_of(b));
     if (jvm_threw(env))
         cw_refuse(b, "the JVM ran out of memory or stack in build");

@@ -5,6 +5,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -68,6 +69,16 @@ bool parse_size(const char *text, size_t *bytes)
         return false;
     *bytes = (size_t)amount;
     return true;
+}
+
+short_text exactly(double value)
+{
+    short_text out;
+    int digits = DBL_DIG;
+    do
+        (void)snprintf(out.text, sizeof out.text, "%.*g", digits, value);
+    while (strtod(out.text, NULL) != value && ++digits <= DBL_DECIMAL_DIG);
+    return out;
 }
 
 short_text abbreviated(double amount)

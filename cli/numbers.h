@@ -18,6 +18,7 @@ typedef struct short_text {
     char text[32];
 } short_text;
 
+short_text exactly(double value);      /* with the digits that it takes to read back the same */
 short_text abbreviated(double amount); /* "950", "12.3k", "4.56M" */
 short_text duration(double seconds);   /* "42s", "3m07s", "2h05m", "12d" */
 

@@ -37,15 +37,15 @@ static const verb run_verb = {
 static const verb resume_verb = {
     .name = "resume",
     .operand = "DIR",
-    .purpose = "continue a run from its last checkpoint",
+    .purpose = "continue a run from its last checkpoint, or a sweep",
     .details = "The run keeps its model, parameters and seed, and unless they are given anew its\n"
                "--end, --max-steps and --checkpoint-every. Any placement will do.\n",
-    .groups = RUNNING_OPTIONS,
+    .groups = RUNNING_OPTIONS | SWEEP_OPTIONS,
     /* A resume that fails early may not have recorded its new limits. */
-    .repeated_groups =
-        PLACEMENT_OPTIONS | HOST_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS | JVM_OPTIONS,
+    .repeated_groups = PLACEMENT_OPTIONS | HOST_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS |
+                       JVM_OPTIONS | SWEEP_OPTIONS,
     .objections = resume_objections,
-    .act = simulate_resume};
+    .act = resume_sweep_or_run};
 
 static const verb check_verb = {
     .name = "check",

@@ -1,21 +1,209 @@
-/* cli/sweep/sweep.c: the verb. */
+/* cli/sweep/sweep.c: the verb, and where its results go. */
 #include "sweep.h"
 
 #include "../console.h"
+#include "../crash.h"
+#include "../destination.h"
+#include "../files.h"
+#include "../signals.h"
 #include "../simulate.h"
 #include "../verbs.h"
+#include "axes.h"
+#include "csv.h"
+#include "narrator.h"
+#include "table.h"
 
-static cw_status sweep(request *asked)
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define TABLE_FILE "table.csv"
+#define RUNS_FILE "runs.csv"
+
+typedef void csv_writer(const analysis *found, FILE *out);
+
+static destination csv_of(const request *asked)
 {
-    (void)asked;
-    complain("sweep is not built yet");
-    return CW_BAD_INPUT;
+    const char *path = asked->sweep.csv_file;
+    return (destination){"--csv", path && strcmp(path, "-") == 0 ? "/dev/stdout" : path,
+                         TABLE_FILE};
 }
 
-const verb sweep_verb = {.name = "sweep",
-                         .operand = "MODEL",
-                         .purpose = "run a grid of parameters and seeds, and give the means",
-                         .groups = COMMON_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS | DIR_OPTIONS |
-                                   HOST_OPTIONS | SWEEP_OPTIONS,
-                         .act = sweep,
-                         .describe = simulate_describe};
+static bool csv_writable(const request *asked, const cw_grid *grid)
+{
+    request listed = *asked; /* so that each file of a list counts as an input */
+    listed.params = (words){0};
+    for (const cw_axis *axis = grid->axes; axis < grid->axes + grid->axis_count; axis++)
+        for (size_t i = 0; asked->sweep.csv_file && i < axis->value_count; i++)
+            words_add(&listed.params, format("%s=%s", axis->name, axis->values[i]));
+    return destination_writable(csv_of(asked), &listed);
+}
+
+/* Replaces the file at once or not at all. */
+static bool keep_csv(const analysis *found, const char *name, csv_writer *write_csv)
+{
+    const char *path = format("%s/%s", found->sweep->dir, name);
+    const char *draft = format("%s.new", path);
+    FILE *out = fopen(draft, "we");
+    bool kept = out != NULL;
+    if (out) {
+        write_csv(found, out);
+        kept = !ferror(out);
+        kept = fclose(out) == 0 && kept && rename(draft, path) == 0;
+    }
+    if (!kept) {
+        complain("cannot write %s: %s", path, strerror(errno));
+        (void)remove(draft);
+    }
+    return kept;
+}
+
+static bool send_csv(const analysis *found, destination to)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = must(open_memstream(&text, &size));
+    csv_write_table(found, out);
+    int error = destination_write(to, must(fclose(out) == 0 ? keep(text) : NULL));
+    if (error)
+        destination_complain(to, error);
+    return !error;
+}
+
+/* The files come first, since a reader of standard output may never take its end. */
+static bool publish(const request *asked, cw_sweep *sweep)
+{
+    analysis found;
+    bool published = analyse(&found, sweep);
+    if (published) {
+        destination csv = csv_of(asked);
+        if (asked->options.dir)
+            published = keep_csv(&found, TABLE_FILE, csv_write_table) &&
+                        keep_csv(&found, RUNS_FILE, csv_write_runs);
+        if (csv.path && !send_csv(&found, csv))
+            published = false;
+        if (!destination_is_output(csv))
+            table_print(&found);
+    }
+    free(found.findings);
+    if (console_output_failure())
+        complain("%s", console_output_failure());
+    return published && !console_output_failure();
+}
+
+static cw_status conclude(const narrator *voice, const cw_options *options, cw_sweep *sweep)
+{
+    const request *asked = voice->asked;
+    bool lost_results = sweep->status == CW_DONE && !publish(asked, sweep);
+    cw_status status = lost_results ? CW_FAILED : sweep->status ? sweep->status : sweep->worst;
+    if (sweep->status != CW_DONE)
+        complain("%s", with_model_named(options, sweep->message));
+    if (sweep->started)
+        narrate_ending(voice, sweep);
+    if (asked->options.dir && sweep->status == CW_DONE && !lost_results && !asked->quiet)
+        say("The results are in %s/" TABLE_FILE " and " RUNS_FILE ".", sweep->dir);
+
+    bool wanted = lost_results || status == CW_INTERRUPTED ||
+                  (status == CW_FAILED && (sweep->finished || !sweep->temporary));
+    if (sweep->dir && wanted)
+        say_how_to_resume(asked, sweep->dir);
+    cw_sweep_free(sweep, wanted);
+    return status;
+}
+
+/* `found` is NULL on a resume. */
+static cw_status conduct(const request *asked, const model *found, cw_grid grid)
+{
+    narrator voice = {.asked = asked, .resuming = !found};
+    cw_options options = simulate_options(asked);
+    options.user = &voice;
+    cw_status prepared = lan_prepare(asked, found, &options);
+    if (prepared != CW_DONE)
+        return prepared;
+    grid.replications = asked->sweep.replications;
+    grid.confidence = asked->sweep.confidence;
+    cw_sweep_options how = {.grid = grid,
+                            .jobs = asked->sweep.jobs,
+                            .progress = asked->quiet ? NULL : narrate_progress,
+                            .failure = narrate_failure};
+    crash_watch(""); /* this process builds the model too */
+    cw_sweep *sweep = (found ? cw_sweep_run : cw_sweep_resume)(&options, &how);
+    crash_unwatch();
+    console_status("");
+    return conclude(&voice, &options, sweep);
+}
+
+static cw_status sweep_run(request *asked)
+{
+    cw_grid grid = {0};
+    if (!axes_parse(&asked->params, &grid) || !csv_writable(asked, &grid))
+        return CW_BAD_INPUT;
+    model found;
+    cw_status status = simulate_open(asked, &found);
+    if (status == CW_DONE)
+        status = conduct(asked, &found, grid);
+    model_close(&found);
+    return status;
+}
+
+/* An option of `cwarp resume` that suits only the other kind of folder, or NULL. */
+static const char *misfit(const request *asked, bool holds_sweep)
+{
+    const sweep_request *sweep = &asked->sweep;
+    const struct {
+        const char *name;
+        bool given, for_sweep;
+    } options[] = {{"--end", !isnan(asked->options.end), false},
+                   {"--max-steps", asked->options.max_steps != 0, false},
+                   {"--checkpoint-every", asked->options.checkpoint_every != 0, false},
+                   {"--summary", asked->summary_file != NULL, false},
+                   {"--replications", sweep->replications != 0, true},
+                   {"--jobs", sweep->jobs != 0, true},
+                   {"--confidence", sweep->confidence != 0, true},
+                   {"--csv", sweep->csv_file != NULL, true}};
+    for (size_t i = 0; i < COUNT_OF(options); i++)
+        if (options[i].given && options[i].for_sweep != holds_sweep)
+            return options[i].name;
+    return NULL;
+}
+
+cw_status resume_sweep_or_run(request *asked)
+{
+    const char *dir = asked->options.dir = asked->operand;
+    bool holds_sweep = cw_holds_sweep(dir);
+    const char *option = misfit(asked, holds_sweep);
+    if (option) {
+        complain(holds_sweep ? "%s is for a single run, and %s holds a sweep"
+                             : "%s is for a sweep, and %s holds none",
+                 option, dir);
+        return CW_BAD_INPUT;
+    }
+    if (!holds_sweep)
+        return simulate_resume(asked);
+    if (!csv_writable(asked, &(cw_grid){0}))
+        return CW_BAD_INPUT;
+    signals_catch_interrupts();
+    return conduct(asked, NULL, (cw_grid){0});
+}
+
+static const objection objections[] = {
+    {SUMMARY_OPTIONS, "--csv writes its figures, and --dir keeps those of each run"},
+    {CHECKPOINT_OPTIONS, "it keeps each run as that ends, and starts an unfinished one over"},
+    {0},
+};
+
+const verb sweep_verb = {
+    .name = "sweep",
+    .operand = "MODEL",
+    .purpose = "run a grid of parameters and seeds, and give the means",
+    .details = "A parameter takes a list of values and ranges, as in -p n=1,2,5..8 or\n"
+               "-p x=0.1..0.9:0.2. Write a comma within a value as \\,. Every combination is run\n"
+               "with each seed from --seed up. --lps and --threads are for each run. Repeating\n"
+               "the command with the same --dir, or 'cwarp resume DIR', does the missing runs.\n",
+    .groups = COMMON_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS | DIR_OPTIONS | PLACEMENT_OPTIONS |
+              HOST_OPTIONS | SWEEP_OPTIONS,
+    .repeated_groups = PLACEMENT_OPTIONS | HOST_OPTIONS | SWEEP_OPTIONS,
+    .objections = objections,
+    .act = sweep_run,
+    .describe = simulate_describe};

@@ -14,4 +14,8 @@ typedef struct sweep_request {
 struct verb;
 extern const struct verb sweep_verb;
 
+struct request;
+/* `cwarp resume`, whose folder may hold either. */
+cw_status resume_sweep_or_run(struct request *asked);
+
 #endif

@@ -162,7 +162,7 @@ int cw_lp_process(const cw_builder *inherited, const cw_options *options)
         return CW_BAD_INPUT;
     }
     fcntl(STDIN_FILENO, F_SETFD, FD_CLOEXEC); /* a child that held it would hide our death */
-    if (p.ticket->sweep)
+    if (p.ticket->run->sweep)
         cw_deputy_serve(p.quarters, p.ticket, options);
     bool served = cw_lookout_start(&p.lookout, p.ticket->patience, &p.problem) &&
                   prepare(&p, inherited) && exchange_addresses(&p) && serve(&p);

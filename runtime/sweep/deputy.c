@@ -106,7 +106,7 @@ static void relay(deputy *d)
         cw_lifeline_send(&word->base);
     if (word && word->outcome) {
         d->busy = false;
-        spent = !d->ticket->sweep->model_kind || word->outcome->status != CW_DONE ||
+        spent = !d->ticket->run->model_kind || word->outcome->status != CW_DONE ||
                 cw_clock() - d->runner_began > LOADER_LIFE_SECONDS;
     }
     cw_unpacked_free(word);

@@ -168,7 +168,7 @@ static void fill_seat(dispatcher *d, uint32_t index, cw_problem *problem)
     seat *at = &d->seats[index];
     at->line = (cw_lifeline){.socket = socket};
     at->silence = -START_SECONDS;
-    at->state = d->launcher->remote ? SEAT_ON_TRIAL : SEAT_IDLE;
+    at->state = SEAT_ON_TRIAL;
     s->sweep.jobs++;
 
     Cwpb__Run run = *s->folder.run;
@@ -177,13 +177,11 @@ static void fill_seat(dispatcher *d, uint32_t index, cw_problem *problem)
     Cwpb__Ticket ticket = CWPB__TICKET__INIT;
     ticket.version = (char *)cw_version();
     ticket.patience = s->job.plan.patience;
-    ticket.sweep = &run;
+    ticket.run = &run;
     cw_lifeline_put(&at->line, &ticket.base);
-    if (at->state == SEAT_ON_TRIAL) { /* or a host with no JVM would soon have failed every run */
-        Cwpb__Errand errand = CWPB__ERRAND__INIT;
-        errand.trial = true;
-        cw_lifeline_put(&at->line, &errand.base);
-    }
+    Cwpb__Errand errand = CWPB__ERRAND__INIT;
+    errand.trial = true; /* or a host with no JVM would soon have failed every run */
+    cw_lifeline_put(&at->line, &errand.base);
 }
 
 /* `cause` may be NULL, to ask the launcher. */

@@ -128,7 +128,7 @@ static void do_errand(const Cwpb__Errand *errand, const cw_grid *grid, cw_option
 void cw_runner_serve(const Cwpb__Quarters *quarters, const Cwpb__Ticket *ticket,
                      const cw_options *program)
 {
-    runner r = {.run = ticket->sweep, .dir = quarters->dir};
+    runner r = {.run = ticket->run, .dir = quarters->dir};
     char *scratch = cw_text("%s/" CW_SWEEP_SCRATCH, quarters->dir);
     if (mkdir(scratch, 0700) == 0 || errno == EEXIST)
         setenv("TMPDIR", scratch, true);

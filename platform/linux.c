@@ -2,6 +2,8 @@
 #include "platform/linux.h"
 
 #include <errno.h>
+#include <linux/tcp.h>
+#include <netinet/in.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdint.h>
@@ -87,6 +89,19 @@ size_t cw_physical_memory(void)
 {
     uint64_t bytes = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
     return bytes < SIZE_MAX ? (size_t)bytes : SIZE_MAX;
+}
+
+size_t cw_most_open_files(void)
+{
+    return (size_t)sysconf(_SC_OPEN_MAX);
+}
+
+size_t cw_bytes_delivered(int socket)
+{
+    struct tcp_info facts = {0};
+    socklen_t size = sizeof facts;
+    getsockopt(socket, IPPROTO_TCP, TCP_INFO, &facts, &size);
+    return (size_t)facts.tcpi_bytes_acked;
 }
 
 double cw_clock(void)

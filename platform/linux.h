@@ -24,6 +24,9 @@ void cw_close_files_from(int first);
 
 unsigned cw_usable_cores(void);
 size_t cw_physical_memory(void);
+size_t cw_most_open_files(void);
+/* How much of what was sent on a TCP connection has reached its peer; 0 if that is not known. */
+size_t cw_bytes_delivered(int socket);
 /* Seconds on a clock that is never set. */
 double cw_clock(void);
 

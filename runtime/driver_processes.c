@@ -7,7 +7,7 @@
 
 #include <errno.h>
 
-enum { FRAMES_PER_BURST = 256, NODE_POLL_ITEMS = 1 + CW_DOOR_POLL_ITEMS };
+enum { FRAMES_PER_BURST = 256 };
 
 static void send_all(cw_crew *crew, cw_mail *orders)
 {
@@ -45,17 +45,14 @@ static void keep_time(cw_crew *crew)
 
 static void wait_and_read(cw_crew *crew, zmq_pollitem_t *items, double until)
 {
-    zmq_pollitem_t *lifelines = items + NODE_POLL_ITEMS;
+    zmq_pollitem_t *lifelines = items + 1;
     items[0] = (zmq_pollitem_t){.socket = crew->node.incoming, .events = ZMQ_POLLIN};
-    cw_door_poll_items(&crew->node.door, items + 1);
     for (uint32_t lp = 0; lp < crew->count; lp++)
         lifelines[lp] = cw_crew_poll_item(crew, lp);
     long milliseconds = (long)(fmax(until - cw_clock(), 0) * 1000) + 1;
-    if (zmq_poll(items, NODE_POLL_ITEMS + (int)crew->count, milliseconds) < 0 && errno != EINTR)
+    if (zmq_poll(items, 1 + (int)crew->count, milliseconds) < 0 && errno != EINTR)
         cw_note_problem(&crew->coordinator->job->problem, CW_FAILED, "can't wait for the LPs: %s",
                         zmq_strerror(errno));
-    if (items[1].revents || items[2].revents)
-        cw_node_keep(&crew->node);
     read_frames(crew);
     for (uint32_t lp = 0; lp < crew->count; lp++) {
         cw_mail orders = {0};
@@ -69,7 +66,7 @@ static void serve(cw_crew *crew)
 {
     cw_coordinator *c = crew->coordinator;
     cw_launcher *launcher = crew->launcher;
-    zmq_pollitem_t *items = cw_zeroed(NODE_POLL_ITEMS + crew->count, sizeof *items);
+    zmq_pollitem_t *items = cw_zeroed(1 + crew->count, sizeof *items);
     uint64_t announced = c->last_good;
     double next_tick = 0;
     while (c->stage != CW_OVER && !c->job->problem.text) {

@@ -2,6 +2,7 @@
 #include "transport/channel.h"
 
 #include <endian.h>
+#include <math.h>
 
 typedef enum frame_kind { BODY, PROBE, ANSWER } frame_kind;
 
@@ -51,6 +52,8 @@ static void emit(cw_channel *channel, frame_kind kind, uint64_t number, cw_bytes
         (header){channel->self, kind, number, channel->received, channel->pass, channel->gap});
     cw_outgoing frame = {.body = body, .more = more};
     memcpy(frame.header, &h, sizeof h);
+    channel->told = le64toh(h.received);
+    channel->untold = 0;
     channel->carry(channel->context, &frame);
 }
 
@@ -89,10 +92,16 @@ void cw_channel_tick(cw_channel *channel, double seconds)
     forget_counted(channel);
     if (channel->gap_at_peer == channel->pass)
         go_back(channel);
-    bool probes = channel->overdue >= channel->probed + channel->probe_seconds;
+    if (channel->received > channel->told)
+        channel->untold += seconds;
+    /* Probes thin out, since they pile up at a peer that has stopped reading. */
+    bool probes =
+        channel->overdue >= channel->probed + fmax(channel->probe_seconds, channel->probed / 16);
     if (probes)
         channel->probed = channel->overdue;
-    if (atomic_exchange(&channel->owes_answer, false) || probes)
+    bool answers = atomic_exchange(&channel->owes_answer, false) ||
+                   channel->untold >= channel->probe_seconds / 2;
+    if (probes || answers)
         emit(channel, probes ? PROBE : ANSWER, channel->sent, (cw_bytes){0}, false);
 }
 

@@ -4,9 +4,9 @@
  * Invariant: the sender keeps each frame until the receiver has counted it, and the receiver takes
  * only the next in turn. So nothing is lost, repeated or reordered.
  *
- * Every frame tells how many have come the other way. A sender that has waited too long to hear
- * that sends a probe, and goes back only once the receiver has seen a gap. A slow link is thus
- * never given the same frames twice.
+ * Every frame tells how many have come the other way, and a receiver with nothing to send soon says
+ * just that. A sender that has waited too long to hear it sends a probe, and goes back only once
+ * the receiver has seen a gap. A slow link is thus never given the same frames twice.
  *
  * One thread may accept while another sends and ticks. */
 #ifndef CW_TRANSPORT_CHANNEL_H
@@ -38,6 +38,8 @@ typedef struct cw_channel {
     uint32_t pass;  /* from 1; it rises each time that the sender goes back */
     double overdue; /* seconds for which frames have been kept, with none of them counted */
     double probed;  /* `overdue` at the last probe */
+    uint64_t told;  /* `received`, as the last frame that was sent had it */
+    double untold;  /* seconds for which that has been out of date */
 
     /* Written by cw_channel_accept. A gap is known by the pass in which it showed, or 0. */
     _Atomic uint64_t received, counted_by_peer;

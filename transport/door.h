@@ -3,10 +3,12 @@
  * Invariant: no byte of a connection reaches the socket before CURVE has proved its key and the ZAP
  * handler has found that key on the allow-list. Whatever else connects is counted, for a report.
  *
- * A ZeroMQ context can have one door. It belongs to one thread, which need not be the socket's. */
+ * The door has a thread of its own, `doorman`, so it works while the socket's owner is busy. A
+ * ZeroMQ context can have one door. */
 #ifndef CW_TRANSPORT_DOOR_H
 #define CW_TRANSPORT_DOOR_H
 
+#include "platform/thread.h"
 #include "transport/socket.h"
 
 #include <netinet/in.h>
@@ -19,11 +21,15 @@ typedef struct cw_listening {
 typedef struct cw_visitor {
     int file;
     bool admitted;
+    bool sifted;                    /* it has been thrown out of a crowd, or spared */
     char address[INET6_ADDRSTRLEN]; /* empty if it left before it could be asked */
 } cw_visitor;
 
 typedef struct cw_door {
     void *zap, *monitor;
+    cw_thread doorman;
+    size_t most_waiting;  /* connections that have yet to prove a key */
+    pthread_mutex_t lock; /* for the rest */
     uint16_t port;
     cw_bytes allowed; /* public keys */
     CW_ARRAY(cw_visitor) visitors;
@@ -32,19 +38,15 @@ typedef struct cw_door {
     char last_refused[INET6_ADDRSTRLEN];
 } cw_door;
 
-enum { CW_DOOR_POLL_ITEMS = 2 };
-
 /* Binds `socket`. Call cw_door_close even if this fails, after closing the socket. */
 bool cw_door_open(cw_door *door, void *context, void *socket, const cw_keys *own,
                   cw_listening listening, cw_problem *problem);
+/* The door may be all zeroes. */
 void cw_door_close(cw_door *door);
 void cw_door_allow(cw_door *door, const uint8_t public_key[CW_KEY_BYTES]);
 /* Connections that were admitted with that key stay. */
 void cw_door_forbid(cw_door *door, const uint8_t public_key[CW_KEY_BYTES]);
 
-/* What to poll, and what to do when either is readable. It never blocks. */
-void cw_door_poll_items(const cw_door *door, zmq_pollitem_t items[CW_DOOR_POLL_ITEMS]);
-void cw_door_attend(cw_door *door);
 /* News of strangers as text to free, or NULL. After the first few it comes ever more rarely. */
 char *cw_door_report(cw_door *door);
 

@@ -9,6 +9,11 @@
 /* A node's probes then cost about the same, however many peers it has. */
 #define PROBE_SECONDS_PER_LP 0.02
 #define LEAST_PROBE_SECONDS 0.1
+#define LONGEST_GAP_SECONDS 0.25 /* half the least patience */
+
+/* A socket and two connections, and at the coordinator a lifeline and a share. A quarter of the
+ * limit is for whoever waits at the door. */
+enum { FILES_PER_LP = 8, OTHER_FILES = 64 };
 
 static cw_contact *contact_for(const cw_node *node, uint32_t peer)
 {
@@ -22,9 +27,15 @@ static void carry(void *context, const cw_outgoing *frame)
     bool connected = to->socket || ((to->socket = cw_socket_open(node->context, ZMQ_PUSH)) &&
                                     cw_socket_connect(to->socket, to->endpoint, &node->keys,
                                                       node->keys.public_key));
-    if (!(connected && cw_socket_send(to->socket, frame)) && errno != ETERM)
+    if (!connected && errno != ETERM)
         cw_note_problem(&node->problem, CW_FAILED, "can't send to %s: %s", to->endpoint,
                         zmq_strerror(errno));
+    /* ZeroMQ gives up for good on a port that has answered with nonsense. Like any other frame that
+     * is lost, this one will be sent again. */
+    if (connected && !cw_socket_send(to->socket, frame)) {
+        zmq_close(to->socket);
+        to->socket = NULL;
+    }
 }
 
 bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *keys,
@@ -38,13 +49,20 @@ bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *key
                       .kept_at = cw_clock(),
                       .lock = PTHREAD_MUTEX_INITIALIZER,
                       .contacts = cw_zeroed((size_t)lps + 1, sizeof(cw_contact))};
+    sem_init(&node->interruption, 0, 0);
     double probe = fmin(fmax(lps * PROBE_SECONDS_PER_LP, LEAST_PROBE_SECONDS), owner.patience / 4);
     for (cw_contact *contact = node->contacts; contact <= node->contacts + lps; contact++) {
         contact->node = node;
         cw_channel_init(&contact->channel, self, probe, carry, contact);
     }
+    size_t files = (size_t)lps * FILES_PER_LP + OTHER_FILES;
+    if (files > cw_most_open_files())
+        return CW_RAISE(problem, CW_FAILED,
+                        "%u LPs need %zu open files in a process, but the limit is %zu; raise "
+                        "`ulimit -Hn`, or use fewer LPs",
+                        lps, files, cw_most_open_files());
     const int64_t largest = CW_MAX_FRAME;
-    if (!node->context || zmq_ctx_set(node->context, ZMQ_MAX_SOCKETS, (int)lps + 8) != 0 ||
+    if (!node->context || zmq_ctx_set(node->context, ZMQ_MAX_SOCKETS, 2 * (int)lps + 8) != 0 ||
         !(node->incoming = cw_socket_open(node->context, ZMQ_PULL)) ||
         zmq_setsockopt(node->incoming, ZMQ_MAXMSGSIZE, &largest, sizeof largest) != 0)
         return CW_RAISE(problem, CW_FAILED, "can't open a socket: %s", zmq_strerror(errno));
@@ -56,18 +74,14 @@ bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *key
 
 void cw_node_close(cw_node *node)
 {
-    if (node->context)
-        cw_node_interrupt(node); /* or ZeroMQ might wait to tell the closed door of an event */
     for (uint32_t i = 0; node->contacts && i <= node->lps; i++) {
         if (node->contacts[i].socket)
             zmq_close(node->contacts[i].socket);
         cw_channel_destroy(&node->contacts[i].channel);
         free(node->contacts[i].endpoint);
     }
-    if (node->incoming) {
-        zmq_socket_monitor(node->incoming, NULL, 0);
+    if (node->incoming)
         zmq_close(node->incoming);
-    }
     cw_door_close(&node->door);
     while (node->context && zmq_ctx_term(node->context) != 0 && errno == EINTR)
         continue;
@@ -85,6 +99,7 @@ void cw_node_meet(cw_node *node, uint32_t peer, const char *address, uint16_t po
 void cw_node_interrupt(cw_node *node)
 {
     zmq_ctx_shutdown(node->context);
+    sem_post(&node->interruption);
 }
 
 bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, bool more, cw_problem *problem)
@@ -139,7 +154,7 @@ double cw_seconds_awake(double *then)
 {
     double before = *then;
     *then = cw_clock();
-    return fmin(*then - before, 1);
+    return fmin(*then - before, LONGEST_GAP_SECONDS);
 }
 
 static void keep_channel(cw_node *node, uint32_t peer, double seconds)
@@ -147,16 +162,18 @@ static void keep_channel(cw_node *node, uint32_t peer, double seconds)
     cw_contact *contact = contact_for(node, peer);
     pthread_mutex_lock(&node->lock);
     cw_channel_tick(&contact->channel, seconds);
-    bool overdue = contact->channel.overdue > node->owner.patience;
+    double overdue = contact->channel.overdue;
     pthread_mutex_unlock(&node->lock);
-    if (overdue && !contact->given_up)
+    if (overdue <= node->owner.patience) {
+        contact->complained = 0;
+    } else if (overdue > contact->complained + node->owner.patience / 2) {
+        contact->complained = overdue;
         node->owner.unreachable(node->owner.context, peer);
-    contact->given_up = overdue;
+    }
 }
 
 void cw_node_keep(cw_node *node)
 {
-    cw_door_attend(&node->door);
     if (cw_clock() < node->kept_at + CW_KEEP_SECONDS)
         return;
     double seconds = cw_seconds_awake(&node->kept_at);
@@ -170,9 +187,10 @@ void cw_node_keep(cw_node *node)
 
 void cw_node_keep_until_interrupted(cw_node *node)
 {
-    zmq_pollitem_t items[CW_DOOR_POLL_ITEMS];
-    cw_door_poll_items(&node->door, items);
-    while (zmq_poll(items, CW_DOOR_POLL_ITEMS, (long)(CW_KEEP_SECONDS * 1000) + 1) >= 0 ||
-           errno == EINTR)
+    struct timespec until;
+    do {
         cw_node_keep(node);
+        double seconds = node->kept_at + CW_KEEP_SECONDS;
+        until = (struct timespec){(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)};
+    } while (sem_clockwait(&node->interruption, CLOCK_MONOTONIC, &until) != 0);
 }

@@ -11,13 +11,13 @@
 #include "core/message.h"
 #include "transport/door.h"
 
-#include <pthread.h>
+#include <semaphore.h>
 
 /* Who hears of trouble on the network, from the thread that keeps the node. */
 typedef struct cw_node_owner {
     void *context;
     void (*warn)(void *context, const char *text);
-    void (*unreachable)(void *context, uint32_t peer); /* for `patience` seconds; said once */
+    void (*unreachable)(void *context, uint32_t peer); /* for `patience` seconds; repeated */
     double patience;
 } cw_node_owner;
 
@@ -26,7 +26,7 @@ typedef struct cw_contact {
     char *endpoint;
     void *socket; /* NULL until the first frame */
     cw_channel channel;
-    bool given_up;
+    double complained; /* `overdue` when the owner was last told */
 } cw_contact;
 
 typedef struct cw_node {
@@ -35,6 +35,7 @@ typedef struct cw_node {
     cw_node_owner owner;
     void *context, *incoming;
     cw_door door;
+    sem_t interruption;
     double kept_at;
     char *report;         /* of strangers, held for a moment in case they were dying peers */
     pthread_mutex_t lock; /* for sending */
@@ -61,15 +62,14 @@ bool cw_node_receive(cw_node *node, zmq_msg_t *frame, bool wait);
  * is malformed. */
 cw_message *cw_node_decode(cw_node *node, zmq_msg_t *frame, cw_problem *problem);
 
-/* Attends to the door and the channels. Call it when the door is readable, and at least this often.
- */
+/* Attends to the channels, and reports strangers. Call it at least this often. */
 void cw_node_keep(cw_node *node);
 #define CW_KEEP_SECONDS 0.05
 /* Does that, on a thread of its own, until interrupted. */
 void cw_node_keep_until_interrupted(cw_node *node);
 
-/* The seconds since `*then`, which it sets to now. A longer gap than a second counts as one: the
- * caller was stopped or busy, and can't say that anyone else was silent. */
+/* The seconds since `*then`, which it sets to now, but a quarter of a second at most: in a longer
+ * gap the caller was stopped or busy, and can't say that anyone else was silent. */
 double cw_seconds_awake(double *then);
 
 #endif

@@ -45,7 +45,7 @@ static bool translate(const cw_pipeline *pipeline, cw_side from, cw_message *mes
            cw_translate_events(translator, from, &message->batch.events, problem);
 }
 
-static void doorman(void *argument)
+static void keeper(void *argument)
 {
     cw_node_keep_until_interrupted(argument);
 }
@@ -209,7 +209,7 @@ bool cw_pipeline_start(cw_pipeline *pipeline, cw_node *node, cw_lp *lp, cw_probl
     cw_buffer_init(&pipeline->ib);
     cw_buffer_init(&pipeline->oq);
     cw_buffer_init(&pipeline->ob);
-    return cw_thread_start(&pipeline->doorman, "doorman", doorman, node, problem) &&
+    return cw_thread_start(&pipeline->keeper, "keeper", keeper, node, problem) &&
            cw_thread_start(&pipeline->cs2ib, "cs2ib", cs2ib, pipeline, problem) &&
            cw_thread_start(&pipeline->ib2iq, "ib2iq", ib2iq, pipeline, problem) &&
            cw_thread_start(&pipeline->oq2ob, "oq2ob", oq2ob, pipeline, problem) &&
@@ -250,7 +250,7 @@ void cw_pipeline_stop(cw_pipeline *pipeline)
     cw_thread_join(&pipeline->ob2cs);
     cw_node_interrupt(pipeline->node);
     cw_thread_join(&pipeline->cs2ib);
-    cw_thread_join(&pipeline->doorman);
+    cw_thread_join(&pipeline->keeper);
     cw_buffer_destroy(&pipeline->ib, release_frame);
     cw_buffer_destroy(&pipeline->oq, release_message);
     cw_buffer_destroy(&pipeline->ob, release_parcel);

@@ -24,7 +24,7 @@ typedef struct cw_pipeline {
     cw_buffer ob;       /* frames to send */
     cw_items handed;    /* the lp thread's own */
     cw_thread cs2ib, ib2iq, oq2ob, ob2cs;
-    cw_thread doorman; /* sees to connections, and to frames that were lost with one */
+    cw_thread keeper; /* sees to the frames that were lost with a connection */
 } cw_pipeline;
 
 /* Call cw_pipeline_stop even if this fails. */

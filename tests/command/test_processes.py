@@ -1,5 +1,6 @@
 """LP processes: their threads, their deaths, and who may talk to them."""
 
+import collections
 import contextlib
 import os
 import random
@@ -273,22 +274,29 @@ def test_strangers_are_turned_away(keyed, push):
     assert_goes_on(running)
 
 
-@plain_only
 def test_silent_strangers_do_not_use_up_the_runs_files(cwarp, tmp_path):
-    few, (soft, hard) = 300, resource.getrlimit(resource.RLIMIT_NOFILE)
-    if soft < 2 * few:
-        pytest.skip("too few open files are allowed")
+    few = 256
     running = start_zoo(
-        cwarp, 2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (few, hard))
+        cwarp, 2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (few, few))
     )
-    ports = ports_of(running)
-    for pid in [running.pid, lps_of(running)[0]]:
+    for port in ports_of(running).values():
         with contextlib.ExitStack() as held:
-            for _ in range(few):
-                held.enter_context(socket.create_connection(("127.0.0.1", ports[pid]), timeout=30))
-            running.wait_until(lambda: len(os.listdir(f"/proc/{pid}/fd")) > few, "all to be let in")
+            crowd = collections.deque()
+            for _ in range(2 * few):
+                crowd.append(held.enter_context(socket.create_connection(("127.0.0.1", port), 30)))
+                if len(crowd) > few // 4:  # sooner than its handshake would time out
+                    with crowd.popleft() as oldest:
+                        while oldest.recv(100):
+                            pass
             before = checkpoints(tmp_path / "kept")[-1:]
             running.wait_until(lambda: checkpoints(tmp_path / "kept")[-1:] > before, "a checkpoint")
+    assert "going back" not in running.stderr
+
+
+def test_too_low_a_limit_on_open_files_is_named(cwarp):
+    run = cwarp("run", ZOO, "--lps", 9, expect=3,
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (100, 100)))
+    assert "9 LPs need 136 open files in a process, but the limit is 100" in run.stderr
 
 
 MASTER = 0xFFFFFFFF

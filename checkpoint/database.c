@@ -44,9 +44,6 @@ static cw_database *open_with(const char *path, unsigned flags, cw_problem *prob
 {
     cw_database *database = cw_zeroed(1, sizeof *database);
     database->path = cw_text("%s", path);
-    database->stand_in = -1;
-    if (flags & MDB_RDONLY && (database->foreign = cw_foreign_database_open(path)))
-        return database;
     database->map_size = FIRST_MAP_SIZE; /* LMDB raises it to fit a file that exists */
     char *opened = cw_stand_in_open(path, flags & MDB_RDONLY, &database->stand_in, problem);
     int error = opened ? mdb_env_create(&database->environment) : ECANCELED;
@@ -58,6 +55,8 @@ static cw_database *open_with(const char *path, unsigned flags, cw_problem *prob
     if (opened && database->stand_in >= 0)
         unlink(opened); /* so that it goes when the process does */
     free(opened);
+    if (error == MDB_INVALID && (database->foreign = cw_foreign_database_open(path)))
+        return database;
     if (check(database, error, flags & MDB_RDONLY ? "read" : "write", problem))
         return database;
     cw_database_close(database, false, problem);

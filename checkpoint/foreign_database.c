@@ -68,10 +68,7 @@ cw_foreign_database *cw_foreign_database_open(const char *path)
                                  .word = guess & 2 ? 8 : 4,
                                  .file_size = (uint64_t)about.st_size};
         d.page_head = d.word + 8;
-        bool is_own =
-            d.word == sizeof(size_t) && d.big_endian == (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
-        if (is_own || number_at(&d, d.page_head, 4) != MAGIC ||
-            number_at(&d, d.page_head + 4, 4) != VERSION)
+        if (number_at(&d, d.page_head, 4) != MAGIC || number_at(&d, d.page_head + 4, 4) != VERSION)
             continue;
         read_metas(&d);
         return memcpy(cw_allocate(sizeof d), &d, sizeof d);

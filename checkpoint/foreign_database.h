@@ -9,7 +9,7 @@
 
 typedef struct cw_foreign_database cw_foreign_database;
 
-/* NULL unless the file is such a one, and can be read. */
+/* NULL unless the file is LMDB's, and can be read. */
 cw_foreign_database *cw_foreign_database_open(const char *path);
 void cw_foreign_database_close(cw_foreign_database *database);
 /* Fills `value`, to be freed, or leaves it empty if there is no such key. False if the file is

@@ -1,5 +1,7 @@
 /* Translation between unlike machines. The other machine is made up: it has the other byte order
  * and aligns nothing to more than 4, and its bytes are written out by hand. */
+#include "checkpoint/database.h"
+#include "checkpoint/foreign_database.h"
 #include "proto/event_codec.h"
 #include "proto/packing.h"
 #include "proto/translation.h"
@@ -7,6 +9,8 @@
 #include "runtime/description.h"
 #include "tests/unit/envelopes.h"
 #include "tests/unit/suite.h"
+
+#include <unistd.h>
 
 #define BIG_ENDIAN_HERE (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 #if BIG_ENDIAN_HERE
@@ -362,9 +366,46 @@ static void arrays_of_structs_are_laid_out_flat(void)
     CU_ASSERT(is_misdescribed((cw_field[]){begin, byte, end, {0}}, "more than 100000 fields"));
 }
 
+/* Enough keys for three levels of pages. tests/samples has files that other machines wrote. */
+static void a_database_reads_the_same_without_lmdb(void)
+{
+    enum { KEYS = 6000 };
+    static const char filler[9000];
+    char path[] = "/tmp/cwarp-test-XXXXXX";
+    close(mkstemp(path));
+    cw_problem problem = {0};
+    cw_database *database = cw_database_create(path, &problem);
+    CU_ASSERT_PTR_NOT_NULL_FATAL(database);
+    Cwpb__Entities entities = CWPB__ENTITIES__INIT;
+    Cwpb__Record record = CWPB__RECORD__INIT;
+    record.entities = &entities;
+    size_t sizes[KEYS + 1] = {0};
+    for (size_t key = 1; key < KEYS; key += 1 + (key % 100 == 0)) {
+        entities.states = cw_binary(filler, key % 97 ? 200 + key % 89 : sizeof filler - key);
+        sizes[key] = cw_database_append(database, key, &record, &problem);
+    }
+    CU_ASSERT_FATAL(cw_database_close(database, true, &problem));
+
+    cw_foreign_database *file = cw_foreign_database_open(path);
+    CU_ASSERT_PTR_NOT_NULL_FATAL(file);
+    cw_bytes value;
+    for (size_t key = 0; key <= KEYS; key += key < 300 ? 1 : 19) {
+        CU_ASSERT(cw_foreign_database_get(file, key, &value) && value.count == sizes[key]);
+        Cwpb__Record *read = cw_unpack(&cwpb__record__descriptor, value.at, value.count);
+        CU_ASSERT_EQUAL(read != NULL, sizes[key] != 0);
+        cw_unpacked_free(read);
+        free(value.at);
+    }
+    CU_ASSERT(truncate(path, 3 * sysconf(_SC_PAGESIZE)) == 0);
+    CU_ASSERT_FALSE(cw_foreign_database_get(file, KEYS - 1, &value));
+    free(value.at);
+    cw_foreign_database_close(file);
+    unlink(path);
+}
+
 TEST_MAIN(TEST(another_cpu_with_the_same_layout_needs_nothing),
           TEST(payloads_of_every_length_cross_and_still_annihilate),
           TEST(payloads_that_no_description_fits_are_refused), TEST(records_cross_both_ways),
           TEST(undescribed_blocks_and_damaged_records_are_refused),
           TEST(states_that_cant_cross_are_refused_at_the_start),
-          TEST(arrays_of_structs_are_laid_out_flat))
+          TEST(arrays_of_structs_are_laid_out_flat), TEST(a_database_reads_the_same_without_lmdb))

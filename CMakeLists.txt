@@ -30,9 +30,10 @@ string(REPLACE "-DNDEBUG" "" CMAKE_C_FLAGS_RELWITHDEBINFO "${CMAKE_C_FLAGS_RELWI
 set(exact_arithmetic -ffp-contract=off -fsigned-char)
 if(CMAKE_SIZEOF_VOID_P EQUAL 4 AND CMAKE_SYSTEM_PROCESSOR MATCHES "86")
   list(APPEND exact_arithmetic -msse2 -mfpmath=sse) # the x87's wider registers round otherwise
+  add_compile_options(-Wno-psabi) # notes on atomics, of which none is in the public headers
 endif()
 add_compile_options(-Wall -Wextra ${exact_arithmetic} -fno-plt -fno-math-errno)
-add_compile_definitions(_GNU_SOURCE)
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 if(CWARP_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -24,10 +24,10 @@ enum { CW_TINY_STATE = 40 };
 
 /* The model's state follows it directly. */
 typedef struct cw_entity {
-    cw_random random;
-    uint64_t sent;   /* events so far */
-    uint64_t digest; /* of the events handled so far */
-    double time;     /* of the last of them */
+    _Alignas(8) cw_random random; /* so that the size is a multiple of 8 on 32-bit machines too */
+    uint64_t sent;                /* events so far */
+    uint64_t digest;              /* of the events handled so far */
+    double time;                  /* of the last of them */
     cw_extras *extras;
     uint64_t latest : 48; /* not state: its last record in the LP's history, or 0 */
     uint64_t type : 16;

@@ -86,7 +86,7 @@ def test_the_api_manual_builds_programs_against_it(cwarp, prefix, tmp_path):
     plain.symlink_to(prefix)
     env = {"PKG_CONFIG_PATH": plain / "lib/pkgconfig", "CMAKE_PREFIX_PATH": prefix,
            "CMAKE_EXPORT_COMPILE_COMMANDS": "ON", "CMAKE_GENERATOR": None}
-    assert len(follow(cwarp, tmp_path, "docs/api.md", env)) == 3
+    assert len(follow(cwarp, tmp_path, "docs/api.md", env)) == 4
     assert "-ffp-contract=off" in (tmp_path / "build/compile_commands.json").read_text()
     flags = call("pkg-config", "--cflags", "cwarp", PKG_CONFIG_PATH=str(prefix / "lib/pkgconfig"))
     assert "-ffp-contract=off" in flags

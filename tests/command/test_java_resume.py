@@ -60,8 +60,6 @@ def test_sample_resumes(cwarp, java, tmp_path):
 
     old = shutil.copytree(REPOSITORY / "tests/samples/java-1", tmp_path / "old")
     resumed = host("resume", old, 30)
-    if "another kind of machine" in resumed.stderr:
-        pytest.skip(resumed.stderr.splitlines()[0])
     whole = host("run", "new", 30)
     assert (resumed.status, whole.status) == (0, 0), resumed.stderr + whole.stderr
     assert resumed.stderr == whole.stderr  # the fingerprint and the statistics

@@ -232,7 +232,7 @@ static const option_spec specs[] = {
      "keep saved states in memory (default) or lmdb"},
     {"save-every", "N", 0, PLACEMENT_OPTIONS, set_save_every,
      "save an entity's state every N of its events"},
-    {"dir", "DIR", 0, DIR_OPTIONS, set_dir, "keep the checkpoints and output.txt in DIR"},
+    {"dir", "DIR", 0, DIR_OPTIONS, set_dir, "keep the output, and what a resume needs, in DIR"},
     {"checkpoint-every", "SECONDS", 0, CHECKPOINT_OPTIONS, set_checkpoint_every,
      "time between checkpoints (default 30), or never"},
     {"class-path", "PATH", 0, CLASS_OPTIONS, set_class_path,

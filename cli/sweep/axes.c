@@ -181,3 +181,14 @@ bool axes_parse(const words *params, cw_grid *grid)
     grid->axis_count = prefixes.count;
     return valid;
 }
+
+const char *axes_advice(const words *params, const char *refusal)
+{
+    for (size_t i = 0; i < params->count; i++) {
+        const char *value = strchr(params->items[i], '=') + 1;
+        const char *rest = after_decimal(value, &(decimal){0}, &(bool){false});
+        if (rest && (*rest == ':' || *rest == '-') && strstr(refusal, value))
+            return "; a range is written FIRST..LAST or FIRST..LAST:STEP";
+    }
+    return "";
+}

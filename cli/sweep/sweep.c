@@ -98,7 +98,8 @@ static cw_status conclude(const narrator *voice, const cw_options *options, cw_s
     bool lost_results = sweep->status == CW_DONE && !publish(asked, sweep);
     cw_status status = lost_results ? CW_FAILED : sweep->status ? sweep->status : sweep->worst;
     if (sweep->status != CW_DONE)
-        complain("%s", with_model_named(options, sweep->message));
+        complain("%s%s", with_model_named(options, sweep->message),
+                 axes_advice(&asked->params, sweep->message));
     if (sweep->started)
         narrate_ending(voice, sweep);
     if (asked->options.dir && sweep->status == CW_DONE && !lost_results && !asked->quiet)
@@ -147,40 +148,29 @@ static cw_status sweep_run(request *asked)
     return status;
 }
 
-/* An option of `cwarp resume` that suits only the other kind of folder, or NULL. */
-static const char *misfit(const request *asked, bool holds_sweep)
+/* An option of `cwarp resume` that suits only a single run, or NULL. */
+static const char *misfit(const request *asked)
 {
-    const sweep_request *sweep = &asked->sweep;
-    const struct {
-        const char *name;
-        bool given, for_sweep;
-    } options[] = {{"--end", !isnan(asked->options.end), false},
-                   {"--max-steps", asked->options.max_steps != 0, false},
-                   {"--checkpoint-every", asked->options.checkpoint_every != 0, false},
-                   {"--summary", asked->summary_file != NULL, false},
-                   {"--replications", sweep->replications != 0, true},
-                   {"--jobs", sweep->jobs != 0, true},
-                   {"--confidence", sweep->confidence != 0, true},
-                   {"--csv", sweep->csv_file != NULL, true}};
-    for (size_t i = 0; i < COUNT_OF(options); i++)
-        if (options[i].given && options[i].for_sweep != holds_sweep)
-            return options[i].name;
-    return NULL;
+    if (!isnan(asked->options.end))
+        return "--end";
+    if (asked->options.max_steps)
+        return "--max-steps";
+    if (asked->options.checkpoint_every)
+        return "--checkpoint-every";
+    return asked->summary_file ? "--summary" : NULL;
 }
 
 cw_status resume_sweep_or_run(request *asked)
 {
-    const char *dir = asked->options.dir = asked->operand;
-    bool holds_sweep = cw_holds_sweep(dir);
-    const char *option = misfit(asked, holds_sweep);
-    if (option) {
-        complain(holds_sweep ? "%s is for a single run, and %s holds a sweep"
-                             : "%s is for a sweep, and %s holds none",
-                 option, dir);
+    const sweep_request *sweep = &asked->sweep;
+    bool is_meant = sweep->replications || sweep->jobs || sweep->confidence || sweep->csv_file;
+    if (!is_meant && !cw_holds_sweep(asked->operand))
+        return simulate_resume(asked);
+    if (misfit(asked)) {
+        complain("%s is for resuming a single run, not a sweep", misfit(asked));
         return CW_BAD_INPUT;
     }
-    if (!holds_sweep)
-        return simulate_resume(asked);
+    asked->options.dir = asked->operand;
     if (!csv_writable(asked, &(cw_grid){0}))
         return CW_BAD_INPUT;
     signals_catch_interrupts();

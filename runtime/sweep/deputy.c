@@ -17,7 +17,7 @@
  * A JVM is too slow to start for that, and loads each run's classes afresh instead. It is replaced
  * at this age, since code that has served other runs is compiled less well. */
 #define LOADER_LIFE_SECONDS 5.0
-enum { PULSE_MILLISECONDS = 100 };
+enum { PULSES_PER_PATIENCE = 8 };
 
 typedef struct deputy {
     const Cwpb__Quarters *quarters;
@@ -119,9 +119,10 @@ void cw_deputy_serve(const Cwpb__Quarters *quarters, const Cwpb__Ticket *ticket,
 {
     deputy d = {quarters, ticket, program, .line.socket = -1};
     const Cwpb__Word pulse = CWPB__WORD__INIT;
+    int pulse_milliseconds = (int)(1000 * fmin(ticket->patience / PULSES_PER_PATIENCE, 1));
     for (bool wanted = true; wanted;) {
         struct pollfd ends[] = {{STDIN_FILENO, POLLIN, 0}, {d.line.socket, POLLIN, 0}};
-        if (poll(ends, 2, PULSE_MILLISECONDS) == 0)
+        if (poll(ends, 2, pulse_milliseconds) == 0)
             cw_lifeline_send(&pulse.base);
         if (ends[1].revents)
             relay(&d);

@@ -252,6 +252,7 @@ static void serve_seats(dispatcher *d)
     struct pollfd *lines = cw_zeroed(d->seat_count, sizeof *lines);
     double began = cw_clock();
     double next_sync = began + SYNC_SECONDS;
+    s->next_progress = 0; /* so that even a short sweep shows its beginning */
     while (sweep->finished + sweep->failed < sweep->runs && cw_study_attend(s)) {
         if (!sweep->jobs) {
             cw_note_problem(&s->problem, CW_FAILED, "every slot is lost, so the sweep can't go on");

@@ -1,6 +1,7 @@
 """cwarp sweep: the grid, the intervals, failed runs, and resuming."""
 
 import csv
+import functools
 import io
 import math
 import os
@@ -39,12 +40,12 @@ def results(folder):
 
 @pytest.fixture
 def sweep(cwarp):
-    return lambda *args, expect=0, **how: cwarp("sweep", SUBJECT, *args, expect=expect, **how)
+    return functools.partial(cwarp, "sweep", SUBJECT, expect=0)
 
 
 @pytest.fixture
 def resume(cwarp):
-    return lambda *args, expect=0, **how: cwarp("resume", *args, summary=False, expect=expect, **how)
+    return functools.partial(cwarp, "resume", summary=False, expect=0)
 
 
 class Gate:
@@ -99,6 +100,7 @@ def test_values(sweep, params, values):
     ("-p x=1..2:0", "never gets to its end"),
     ("-p x=1..2:-1", "never gets to its end"),
     ("-p x=1..2..3", "is not FIRST..LAST"),
+    ("-p x=1:5", "a range is written FIRST..LAST"),
     ("-p x=1..", "is not FIRST..LAST"),
     ("-p x=1e-30..1:1", "18 digits"),
     ("-p x=0..1e15", "100,000 points"),
@@ -188,7 +190,7 @@ def test_intervals_use_the_published_t(resume, sweep):
     sweep("--dir", "kept")
     for confidence, freedom, t in PUBLISHED:
         shown = resume("kept", "--replications", freedom + 1, "--confidence", confidence,
-                      "--csv", "-")
+                       "--csv", "-")
         row = rows_in(shown.stdout)[1]
         assert int(row["runs"]) == freedom + 1
         found = float(row["half_width"]) * math.sqrt(freedom + 1) / float(row["deviation"])
@@ -369,7 +371,7 @@ def test_folder_of_another_sweep_is_refused(cwarp, resume, tmp_path):
     assert "other parameters" in refusal(*command, "-p", "x=3")
     assert "another --seed" in refusal(*command, "--seed", 2)
     assert "another --end" in refusal(*command, "--end", 2)
-    assert "holds a sweep" in resume("kept", "--end", 2, expect=2).stderr
+    assert "not a sweep" in resume("kept", "--end", 2, expect=2).stderr
     assert "already holds" in refusal("run", model, "--dir", "kept")
     (tmp_path / "in.txt").write_text("second")
     assert "another version of in.txt" in refusal(*command)
@@ -387,7 +389,7 @@ def test_folder_of_another_sweep_is_refused(cwarp, resume, tmp_path):
 def test_folder_of_a_run_is_refused(cwarp, resume, sweep):
     cwarp("run", SUBJECT, "--dir", "kept", expect=0)
     assert "already holds another run" in sweep("--dir", "kept", expect=2).stderr
-    assert "is for a sweep" in resume("kept", "--replications", 2, expect=2).stderr
+    assert "holds one run" in resume("kept", "--replications", 2, expect=2).stderr
 
 
 def test_torn_record_costs_only_its_own_runs(resume, sweep, gate, tmp_path):
@@ -433,6 +435,17 @@ def test_java_runs_share_a_jvm_but_no_statics(cwarp, java, tmp_path):
     cwarp(*command, "--replications", 2, env={"CWARP_CACHE": tmp_path / "empty"}, expect=1)
     alone = cwarp("run", DICE, "--end", 4, "--seed", 2, expect=0)
     assert rows_of(tmp_path / "kept/runs.csv")[-1]["fingerprint"] == alone.summary["fingerprint"]
+
+
+def test_sample_resumes(cwarp, resume, java, tmp_path):
+    """tests/samples/sweep-1 is what `cwarp sweep dice.jar -p sides=6,20 --end 4 --replications 2
+    --dir sweep-1` left, less its CSV. Never make it again: add one for a new format."""
+    old = shutil.copytree(REPOSITORY / "tests/samples/sweep-1", tmp_path / "old")
+    resumed = resume(old, "--replications", 3)
+    assert "4 of 6 done before" in resumed.stderr
+    cwarp("sweep", DICE, "-p", "sides=6,20", "--end", 4, "--replications", 3, "--jobs", 1,
+          "--dir", "new", expect=0)
+    assert results(old) == results(tmp_path / "new")
 
 
 # ---- The manual ----

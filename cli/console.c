@@ -90,6 +90,13 @@ static void erase_status(void)
     console.status_shown = false;
 }
 
+void console_close(void)
+{
+    erase_status();
+    console.status[0] = '\0';
+    dup2(console.output, STDOUT_FILENO);
+}
+
 static void draw_status(void)
 {
     if (!*console.status || (console.mid_line && (console.shared || console.piped)) ||

@@ -10,6 +10,8 @@
 /* Takes standard output for the functions below, and points descriptor 1 at standard error, so
  * that a stray printf in a model can't mix into its committed output. */
 void console_open(void);
+/* Undoes that, and takes the status line away. It is safe in a signal handler. */
+void console_close(void);
 int console_output_descriptor(void);
 
 /* Writes to standard output. Returns 0 or an errno. */

@@ -1,80 +1,42 @@
-/* cli/crash.c: last words. They may come on any thread, with the heap in ruins, so all text is
- * made beforehand. */
+/* cli/crash.c: the command line `cwarp take-over FILE VERB...`, with the rest as it first was. The
+ * heap may be in ruins when it is needed, so it is made beforehand. */
 #include "crash.h"
 
-#include "files.h"
+#include "console.h"
+#include "signals.h"
 #include "text.h"
 
-#include <cwarp_run.h>
-#include <signal.h>
-#include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { SPARE_STACK_BYTES = 64 << 10 };
+#define TAKE_OVER_VERB "take-over" /* hidden */
 
-static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
-static const char *_Atomic last_advice; /* NULL unless a run is being watched */
+static words command;
+static char file_number[16];
 
-static bool explain(const char *cause)
+int crash_prepare(int *count, char ***arguments)
 {
-    const char *advice = atomic_exchange(&last_advice, NULL);
-    if (advice) {
-        (void)write_all(STDERR_FILENO, cause, strlen(cause));
-        (void)write_all(STDERR_FILENO, advice, strlen(advice));
+    char **given = *arguments;
+    int handover = 0;
+    if (*count > 3 && strcmp(given[1], TAKE_OVER_VERB) == 0) {
+        handover = (int)strtol(given[2], NULL, 10);
+        given[2] = given[0];
+        *arguments = given += 2;
+        *count -= 2;
     }
-    return advice != NULL;
+    words_add_all(&command, (const char *[]){given[0], TAKE_OVER_VERB, file_number, NULL});
+    for (int i = 1; i < *count; i++)
+        words_add(&command, given[i]);
+    return handover;
 }
 
-static void on_crash(int number)
+void crash_start_over(void *user, int handover)
 {
-    explain("\ncwarp: the run crashed. To see where, run it under gdb --args.\n");
-    (void)raise(number);
-}
-
-static void on_early_exit(void)
-{
-    if (explain("\ncwarp: the model called exit. To end a run, use cw_stop or cw_fail.\n"))
-        _exit(CW_FAILED);
-}
-
-void crash_watch(const char *advice)
-{
-    static char spare_stack[SPARE_STACK_BYTES]; /* for after an endless recursion */
-    stack_t stack;
-    if (sigaltstack(NULL, &stack) == 0 && (stack.ss_flags & SS_DISABLE))
-        sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, NULL);
-
-    struct sigaction action = {.sa_handler = on_crash, .sa_flags = SA_ONSTACK | SA_RESETHAND};
-    sigemptyset(&action.sa_mask);
-    for (size_t i = 0; i < COUNT_OF(crashes); i++) {
-        struct sigaction present;
-        sigaction(crashes[i], NULL, &present);
-        if (present.sa_handler == SIG_DFL) /* a sanitizer's handler tells more */
-            sigaction(crashes[i], &action, NULL);
-    }
-    (void)atexit(on_early_exit);
-    atomic_store(&last_advice, advice);
-}
-
-void crash_unwatch(void)
-{
-    atomic_store(&last_advice, NULL);
-}
-
-void crash_release_signals(void)
-{
-    for (size_t i = 0; i < COUNT_OF(crashes); i++) {
-        struct sigaction present;
-        if (sigaction(crashes[i], NULL, &present) == 0 && present.sa_handler == on_crash)
-            (void)signal(crashes[i], SIG_DFL);
-    }
-}
-
-void crash_exit(const char *cause)
-{
-    if (!explain(cause))
-        (void)write_all(STDERR_FILENO, cause, strlen(cause));
-    _exit(CW_FAILED);
+    (void)user;
+    (void)snprintf(file_number, sizeof file_number, "%d", handover);
+    console_close();
+    signals_hold_for_exec();
+    execv("/proc/self/exe", (char *const *)words_array(&command));
 }

@@ -2,11 +2,11 @@
 #include "java.h"
 
 #include "../bindings/java/native/launch.h"
-#include "crash.h"
 #include "files.h"
 #include "jdk.h"
 #include "text.h"
 
+#include <cwarp_binding.h>
 #include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -82,16 +82,21 @@ static words options_for(const jdk *java, const char *const *settings)
 
 static void on_system_exit(int status)
 {
-    (void)status;
-    crash_exit("\ncwarp: the model called System.exit. To end a run, use stopRun, or throw.\n");
+    char cause[80];
+    (void)snprintf(cause, sizeof cause,
+                   "called System.exit(%d); to end a run, use stopRun or throw", status);
+    cw_crash(cause);
+    _exit(CW_FAILED);
 }
 
 /* Left to itself the JVM would exit with 1, which means a model error. */
 static void on_abort(void)
 {
     static const char message[] = "cwarp: " WOULD_NOT_START "\n";
-    if (launcher)
-        crash_exit("\ncwarp: the JVM failed.\n");
+    if (launcher) {
+        cw_crash("crashed the JVM");
+        _exit(CW_FAILED);
+    }
     (void)write_all(STDERR_FILENO, message, strlen(message));
     _exit(CW_BAD_INPUT);
 }
@@ -109,7 +114,6 @@ static const char *start_jvm(const char *const *settings)
     if (!found)
         return format("can't load Java: %s", dlerror());
     words options = options_for(&java, settings);
-    crash_release_signals();
     if (!found->start(&(java_start){libjvm, words_array(&options), on_system_exit, on_abort}))
         return WOULD_NOT_START;
     launcher = found;

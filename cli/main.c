@@ -1,5 +1,6 @@
 /* cli/main.c: the cwarp command. */
 #include "console.h"
+#include "crash.h"
 #include "java.h"
 #include "signals.h"
 #include "simulate.h"
@@ -15,6 +16,7 @@ static int obey(int count, char **arguments)
         return cw_serve_lp(&options);
     }
 
+    int handover = crash_prepare(&count, &arguments);
     console_open();
     signals_ignore_write_failures();
     if (count < 2) {
@@ -26,7 +28,7 @@ static int obey(int count, char **arguments)
     if (!asked.verb || !options_parse(&asked, count - 1, arguments + 1))
         return CW_BAD_INPUT;
 
-    cw_status status = verb_perform(&asked);
+    cw_status status = handover ? simulate_take_over(&asked, handover) : verb_perform(&asked);
     if (status == CW_DONE && console_output_failure()) {
         complain("%s", console_output_failure());
         return CW_FAILED;

@@ -85,6 +85,8 @@ void report_run(const cw_result *result, bool simulated)
     if (result->checkpoints || result->restarts)
         say(ROW "%s%s", "checkpoints", with_commas(result->checkpoints),
             result->restarts ? format("; restarted %s", counted(result->restarts, "time")) : "");
+    if (result->reruns)
+        say(ROW "%s without speculating", "reruns", with_commas(result->reruns));
     if (result->statistic_count)
         report_statistics(result);
     if ((result->status == CW_DONE || result->status == CW_INTERRUPTED) && result->attempts == 1)

@@ -12,6 +12,7 @@
 /* `timeout` and its like signal both a process and its group. That is one request, not two. */
 #define ECHO_NANOSECONDS 200000000LL
 
+static const int interrupts[] = {SIGINT, SIGTERM, SIGHUP};
 static atomic_llong first_interrupt; /* its time; 0 until there is one */
 
 static void on_interrupt(int number)
@@ -33,7 +34,6 @@ void signals_ignore_write_failures(void)
 
 void signals_catch_interrupts(void)
 {
-    static const int interrupts[] = {SIGINT, SIGTERM, SIGHUP};
     struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART};
     sigemptyset(&action.sa_mask);
     sigset_t caught;
@@ -54,4 +54,15 @@ void signals_catch_interrupts(void)
 bool signals_interrupted(void)
 {
     return atomic_load(&first_interrupt) != 0;
+}
+
+void signals_hold_for_exec(void)
+{
+    sigset_t held;
+    sigemptyset(&held);
+    for (size_t i = 0; i < COUNT_OF(interrupts); i++)
+        sigaddset(&held, interrupts[i]);
+    pthread_sigmask(SIG_SETMASK, &held, NULL);
+    if (signals_interrupted())
+        (void)raise(SIGTERM);
 }

@@ -15,8 +15,6 @@
 #include <errno.h>
 #include <string.h>
 
-#define HOW_TO_RESUME "To continue from the last checkpoint:"
-
 typedef cw_result *library_call(const cw_options *options);
 /* Tells the user of a result, and returns the exit status. */
 typedef cw_status conclusion(const request *asked, const cw_result *result);
@@ -61,14 +59,8 @@ static const char *resume_command(const request *asked, const char *dir)
 
 void say_how_to_resume(const request *asked, const char *dir)
 {
-    say(HOW_TO_RESUME);
+    say("To continue from the last checkpoint:");
     say_verbatim(format("  %s", resume_command(asked, dir)));
-}
-
-static void watch_for_crashes(const request *asked)
-{
-    const char *dir = asked->options.dir;
-    crash_watch(dir ? format(HOW_TO_RESUME "\n  %s\n", resume_command(asked, dir)) : "");
 }
 
 const char *with_model_named(const cw_options *options, const char *message)
@@ -92,6 +84,7 @@ cw_options simulate_options(const request *asked)
     options.warning = on_warning;
     options.progress = asked->quiet ? NULL : on_progress;
     options.interrupted = on_poll;
+    options.start_over = crash_start_over;
     return options;
 }
 
@@ -113,9 +106,7 @@ static cw_status call_library(const request *asked, const model *found, library_
     cw_status prepared = lan_prepare(asked, found, &options);
     if (prepared != CW_DONE)
         return prepared;
-    watch_for_crashes(asked);
     cw_result *result = call(&options);
-    crash_unwatch();
     console_status("");
     cw_result shown = *result;
     if (shown.status == CW_BAD_INPUT)
@@ -173,6 +164,16 @@ cw_status simulate_resume(request *asked)
     asked->options.dir = asked->operand;
     if (!summary_writable(asked))
         return CW_BAD_INPUT;
+    signals_catch_interrupts();
+    return call_library(asked, NULL, cw_resume, conclude_run);
+}
+
+cw_status simulate_take_over(request *asked, int handover)
+{
+    asked->options.handover = handover;
+    asked->lan = (lan_request){0};           /* with hosts, only a crash in build comes here */
+    if (asked->verb->groups & INPUT_OPTIONS) /* it began the run, whose folder has them */
+        asked->options.model_settings = NULL;
     signals_catch_interrupts();
     return call_library(asked, NULL, cw_resume, conclude_run);
 }

@@ -8,6 +8,8 @@
 
 cw_status simulate_run(request *asked);
 cw_status simulate_resume(request *asked);
+/* In place of any verb, after the command has started over. */
+cw_status simulate_take_over(request *asked, int handover);
 cw_status simulate_check(request *asked);
 /* Lists the model's parameters. */
 cw_status simulate_describe(request *asked);

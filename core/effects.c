@@ -56,6 +56,7 @@ void cw_effects_add(cw_effects *effects, cw_effect *effect)
     effect->serial = effects->serial++;
     effects->bytes += sizeof *effect + effect->size;
     CW_PUSH(effects->waiting) = effect;
+    effects->errors += effect->kind == CW_EFFECT_ERROR;
     if (effect->kind == CW_EFFECT_STOP)
         effects->stop = fmin(effects->stop, cw_stop_limit(effect));
 }
@@ -63,6 +64,7 @@ void cw_effects_add(cw_effects *effects, cw_effect *effect)
 void cw_effects_undo(cw_effects *effects, cw_effect *effect)
 {
     effect->undone = true;
+    effects->errors -= effect->kind == CW_EFFECT_ERROR;
     if (effect->kind != CW_EFFECT_STOP || cw_stop_limit(effect) > effects->stop)
         return;
     effects->stop = effects->committed_stop;

@@ -44,6 +44,7 @@ typedef struct cw_effects {
     cw_effect_list waiting;
     size_t bytes;
     uint64_t serial;
+    uint64_t errors;       /* that have not been undone, whether or not they have left */
     double stop;           /* the least limit of a stop that has not been undone, or INFINITY */
     double committed_stop; /* the same of those that have left */
 } cw_effects;

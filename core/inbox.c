@@ -5,7 +5,7 @@
 
 void cw_inbox_init(cw_inbox *inbox)
 {
-    *inbox = (cw_inbox){.due = INFINITY};
+    *inbox = (cw_inbox){.least = CW_NEVER, .due = INFINITY};
 }
 
 cw_message *cw_inbox_accept(cw_inbox *inbox, cw_message *message)
@@ -15,6 +15,7 @@ cw_message *cw_inbox_accept(cw_inbox *inbox, cw_message *message)
         return NULL;
     inbox->has_news = true;
     if (message->kind == CW_BATCH) {
+        inbox->least = cw_earlier(inbox->least, message->batch.least);
         if (message->batch.least.time < cw_inbox_due(inbox))
             cw_inbox_set_due(inbox, message->batch.least.time);
         cw_message *ack = cw_message_create(CW_ACK, message->to, message->from);
@@ -36,6 +37,7 @@ cw_message *cw_inbox_accept(cw_inbox *inbox, cw_message *message)
 cw_mail cw_inbox_take(cw_inbox *inbox)
 {
     inbox->has_news = false;
+    inbox->least = CW_NEVER;
     cw_inbox_set_due(inbox, INFINITY);
     return cw_mail_take_all(&inbox->mail);
 }

@@ -14,7 +14,8 @@
 typedef struct cw_inbox {
     cw_mail mail;
     uint64_t mark;
-    bool has_news; /* something other than acks, so worth waking the LP for */
+    cw_stamp least; /* in its batches */
+    bool has_news;  /* something other than acks, so worth waking the LP for */
     /* The LP reads this between events, without the lock, and takes its mail rather than handle an
      * event at or after this time. A straggler thus stops it at once. */
     _Atomic double due;

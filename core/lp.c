@@ -213,15 +213,16 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
     if (lp->ctx.outside_error && !lp->halted)
         cw_lp_fault(lp, true, cw_text("in a state hook: %s", lp->ctx.outside_error));
     const cw_envelope *next = cw_pending_peek(&lp->pending);
-    if (lp->activity != CW_RUNNING || !next || should_flush(lp, cw_stamp_of(next))) {
+    lp->next = next ? cw_stamp_of(next) : CW_NEVER;
+    if (lp->activity != CW_RUNNING || !next || should_flush(lp, lp->next)) {
         cw_outbox_flush(&lp->outbox);
         lp->flushed_at = lp->counters[CW_HANDLED];
     }
     for (const cw_message *message = lp->outgoing.first; message; message = message->next)
         lp->passed_on |= message->kind == CW_BATCH;
     if (!lp->frozen && lp->known.limit > 0) {
-        cw_position own = {next && lp->activity != CW_IDLE ? cw_stamp_of(next) : CW_NEVER,
-                           lp->activity, lp->window.width / 3 + 1};
+        cw_position own = {lp->activity != CW_IDLE ? lp->next : CW_NEVER, lp->activity,
+                           lp->window.width / 3 + 1};
         cw_pace_tell(&lp->pace, own, lp->counters[CW_HANDLED], &lp->outgoing);
     }
     cw_ask_for_round_if_useful(lp);

@@ -67,7 +67,7 @@ struct cw_lp {
     cw_stamp least_sent; /* to other LPs, since the last report */
     double until;        /* its limit, or the LP's own stop if that is earlier */
     double irreversible; /* the time of the last event handled without a record */
-    bool frozen;         /* a cut is about to be named */
+    bool frozen;         /* until the broadcast, which may name a cut */
     bool halted;         /* by an error that is sure to commit, or by a fault */
 
     cw_history history;
@@ -83,6 +83,7 @@ struct cw_lp {
     cw_samadi samadi;
     cw_outbox outbox;
     cw_mail outgoing; /* for the driver to carry */
+    cw_stamp next;    /* its least event, as the last slice left it */
     cw_activity activity, reported_activity;
     uint64_t reported_handled, flushed_at; /* its count of handled events, then */
     double density;                        /* of late, events per unit of virtual time */

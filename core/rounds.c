@@ -48,6 +48,7 @@ static uint64_t room(const cw_lp *lp)
 
 void cw_report_to_master(cw_lp *lp, cw_gvt_start start)
 {
+    bool hands_over_all = !lp->protocol->parallel && lp->effects.waiting.count;
     lp->frozen = start.freeze;
     cw_lp_update_until(lp);
     cw_hand_over_effects(lp, lp->protocol->parallel ? lp->known.gvt : CW_NEVER);
@@ -75,6 +76,9 @@ void cw_report_to_master(cw_lp *lp, cw_gvt_start start)
     lp->reported_activity = lp->activity;
     lp->reported_handled = lp->counters[CW_HANDLED];
     lp->asked = lp->changed = false;
+    /* Should a handler crash, all the output that the coordinator lacks is thus in `effects`. */
+    lp->frozen |= hands_over_all;
+    cw_lp_update_until(lp);
 }
 
 void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)

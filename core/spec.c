@@ -79,6 +79,11 @@ uint16_t cw_spec_type_of(const cw_spec *spec, cw_id id)
     return span->type;
 }
 
+const char *cw_spec_type_name(const cw_spec *spec, cw_id id)
+{
+    return spec->types.at[cw_spec_type_of(spec, id)].name;
+}
+
 const cw_edge *cw_spec_link(const cw_spec *spec, cw_id from, cw_id to)
 {
     cw_edge key = {from, to, 0};

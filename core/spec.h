@@ -51,6 +51,7 @@ void cw_spec_destroy(cw_spec *spec);
 /* The earliest that an event at `stamp`, or any later one, can affect another entity. */
 cw_stamp cw_spec_reach(const cw_spec *spec, cw_stamp stamp);
 uint16_t cw_spec_type_of(const cw_spec *spec, cw_id id);
+const char *cw_spec_type_name(const cw_spec *spec, cw_id id);
 /* NULL if there is none. */
 const cw_edge *cw_spec_link(const cw_spec *spec, cw_id from, cw_id to);
 

@@ -47,6 +47,10 @@ CW_API uint64_t *cw_random_words(cw_ctx *cw);
 /* Ends the run at once with CW_BAD_INPUT or CW_FAILED, whether or not the event would commit: for
  * a state that can't be saved, or a language that has run out of memory. */
 CW_API void cw_give_up(cw_ctx *cw, cw_status status, const char *format, ...) CW_PRINTF(3);
+/* Ends the process as a crash of the running handler would, for a `cause` such as "called exit".
+ * Any thread may call it, in build too. It returns only if the run would not outlive the process,
+ * which is so in the caller's own process without `start_over`. */
+CW_API void cw_crash(const char *cause);
 
 /* ---- Under cw_check ---- */
 

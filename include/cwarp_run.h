@@ -8,7 +8,8 @@
  *     cw_result_free(result);
  *
  * Runs share nothing, so several may go on at once, each called from its own thread. Signals are
- * left to the program. Later releases add members to these structs. */
+ * left to the program, unless it gives `start_over`. Later releases add members to these structs.
+ */
 #ifndef CWARP_RUN_H
 #define CWARP_RUN_H
 
@@ -108,6 +109,14 @@ typedef struct cw_options {
     const char *model_kind;
     const char *const *model_settings;
     void (*load)(cw_builder *b, const char *kind, const char *file, const char *const *settings);
+
+    /* Lets a run outlive a handler in this process that crashes, calls exit or is stuck in
+     * speculation, as it outlives one in an LP process. It needs a folder, takes the fatal signals
+     * that have no handler, and serves one run at a time. The callback may come in a signal
+     * handler. It must exec this program, which calls cw_resume with the same options and that
+     * `handover`, an open file; the result is that of the call that was cut short. */
+    void (*start_over)(void *user, int handover);
+    int handover;
 } cw_options;
 
 typedef enum cw_ending {

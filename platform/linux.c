@@ -2,11 +2,15 @@
 #include "platform/linux.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <linux/tcp.h>
 #include <netinet/in.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
@@ -66,6 +70,11 @@ void cw_close_files_from(int first)
         close((int)file);
 }
 
+int cw_nameless_file(void)
+{
+    return memfd_create("cwarp", 0);
+}
+
 unsigned cw_usable_cores(void)
 {
     cpu_set_t set;
@@ -91,6 +100,17 @@ size_t cw_physical_memory(void)
     return bytes < SIZE_MAX ? (size_t)bytes : SIZE_MAX;
 }
 
+size_t cw_resident_memory(void)
+{
+    char pages[64] = ""; /* in all, and then resident */
+    int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return 0;
+    const char *resident = read(file, pages, sizeof pages - 1) > 0 ? strchr(pages, ' ') : NULL;
+    close(file);
+    return resident ? strtoul(resident, NULL, 10) * (size_t)sysconf(_SC_PAGESIZE) : 0;
+}
+
 size_t cw_most_open_files(void)
 {
     return (size_t)sysconf(_SC_OPEN_MAX);
@@ -109,4 +129,11 @@ double cw_clock(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+struct timespec cw_clock_in(double seconds)
+{
+    double then = cw_clock() + seconds;
+    time_t whole = (time_t)then;
+    return (struct timespec){whole, (long)((then - (double)whole) * 1e9)};
 }

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <sys/types.h>
+#include <time.h>
 
 /* Names the calling thread, as `ps -L` and `top -H` show it. */
 void cw_name_thread(const char *name);
@@ -21,13 +22,19 @@ void cw_stay_on_core(unsigned index);
 void cw_die_with(pid_t parent);
 /* Safe between fork and exec. */
 void cw_close_files_from(int first);
+/* A file with no name, which stays open across exec; or -1. */
+int cw_nameless_file(void);
 
 unsigned cw_usable_cores(void);
 size_t cw_physical_memory(void);
+/* The part of it that this process holds, or 0. It does not use the heap. */
+size_t cw_resident_memory(void);
 size_t cw_most_open_files(void);
 /* How much of what was sent on a TCP connection has reached its peer; 0 if that is not known. */
 size_t cw_bytes_delivered(int socket);
 /* Seconds on a clock that is never set. */
 double cw_clock(void);
+/* A moment on that clock, which is CLOCK_MONOTONIC. */
+struct timespec cw_clock_in(double seconds);
 
 #endif

@@ -3,16 +3,37 @@
 
 #include "platform/linux.h"
 
+#include <alloca.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #define LEAST_STACK (8 * CW_MIB)
+#define SPARE_STACK (CW_MIB / 8)
+#define STACK_GUARD CW_MIB /* wide enough that a large frame won't step over it */
+
+__attribute__((no_sanitize("address"))) void cw_call_cushioned(void (*body)(void *argument),
+                                                               void *argument)
+{
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    char *room = alloca(2 * page + SPARE_STACK);
+    char *fence = room + (-(uintptr_t)room & (page - 1));
+    stack_t before;
+    sigaltstack(NULL, &before);
+    if (before.ss_flags & SS_DISABLE)
+        sigaltstack(&(stack_t){.ss_sp = fence + page, .ss_size = SPARE_STACK}, NULL);
+    mprotect(fence, page, PROT_READ);
+    body(argument);
+    mprotect(fence, page, PROT_READ | PROT_WRITE);
+    sigaltstack(&before, NULL);
+}
 
 static void *enter(void *argument)
 {
     cw_thread *thread = argument;
     cw_name_thread(thread->name);
-    thread->body(thread->argument);
+    cw_call_cushioned(thread->body, thread->argument);
     return NULL;
 }
 
@@ -26,6 +47,7 @@ bool cw_thread_start(cw_thread *thread, const char *name, void (*body)(void *arg
     pthread_attr_init(&attributes);
     pthread_attr_getstacksize(&attributes, &stack);
     pthread_attr_setstacksize(&attributes, stack > LEAST_STACK ? stack : LEAST_STACK);
+    pthread_attr_setguardsize(&attributes, STACK_GUARD);
 
     sigset_t blocked;
     sigset_t before;

@@ -20,4 +20,8 @@ bool cw_thread_start(cw_thread *thread, const char *name, void (*body)(void *arg
 /* Does nothing if it never started. */
 void cw_thread_join(cw_thread *thread);
 
+/* Calls what may crash. Signal handlers get a stack of their own, for after an endless recursion,
+ * and a write beyond a local array faults before it reaches the caller's frames. */
+void cw_call_cushioned(void (*body)(void *argument), void *argument);
+
 #endif

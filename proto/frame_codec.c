@@ -16,7 +16,7 @@ typedef struct parts {
     Cwpb__Effect *effects;
 } parts;
 
-static Cwpb__Stamp *encode_stamp(Cwpb__Stamp *out, cw_stamp stamp)
+Cwpb__Stamp *cw_stamp_encode(Cwpb__Stamp *out, cw_stamp stamp)
 {
     cwpb__stamp__init(out);
     out->time = stamp.time;
@@ -27,8 +27,8 @@ static Cwpb__Stamp *encode_stamp(Cwpb__Stamp *out, cw_stamp stamp)
 static Cwpb__Report *encode_report(parts *p, const cw_report *report)
 {
     cwpb__report__init(&p->report);
-    p->report.pending = encode_stamp(&p->stamps[0], report->pending);
-    p->report.in_flight = encode_stamp(&p->stamps[1], report->in_flight);
+    p->report.pending = cw_stamp_encode(&p->stamps[0], report->pending);
+    p->report.in_flight = cw_stamp_encode(&p->stamps[1], report->in_flight);
     p->report.stop = report->stop;
     p->report.irreversible = report->irreversible;
     p->report.activity = report->activity;
@@ -47,13 +47,13 @@ static Cwpb__Report *encode_report(parts *p, const cw_report *report)
 static Cwpb__Broadcast *encode_broadcast(parts *p, const cw_broadcast *broadcast)
 {
     cwpb__broadcast__init(&p->broadcast);
-    p->broadcast.gvt = encode_stamp(&p->stamps[0], broadcast->gvt);
-    p->broadcast.safe = encode_stamp(&p->stamps[1], broadcast->safe);
+    p->broadcast.gvt = cw_stamp_encode(&p->stamps[0], broadcast->gvt);
+    p->broadcast.safe = cw_stamp_encode(&p->stamps[1], broadcast->safe);
     p->broadcast.limit = broadcast->limit;
     p->broadcast.patience = broadcast->patience;
     p->broadcast.anyone_running = broadcast->anyone_running;
     p->broadcast.anyone_blocked = broadcast->anyone_blocked;
-    p->broadcast.alone = encode_stamp(&p->stamps[2], broadcast->alone);
+    p->broadcast.alone = cw_stamp_encode(&p->stamps[2], broadcast->alone);
     return &p->broadcast;
 }
 
@@ -104,7 +104,7 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         break;
     case CW_POSITION:
         frame->number = m->position.patience;
-        frame->next = encode_stamp(&p->stamps[0], m->position.next);
+        frame->next = cw_stamp_encode(&p->stamps[0], m->position.next);
         frame->has_activity = true;
         frame->activity = m->position.activity;
         break;
@@ -159,7 +159,7 @@ cw_bytes cw_frame_encode(const cw_message *message)
     return bytes;
 }
 
-static cw_stamp decode_stamp(const Cwpb__Stamp *stamp)
+cw_stamp cw_stamp_decode(const Cwpb__Stamp *stamp)
 {
     return (cw_stamp){stamp->time, stamp->step};
 }
@@ -183,8 +183,8 @@ static const char *decode_report(const Cwpb__Report *in, uint64_t round, cw_repo
         in->n_recipients > CW_MAX_LPS / 64)
         return "an impossible GVT report";
     *report = (cw_report){.round = round,
-                          .pending = decode_stamp(in->pending),
-                          .in_flight = decode_stamp(in->in_flight),
+                          .pending = cw_stamp_decode(in->pending),
+                          .in_flight = cw_stamp_decode(in->in_flight),
                           .stop = in->stop,
                           .irreversible = in->irreversible,
                           .activity = (cw_activity)in->activity,
@@ -202,8 +202,8 @@ static const char *decode_broadcast(const Cwpb__Broadcast *in, cw_broadcast *bro
         isnan(in->alone->time))
         return "an impossible GVT broadcast";
     *broadcast = (cw_broadcast){
-        decode_stamp(in->gvt), decode_stamp(in->safe),  in->limit,         in->patience,
-        in->anyone_running,    decode_stamp(in->alone), in->anyone_blocked};
+        cw_stamp_decode(in->gvt), cw_stamp_decode(in->safe),  in->limit,         in->patience,
+        in->anyone_running,       cw_stamp_decode(in->alone), in->anyone_blocked};
     return NULL;
 }
 
@@ -238,8 +238,8 @@ static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
     case CW_POSITION:
         if (!frame->next || isnan(frame->next->time) || frame->activity > CW_IDLE)
             return "an impossible position";
-        m->position =
-            (cw_position){decode_stamp(frame->next), (cw_activity)frame->activity, frame->number};
+        m->position = (cw_position){cw_stamp_decode(frame->next), (cw_activity)frame->activity,
+                                    frame->number};
         break;
     case CW_GVT_START:
         m->start = (cw_gvt_start){frame->number, frame->flag};

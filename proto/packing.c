@@ -1,12 +1,38 @@
 /* proto/packing.c: messages to bytes and back. */
 #include "proto/packing.h"
 
+#include <errno.h>
+#include <unistd.h>
+
 cw_bytes cw_pack(const ProtobufCMessage *message)
 {
     size_t size = protobuf_c_message_get_packed_size(message);
     cw_bytes bytes = {cw_allocate(size), size, size};
     protobuf_c_message_pack(message, (uint8_t *)bytes.at);
     return bytes;
+}
+
+typedef struct sink {
+    ProtobufCBuffer buffer; /* first, so that the one pointer is the other */
+    int file;
+    bool failed;
+} sink;
+
+static void pour(ProtobufCBuffer *buffer, size_t size, const uint8_t *data)
+{
+    sink *to = (sink *)buffer;
+    for (size_t done = 0; done < size && !to->failed;) {
+        ssize_t written = write(to->file, data + done, size - done);
+        to->failed = written < 0 && errno != EINTR;
+        done += written < 0 ? 0 : (size_t)written;
+    }
+}
+
+bool cw_pack_to(int file, const ProtobufCMessage *message)
+{
+    sink to = {.buffer.append = pour, .file = file};
+    protobuf_c_message_pack_to_buffer(message, &to.buffer);
+    return !to.failed;
 }
 
 static void *allocate_within(void *budget, size_t size)

@@ -8,6 +8,8 @@
 
 /* Returns bytes to free. */
 cw_bytes cw_pack(const ProtobufCMessage *message);
+/* The same to a file or socket, without using the heap. False if a write failed. */
+bool cw_pack_to(int file, const ProtobufCMessage *message);
 /* NULL unless the bytes are such a message. Free it with cw_unpacked_free. */
 void *cw_unpack(const ProtobufCMessageDescriptor *descriptor, const void *data, size_t size);
 void cw_unpacked_free(void *message);

@@ -86,9 +86,8 @@ cw_death cw_child_reap(pid_t child)
                               : cw_text("exit status %d", WEXITSTATUS(status)),
                           child, true};
     int number = WTERMSIG(status);
-    bool is_crash = number == SIGSEGV || number == SIGBUS || number == SIGFPE || number == SIGILL ||
-                    number == SIGABRT || number == SIGTRAP || number == SIGSYS;
-    return (cw_death){cw_text("signal %d (%s)", number, strsignal(number)), child, is_crash};
+    /* A process that crashes says so first. */
+    return (cw_death){cw_text("signal %d (%s)", number, strsignal(number)), child, false};
 }
 
 typedef struct children {

@@ -3,14 +3,8 @@
 
 enum { MOST_NAMED = 12 };
 
-static const char *type_name(const cw_spec *spec, cw_id entity)
+char *cw_describe_moment(const char *type, cw_id entity, cw_stamp stamp)
 {
-    return spec->types.at[cw_spec_type_of(spec, entity)].name;
-}
-
-char *cw_describe_moment(const cw_spec *spec, cw_id entity, cw_stamp stamp)
-{
-    const char *type = type_name(spec, entity);
     if (stamp.time < 0)
         return cw_text("entity %u (%s) at time 0, in start", entity, type);
     if (isinf(stamp.time))
@@ -30,10 +24,19 @@ static void follow_trail(cw_coordinator *c, const cw_effect *effect)
         CW_PUSH(c->trail) = effect->entity;
 }
 
+static bool flush_outputs(cw_job *job, cw_problem *problem)
+{
+    pthread_mutex_lock(&job->guard.gate);
+    bool flushed = cw_outputs_flush(&job->outputs, problem);
+    pthread_mutex_unlock(&job->guard.gate);
+    return flushed;
+}
+
 static void report_error(cw_coordinator *c, const cw_effect *error)
 {
     const cw_spec *spec = c->job->plan.spec;
-    char *moment = cw_describe_moment(spec, error->entity, error->stamp);
+    char *moment =
+        cw_describe_moment(cw_spec_type_name(spec, error->entity), error->entity, error->stamp);
     c->error_time = isinf(error->stamp.time) ? c->finish_time : fmax(error->stamp.time, 0);
     size_t length = error->size;
     while (length && error->data[length - 1] == '\n')
@@ -47,13 +50,13 @@ static void report_error(cw_coordinator *c, const cw_effect *error)
         char *longer = i == MOST_NAMED ? cw_text("%s and more", text)
                                        : cw_text("%s%s entity %u (%s)", text,
                                                  i ? "," : "; the endless loop runs through",
-                                                 entity, type_name(spec, entity));
+                                                 entity, cw_spec_type_name(spec, entity));
         free(text);
         text = longer;
     }
     /* The output before the error comes first, and the error outranks a failure to write it. */
     cw_problem ignored = {0};
-    cw_outputs_flush(&c->job->outputs, &ignored);
+    flush_outputs(c->job, &ignored);
     cw_problem_clear(&ignored);
     cw_note_problem(&c->job->problem, CW_MODEL_ERROR, "%s", text);
     free(moment);
@@ -91,5 +94,5 @@ bool cw_commit_effects(cw_coordinator *c)
         if (!carry_out(c, effects->at[i]))
             cw_note_problem(problem, CW_FAILED, "received a malformed frame: an impossible effect");
     cw_effects_free(&c->master.effects);
-    return !problem->text && cw_outputs_flush(&c->job->outputs, problem);
+    return !problem->text && flush_outputs(c->job, problem);
 }

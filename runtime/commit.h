@@ -7,6 +7,6 @@
 /* Takes the master's effects. False if the job now has a problem. */
 bool cw_commit_effects(cw_coordinator *c);
 /* Such as `entity 3 (node) at time 2.5`. Returns text to free. */
-char *cw_describe_moment(const cw_spec *spec, cw_id entity, cw_stamp stamp);
+char *cw_describe_moment(const char *type, cw_id entity, cw_stamp stamp);
 
 #endif

@@ -43,18 +43,24 @@ void cw_coordinator_destroy(cw_coordinator *c)
     free(c->setback.text);
 }
 
+void cw_coordinator_inherit(cw_coordinator *c, const cw_coordinator *last)
+{
+    c->attempts = last->attempts;
+    c->reruns = last->reruns;
+    c->interrupted = last->interrupted;
+    c->began = last->began;
+    c->progress_shown = last->progress_shown;
+    c->checkpoint_every = last->checkpoint_every;
+    c->origin = last->origin;
+    c->master.pause = last->master.pause;
+}
+
 void cw_coordinator_begin_attempt(cw_coordinator *c, cw_detour detour)
 {
     cw_coordinator last = *c;
     cw_coordinator_init(c, last.job);
-    c->attempts = last.attempts + 1;
-    c->reruns = last.reruns;
-    c->interrupted = last.interrupted;
-    c->began = last.began;
-    c->progress_shown = last.progress_shown;
-    c->checkpoint_every = last.checkpoint_every;
-    c->origin = last.origin;
-    c->master.pause = last.master.pause;
+    cw_coordinator_inherit(c, &last);
+    c->attempts++;
     c->detour = detour;
     cw_coordinator_destroy(&last);
 }

@@ -75,6 +75,8 @@ typedef struct cw_coordinator {
 
 void cw_coordinator_init(cw_coordinator *c, cw_job *job);
 void cw_coordinator_destroy(cw_coordinator *c);
+/* Copies what lasts from one attempt to the next. It follows no pointer of `last`. */
+void cw_coordinator_inherit(cw_coordinator *c, const cw_coordinator *last);
 /* Starts afresh from the job's checkpoint, on its placement. */
 void cw_coordinator_begin_attempt(cw_coordinator *c, cw_detour detour);
 /* Ends the attempt, unless it is over. Takes over the text. */

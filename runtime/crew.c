@@ -3,6 +3,7 @@
 
 #include "platform/linux.h"
 #include "proto/packing.h"
+#include "runtime/crash.h"
 
 #include <poll.h>
 #include <sys/socket.h>
@@ -149,6 +150,10 @@ static void read_word(cw_crew *crew, uint32_t lp, const Cwpb__Word *word, cw_mai
                         word->problem->text);
     } else if (word->warning) {
         cw_job_warn(c->job, "%s %s", name, word->warning);
+    } else if (word->crash) {
+        cw_hear_crash(c, word->crash);
+    } else if (word->sighting) {
+        cw_hear_sighting(c, lp, word->sighting);
     } else if (word->terminated && !crew->terminated_at) {
         crew->terminated_at = cw_clock();
         crew->terminated = lp;

@@ -80,8 +80,7 @@ static void keep_time(void *argument)
         cw_coordinator_attend(t->coordinator, &orders);
         cw_coordinator_tick(t->coordinator, cw_clock(), &orders);
         pass_on_orders(t, &orders);
-        double next = cw_clock() + CW_TICK_SECONDS;
-        struct timespec until = {(time_t)next, (long)((next - floor(next)) * 1e9)};
+        struct timespec until = cw_clock_in(CW_TICK_SECONDS);
         while (t->coordinator->stage != CW_OVER &&
                pthread_cond_timedwait(&t->over, &t->lock, &until) == 0)
             continue;

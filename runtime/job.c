@@ -5,6 +5,8 @@
 #include "proto/packing.h"
 #include "runtime/abi.h"
 #include "runtime/description.h"
+#include "runtime/handover.h"
+#include "runtime/lookout.h"
 
 #include <stdio.h>
 #include <sys/stat.h>
@@ -59,6 +61,8 @@ static const char *objection_to(const cw_options *o)
         return "--hosts says how many LPs there are, so it takes no --lps or --threads";
     if (o->lan && !o->dir && !o->temporary_dir)
         return "a run on hosts needs a folder";
+    if (o->start_over && !o->dir && !o->temporary_dir)
+        return "start_over needs a folder";
     if (o->lps > CW_MAX_LPS || o->threads > CW_MAX_LPS)
         return "--lps and --threads go up to 1024";
     if (o->simulated && !o->lps)
@@ -112,9 +116,17 @@ static bool choose(cw_job *job)
         plan->protocol->parallel && o->state_stack && strcmp(o->state_stack, "lmdb") == 0;
     if (plan->state_stack_on_disk && !o->dir && !o->temporary_dir)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "--state-stack lmdb needs --dir");
+    plan->simulated = o->simulated;
     plan->tuning.save_every = o->save_every;
     plan->patience = o->patience ? o->patience : DEFAULT_PATIENCE;
     return true;
+}
+
+static bool is_expendable;
+
+void cw_jobs_are_expendable(void)
+{
+    is_expendable = true;
 }
 
 static bool build(cw_job *job, cw_recipe recipe)
@@ -123,8 +135,13 @@ static bool build(cw_job *job, cw_recipe recipe)
     recipe.load = job->options->load;
     recipe.user = job->options->user;
     recipe.read_input = job->options->read_input;
-    recipe.warning = job->options->warning ? job->options->warning : warn_on_stderr;
-    return cw_build(&job->model, &recipe) ||
+    if (!job->handover) /* or it has warned already */
+        recipe.warning = job->options->warning ? job->options->warning : warn_on_stderr;
+    if (job->options->start_over)
+        cw_guard_arm(&job->guard, cw_hand_over, job);
+    else if (is_expendable)
+        cw_guard_arm(&job->guard, cw_say_last_words, NULL);
+    return cw_guard_build(&job->guard, &job->model, &recipe) ||
            CW_RAISE(&job->problem, job->model.problem.status, "%s", job->model.problem.text);
 }
 
@@ -143,7 +160,10 @@ static bool build_as_given(cw_job *job, struct cw_inspection *inspection)
 bool cw_job_build(cw_job *job, const cw_options *options, struct cw_inspection *inspection)
 {
     *job = (cw_job){.options = options, .folder.lock = -1};
-    return choose(job) && build_as_given(job, inspection);
+    bool built = choose(job) && build_as_given(job, inspection);
+    if (!inspection) /* no more of the model will run */
+        cw_guard_disarm(&job->guard);
+    return built;
 }
 
 void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol)
@@ -242,12 +262,13 @@ static bool build_as_stored(cw_job *job)
 {
     const cw_options *o = job->options;
     const Cwpb__Run *run = job->folder.run;
+    const char *dir = job->folder.path;
     if (run->sweep)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "the folder %s holds a sweep, not one run",
-                        o->dir);
+                        dir);
     if (!o->build && !run->has_model_file)
         return CW_RAISE(&job->problem, CW_BAD_INPUT,
-                        "the model in %s is part of a program, which alone can resume it", o->dir);
+                        "the model in %s is part of a program, which alone can resume it", dir);
     for (size_t i = 0; i < run->n_param; i++)
         CW_PUSH(job->params) = run->param[i];
     CW_PUSH(job->params) = NULL;
@@ -257,7 +278,7 @@ static bool build_as_stored(cw_job *job)
         CW_PUSH(job->settings) = *more;
     CW_PUSH(job->settings) = NULL;
     char *name = cw_folder_model_name(run);
-    job->model_file = cw_text("%s/%s", o->dir, name);
+    job->model_file = cw_text("%s/%s", dir, name);
     free(name);
     if (!build(job, (cw_recipe){.model_file = job->model_file,
                                 .model_kind = run->model_kind,
@@ -265,15 +286,16 @@ static bool build_as_stored(cw_job *job)
                                 .params = job->params.at,
                                 .seed = run->seed,
                                 .max_steps = o->max_steps ? o->max_steps : run->max_steps,
-                                .dir = o->dir}))
+                                .dir = dir}))
         return false;
     if (!cw_is_model_of(&job->model, run) ||
         (o->model_name && strcmp(o->model_name, run->model_name) != 0))
         return CW_RAISE(&job->problem, CW_BAD_INPUT,
                         "the model has changed since the run in %s began: its name, types, "
                         "entities, links or parameters differ",
-                        o->dir);
-    cw_job_warn_of_edit(job, run);
+                        dir);
+    if (!job->handover)
+        cw_job_warn_of_edit(job, run);
     return true;
 }
 
@@ -323,19 +345,24 @@ static bool amend(cw_job *job)
 bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
 {
     *job = (cw_job){.options = options, .folder.lock = -1};
-    if (!options->dir)
+    if (options->handover && !(job->handover = cw_handover_read(options->handover, &job->problem)))
+        return false;
+    const char *dir = job->handover ? job->handover->dir : options->dir;
+    if (!dir)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "a resume needs the run's folder");
-    if (!choose(job) || !cw_folder_open(&job->folder, options->dir, &job->problem) ||
+    if (!choose(job) || !cw_folder_open(&job->folder, dir, &job->problem) ||
         !build_as_stored(job) || !cw_adapt_to_run(&job->model, job->folder.run, &job->problem))
         return false;
     place(job);
-    if (!find_checkpoint(job) || !amend(job))
+    if (job->handover)
+        cw_handover_restore_job(job->handover, job);
+    else if (!find_checkpoint(job) || !amend(job))
         return false;
-    cw_checkpoints_drop(options->dir, 0, 0);
-    char *old_stack = cw_text("%s/state-stack", options->dir);
+    cw_checkpoints_drop(dir, 0, 0);
+    char *old_stack = cw_text("%s/state-stack", dir);
     cw_remove_tree(old_stack);
     free(old_stack);
-    return open_outputs(job, true);
+    return job->handover || open_outputs(job, true);
 }
 
 bool cw_job_go_back(cw_job *job, bool counts)
@@ -354,6 +381,8 @@ bool cw_job_go_back(cw_job *job, bool counts)
 
 void cw_job_destroy(cw_job *job)
 {
+    cw_guard_disarm(&job->guard);
+    cw_handover_free(job->handover);
     cw_outputs_destroy(&job->outputs);
     cw_placement_destroy(&job->plan.placement);
     cw_unpacked_free(job->resumed);

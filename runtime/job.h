@@ -4,7 +4,7 @@
 
 #include "runtime/folder.h"
 #include "runtime/outputs.h"
-#include "runtime/worker.h"
+#include "runtime/watchdog.h"
 
 typedef struct cw_job {
     const cw_options *options;
@@ -16,6 +16,12 @@ typedef struct cw_job {
     CW_ARRAY(const char *) params, settings;
     char *model_file; /* the copy in the folder, on a resume */
     cw_problem problem;
+
+    uint32_t lps;   /* that the run has, though a detour uses only one */
+    cw_guard guard; /* armed if the run can outlive this process */
+    cw_watchdog watchdog;
+    struct cw_recovery *recovery; /* while the guard may need it */
+    struct cw_handover *handover; /* from the process before this one, or NULL */
 } cw_job;
 
 /* After these, whether or not they succeed, call cw_job_destroy. On failure see `problem`. */
@@ -24,6 +30,10 @@ bool cw_job_build(cw_job *job, const cw_options *options, struct cw_inspection *
 bool cw_job_prepare_run(cw_job *job, const cw_options *options);
 bool cw_job_prepare_resume(cw_job *job, const cw_options *options);
 void cw_job_destroy(cw_job *job);
+
+/* For a process that runs jobs for whoever holds its lifeline. From then on a crash in one of them
+ * sends last words there, and ends the process. */
+void cw_jobs_are_expendable(void);
 
 /* Between attempts. */
 void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol);

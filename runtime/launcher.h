@@ -11,7 +11,7 @@
 typedef struct cw_death {
     char *text;     /* to free, such as "signal 9 (Killed)" */
     int process;    /* its id, or 0 if that is not known */
-    bool own_doing; /* it crashed or exited, rather than being killed or cut off */
+    bool own_doing; /* it exited, rather than being killed or cut off */
 } cw_death;
 
 /* The LPs of an attempt count from 0, and CW_MASTER is the coordinator. */

@@ -12,7 +12,8 @@
 #define LONGEST_MESSAGE (1024 * CW_MIB) /* a record may hold the largest entity */
 enum { LENGTH_BYTES = sizeof(uint32_t) };
 
-static pthread_mutex_t sending = PTHREAD_MUTEX_INITIALIZER; /* a process has one standard input */
+/* A process has one standard input. A thread may crash while it holds this. */
+static pthread_mutex_t sending = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 
 static void append_message(cw_bytes *bytes, const ProtobufCMessage *message)
 {
@@ -75,6 +76,14 @@ bool cw_lifeline_send(const ProtobufCMessage *message)
     pthread_mutex_unlock(&sending);
     free(bytes.at);
     return sent;
+}
+
+void cw_lifeline_send_last(const ProtobufCMessage *message)
+{
+    uint32_t length = htole32((uint32_t)protobuf_c_message_get_packed_size(message));
+    pthread_mutex_lock(&sending);
+    if (write_on(STDIN_FILENO, &(cw_bytes){(char *)&length, LENGTH_BYTES, 0}, &(size_t){0}, 0))
+        cw_pack_to(STDIN_FILENO, message);
 }
 
 void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor)

@@ -10,6 +10,8 @@
 
 /* The LP's end is its standard input. Any thread may send. */
 bool cw_lifeline_send(const ProtobufCMessage *message);
+/* The same without using the heap. Nothing is sent after it. */
+void cw_lifeline_send_last(const ProtobufCMessage *message);
 /* Returns a message for cw_unpacked_free, or NULL if the other end is gone. */
 void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor);
 

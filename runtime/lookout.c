@@ -8,7 +8,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-enum { PULSES_PER_PATIENCE = 8, LOOK_MILLISECONDS = 100 };
+enum { PULSES_PER_PATIENCE = 8 };
 
 static atomic_bool terminated;
 
@@ -24,30 +24,52 @@ void cw_lookout_pass_on_termination(void)
     sigaction(SIGTERM, &action, NULL);
 }
 
+static void pass_on_sighting(void *pulse_is_due, uint32_t lp, const Cwpb__Sighting *sighting)
+{
+    (void)lp;
+    Cwpb__Word word = CWPB__WORD__INIT;
+    word.sighting = (Cwpb__Sighting *)sighting;
+    if (*(bool *)pulse_is_due || sighting->greedy)
+        cw_lifeline_send(&word.base);
+}
+
 static void keep_watch(void *argument)
 {
-    const cw_lookout *lookout = argument;
+    cw_lookout *lookout = argument;
     struct pollfd line = {.fd = STDIN_FILENO, .events = POLLRDHUP};
     double next_pulse = 0;
+    double looked = cw_clock();
     do {
         Cwpb__Word word = CWPB__WORD__INIT;
         word.has_terminated = word.terminated = atomic_exchange(&terminated, false);
-        if (word.terminated || cw_clock() >= next_pulse) {
+        bool pulse_is_due = word.terminated || cw_clock() >= next_pulse;
+        if (pulse_is_due) {
             cw_lifeline_send(&word.base);
             next_pulse = cw_clock() + lookout->patience / PULSES_PER_PATIENCE;
         }
-    } while (poll(&line, 1, LOOK_MILLISECONDS) <= 0);
+        cw_take_sightings(&lookout->guard, &looked, pass_on_sighting, &pulse_is_due);
+    } while (poll(&line, 1, CW_SIGHTING_MILLISECONDS) <= 0);
+}
+
+void cw_say_last_words(void *unused, const Cwpb__Crash *crash)
+{
+    (void)unused;
+    Cwpb__Word word = CWPB__WORD__INIT;
+    word.crash = (Cwpb__Crash *)crash;
+    cw_lifeline_send_last(&word.base);
 }
 
 bool cw_lookout_start(cw_lookout *lookout, double patience, cw_problem *problem)
 {
     lookout->patience = patience;
+    cw_guard_arm(&lookout->guard, cw_say_last_words, NULL);
     return cw_thread_start(&lookout->thread, "lookout", keep_watch, lookout, problem);
 }
 
 void cw_lookout_join(cw_lookout *lookout)
 {
     cw_thread_join(&lookout->thread);
+    cw_guard_disarm(&lookout->guard);
 }
 
 static void warn(void *context, const char *text)

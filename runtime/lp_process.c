@@ -56,7 +56,7 @@ static const cw_builder *build(process *p)
                         .seed = run->seed,
                         .max_steps = run->max_steps,
                         .dir = p->quarters->dir};
-    if (!cw_build(&p->model, &recipe))
+    if (!cw_guard_build(&p->lookout.guard, &p->model, &recipe))
         cw_note_problem(&p->problem, CW_BAD_INPUT, "%s", p->model.problem.text);
     else if (!cw_is_model_of(&p->model, run))
         cw_note_problem(&p->problem, CW_MODEL_ERROR,
@@ -86,7 +86,8 @@ static bool prepare(process *p, const cw_builder *model)
                         .dir = p->quarters->dir,
                         .state_stack_on_disk = ticket->state_stack_on_disk,
                         .resume_checkpoint = ticket->resume_checkpoint,
-                        .patience = ticket->patience};
+                        .patience = ticket->patience,
+                        .guard = &p->lookout.guard};
     cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
     /* With no core to spare, a pipeline is best woken on its own LP's, which it can take at once.
      * But a few more LPs than cores must be free to move, or two busy ones might share. */

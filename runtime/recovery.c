@@ -3,83 +3,119 @@
 
 #include "platform/linux.h"
 #include "runtime/drivers.h"
+#include "runtime/handover.h"
 
-enum { MOST_FUTILE_ATTEMPTS = 20 };
+enum { MOST_FUTILE_ATTEMPTS = 20, CALM_FACTOR = 10 };
 #define LEAST_CHECKPOINT_SECONDS 0.05
 #define LEAST_LONG_DETOUR_SECONDS 0.25
 
-typedef struct recovery {
-    cw_coordinator *coordinator;
-    cw_launcher *launcher;
-    const cw_protocol *protocol; /* as asked for */
-    uint32_t lps;                /* likewise, unless the launcher has fewer seats */
-    cw_stamp furthest;           /* GVT, over all attempts */
-    unsigned futile;             /* attempts in a row that did not pass it */
-    cw_detour detour;            /* for the next attempt */
-    double next_detour_seconds;
-} recovery;
-
-/* Returns how long it lasted. */
-static double attempt(recovery *r)
+static void begin_attempt(cw_recovery *r)
 {
-    cw_coordinator *c = r->coordinator;
-    cw_job *job = c->job;
-    uint32_t lps = r->launcher ? r->launcher->muster(r->launcher, &job->problem) : r->lps;
-    if (!lps)
-        return 0;
-    cw_job_place(job, r->detour.taken ? 1 : lps, r->detour.taken ? &cw_sequential : r->protocol);
-    cw_coordinator_begin_attempt(c, r->detour);
-    double began = cw_clock();
-    if (r->launcher)
-        cw_drive_processes(c, r->launcher);
-    else if (job->options->simulated)
-        cw_drive_simulated(c, job->options->network_seed, NULL);
-    else
-        cw_drive_threads(c);
-    return cw_clock() - began;
+    cw_detour detour = r->course.detour;
+    cw_job *job = r->coordinator->job;
+    cw_job_place(job, detour.taken ? 1 : job->lps, detour.taken ? &cw_sequential : r->protocol);
+    cw_coordinator_begin_attempt(r->coordinator, detour);
 }
 
-/* A model that keeps crashing thus ends up sequential, rather than forever restarting. */
-static void plan_detour(recovery *r, const cw_setback *setback)
+static void drive_here(void *coordinator)
 {
-    r->detour = (cw_detour){.taken = true,
-                            .past = fmax(r->furthest.time, setback->time),
-                            .seconds = r->next_detour_seconds};
-    r->next_detour_seconds = fmax(2 * r->next_detour_seconds, LEAST_LONG_DETOUR_SECONDS);
+    cw_coordinator *c = coordinator;
+    if (c->job->options->simulated)
+        cw_drive_simulated(c, c->job->options->network_seed, NULL);
+    else
+        cw_drive_threads(c);
+}
+
+static void attempt_here(cw_recovery *r)
+{
+    cw_job *job = r->coordinator->job;
+    cw_vigil vigil = {0};
+    /* In a detour it only learns how long handlers take. */
+    bool watched = job->plan.guard && r->protocol->parallel;
+    if (!watched || cw_vigil_start(&vigil, &job->watchdog, &job->plan, &job->problem))
+        cw_guard_call(&job->guard, drive_here, r->coordinator);
+    cw_vigil_end(&vigil);
+}
+
+static void attempt(cw_recovery *r)
+{
+    cw_coordinator *c = r->coordinator;
+    uint32_t lps = r->launcher ? r->launcher->muster(r->launcher, &c->job->problem) : c->job->lps;
+    if (!lps)
+        return;
+    c->job->lps = lps;
+    begin_attempt(r);
+    r->course.attempt_began = cw_clock();
+    if (r->launcher)
+        cw_drive_processes(c, r->launcher);
+    else
+        attempt_here(r);
+}
+
+/* The last attempt of the process before this one, as far as its crash. */
+static void relive(cw_recovery *r, const cw_handover *handover)
+{
+    r->course = handover->recovery.course;
+    begin_attempt(r);
+    cw_handover_restore_attempt(handover, r->coordinator);
+}
+
+/* After a long calm a detour is as short as can be. Otherwise it outlasts the attempt that failed,
+ * and is twice the last; so a model that keeps crashing ends up sequential. */
+static void plan_detour(cw_recovery *r, const cw_setback *setback, double lasted)
+{
+    const cw_job *job = r->coordinator->job;
+    double last = r->course.detour.seconds;
+    double longest_wait = cw_watchdog_limit(&job->watchdog, &job->plan);
+    bool was_calm = !r->coordinator->reruns || lasted > CALM_FACTOR * fmax(last, longest_wait);
+    r->course.detour = (cw_detour){
+        .taken = true,
+        .past = fmax(r->course.furthest.time, setback->time),
+        .seconds = was_calm ? 0 : fmax(fmax(2 * last, lasted), LEAST_LONG_DETOUR_SECONDS)};
     r->coordinator->reruns++;
 }
 
+static void note_progress(cw_recovery *r)
+{
+    cw_stamp gvt = r->coordinator->master.known.gvt;
+    r->course.futile = cw_before(r->course.furthest, gvt) ? 0 : r->course.futile + 1;
+    r->course.furthest = cw_later(r->course.furthest, gvt);
+}
+
 /* False, with a problem, if the run is not to go on. */
-static bool may_recover(recovery *r, const cw_setback *setback)
+static bool may_recover(cw_recovery *r, const cw_setback *setback)
 {
     cw_coordinator *c = r->coordinator;
     cw_problem *problem = &c->job->problem;
-    r->futile = cw_before(r->furthest, c->master.known.gvt) ? 0 : r->futile + 1;
-    r->furthest = cw_later(r->furthest, c->master.known.gvt);
     if (cw_coordinator_is_interrupted(c))
         return CW_RAISE(problem, CW_INTERRUPTED, "interrupted, and %s", setback->text);
     if (setback->kind == CW_FATAL ||
         (setback->kind == CW_CRASH && !c->job->plan.protocol->parallel))
         return CW_RAISE(problem, CW_FAILED, "%s", setback->text);
-    if (r->futile >= MOST_FUTILE_ATTEMPTS)
+    if (r->course.futile >= MOST_FUTILE_ATTEMPTS)
         return CW_RAISE(problem, CW_FAILED, "%s; the last %d attempts got no further than time %s",
                         setback->text, MOST_FUTILE_ATTEMPTS,
-                        cw_digits(fmax(r->furthest.time, 0)).text);
+                        cw_digits(fmax(r->course.furthest.time, 0)).text);
     return true;
 }
 
-static void recover(recovery *r, const cw_setback *setback, double lasted)
+static void recover(cw_recovery *r, const cw_setback *setback)
 {
     cw_coordinator *c = r->coordinator;
     cw_job *job = c->job;
-    if (setback->kind == CW_CRASH)
-        plan_detour(r, setback);
-    else if (isfinite(c->checkpoint_every)) /* or frequent losses would undo all the work */
+    double lasted = cw_clock() - r->course.attempt_began;
+    bool is_loss = setback->kind == CW_LOSS;
+    /* Losses that keep coming may be speculation's doing too, as when the kernel kills for memory.
+     */
+    bool detours =
+        !is_loss || (r->course.futile == MOST_FUTILE_ATTEMPTS / 2 && job->plan.protocol->parallel);
+    if (detours)
+        plan_detour(r, setback, lasted);
+    if (is_loss && isfinite(c->checkpoint_every)) /* or frequent losses would undo all the work */
         c->checkpoint_every = fmin(c->checkpoint_every, fmax(lasted / 2, LEAST_CHECKPOINT_SECONDS));
-    if (!cw_job_go_back(job, true))
+    if (!cw_job_go_back(job, is_loss))
         return;
-    const char *manner =
-        setback->kind == CW_CRASH ? ", to run that stretch without speculating" : "";
+    const char *manner = detours ? ", to run that stretch without speculating" : "";
     if (job->resumed)
         cw_job_warn(job, "%s; going back to the checkpoint at time %s%s", setback->text,
                     cw_digits(job->resumed->last_event).text, manner);
@@ -90,21 +126,30 @@ static void recover(recovery *r, const cw_setback *setback, double lasted)
 void cw_drive(cw_coordinator *c, cw_launcher *launcher)
 {
     cw_job *job = c->job;
-    recovery r = {.coordinator = c,
-                  .launcher = launcher,
-                  .protocol = job->plan.protocol,
-                  .lps = job->plan.placement.lps,
-                  .furthest = CW_DAWN};
-    while (!job->problem.text) {
-        double lasted = attempt(&r);
+    cw_recovery r = {.coordinator = c,
+                     .launcher = launcher,
+                     .protocol = job->plan.protocol,
+                     .course.furthest = CW_DAWN};
+    job->lps = job->plan.placement.lps;
+    if (launcher) /* no handler runs here */
+        cw_guard_disarm(&job->guard);
+    job->plan.guard = cw_guard_is_armed(&job->guard) ? &job->guard : NULL;
+    job->recovery = &r;
+    for (bool first = true; !job->problem.text; first = false) {
+        if (first && job->handover)
+            relive(&r, job->handover);
+        else
+            attempt(&r);
         if (job->problem.text || !c->setback.kind)
             break;
+        note_progress(&r);
         if (c->setback.kind == CW_DETOUR_DONE) {
-            r.detour.taken = false;
+            r.course.detour.taken = false;
             cw_job_go_back(job, false);
         } else if (may_recover(&r, &c->setback)) {
-            recover(&r, &c->setback, lasted);
+            recover(&r, &c->setback);
         }
     }
+    job->recovery = NULL;
     job->plan.protocol = r.protocol;
 }

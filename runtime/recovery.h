@@ -12,6 +12,18 @@
 #include "runtime/coordinator.h"
 #include "runtime/launcher.h"
 
+typedef struct cw_recovery {
+    cw_coordinator *coordinator;
+    cw_launcher *launcher;
+    const cw_protocol *protocol; /* as asked for */
+    struct {
+        cw_stamp furthest; /* GVT, over all attempts */
+        unsigned futile;   /* attempts in a row that did not pass it */
+        cw_detour detour;  /* for the next attempt, if it is taken; else the last one */
+        double attempt_began;
+    } course;
+} cw_recovery;
+
 /* Returns when the run is done or the job has a problem. Without a launcher, the LPs are in this
  * process. */
 void cw_drive(cw_coordinator *c, cw_launcher *launcher);

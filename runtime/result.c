@@ -63,7 +63,7 @@ static void add_statistics(cw_result *result, const cw_coordinator *c)
 static void add_speed(cw_result *result, const cw_coordinator *c)
 {
     const cw_master *master = &c->master;
-    cw_lp_result *per_lp = own(result, cw_zeroed(master->lps, sizeof *per_lp));
+    cw_lp_result *per_lp = own(result, cw_zeroed(result->lps, sizeof *per_lp));
     result->least_crossing_delay = INFINITY;
     for (uint32_t lp = 0; lp < master->lps; lp++) {
         const cw_report *report = &master->reports[lp];
@@ -92,7 +92,7 @@ void cw_result_add_run(cw_result *result, const cw_coordinator *c)
     result->dir = own_text(result, job->folder.path);
     result->model_name = own_text(result, job->folder.run->model_name);
     result->sync = job->plan.protocol->name;
-    result->lps = c->master.lps;
+    result->lps = job->lps > c->master.lps ? job->lps : c->master.lps;
     result->entities = job->plan.spec->count;
     result->seed = job->plan.spec->seed;
     result->ending = done ? c->ending : CW_NOT_ENDED;

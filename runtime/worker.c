@@ -4,6 +4,7 @@
 #include "checkpoint/disk_stack.h"
 #include "checkpoint/share.h"
 #include "platform/linux.h"
+#include "runtime/guard.h"
 #include "transport/mailbox.h"
 
 #include <sched.h>
@@ -42,27 +43,39 @@ bool cw_worker_init(cw_worker *worker, const cw_plan *plan, uint32_t id, cw_prob
 {
     *worker = (cw_worker){
         .plan = plan,
+        .id = id,
         .shelf = &folder_shelf,
         .lp = cw_lp_create(plan->spec, &plan->placement, id, plan->protocol, &plan->tuning),
         .most_pending = cw_physical_memory() / 2 / sizeof(cw_envelope)};
     if (!worker->lp)
         return CW_RAISE(problem, CW_FAILED, "out of memory for the states of %u entities",
                         plan->spec->count);
+    if (plan->guard)
+        cw_guard_enlist(plan->guard, worker);
     return !plan->state_stack_on_disk || cw_disk_stack_attach(worker->lp, plan->dir, problem);
 }
 
 void cw_worker_destroy(cw_worker *worker)
 {
+    if (worker->lp && worker->plan->guard)
+        cw_guard_dismiss_all(worker->plan->guard);
     if (worker->lp)
         cw_disk_stack_detach(worker->lp);
     cw_lp_destroy(worker->lp);
     worker->lp = NULL;
 }
 
+static void set_at_work(cw_worker *worker, bool at_work)
+{
+    atomic_store_explicit(&worker->at_work, at_work, memory_order_release);
+}
+
 static void begin(cw_worker *worker)
 {
     cw_problem problem = {0};
     worker->begun = true;
+    worker->thread = pthread_self();
+    set_at_work(worker, !worker->plan->resume_checkpoint);
     if (!worker->plan->resume_checkpoint)
         cw_lp_start(worker->lp);
     else if (!worker->shelf->load(worker, &problem))
@@ -83,6 +96,7 @@ cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
     if (!worker->begun)
         begin(worker);
     for (cw_message *message; (message = cw_mail_take(mail));) {
+        set_at_work(worker, message->kind != CW_SAVE && message->kind != CW_GVT_START);
         if (message->kind != CW_SAVE) {
             cw_lp_receive(lp, message);
             continue;
@@ -95,7 +109,10 @@ cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
                     cw_text("%zu pending events fill half of this machine's memory, at time %s: "
                             "the model sends more events than it handles",
                             lp->pending.count, cw_digits(lp->ctx.now.time).text));
-    return cw_lp_run(lp, slice);
+    set_at_work(worker, true);
+    cw_activity activity = cw_lp_run(lp, slice);
+    set_at_work(worker, false);
+    return activity;
 }
 
 /* Moves a slice's length toward the number of events that take `wanted` seconds. */

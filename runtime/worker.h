@@ -6,6 +6,8 @@
 #include "core/lp.h"
 #include "core/problem.h"
 
+#include <pthread.h>
+
 struct cw_worker;
 
 /* Where an LP keeps its shares of checkpoints. */
@@ -26,7 +28,17 @@ typedef struct cw_plan {
     bool state_stack_on_disk;
     uint64_t resume_checkpoint; /* 0 to call `start` instead */
     double patience;            /* seconds of silence after which a process counts as lost */
+    bool simulated;
+    struct cw_guard *guard; /* or NULL */
 } cw_plan;
+
+/* The watchdog's notes on the handler that is running. */
+typedef struct cw_stopwatch {
+    bool running;
+    uint64_t progress;
+    double seconds, longest;
+    size_t memory; /* of the process, early on */
+} cw_stopwatch;
 
 typedef struct cw_worker {
     const cw_plan *plan;
@@ -34,6 +46,11 @@ typedef struct cw_worker {
     const cw_shelf *shelf; /* at first, the folder `dir` */
     bool begun;
     size_t most_pending;
+
+    uint32_t id;
+    pthread_t thread;     /* that gives it turns */
+    _Atomic bool at_work; /* on what may call handlers */
+    cw_stopwatch stopwatch;
 } cw_worker;
 
 /* NULL if there is none of that name. */

@@ -2,7 +2,6 @@
 #include "sweep.h"
 
 #include "../console.h"
-#include "../crash.h"
 #include "../destination.h"
 #include "../files.h"
 #include "../signals.h"
@@ -128,9 +127,7 @@ static cw_status conduct(const request *asked, const model *found, cw_grid grid)
                             .jobs = asked->sweep.jobs,
                             .progress = asked->quiet ? NULL : narrate_progress,
                             .failure = narrate_failure};
-    crash_watch(""); /* this process builds the model too */
     cw_sweep *sweep = (found ? cw_sweep_run : cw_sweep_resume)(&options, &how);
-    crash_unwatch();
     console_status("");
     return conclude(&voice, &options, sweep);
 }

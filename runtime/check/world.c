@@ -5,6 +5,7 @@
 #include "runtime/check/world.h"
 
 #include "proto/entity_codec.h"
+#include "runtime/guard.h"
 
 #include <alloca.h>
 
@@ -180,6 +181,7 @@ __attribute__((no_sanitize("address"))) void cw_world_call(cw_world *world, unsi
     cw_ctx *cw = &world->lp->ctx;
     const cw_moment *m = &world->moment;
     void *state = cw_state_of(current_entity(world));
+    cw_guard_inspect(world->lp);
     void *gap = alloca(shift + 1);
     fill_stack(fill);
     if (m->stage == CW_IN_EVENT)
@@ -189,6 +191,7 @@ __attribute__((no_sanitize("address"))) void cw_world_call(cw_world *world, unsi
     else if (m->stage == CW_IN_FINISH && m->type->finish)
         m->type->finish(cw, state);
     __asm__ volatile("" : : "r"(gap) : "memory");
+    cw_guard_inspect(NULL);
     cw_ctx_leave(cw);
 }
 

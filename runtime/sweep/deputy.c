@@ -4,6 +4,7 @@
 #include "platform/linux.h"
 #include "proto/packing.h"
 #include "runtime/children.h"
+#include "runtime/crash.h"
 #include "runtime/lifeline.h"
 #include "runtime/sweep/runner.h"
 
@@ -30,14 +31,14 @@ typedef struct deputy {
     uint32_t number; /* of the run, if so */
 } deputy;
 
-/* Answers for a runner that can't. */
-static void report_failure(deputy *d, bool own_doing, const char *what, const char *cause)
+/* Answers for a runner that can't. Takes over the message. */
+static void report_failure(deputy *d, bool own_doing, char *message)
 {
     Cwpb__Outcome outcome = CWPB__OUTCOME__INIT;
     outcome.number = d->number;
     outcome.status = own_doing ? CW_MODEL_ERROR : CW_FAILED;
     outcome.has_crashed = outcome.crashed = own_doing;
-    outcome.message = cw_text("%s: %s", what, cause);
+    outcome.message = message;
     Cwpb__Word word = CWPB__WORD__INIT;
     word.outcome = &outcome;
     cw_lifeline_send(&word.base);
@@ -75,9 +76,11 @@ static void end_runner(deputy *d)
     d->runner = 0;
     cw_lifeline_close(&d->line);
     if (d->busy)
-        report_failure(d, death.own_doing,
-                       death.own_doing ? "the model crashed or called exit" : "the run was killed",
-                       death.text);
+        report_failure(
+            d, death.own_doing,
+            cw_text("%s: %s",
+                    death.own_doing ? "the model ended its process" : "the run was killed",
+                    death.text));
     free(death.text);
 }
 
@@ -91,7 +94,7 @@ static bool take_errand(deputy *d)
     if (d->runner || start_runner(d))
         cw_lifeline_put(&d->line, &errand->base); /* it fits the socket's buffer */
     else
-        report_failure(d, false, "can't start a process", strerror(errno));
+        report_failure(d, false, cw_text("can't start a process: %s", strerror(errno)));
     cw_unpacked_free(errand);
     return true;
 }
@@ -101,8 +104,10 @@ static void relay(deputy *d)
 {
     bool heard = false;
     Cwpb__Word *word = cw_lifeline_take(&d->line, &heard);
-    bool spent = d->line.broken;
-    if (word)
+    bool spent = d->line.broken || (word && word->crash);
+    if (word && word->crash && d->busy)
+        report_failure(d, true, cw_describe_crash(word->crash));
+    else if (word && !word->crash)
         cw_lifeline_send(&word->base);
     if (word && word->outcome) {
         d->busy = false;

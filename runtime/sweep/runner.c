@@ -2,6 +2,7 @@
 #include "runtime/sweep/runner.h"
 
 #include "proto/packing.h"
+#include "runtime/job.h"
 #include "runtime/lifeline.h"
 #include "runtime/sweep/grid.h"
 
@@ -145,6 +146,7 @@ void cw_runner_serve(const Cwpb__Quarters *quarters, const Cwpb__Ticket *ticket,
                           .write_output = on_file_output,
                           .read_input = on_input,
                           .warning = on_warning};
+    cw_jobs_are_expendable();
     cw_options_as_kept(&options, r.run, NULL);
     cw_grid grid = cw_grid_unpack(r.run->sweep);
     for (Cwpb__Errand *errand; (errand = cw_lifeline_receive(&cwpb__errand__descriptor));) {

@@ -15,7 +15,7 @@ import termios
 import time
 
 import pytest
-from conftest import SANITIZE, wait_until
+from conftest import wait_until
 
 # The environment changes the pace but not the result, so a slow run can be resumed at full speed.
 TICKER = r"""
@@ -25,17 +25,6 @@ TICKER = r"""
     #include <unistd.h>
 
     static int64_t every, width, line;
-
-    static int descend(volatile int *above) { return *above ? descend(&(int){1}) + *above : 0; }
-
-    static void meet_fate(const char *fate)
-    {
-        if (*fate == 'e')
-            exit(0);
-        if (*fate == 'a')
-            abort();
-        printf("%d", descend(&(int){1}));
-    }
 
     static void start(cw_ctx *cw, void *state)
     {
@@ -53,8 +42,6 @@ TICKER = r"""
         if (getenv("STUCK"))
             for (fputs("stuck\n", stderr);;)
                 pause();
-        if (getenv("FATE") && tick == 5)
-            meet_fate(getenv("FATE"));
         if (every && tick % every == 0)
             cw_print(cw, "%*d%s", (int)width, (int)tick, line && tick % line ? "," : "\n");
         cw_send(cw, cw_self(cw), 1, 0, NULL, 0);
@@ -231,32 +218,6 @@ def test_only_a_later_ctrl_c_quits_at_once(cwarp, ticker, options):
     assert time.monotonic() - first >= 0.2  # the signals until then counted as one
     assert "To continue" not in running.wait(expect=130).stderr
     wait_until(lambda: not running.processes(), "the LPs to go")
-
-
-# ---- A model that ends the process ----
-
-
-@pytest.mark.thinned
-def test_exit_does_not_pass_for_a_finished_run(cwarp, ticker, placement):
-    run = cwarp("run", ticker, "--end", 9, "--dir", "kept", *placement, env={"FATE": "exit"},
-                expect=3)
-    assert ("exit status 0" if placement == ("--lps", "3") else "called exit") in run.stderr
-    assert cwarp(*resume_command(run)[1:], expect=0).stdout == ticks(9)
-
-
-@pytest.mark.parametrize("fate, number", [("abort", signal.SIGABRT), ("recurse", signal.SIGSEGV)])
-def test_a_crash_is_explained_and_keeps_its_signal(cwarp, ticker, fate, number):
-    if SANITIZE and number == signal.SIGSEGV:
-        pytest.skip("a sanitizer reports this itself")
-
-    def limit():
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_STACK, (1 << 20, 1 << 20))
-
-    run = cwarp("run", ticker, "--end", 9, "--dir", "kept", env={"FATE": fate}, preexec_fn=limit,
-                expect=-number)
-    assert "cwarp: the run crashed" in run.stderr
-    assert resume_command(run)[1:] == ["resume", "kept"]
 
 
 # ---- The terminal ----

@@ -213,12 +213,6 @@ def test_without_a_jdk_the_build_has_the_c_parts_alone(cwarp, tmp_path):
     assert "built without Java" in message and "apt install default-jdk-headless" in message
 
 
-@pytest.mark.parametrize("placement", [(), ("--lps", 1)], ids=["sequential", "lps"])
-def test_system_exit_is_no_finished_run(cwarp, placement):
-    run = cwarp("run", PROBE, "-p", "act=exit", *placement, expect=3)
-    assert "the model called System.exit" in run.stderr
-
-
 def test_the_jvm_keeps_the_signals_that_it_works_with(cwarp):
     assert cwarp("run", PROBE, "-p", "act=trap", expect=0).stdout == "3 traps\n"
 

@@ -160,6 +160,13 @@ NATIVE(void, Native, fail, jlong address, jbyteArray cause)
     free(text);
 }
 
+NATIVE(void, Native, crash, jbyteArray cause)
+{
+    char *text = jvm_text(env, cause);
+    cw_crash(text ? text : "out of memory");
+    free(text);
+}
+
 NATIVE(void, Native, giveUp, jlong address, jint status, jbyteArray cause)
 {
     const exchange *x = pointer_in(address);

@@ -19,9 +19,7 @@ public class Probe implements Model {
 
         @Override
         protected void handle(Object event) {
-            if (act.equals("exit")) {
-                System.exit(0);
-            } else if (act.equals("spin")) {
+            if (act.equals("spin")) {
                 if (now() == 1) {
                     println("spinning");
                 }
@@ -63,6 +61,6 @@ public class Probe implements Model {
     @Override
     public void build(Builder b) {
         System.out.println("building");
-        b.add(new Actor(b.textParam("act", "report", "report, home, trap, exit or spin")));
+        b.add(new Actor(b.textParam("act", "report", "report, home, trap or spin")));
     }
 }

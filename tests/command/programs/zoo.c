@@ -3,10 +3,9 @@
  * feeds a hash that is printed, so nothing can be lost unseen.
  *
  * The environment changes how it runs but not its result: PACE is the microseconds that an event
- * takes, and entity 0 crashes at time CRASH_AT. */
+ * takes. */
 #include <cwarp.h>
 
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,7 +14,7 @@ enum { TOKEN, ECHO, ALARM, BLOCKS = 4, MOST_NOTES = 9 };
 
 typedef struct settings {
     int64_t payload, hoard;
-    double stop, crash_at;
+    double stop;
     unsigned pace;
     const cw_file *salt;
     cw_stream log;
@@ -96,8 +95,6 @@ static void handle(cw_ctx *cw, void *state, const cw_event *e)
     animal *self = state;
     if (given->pace)
         usleep(given->pace);
-    if (given->crash_at && e->time >= given->crash_at && cw_self(cw) == 0)
-        (void)raise(SIGSEGV);
     absorb(self, e->data, e->size);
     if (given->salt)
         absorb(self, given->salt->data, given->salt->size);
@@ -184,7 +181,6 @@ static void build(cw_builder *b)
     given->gaps = cw_statistic(b, "gaps", "between an entity's events");
     given->blocks = cw_statistic(b, "blocks", "the size of the last block touched");
     given->pace = (unsigned)from_environment("PACE");
-    given->crash_at = from_environment("CRASH_AT");
     cw_share(b, given);
     cw_add(b, &(cw_type){"animal", sizeof(animal), start, handle, finish, fields, NULL}, pairs);
     cw_add(b, &(cw_type){"keeper", sizeof(keeper), start, handle_and_note, finish, NULL, &hooks},

@@ -195,6 +195,9 @@ final class Context {
     }
 
     private void giveUp(int id, Throwable thrown) {
+        if (thrown instanceof OutOfMemoryError && inspector == null) {
+            Native.crash(utf8(Traces.describe(thrown))); // speculation may have used it up
+        }
         if (inspector != null && thrown instanceof StateException) {
             inspector.refuse(thrown.getMessage());
         }

@@ -76,6 +76,8 @@ final class Native {
 
     static native void giveUp(long x, int status, byte[] cause);
 
+    static native void crash(byte[] cause);
+
     // ---- native/draws.c ----
 
     static native double drawReal(long x, int queued, int which, double a, double b, double c);

@@ -295,6 +295,10 @@ static void read_message(cw_coordinator *c, cw_message *message, cw_mail *out)
 
 static void go_on(cw_coordinator *c, cw_mail *out)
 {
+    if (c->job->outputs.diverged)
+        cw_job_warn(c->job, "after going back the model printed other text than before, so its "
+                            "output mixes two runs; `cwarp check` looks for the cause");
+    c->job->outputs.diverged = false;
     if (c->job->problem.text)
         cw_coordinator_abandon(c);
     if (c->stage == CW_SIMULATING)

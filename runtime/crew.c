@@ -45,6 +45,8 @@ static void warn(void *context, const char *text)
 
 static void note_complaint(cw_crew *crew, uint32_t accuser, uint32_t accused)
 {
+    if (cw_clock() < crew->deaf_until)
+        return;
     if (!crew->complained_at) {
         crew->complained_at = cw_clock();
         crew->accuser = accuser;
@@ -157,6 +159,8 @@ static void read_word(cw_crew *crew, uint32_t lp, const Cwpb__Word *word, cw_mai
     } else if (word->terminated && !crew->terminated_at) {
         crew->terminated_at = cw_clock();
         crew->terminated = lp;
+    } else if (word->has_unreachable && word->unreachable == CW_MASTER) {
+        note_complaint(crew, CW_MASTER, lp);
     } else if (word->has_unreachable && word->unreachable < crew->count) {
         note_complaint(crew, lp, word->unreachable);
     } else if ((word->record || word->stock) && c->stage == CW_SAVING && c->checkpoint) {
@@ -244,10 +248,22 @@ static void judge_complaints(cw_crew *crew)
         crew->launcher->shun(crew->launcher, blamed);
 }
 
+/* The coordinator was stopped, perhaps with the LPs beside it, or had to wait to write output. That
+ * explains why someone got no answer. A complaint with another cause will be repeated. */
+static void dismiss_complaints(cw_crew *crew)
+{
+    crew->complained_at = 0;
+    crew->deaf_until = cw_clock() + crew->node.owner.patience / 2;
+    for (uint32_t lp = 0; lp < crew->count; lp++)
+        crew->hands[lp].complaints = 0;
+}
+
 void cw_crew_check(cw_crew *crew)
 {
-    double seconds = cw_seconds_awake(&crew->checked_at);
     double patience = crew->node.owner.patience;
+    if (cw_clock() > crew->checked_at + patience / 2)
+        dismiss_complaints(crew);
+    double seconds = cw_seconds_awake(&crew->checked_at);
     for (uint32_t lp = 0; lp < crew->count && !is_over(crew); lp++) {
         cw_hand *hand = &crew->hands[lp];
         double limit = hand->has_spoken ? patience : PATIENCE_AT_START * patience;

@@ -31,6 +31,7 @@ typedef struct cw_crew {
     uint32_t terminated;
     double complained_at; /* when the first complaint came, or 0 */
     uint32_t accuser, accused;
+    double deaf_until; /* to complaints */
 } cw_crew;
 
 /* Starts the processes, and gives them their tickets. Call cw_crew_end even if this fails. */

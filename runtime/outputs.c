@@ -50,6 +50,11 @@ static int hash_piece(void *hash, const char *data, size_t size)
     return 0;
 }
 
+static bool matches(const cw_text_hash *hash, uint64_t size, uint64_t checksum)
+{
+    return hash->size == size && cw_text_hash_value(hash) == checksum;
+}
+
 bool cw_outputs_verify(cw_outputs *outputs, const Cwpb__Manifest *manifest, cw_problem *problem)
 {
     if (manifest->n_output != outputs->streams.count)
@@ -57,13 +62,16 @@ bool cw_outputs_verify(cw_outputs *outputs, const Cwpb__Manifest *manifest, cw_p
     for (size_t i = 0; i < outputs->streams.count; i++) {
         cw_output *output = &outputs->streams.at[i];
         const Cwpb__FileSum *sum = manifest->output[i];
+        output->hash = output->synced;
+        if (matches(&output->hash, sum->size, sum->checksum))
+            continue;
         output->hash = (cw_text_hash){0};
         int error =
             sum->size ? cw_scan_file(output->copy_path, sum->size, hash_piece, &output->hash) : 0;
         if (error)
             return CW_RAISE(problem, CW_BAD_INPUT, "can't read %s: %s", output->copy_path,
                             strerror(error));
-        if (output->hash.size != sum->size || cw_text_hash_value(&output->hash) != sum->checksum)
+        if (!matches(&output->hash, sum->size, sum->checksum))
             return CW_RAISE(problem, CW_BAD_INPUT,
                             "%s is truncated or changed: its checksum is not the checkpoint's",
                             output->copy_path);
@@ -120,8 +128,8 @@ void cw_outputs_rewind(cw_outputs *outputs)
 {
     for (size_t i = 0; i < outputs->streams.count; i++) {
         cw_output *output = &outputs->streams.at[i];
-        if (output->hash.size > output->delivered)
-            output->delivered = output->hash.size;
+        if (output->hash.size > output->delivered.size)
+            output->delivered = output->hash;
         output->hash = (cw_text_hash){0};
         output->waiting.count = 0;
     }
@@ -144,16 +152,31 @@ static bool show(cw_outputs *outputs, const cw_bytes *text, cw_problem *problem)
     return cw_check_write(error, "to standard output", problem);
 }
 
+/* Returns how much of the text an earlier attempt has delivered. */
+static size_t pass_over(cw_outputs *outputs, cw_output *output, cw_bytes text)
+{
+    const cw_text_hash *delivered = &output->delivered;
+    if (output->hash.size >= delivered->size)
+        return 0;
+    uint64_t left = delivered->size - output->hash.size;
+    size_t old = left < text.count ? (size_t)left : text.count;
+    cw_text_hash_add(&output->hash, text.at, old);
+    if (old == left) {
+        outputs->diverged |=
+            !matches(&output->hash, delivered->size, cw_text_hash_value(delivered));
+        output->hash = *delivered; /* in any case, that is what the copy holds */
+    }
+    return old;
+}
+
 static bool flush(cw_outputs *outputs, cw_output *output, cw_problem *problem)
 {
-    cw_bytes text = output->waiting;
+    size_t old = pass_over(outputs, output, output->waiting);
+    cw_bytes text = {.at = output->waiting.at + old, .count = output->waiting.count - old};
     output->waiting.count = 0;
-    cw_text_hash_add(&output->hash, text.at, text.count);
-    if (output->hash.size <= output->delivered)
+    if (!text.count)
         return true;
-    size_t fresh = output->hash.size - output->delivered;
-    if (fresh < text.count)
-        text = (cw_bytes){.at = text.at + text.count - fresh, .count = fresh};
+    cw_text_hash_add(&output->hash, text.at, text.count);
     if (output->copy >= 0 && !cw_check_write(cw_write_all(output->copy, text.at, text.count),
                                              output->copy_path, problem))
         return false;
@@ -175,7 +198,8 @@ bool cw_outputs_flush(cw_outputs *outputs, cw_problem *problem)
 bool cw_outputs_sync(cw_outputs *outputs, cw_problem *problem)
 {
     for (size_t i = 0; i < outputs->streams.count; i++) {
-        const cw_output *output = &outputs->streams.at[i];
+        cw_output *output = &outputs->streams.at[i];
+        output->synced = output->hash;
         if (!cw_check_write(fsync(output->copy) == 0 ? 0 : errno, output->copy_path, problem))
             return false;
     }

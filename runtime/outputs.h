@@ -17,13 +17,15 @@ typedef struct cw_output {
     int copy, file;  /* -1 if not open */
     cw_bytes waiting;
     cw_text_hash hash;
-    uint64_t delivered; /* bytes, by earlier attempts */
+    cw_text_hash delivered; /* by earlier attempts */
+    cw_text_hash synced;    /* at the last checkpoint, so that going back needn't read the copy */
 } cw_output;
 
 typedef struct cw_outputs {
     CW_ARRAY(cw_output) streams; /* the main output first */
     const cw_options *options;
     bool reader_gone; /* the main output was refused */
+    bool diverged;    /* text came again, and was not what had been delivered */
 } cw_outputs;
 
 /* Opens nothing yet. `dir` may be NULL; relative paths start there. */

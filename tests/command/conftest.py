@@ -81,16 +81,16 @@ class Running:
     def __init__(self, argv, stem, summary_file, **popen):
         self.argv = argv
         self._summary_file = summary_file
-        self._stdout_file = stem.with_suffix(".out")
+        self.stdout_file = stem.with_suffix(".out")
         self._stderr_file = stem.with_suffix(".err")
-        with open(self._stdout_file, "wb") as out, open(self._stderr_file, "wb") as err:
+        with open(self.stdout_file, "wb") as out, open(self._stderr_file, "wb") as err:
             streams = {"stdin": subprocess.DEVNULL, "stdout": out, "stderr": err}
             self.process = subprocess.Popen(argv, start_new_session=True, **(streams | popen))
         self.pid = self.process.pid
 
     @property
     def stdout(self):
-        return read_text(self._stdout_file)
+        return read_text(self.stdout_file)
 
     @property
     def stderr(self):
@@ -168,7 +168,7 @@ class Command:
         self.tmpdir = scratch / "tmp"
         self.tmpdir.mkdir()
         self.env = os.environ | {"CWARP_CACHE": str(cache), "TMPDIR": str(self.tmpdir)}
-        self._folder = folder
+        self.folder = folder
         self._stems = (scratch / str(number) for number in itertools.count())
         self._started = []
 
@@ -180,7 +180,7 @@ class Command:
         """
         args = [str(arg) for arg in args]
         stem = next(self._stems)
-        popen.setdefault("cwd", self._folder)
+        popen.setdefault("cwd", self.folder)
         summary_file = None
         if summary and "--summary" in args[:-1]:
             summary_file = Path(popen["cwd"], args[args.index("--summary") + 1])

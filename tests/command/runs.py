@@ -81,6 +81,15 @@ def threads_of(pid):
     return threads
 
 
+def lps_of(running):
+    return [pid for pid in running.processes() if pid != running.pid]
+
+
+def assert_goes_on(running):
+    so_far = running.stdout.count("\n")
+    running.wait_until(lambda: running.stdout.count("\n") > so_far + 50, "more output")
+
+
 def freeze(running):
     running.signal_group(signal.SIGSTOP)
 

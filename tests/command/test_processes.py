@@ -4,6 +4,7 @@ import collections
 import contextlib
 import os
 import random
+import re
 import resource
 import signal
 import socket
@@ -18,12 +19,14 @@ from runs import (
     SLOW,
     ZOO,
     amount,
+    assert_goes_on,
     assert_resumes,
     assert_same,
     build_host,
     checkpoints,
     compile_with_library,
     freeze,
+    lps_of,
     plain_only,
     some,
     threads_of,
@@ -32,10 +35,6 @@ from zmq.utils import z85
 from zmq.utils.monitor import recv_monitor_message
 
 PIPELINE = ["cs2ib", "ib2iq", "lp", "oq2ob", "ob2cs"]
-
-
-def lps_of(running):
-    return [pid for pid in running.processes() if pid != running.pid]
 
 
 def start_zoo(cwarp, lps=3, **how):
@@ -247,12 +246,7 @@ def curve(server_secret, own_secret):
     }
 
 
-def assert_goes_on(running):
-    so_far = running.stdout.count("\n")
-    running.wait_until(lambda: running.stdout.count("\n") > so_far + 50, "more output")
-
-
-def test_strangers_are_turned_away(keyed, push):
+def test_strangers_are_turned_away_and_reported(cwarp, tmp_path, keyed, push):
     running, secret = keyed
     other = zmq.curve_keypair()[1]
     plain = {"plain_username": b"cwarp", "plain_password": b"cwarp"}
@@ -271,7 +265,15 @@ def test_strangers_are_turned_away(keyed, push):
                     raw.sendall(garbage)
                     while raw.recv(4096):
                         pass
+        for _ in range(30):
+            socket.create_connection(("127.0.0.1", port), timeout=30).close()
+    reports = {port: re.compile(rf"refused .*strangers? .*on port {port}\b") for port in ports}
+    running.wait_until(lambda: all(r.search(running.stderr) for r in reports.values()), "reports")
     assert_goes_on(running)
+    running.kill()
+    assert all(len(report.findall(running.stderr)) <= 6 for report in reports.values())
+    assert "going back" not in running.stderr
+    assert assert_resumes(cwarp, tmp_path / "kept")[1].stdout.startswith(running.stdout)
 
 
 def test_silent_strangers_do_not_use_up_the_runs_files(cwarp, tmp_path):

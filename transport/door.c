@@ -14,7 +14,7 @@
 #define MAPPED_PREFIX "::ffff:"
 
 enum { ZAP_REQUEST_ID = 1, ZAP_CLIENT_KEY = 6, ZAP_PARTS = 7 };
-enum { BACKLOG = 2048, HANDSHAKE_MILLISECONDS = 10000, REPORTED_SINGLY = 5 };
+enum { BACKLOG = 2048, REPORTED_SINGLY = 5 };
 enum { KEEPALIVE_SECONDS = 60, GREETING_BYTES = 64 };
 enum {
     HANDSHAKE_FAILURES = ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL |
@@ -221,8 +221,7 @@ static bool demand_keys(cw_door *door, void *context, void *socket, const cw_key
            cw_socket_set(socket, ZMQ_CURVE_SERVER, 1) &&
            zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, own->secret_key, CW_KEY_BYTES) == 0 &&
            zmq_setsockopt(socket, ZMQ_ZAP_DOMAIN, "cwarp", strlen("cwarp")) == 0 &&
-           cw_socket_set(socket, ZMQ_ZAP_ENFORCE_DOMAIN, 1) &&
-           cw_socket_set(socket, ZMQ_HANDSHAKE_IVL, HANDSHAKE_MILLISECONDS);
+           cw_socket_set(socket, ZMQ_ZAP_ENFORCE_DOMAIN, 1);
 }
 
 static bool bind_port(cw_door *door, void *socket, bool beyond_loopback, unsigned port)

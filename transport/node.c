@@ -9,6 +9,7 @@
 /* A node's probes then cost about the same, however many peers it has. */
 #define PROBE_SECONDS_PER_LP 0.02
 #define LEAST_PROBE_SECONDS 0.1
+#define LEAST_HANDSHAKE_SECONDS 10.0
 #define LONGEST_GAP_SECONDS 0.25 /* half the least patience */
 
 /* A socket and two connections, and at the coordinator a lifeline and a share. A quarter of the
@@ -20,11 +21,30 @@ static cw_contact *contact_for(const cw_node *node, uint32_t peer)
     return &node->contacts[peer == CW_MASTER ? node->lps : peer];
 }
 
+/* A handshake takes milliseconds of CPU, and all the LPs may call on each other at once. Where they
+ * share few cores, that holds up every link for a long time. */
+static double rush_seconds(const cw_node *node)
+{
+    return node->owner.patience * node->lps / 8;
+}
+
+static void *open_socket(const cw_node *node, int type)
+{
+    void *socket = cw_socket_open(node->context, type);
+    double seconds = fmax(rush_seconds(node), LEAST_HANDSHAKE_SECONDS);
+    if (socket)
+        cw_socket_set(socket, ZMQ_HANDSHAKE_IVL, (int)fmin(seconds * 1000, INT32_MAX));
+    return socket;
+}
+
 static void carry(void *context, const cw_outgoing *frame)
 {
     cw_contact *to = context;
     cw_node *node = to->node;
-    bool connected = to->socket || ((to->socket = cw_socket_open(node->context, ZMQ_PUSH)) &&
+    if (!to->called)
+        node->rush_ends = cw_clock() + rush_seconds(node);
+    to->called = true;
+    bool connected = to->socket || ((to->socket = open_socket(node, ZMQ_PUSH)) &&
                                     cw_socket_connect(to->socket, to->endpoint, &node->keys,
                                                       node->keys.public_key));
     if (!connected && errno != ETERM)
@@ -63,7 +83,7 @@ bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *key
                         lps, files, cw_most_open_files());
     const int64_t largest = CW_MAX_FRAME;
     if (!node->context || zmq_ctx_set(node->context, ZMQ_MAX_SOCKETS, 2 * (int)lps + 8) != 0 ||
-        !(node->incoming = cw_socket_open(node->context, ZMQ_PULL)) ||
+        !(node->incoming = open_socket(node, ZMQ_PULL)) ||
         zmq_setsockopt(node->incoming, ZMQ_MAXMSGSIZE, &largest, sizeof largest) != 0)
         return CW_RAISE(problem, CW_FAILED, "can't open a socket: %s", zmq_strerror(errno));
     if (!cw_door_open(&node->door, node->context, node->incoming, keys, listening, problem))
@@ -162,7 +182,7 @@ static void keep_channel(cw_node *node, uint32_t peer, double seconds)
     cw_contact *contact = contact_for(node, peer);
     pthread_mutex_lock(&node->lock);
     cw_channel_tick(&contact->channel, seconds);
-    double overdue = contact->channel.overdue;
+    double overdue = node->kept_at < node->rush_ends ? 0 : contact->channel.overdue;
     pthread_mutex_unlock(&node->lock);
     if (overdue <= node->owner.patience) {
         contact->complained = 0;

@@ -25,6 +25,7 @@ typedef struct cw_contact {
     struct cw_node *node;
     char *endpoint;
     void *socket; /* NULL until the first frame */
+    bool called;
     cw_channel channel;
     double complained; /* `overdue` when the owner was last told */
 } cw_contact;
@@ -40,6 +41,7 @@ typedef struct cw_node {
     char *report;         /* of strangers, held for a moment in case they were dying peers */
     pthread_mutex_t lock; /* for sending */
     cw_contact *contacts; /* by LP, and then the master */
+    double rush_ends;     /* until then, new connections may explain a delay */
     cw_problem problem;   /* of the first frame that could not be sent */
 } cw_node;
 

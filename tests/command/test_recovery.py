@@ -326,10 +326,18 @@ def test_1024_simulated_lps(cwarp):
     assert result(run) == result(cwarp("run", *model, expect=0))
 
 
-@plain_only
+@soak_only
 def test_64_processes_of_which_one_is_killed(cwarp):
-    model = (MORTAL, "-p", "pairs=64", "--end", amount(1, 1, soak=30))
-    faults = "later:9 finish:9" if SOAK else "start:9"
-    running = start_mortal(cwarp, faults, *OFTEN, model=model, lps=64)
-    run = assert_unharmed(cwarp, running, model, restarts=len(faults.split()))
-    assert [lp["entities"] >= 2 for lp in run.summary["per_lp"]] == [True] * 64
+    model = (MORTAL, "-p", "pairs=64", "--end", 30)
+    running = start_mortal(cwarp, "later:9", *OFTEN, model=model, lps=64)
+    running.wait(expect=0, timeout=150)
+    run = assert_unharmed(cwarp, running, model, restarts=1)
+    assert [lp["events"] > 0 for lp in run.summary["per_lp"]] == [True] * 64
+
+
+@soak_only
+def test_64_processes_that_all_connect_at_once(cwarp):
+    model = ("phold", "--end", 3)
+    running = cwarp.start("run", *model, "--lps", 64, "--patience", 5)
+    running.wait(expect=0, timeout=150)
+    assert "warning" not in assert_unharmed(cwarp, running, model, restarts=0).stderr

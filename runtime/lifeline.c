@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #define LONGEST_MESSAGE (1024 * CW_MIB) /* a record may hold the largest entity */
+#define LONGEST_USUAL_MESSAGE (4 * CW_MIB)
 enum { LENGTH_BYTES = sizeof(uint32_t) };
 
 /* A process has one standard input. A thread may crash while it holds this. */
@@ -94,6 +95,14 @@ void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor)
     return message;
 }
 
+/* A buffer that has held a large entity is not worth keeping, for each LP, until the next. */
+static void empty(cw_bytes *buffer)
+{
+    if (buffer->count > LONGEST_USUAL_MESSAGE)
+        CW_RELEASE(*buffer);
+    buffer->count = 0;
+}
+
 void cw_lifeline_close(cw_lifeline *line)
 {
     if (line->socket >= 0)
@@ -114,7 +123,8 @@ bool cw_lifeline_flush(cw_lifeline *line)
     /* A failure shows when the line is read, after the LP's last words. */
     if (!write_on(line->socket, &line->out, &line->written, MSG_DONTWAIT) && errno == EAGAIN)
         return false;
-    line->out.count = line->written = 0;
+    empty(&line->out);
+    line->written = 0;
     return true;
 }
 
@@ -128,6 +138,6 @@ Cwpb__Word *cw_lifeline_take(cw_lifeline *line, bool *heard)
         return NULL;
     Cwpb__Word *word = unpack(&cwpb__word__descriptor, &line->in);
     line->broken |= !word;
-    line->in.count = 0;
+    empty(&line->in);
     return word;
 }

@@ -49,6 +49,8 @@ static void keep_watch(void *argument)
         }
         cw_take_sightings(&lookout->guard, &looked, pass_on_sighting, &pulse_is_due);
     } while (poll(&line, 1, CW_SIGHTING_MILLISECONDS) <= 0);
+    if (line.revents & POLLHUP) /* nobody waits for an orderly end, and a handler may be slow */
+        _exit(CW_FAILED);
 }
 
 void cw_say_last_words(void *unused, const Cwpb__Crash *crash)
@@ -86,8 +88,7 @@ static void complain_of(void *context, uint32_t peer)
     Cwpb__Word word = CWPB__WORD__INIT;
     word.has_unreachable = true;
     word.unreachable = peer;
-    if (peer != CW_MASTER) /* it may only be waiting to write output, and it judges for itself */
-        cw_lifeline_send(&word.base);
+    cw_lifeline_send(&word.base);
 }
 
 cw_node_owner cw_lookout_node_owner(double patience)

@@ -78,7 +78,10 @@ static void plan_detour(cw_recovery *r, const cw_setback *setback, double lasted
 static void note_progress(cw_recovery *r)
 {
     cw_stamp gvt = r->coordinator->master.known.gvt;
-    r->course.futile = cw_before(r->course.furthest, gvt) ? 0 : r->course.futile + 1;
+    bool is_catching_up = r->coordinator->setback.kind == CW_LOSS &&
+                          r->coordinator->last_good != r->coordinator->job->plan.resume_checkpoint;
+    r->course.futile =
+        cw_before(r->course.furthest, gvt) || is_catching_up ? 0 : r->course.futile + 1;
     r->course.furthest = cw_later(r->course.furthest, gvt);
 }
 

@@ -193,9 +193,9 @@ static char *describe_refusals(const cw_door *door, uint64_t fresh)
     if (strncmp(address, MAPPED_PREFIX, strlen(MAPPED_PREFIX)) == 0)
         address += strlen(MAPPED_PREFIX);
     if (fresh == 1)
-        return cw_text("refused a stranger%s%s on port %u: it lacks this run's key",
+        return cw_text("refused a stranger%s%s on port %u: it did not show this run's key",
                        *address ? " from " : "", address, door->port);
-    return cw_text("refused %llu strangers on port %u%s%s: they lack this run's key",
+    return cw_text("refused %llu strangers on port %u%s%s: none showed this run's key",
                    (unsigned long long)fresh, door->port, *address ? ", the last from " : "",
                    address);
 }

@@ -210,7 +210,6 @@ void cw_node_keep_until_interrupted(cw_node *node)
     struct timespec until;
     do {
         cw_node_keep(node);
-        double seconds = node->kept_at + CW_KEEP_SECONDS;
-        until = (struct timespec){(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)};
+        until = cw_clock_in(CW_KEEP_SECONDS);
     } while (sem_clockwait(&node->interruption, CLOCK_MONOTONIC, &until) != 0);
 }

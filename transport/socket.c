@@ -27,7 +27,6 @@ void *cw_socket_open(void *context, int type)
     cw_socket_set(socket, ZMQ_RCVHWM, 0);
     cw_socket_set(socket, ZMQ_RECONNECT_IVL, RECONNECT_MILLISECONDS);
     cw_socket_set(socket, ZMQ_RECONNECT_IVL_MAX, SLOWEST_RECONNECT_MILLISECONDS);
-    cw_socket_set(socket, ZMQ_CONNECT_TIMEOUT, CONNECT_MILLISECONDS);
     cw_socket_set(socket, ZMQ_TCP_MAXRT, UNANSWERED_MILLISECONDS);
     return socket;
 }
@@ -41,7 +40,10 @@ char *cw_endpoint(const char *address, uint16_t port)
 bool cw_socket_connect(void *socket, const char *endpoint, const cw_keys *own,
                        const uint8_t door_key[CW_KEY_BYTES])
 {
-    return cw_socket_set(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL) &&
+    /* Loopback loses nothing, and on a crowded machine the time-out would cut sound connections. */
+    bool is_loopback = strstr(endpoint, "//127.") || strstr(endpoint, "//[::1]");
+    return cw_socket_set(socket, ZMQ_CONNECT_TIMEOUT, is_loopback ? 0 : CONNECT_MILLISECONDS) &&
+           cw_socket_set(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL) &&
            zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, door_key, CW_KEY_BYTES) == 0 &&
            zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, own->public_key, CW_KEY_BYTES) == 0 &&
            zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, own->secret_key, CW_KEY_BYTES) == 0 &&

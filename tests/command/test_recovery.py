@@ -23,6 +23,7 @@ from runs import (
     assert_goes_on,
     assert_resumes,
     assert_same,
+    checkpoints,
     end_beyond,
     freeze,
     freeze_when,
@@ -108,6 +109,19 @@ def test_losses_without_end_fail_the_run_and_it_resumes(cwarp, tmp_path):
     assert_same(tmp_path / "kept", resumed, cwarp("run", *MORTAL_RUN, expect=0))
 
 
+@soak_only
+def test_losses_do_not_end_a_run_that_is_catching_up(cwarp, tmp_path):
+    running = cwarp.start("run", ZOO, "--lps", 2, *KEPT, env={"PACE": 1000})
+    running.wait_until(lambda: running.stdout.count("\n") > 5000, "a long stretch")
+    for losses in range(25):
+        before = checkpoints(tmp_path / "kept")[-1:]
+        if losses > 2:  # by now they come often
+            running.wait_until(lambda: checkpoints(tmp_path / "kept")[-1:] > before, "a checkpoint")
+        os.kill(running.wait_until(lambda: lps_of(running), "an LP")[0], signal.SIGKILL)
+        running.wait_until(lambda: len(setbacks(running.stderr)) > losses, "a recovery")
+    assert "without speculating" not in running.stderr
+
+
 FICKLE = r"""
     #include <cwarp.h>
     #include <signal.h>
@@ -116,7 +130,7 @@ FICKLE = r"""
     static void start(cw_ctx *cw, void *state) { cw_print(cw, "%9d\n", getpid()); }
     static void handle(cw_ctx *cw, void *state, const cw_event *e) {}
     static void finish(cw_ctx *cw, void *state) { if (mkdir("once", 0777) == 0) raise(SIGKILL); }
-    static void build(cw_builder *b) { cw_add(b, &(cw_type){"fickle", 0, start, handle, finish}, 1); }
+    static void build(cw_builder *b) { cw_add(b, &(cw_type){"pid", 0, start, handle, finish}, 1); }
     CW_MODEL(build)
 """
 
@@ -188,7 +202,7 @@ def test_one_lp_is_killed_and_then_all(cwarp, request, language, kept):
 def test_waiting_is_no_loss(cwarp, tmp_path):
     """A slow handler, a reader like `less`, and Ctrl-Z, side by side since each takes a while."""
     model = ZOO_RUN[:3]
-    slow = start_mortal(cwarp, "handle:0", *IMPATIENT)
+    slow = start_mortal(cwarp, "start:0", *IMPATIENT)
     blocked, stopped = (Reader(cwarp, *model, "--lps", 2, *IMPATIENT) for _ in range(2))
     slow.wait_until((tmp_path / "fault-0").exists, "the handler")
     blocked.read(1)

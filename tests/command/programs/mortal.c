@@ -9,7 +9,9 @@
 #include <cwarp.h>
 
 #include <glob.h>
+#include <signal.h>
 #include <stdio.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
 
 #undef CW_MODEL
@@ -38,6 +40,8 @@ static void suffer(const char *moment)
 {
     if (!is_next(moment) || mkdir(mark, 0777) != 0)
         return;
+    if (!next_signal) /* as if a wrapper had started it */
+        prctl(PR_SET_PDEATHSIG, 0);
     (void)kill(getpid(), next_signal);
     while (access("go", F_OK) != 0)
         usleep(1000);

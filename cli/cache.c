@@ -281,6 +281,7 @@ const char *cache_find(cache *store, const words *recipe)
     if (!key || !hold(store, object_path(store, key)))
         return NULL;
     utimensat(AT_FDCWD, list_path(store, recipe), NULL, 0);
+    store->inputs = inputs;
     return object_path(store, key);
 }
 

@@ -19,6 +19,7 @@ typedef struct cache {
     const char *folder; /* NULL if there is none to be trusted; then nothing is found or stored */
     const char *work;   /* this process's own folder, once it has asked for one */
     int held;           /* the object found, locked against eviction; or -1 */
+    words inputs;       /* of the object, if they are known */
 } cache;
 
 #define CLOSED_CACHE ((cache){.held = -1})

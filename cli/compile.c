@@ -34,6 +34,7 @@ static const char *const compiler_variables[] = {"CPATH", "C_INCLUDE_PATH", "LIB
 
 typedef struct compilation {
     const char *source;
+    const char *setting;
     words compiler; /* $CC */
     words extras;   /* $CWARP_CFLAGS */
 } compilation;
@@ -92,7 +93,7 @@ static words recipe_for(const compilation *job)
         words_add(&recipe, value ? value : "");
     }
     /* Relative paths, in the source's name or in flags, mean other files from another folder. */
-    const char *folder = keep(getcwd(NULL, 0));
+    const char *folder = job->setting ? job->setting : keep(getcwd(NULL, 0));
     if (folder && (*job->source != '/' || job->compiler.count > 1 || job->extras.count > 0))
         words_add(&recipe, folder);
     return recipe;
@@ -178,9 +179,7 @@ static cw_status compile_afresh(const compilation *job, const words *recipe, cac
     if (!file)
         return CW_BAD_INPUT;
 
-    words inputs = {0};
-    if (store->folder)
-        inputs = list_inputs(job, file, mirror, format("%s/rules", work));
+    words inputs = list_inputs(job, file, mirror, format("%s/rules", work));
     const char *key = inputs.count > 0 ? cache_key(recipe, &inputs) : NULL;
     /* The copies must not be older than the key. */
     if (key && strcmp(file, job->source) != 0 && !recode_sources(job->source, mirror))
@@ -189,14 +188,16 @@ static cw_status compile_afresh(const compilation *job, const words *recipe, cac
     *object = format("%s/model.so", work);
     cw_status status = run_compiler(job, file, *object);
     const char *key_after = key && status == CW_DONE ? cache_key(recipe, &inputs) : NULL;
-    if (key_after && strcmp(key, key_after) == 0)
+    if (key_after && strcmp(key, key_after) == 0) {
+        store->inputs = inputs;
         *object = cache_store(store, recipe, &inputs, key, *object);
+    }
     return status;
 }
 
-cw_status compile_c(const char *source, cache *store, const char **object)
+cw_status compile_c(const char *source, const char *setting, cache *store, const char **object)
 {
-    compilation job = {.source = as_operand(source)};
+    compilation job = {.source = as_operand(source), .setting = setting};
     if (!choose_compiler(&job))
         return CW_BAD_INPUT;
     words recipe = recipe_for(&job);

@@ -2,6 +2,8 @@
 #include "console.h"
 #include "crash.h"
 #include "java.h"
+#include "kit.h"
+#include "lan_agent.h"
 #include "signals.h"
 #include "simulate.h"
 #include "verbs.h"
@@ -19,6 +21,10 @@ static int obey(int count, char **arguments)
     int handover = crash_prepare(&count, &arguments);
     console_open();
     signals_ignore_write_failures();
+    if (count == 2 && strcmp(arguments[1], AGENT_VERB) == 0)
+        return (int)agent_serve((cw_agent_options){0});
+    if (count == 2 && strcmp(arguments[1], BUILD_KIT_VERB) == 0)
+        return (int)kit_build();
     if (count < 2) {
         say("%s", verbs_overview());
         return CW_BAD_INPUT;

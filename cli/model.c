@@ -5,6 +5,7 @@
 #include "console.h"
 #include "files.h"
 #include "java.h"
+#include "kit.h"
 #include "text.h"
 
 #include <dirent.h>
@@ -20,7 +21,9 @@
 static cw_status open_c_source(model *found, const char *path)
 {
     found->source = path;
-    return compile_c(path, &found->cache, &found->file);
+    cw_status status = compile_c(path, NULL, &found->cache, &found->file);
+    found->kit = kit_of_source(path, &found->cache.inputs);
+    return status;
 }
 
 static cw_status open_shared_object(model *found, const char *path)
@@ -138,9 +141,11 @@ cw_status model_open(model *found, const char *name, const java_request *java)
         return CW_BAD_INPUT;
     }
     words bundled = bundled_names();
-    if (words_contain(&bundled, name))
+    if (words_contain(&bundled, name)) {
+        found->kit = kit_of_bundled(name);
         return open_shared_object(found,
                                   installed_path(format(BUNDLED_FOLDER "/%s" SHARED_OBJECT, name)));
+    }
     refuse_unknown(name, &bundled);
     return CW_BAD_INPUT;
 }

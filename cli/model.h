@@ -11,6 +11,7 @@ typedef struct model {
     const char *file;   /* a shared object, or a jar */
     const char *kind;   /* JAVA_KIND, or NULL for a shared object */
     const char *source; /* what it was compiled from, or NULL */
+    const cw_file *kit; /* for hosts, or NULL */
     cache cache;        /* holds a compiled `file` in place */
 } model;
 

@@ -137,6 +137,16 @@ static const char *set_rsh(request *asked, const char *value)
     return NULL;
 }
 
+static const char *set_join(request *asked, const char *value)
+{
+    return set_count(&asked->lan.guests, value, CW_MAX_LPS);
+}
+
+static const char *set_slots(request *asked, const char *value)
+{
+    return set_count(&asked->lan.slots, value, CW_MAX_LPS);
+}
+
 static const char *set_replications(request *asked, const char *value)
 {
     return set_count(&asked->sweep.replications, value, MOST_REPLICATIONS);
@@ -222,6 +232,8 @@ static const option_spec specs[] = {
      "with --lps: one thread, on a pretend network"},
     {"hosts", "FILE", 0, HOST_OPTIONS, set_hosts, "run on the machines that FILE lists"},
     {"rsh", "COMMAND", 0, HOST_OPTIONS, set_rsh, "reach them with COMMAND instead of ssh"},
+    {"join", "N", 0, HOST_OPTIONS, set_join, "print a line to paste, and wait for N machines"},
+    {"slots", "N", 0, JOIN_OPTIONS, set_slots, "LPs to run on this machine (default 1)"},
     {"ports", "FIRST-LAST", 0, HOST_OPTIONS, set_ports, "listen only on ports in this range"},
     {"patience", "SECONDS", 0, HOST_OPTIONS, set_patience,
      "silence after which an LP is lost (default 10)"},

@@ -22,7 +22,8 @@ typedef enum option_group {
     CLASS_OPTIONS = 1 << 8, /* what goes into a Java model's jar */
     JVM_OPTIONS = 1 << 9,
     HOST_OPTIONS = 1 << 10, /* other machines, and how to reach them */
-    SWEEP_OPTIONS = 1 << 11
+    SWEEP_OPTIONS = 1 << 11,
+    JOIN_OPTIONS = 1 << 12
 } option_group;
 
 #define COMMON_OPTIONS (LIMIT_OPTIONS | JVM_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)

@@ -138,7 +138,7 @@ static const char *c_escaped(const char *text)
     return escaped;
 }
 
-static bool write_copy(const char *copy, const char *name, const char *text)
+bool recode_write_copy(const char *copy, const char *name, const char *text)
 {
     text = format("#line 1 \"%s\"\n%s", c_escaped(name), text);
     int error = make_folders(folder_of(copy));
@@ -161,8 +161,8 @@ const char *recode_sources(const char *source, const char *mirror)
         return source;
 
     for (size_t i = 0; i < all.names.count; i++)
-        if (!write_copy(format("%s%s", mirror, all.places.items[i]), all.names.items[i],
-                        all.texts.items[i]))
+        if (!recode_write_copy(format("%s%s", mirror, all.places.items[i]), all.names.items[i],
+                               all.texts.items[i]))
             return NULL;
     return format("%s%s", mirror, all.places.items[0]);
 }

@@ -7,6 +7,9 @@
 /* The file's text in UTF-8, less any BOM. NULL if it starts like wider text, but is not. */
 const char *recode_text(const contents *file);
 
+/* Writes a C source, whose messages will speak of `name`. False after a complaint. */
+bool recode_write_copy(const char *copy, const char *name, const char *text);
+
 /* Returns the file to compile: `source`, or a copy of it if it or a header beside it needs
  * recoding. The copy of a file is at `mirror` followed by the file's absolute path. NULL after a
  * complaint. */

@@ -96,14 +96,14 @@ cw_status simulate_open(request *asked, model *found)
     asked->options.model_file = found->file;
     asked->options.model_kind = found->kind;
     asked->options.model_source = found->source;
+    asked->options.model_kit = found->kit;
     return status;
 }
 
-static cw_status call_library(const request *asked, const model *found, library_call *call,
-                              conclusion *conclude)
+static cw_status call_library(const request *asked, library_call *call, conclusion *conclude)
 {
     cw_options options = simulate_options(asked);
-    cw_status prepared = lan_prepare(asked, found, &options);
+    cw_status prepared = lan_prepare(asked, &options);
     if (prepared != CW_DONE)
         return prepared;
     cw_result *result = call(&options);
@@ -121,7 +121,7 @@ static cw_status call_with_model(request *asked, library_call *call, conclusion 
     model found;
     cw_status status = simulate_open(asked, &found);
     if (status == CW_DONE)
-        status = call_library(asked, &found, call, conclude);
+        status = call_library(asked, call, conclude);
     model_close(&found);
     return status;
 }
@@ -165,7 +165,7 @@ cw_status simulate_resume(request *asked)
     if (!summary_writable(asked))
         return CW_BAD_INPUT;
     signals_catch_interrupts();
-    return call_library(asked, NULL, cw_resume, conclude_run);
+    return call_library(asked, cw_resume, conclude_run);
 }
 
 cw_status simulate_take_over(request *asked, int handover)

@@ -2,6 +2,7 @@
 #ifndef CLI_SIMULATE_H
 #define CLI_SIMULATE_H
 
+#include "model.h"
 #include "options.h"
 
 #define SERVE_LP_VERB "serve-lp" /* hidden: how a run starts its LP processes */

@@ -3,6 +3,7 @@
 
 #include "console.h"
 #include "hostfile.h"
+#include "lan_agent.h"
 #include "model.h"
 #include "simulate.h"
 
@@ -72,8 +73,8 @@ static const verb help_verb = {.name = "help",
 static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
-static const verb *const verbs[] = {&run_verb,   &resume_verb, &check_verb,  &sweep_verb,
-                                    &hosts_verb, &help_verb,   &version_verb};
+static const verb *const verbs[] = {&run_verb,  &resume_verb, &check_verb, &sweep_verb,
+                                    &join_verb, &hosts_verb,  &help_verb,  &version_verb};
 
 static const struct {
     const char *alias, *name;
@@ -130,7 +131,7 @@ const char *verbs_overview(void)
 {
     const char *list = "";
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        list = format("%s  %-16s %s\n", list, synopsis(verbs[i]), verbs[i]->purpose);
+        list = format("%s  %-17s %s\n", list, synopsis(verbs[i]), verbs[i]->purpose);
     return format("Usage: cwarp COMMAND [OPTION]...\n"
                   "Runs a discrete-event simulation on one core or many, with the same result.\n\n"
                   "Commands:\n%s\n%s\n"

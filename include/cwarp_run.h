@@ -64,6 +64,9 @@ typedef struct cw_options {
     const char *const *lp_command;
 
     const struct cw_lan *lan; /* instead of lps: other machines; see cwarp_hosts.h */
+    /* Optional, and copied into the run's folder: bytes from which each host makes a model_file of
+     * its own. Without them a shared object goes as it is, and only to like machines. */
+    const cw_file *model_kit;
     /* Seconds of silence after which an LP process counts as lost, and the run goes back to its
      * last checkpoint; 0: 10. */
     double patience;

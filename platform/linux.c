@@ -7,15 +7,16 @@
 #include <netinet/in.h>
 #include <sched.h>
 #include <signal.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 void cw_name_thread(const char *name)
 {
@@ -53,7 +54,12 @@ void cw_defer_this_thread(void)
 
 void cw_die_with(pid_t parent)
 {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    cw_signal_when_orphaned(parent, SIGKILL);
+}
+
+void cw_signal_when_orphaned(pid_t parent, int number)
+{
+    prctl(PR_SET_PDEATHSIG, number);
     if (getppid() != parent) /* it ended before we asked */
         _exit(3);
 }
@@ -114,6 +120,28 @@ size_t cw_resident_memory(void)
 size_t cw_most_open_files(void)
 {
     return (size_t)sysconf(_SC_OPEN_MAX);
+}
+
+void cw_allow_all_files(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0)
+        return;
+    limit.rlim_cur = limit.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+uint64_t cw_loopback_identity(void)
+{
+    char boot[64] = {0};
+    int file = open("/proc/sys/kernel/random/boot_id", O_RDONLY | O_CLOEXEC);
+    if (file < 0 || read(file, boot, sizeof boot) <= 0)
+        gethostname(boot, sizeof boot);
+    if (file >= 0)
+        close(file);
+    struct stat network = {0};
+    stat("/proc/self/ns/net", &network);
+    return XXH64(boot, sizeof boot, network.st_ino);
 }
 
 size_t cw_bytes_delivered(int socket)

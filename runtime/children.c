@@ -9,7 +9,6 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -38,22 +37,11 @@ static _Noreturn void become_lp(const cw_options *options, const cw_builder *inh
     _exit(CANT_EXECUTE);
 }
 
-/* Every connection takes a file until its handshake fails, a stranger's too, and the usual limit of
- * 1,024 is soon reached. The children inherit this. */
-static void allow_all_files(void)
-{
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) != 0)
-        return;
-    limit.rlim_cur = limit.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &limit);
-}
-
 int cw_child_spawn(pid_t *child, const cw_options *options, const cw_builder *inherited,
                    const Cwpb__Quarters *quarters, cw_problem *problem)
 {
     pid_t parent = getpid();
-    allow_all_files();
+    cw_allow_all_files();
     (void)fflush(stdout); /* or a fork might write it again */
     int ends[2] = {-1, -1};
     *child = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 ? fork() : -1;

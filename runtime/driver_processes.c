@@ -41,6 +41,8 @@ static void keep_time(cw_crew *crew)
     }
     cw_crew_check(crew);
     cw_node_keep(&crew->node);
+    if (crew->launcher->attend)
+        crew->launcher->attend(crew->launcher);
 }
 
 static void wait_and_read(cw_crew *crew, zmq_pollitem_t *items, double until)

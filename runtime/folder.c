@@ -2,6 +2,7 @@
 #include "runtime/folder.h"
 
 #include "checkpoint/files.h"
+#include "cwarp_hosts.h"
 #include "proto/packing.h"
 #include "runtime/description.h"
 
@@ -14,8 +15,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define DESCRIPTION "run.pb"
-#define UNFINISHED DESCRIPTION ".new" /* the first file of a run, which becomes its last */
+#define UNFINISHED CW_DESCRIPTION ".new" /* the first file of a run, which becomes its last */
 enum { LOCK_TRIES = 50, LOCK_PAUSE_MICROSECONDS = 10000 };
 
 /* Returns the descriptor that holds the lock, or -1. */
@@ -43,9 +43,10 @@ static int lock(const char *path, cw_problem *problem)
 static bool is_ours(const char *name)
 {
     static const char *const patterns[] = {
-        "run.pb",      "run.pb.new",    "model.so",         "model.so.new",
-        "model",       "files",         "source",           "output.txt",
-        "state-stack", "stream-[0-9]*", "checkpoint-[0-9]*"};
+        "run.pb",           "run.pb.new",        "model.so",    "model.so.new",
+        CW_MODEL_KIT,       CW_MODEL_KIT ".new", "model",       "files",
+        "source",           "output.txt",        "state-stack", "stream-[0-9]*",
+        "checkpoint-[0-9]*"};
     for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++)
         if (fnmatch(patterns[i], name, 0) == 0)
             return true;
@@ -80,7 +81,7 @@ static void clear(const char *path)
 /* What a run left that was killed as it filled the folder counts for nothing. */
 static bool check_empty(const char *path, int folder, cw_problem *problem)
 {
-    if (has(folder, DESCRIPTION))
+    if (has(folder, CW_DESCRIPTION))
         return CW_RAISE(problem, CW_BAD_INPUT,
                         "the folder %s already holds another run: continue that with cwarp resume, "
                         "or name a new folder",
@@ -167,20 +168,26 @@ static bool end_filling(cw_folder *folder, cw_problem *problem)
     return cw_folder_update(folder, problem);
 }
 
+static bool store_listed(cw_folder *folder, const char *name, const cw_file *file,
+                         cw_problem *problem)
+{
+    Cwpb__Run *run = folder->run;
+    run->file[run->n_file++] = cw_file_sum_create(name, cw_sum_bytes(file->data, file->size));
+    return store(folder, name, file->data, file->size, problem);
+}
+
 static bool fill(cw_folder *folder, const cw_builder *b, const cw_options *options,
                  cw_problem *problem)
 {
     if (!begin_filling(folder, problem))
         return false;
     Cwpb__Run *run = folder->run;
-    run->file = cw_zeroed(b->inputs.count + 2, sizeof(Cwpb__FileSum *));
-    for (size_t i = 0; i < b->inputs.count; i++) {
-        const cw_input *input = &b->inputs.at[i];
-        if (!store(folder, input->name, input->file.data, input->file.size, problem))
+    run->file = cw_zeroed(b->inputs.count + 3, sizeof(Cwpb__FileSum *));
+    for (size_t i = 0; i < b->inputs.count; i++)
+        if (!store_listed(folder, b->inputs.at[i].name, &b->inputs.at[i].file, problem))
             return false;
-        run->file[run->n_file++] =
-            cw_file_sum_create(input->name, cw_sum_bytes(input->file.data, input->file.size));
-    }
+    if (options->model_kit && !store_listed(folder, CW_MODEL_KIT, options->model_kit, problem))
+        return false;
     char *model = cw_folder_model_name(run);
     if (run->has_model_file &&
         (run->file[run->n_file] = store_copy(folder, model, options->model_file, model, problem)))
@@ -301,16 +308,16 @@ bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem)
     *folder = (cw_folder){.path = cw_text("%s", path), .lock = lock(path, problem)};
     if (folder->lock < 0)
         return false;
-    if (!has(folder->lock, DESCRIPTION) && has(folder->lock, UNFINISHED))
+    if (!has(folder->lock, CW_DESCRIPTION) && has(folder->lock, UNFINISHED))
         return CW_RAISE(problem, CW_BAD_INPUT,
                         "the run in %s was killed before it began: start it again with cwarp run",
                         path);
-    if (!has(folder->lock, DESCRIPTION))
-        return CW_RAISE(problem, CW_BAD_INPUT, "the folder %s holds no run: it has no " DESCRIPTION,
-                        path);
+    if (!has(folder->lock, CW_DESCRIPTION))
+        return CW_RAISE(problem, CW_BAD_INPUT,
+                        "the folder %s holds no run: it has no " CW_DESCRIPTION, path);
     if (!cw_claim_take(&folder->claim, folder->lock, path, problem))
         return false;
-    char *file = cw_text("%s/" DESCRIPTION, path);
+    char *file = cw_text("%s/" CW_DESCRIPTION, path);
     folder->run = cw_read_sealed(file, &cwpb__run__descriptor, problem);
     free(file);
     for (size_t i = 0; folder->run && i < folder->run->n_file && !problem->text; i++) {
@@ -328,7 +335,7 @@ bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem)
 
 bool cw_folder_update(cw_folder *folder, cw_problem *problem)
 {
-    char *path = cw_text("%s/" DESCRIPTION, folder->path);
+    char *path = cw_text("%s/" CW_DESCRIPTION, folder->path);
     bool written = cw_write_sealed(path, &folder->run->base, !folder->temporary, problem) &&
                    (folder->temporary || cw_check_write(cw_sync_path(folder->path), path, problem));
     free(path);

@@ -10,6 +10,8 @@
 #include "proto/folder.pb-c.h"
 #include "runtime/builder.h"
 
+#define CW_DESCRIPTION "run.pb"
+
 /* Where a folder keeps the model file. Returns text to free. */
 char *cw_folder_model_name(const Cwpb__Run *run);
 

@@ -13,8 +13,6 @@
 
 enum { MOST_SAVE_EVERY = 65535, MOST_STEPS = 2000000000, LEAST_MEMORY_PER_LP = 4096 };
 
-#define DEFAULT_PATIENCE 10.0
-
 static void warn_on_stderr(void *user, const char *text)
 {
     (void)user;
@@ -118,7 +116,7 @@ static bool choose(cw_job *job)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "--state-stack lmdb needs --dir");
     plan->simulated = o->simulated;
     plan->tuning.save_every = o->save_every;
-    plan->patience = o->patience ? o->patience : DEFAULT_PATIENCE;
+    plan->patience = o->patience ? o->patience : CW_DEFAULT_PATIENCE;
     return true;
 }
 

@@ -6,6 +6,8 @@
 #include "runtime/outputs.h"
 #include "runtime/watchdog.h"
 
+#define CW_DEFAULT_PATIENCE 10.0
+
 typedef struct cw_job {
     const cw_options *options;
     cw_builder model;

@@ -39,6 +39,8 @@ struct cw_launcher {
     void (*shun)(cw_launcher *self, uint32_t lp);
     /* Optional. Hears that a checkpoint is whole in the run's folder. */
     void (*checkpointed)(cw_launcher *self, uint64_t checkpoint);
+    /* Optional. Called many times a second during an attempt, so that it can tell the user news. */
+    void (*attend)(cw_launcher *self);
 };
 
 #endif

@@ -67,14 +67,12 @@ static void *unpack(const ProtobufCMessageDescriptor *descriptor, const cw_bytes
     return cw_unpack(descriptor, bytes->at + LENGTH_BYTES, bytes->count - LENGTH_BYTES);
 }
 
-bool cw_lifeline_send(const ProtobufCMessage *message)
+bool cw_stream_send(int socket, const ProtobufCMessage *message)
 {
     cw_bytes bytes = {0};
     size_t written = 0;
     append_message(&bytes, message);
-    pthread_mutex_lock(&sending);
-    bool sent = write_on(STDIN_FILENO, &bytes, &written, 0);
-    pthread_mutex_unlock(&sending);
+    bool sent = write_on(socket, &bytes, &written, 0);
     free(bytes.at);
     return sent;
 }
@@ -87,12 +85,25 @@ void cw_lifeline_send_last(const ProtobufCMessage *message)
         cw_pack_to(STDIN_FILENO, message);
 }
 
-void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor)
+void *cw_stream_receive(int socket, const ProtobufCMessageDescriptor *descriptor)
 {
     cw_bytes bytes = {0};
-    void *message = read_on(STDIN_FILENO, &bytes, 0) ? unpack(descriptor, &bytes) : NULL;
+    void *message = read_on(socket, &bytes, 0) ? unpack(descriptor, &bytes) : NULL;
     free(bytes.at);
     return message;
+}
+
+bool cw_lifeline_send(const ProtobufCMessage *message)
+{
+    pthread_mutex_lock(&sending);
+    bool sent = cw_stream_send(STDIN_FILENO, message);
+    pthread_mutex_unlock(&sending);
+    return sent;
+}
+
+void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor)
+{
+    return cw_stream_receive(STDIN_FILENO, descriptor);
 }
 
 /* A buffer that has held a large entity is not worth keeping, for each LP, until the next. */

@@ -8,11 +8,15 @@
 #include "core/memory.h"
 #include "proto/lifeline.pb-c.h"
 
+/* Over any stream socket. The second returns a message for cw_unpacked_free, or NULL if the other
+ * end is gone. */
+bool cw_stream_send(int socket, const ProtobufCMessage *message);
+void *cw_stream_receive(int socket, const ProtobufCMessageDescriptor *descriptor);
+
 /* The LP's end is its standard input. Any thread may send. */
 bool cw_lifeline_send(const ProtobufCMessage *message);
 /* The same without using the heap. Nothing is sent after it. */
 void cw_lifeline_send_last(const ProtobufCMessage *message);
-/* Returns a message for cw_unpacked_free, or NULL if the other end is gone. */
 void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor);
 
 /* The other end. */

@@ -1,6 +1,7 @@
 /* runtime/run.c: the entry points of cwarp_run.h. */
 #include "checkpoint/series.h"
 #include "runtime/children.h"
+#include "runtime/hosts/hosts.h"
 #include "runtime/recovery.h"
 #include "runtime/result.h"
 
@@ -26,25 +27,37 @@ static void tidy_folder(const cw_coordinator *c)
         cw_checkpoints_drop(job->folder.path, 0, 0);
 }
 
-static cw_result *drive(cw_job *job)
+static cw_launcher *launcher_for(const cw_job *job)
 {
     const cw_options *options = job->options;
+    if (options->lan)
+        return cw_hosts_launcher(job);
+    return options->lps && !options->simulated ? cw_children_launcher(job) : NULL;
+}
+
+static cw_result *drive(cw_job *job, bool is_new)
+{
     cw_coordinator coordinator;
     cw_coordinator_init(&coordinator, job);
-    cw_launcher *launcher = options->lps && !options->simulated ? cw_children_launcher(job) : NULL;
+    cw_launcher *launcher = launcher_for(job);
     cw_drive(&coordinator, launcher);
     if (launcher)
         launcher->close(launcher);
-    tidy_folder(&coordinator);
+    bool launched = coordinator.attempts > 0;
+    if (is_new && !launched && job->folder.path) /* so that the same command can be tried again */
+        cw_folder_discard(&job->folder);
+    else
+        tidy_folder(&coordinator);
     cw_result *result = cw_result_create(job, "");
-    cw_result_add_run(result, &coordinator);
+    if (launched)
+        cw_result_add_run(result, &coordinator);
     cw_coordinator_destroy(&coordinator);
     return result;
 }
 
-static cw_result *conclude(cw_job *job, bool may_run)
+static cw_result *conclude(cw_job *job, bool may_run, bool is_new)
 {
-    cw_result *result = may_run ? drive(job) : cw_result_create(job, "");
+    cw_result *result = may_run ? drive(job, is_new) : cw_result_create(job, "");
     cw_job_destroy(job);
     return result;
 }
@@ -52,18 +65,18 @@ static cw_result *conclude(cw_job *job, bool may_run)
 cw_result *cw_run(const cw_options *options)
 {
     cw_job job;
-    return conclude(&job, cw_job_prepare_run(&job, options));
+    return conclude(&job, cw_job_prepare_run(&job, options), true);
 }
 
 cw_result *cw_resume(const cw_options *options)
 {
     cw_job job;
-    return conclude(&job, cw_job_prepare_resume(&job, options));
+    return conclude(&job, cw_job_prepare_resume(&job, options), false);
 }
 
 cw_result *cw_describe(const cw_options *options)
 {
     cw_job job;
     cw_job_build(&job, options, NULL);
-    return conclude(&job, false);
+    return conclude(&job, false, true);
 }

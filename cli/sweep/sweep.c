@@ -118,7 +118,7 @@ static cw_status conduct(const request *asked, const model *found, cw_grid grid)
     narrator voice = {.asked = asked, .resuming = !found};
     cw_options options = simulate_options(asked);
     options.user = &voice;
-    cw_status prepared = lan_prepare(asked, found, &options);
+    cw_status prepared = lan_prepare(asked, &options);
     if (prepared != CW_DONE)
         return prepared;
     grid.replications = asked->sweep.replications;

@@ -6,6 +6,7 @@
 #include "platform/linux.h"
 #include "proto/packing.h"
 #include "runtime/children.h"
+#include "runtime/hosts/hosts.h"
 #include "runtime/lifeline.h"
 #include "runtime/sweep/runner.h"
 #include "runtime/sweep/study.h"
@@ -329,7 +330,7 @@ void cw_study_dispatch(cw_study *s)
     s->options.lps = s->options.lan ? 0 : jobs;
     s->options.simulated = false;
     s->job.folder = s->folder;
-    d.launcher = cw_children_launcher(&s->job);
+    d.launcher = s->options.lan ? cw_hosts_launcher(&s->job) : cw_children_launcher(&s->job);
 
     uint32_t seats = d.launcher->muster(d.launcher, &s->problem);
     d.seat_count = seats < jobs ? seats : jobs;

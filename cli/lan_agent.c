@@ -1,0 +1,86 @@
+/* cli/lan_agent.c: the agent that a run starts, and the one that its user starts with cwarp join.
+ */
+#include "lan_agent.h"
+
+#include "console.h"
+#include "files.h"
+#include "signals.h"
+#include "simulate.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#define BLANKS " \t\r\n"
+
+static bool on_poll(void *user)
+{
+    (void)user;
+    return signals_interrupted();
+}
+
+static void on_news(void *user, const char *text)
+{
+    (void)user;
+    say("%s", text);
+}
+
+cw_status agent_serve(cw_agent_options options)
+{
+    if (!options.invitation) {
+        dup2(console_output_descriptor(), STDOUT_FILENO);
+        (void)signal(SIGHUP, SIG_IGN); /* the end of ssh is not the end of the run */
+    }
+    signals_catch_interrupts();
+    options.lp_command = simulate_options(&(request){0}).lp_command;
+    options.program = own_executable();
+    options.interrupted = on_poll;
+    cw_result *result = cw_serve_host(&options);
+    cw_status status = result->status;
+    if (status == CW_DONE && options.news)
+        options.news(options.user, result->message);
+    else if (status != CW_DONE)
+        complain("%s", result->message);
+    cw_result_free(result);
+    return status;
+}
+
+/* The last word of the first line, so that the whole command may be pasted too. */
+static const char *read_invitation(void)
+{
+    char *line = NULL;
+    const char *last = getline(&line, &(size_t){0}, stdin) < 0 ? NULL : "";
+    keep(line);
+    for (const char *word; last && (word = strsep(&line, BLANKS));)
+        last = *word ? word : last;
+    return last ? last : "";
+}
+
+static cw_status join(request *asked)
+{
+    const char *invitation = NULL;
+    if (asked->operand && strcmp(asked->operand, "-") != 0) {
+        invitation = format("%.*s", (int)strcspn(asked->operand, BLANKS), asked->operand);
+        memset((char *)asked->operand, 0, strlen(asked->operand)); /* which ps would show */
+    } else {
+        invitation = read_invitation();
+    }
+    if (!*invitation) {
+        complain("join needs the INVITATION that 'cwarp run --join N' prints");
+        return CW_BAD_INPUT;
+    }
+    return agent_serve((cw_agent_options){.invitation = invitation,
+                                          .slots = asked->lan.slots,
+                                          .news = asked->quiet ? NULL : on_news});
+}
+
+const verb join_verb = {
+    .name = "join",
+    .operand = "INVITATION",
+    .operand_optional = true,
+    .purpose = "lend this machine to a run that waits with --join",
+    .details = "Without an INVITATION it reads one from standard input. The run's model is\n"
+               "executed here as you, so join only those whom you trust.\n",
+    .groups = JOIN_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS,
+    .act = join};

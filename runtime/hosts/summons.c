@@ -1,0 +1,117 @@
+/* runtime/hosts/summons.c: reading greetings among whatever else a login prints. */
+#include "runtime/hosts/summons.h"
+
+#include "platform/linux.h"
+#include "runtime/hosts/invitation.h"
+
+#include <math.h>
+#include <signal.h>
+#include <stdio.h>
+
+#define LEAST_WAIT_SECONDS 10.0 /* more than a probe takes, whose failure says more */
+enum { MOST_SHOWN = 2000 };
+
+bool cw_summons_start(cw_summons *summons, const char *const *words, size_t agents,
+                      cw_problem *problem)
+{
+    *summons = (cw_summons){.program = words[0], .awaited = agents};
+    /* An agent ignores SIGHUP, but srun would kill its tasks before they have tidied up. */
+    return cw_keys_generate(&summons->keys, problem) &&
+           cw_command_start(&summons->command, words, NULL, agents == 1 ? SIGHUP : 0, problem);
+}
+
+void cw_summons_destroy(cw_summons *summons)
+{
+    cw_command_destroy(&summons->command);
+    *summons = (cw_summons){0};
+}
+
+void cw_summons_watch(const cw_summons *summons, cw_poll_list *list)
+{
+    if (summons->command.has_pipes && !summons->command.output_ended)
+        CW_PUSH(*list) = (zmq_pollitem_t){.fd = summons->command.output, .events = ZMQ_POLLIN};
+}
+
+static void cut_out(cw_bytes *text, size_t start, size_t length)
+{
+    text->count -= length;
+    memmove(text->at + start, text->at + start + length, text->count - start);
+}
+
+/* Takes the next greeting out of the text. */
+static bool take_greeting(cw_summons *summons)
+{
+    cw_bytes *text = &summons->command.text;
+    const char *start =
+        text->count ? memmem(text->at, text->count, CW_GREETING, strlen(CW_GREETING)) : NULL;
+    const char *end = start ? memchr(start, '\n', (size_t)(text->at + text->count - start)) : NULL;
+    if (!end)
+        return false;
+    char *line = cw_text_copy(start, (size_t)(end - start));
+    const char *version = line + strlen(CW_GREETING);
+    const char *place = strchrnul(version, ' ');
+    (void)snprintf(summons->version, sizeof summons->version, "%.*s", (int)(place - version),
+                   version);
+    summons->from_elsewhere |= strtoull(place, NULL, 16) != cw_loopback_identity();
+    free(line);
+    cut_out(text, (size_t)(start - text->at), (size_t)(end + 1 - start));
+    return true;
+}
+
+bool cw_summons_attend(cw_summons *summons, double seconds)
+{
+    cw_command_attend(&summons->command);
+    size_t awaited = summons->awaited;
+    while (summons->awaited && take_greeting(summons))
+        summons->awaited--;
+    summons->waited += seconds;
+    return summons->awaited < awaited;
+}
+
+void cw_summons_invite(cw_summons *summons, const char *invitation)
+{
+    if (summons->command.has_pipes)
+        dprintf(summons->command.input, "%s\n", invitation); /* a pipe has room for it */
+    summons->command.text.count = 0;                         /* a login's banner */
+    summons->invited = true;
+    summons->waited = 0;
+}
+
+char *cw_summons_failure(const cw_summons *summons, double patience)
+{
+    const cw_command *command = &summons->command;
+    double limit = fmax(patience, LEAST_WAIT_SECONDS);
+    if (command->process && summons->waited < limit)
+        return NULL;
+    const char *text = command->text.count ? command->text.at : "";
+    size_t end = command->text.count;
+    while (end && strchr("\r\n", text[end - 1]))
+        end--;
+    size_t start = end > MOST_SHOWN ? end - MOST_SHOWN : 0;
+    char *how = command->process
+                    ? cw_text("no answer through %s in %g s", summons->program, limit)
+                    : cw_text("%s ended with status %d", summons->program, command->status);
+    cw_bytes said = {0};
+    for (size_t i = start; i < end; i++) {
+        if (i == start || text[i - 1] == '\n')
+            cw_append(&said, "\n  ", 3);
+        cw_append(&said, text + i, !strchr("\r\n", text[i]));
+    }
+    CW_PUSH(said) = '\0';
+    char *failure = cw_text("%s%s%s", how, end ? ":" : "", said.at);
+    free(said.at);
+    free(how);
+    return failure;
+}
+
+char *cw_summons_take_line(cw_summons *summons)
+{
+    cw_bytes *text = &summons->command.text;
+    const char *end = text->count ? memchr(text->at, '\n', text->count) : NULL;
+    if (!end && text->count < CW_MOST_COMMAND_OUTPUT)
+        return NULL;
+    size_t length = end ? (size_t)(end - text->at) : text->count;
+    char *line = cw_text_copy(text->at, length - (length && text->at[length - 1] == '\r'));
+    cut_out(text, 0, length + (end != NULL));
+    return line;
+}

@@ -1,0 +1,36 @@
+/* runtime/hosts/summons.h: an invitation, and the command that takes it to one agent or to several.
+ * The guests' has no command.
+ *
+ * Invariant: its key is made for it alone, and passes only through the command's standard input. */
+#ifndef CW_RUNTIME_HOSTS_SUMMONS_H
+#define CW_RUNTIME_HOSTS_SUMMONS_H
+
+#include "runtime/hosts/command.h"
+#include "runtime/hosts/envelope.h"
+
+/* All zeroes is none. */
+typedef struct cw_summons {
+    cw_keys keys;
+    cw_command command;
+    const char *program;
+    size_t awaited;      /* greetings */
+    bool from_elsewhere; /* one came from beyond our loopback */
+    char version[41];    /* in the last */
+    bool invited;
+    double waited; /* seconds since it last got a step further */
+} cw_summons;
+
+bool cw_summons_start(cw_summons *summons, const char *const *words, size_t agents,
+                      cw_problem *problem);
+void cw_summons_destroy(cw_summons *summons);
+void cw_summons_watch(const cw_summons *summons, cw_poll_list *list);
+/* True if a greeting came. */
+bool cw_summons_attend(cw_summons *summons, double seconds);
+void cw_summons_invite(cw_summons *summons, const char *invitation);
+
+/* These return text to free, or NULL. The first says why the agents will not come. */
+char *cw_summons_failure(const cw_summons *summons, double patience);
+/* Takes the next whole line that the command has written. */
+char *cw_summons_take_line(cw_summons *summons);
+
+#endif

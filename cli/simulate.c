@@ -175,7 +175,7 @@ cw_status simulate_take_over(request *asked, int handover)
     if (asked->verb->groups & INPUT_OPTIONS) /* it began the run, whose folder has them */
         asked->options.model_settings = NULL;
     signals_catch_interrupts();
-    return call_library(asked, NULL, cw_resume, conclude_run);
+    return call_library(asked, cw_resume, conclude_run);
 }
 
 static cw_status conclude_check(const request *asked, const cw_result *result)

@@ -62,6 +62,10 @@ class Run:
     def rate(self) -> float:
         return self.events / self.seconds if self.seconds > 0 else math.nan
 
+    @property
+    def waste(self) -> float:
+        return (self.rolled_back or 0) / max(self.events, 1)
+
     def beyond(self, shorter: "Run") -> "Run":
         """What this run did after the end of a shorter one. Their start-up and warm-up cancel."""
         rolled_back = self.rolled_back and max(self.rolled_back - (shorter.rolled_back or 0), 0)

@@ -1,11 +1,13 @@
 """What the links between LPs cost: encryption, delay, bytes, and the coordinator's messages."""
 
 import dataclasses
+import re
+import sys
 from pathlib import Path
 from statistics import median
 
-from contenders import BLIND_LPS, C_MODEL, LARGE, SMALL, Contender
-from measure import read_proc
+from contenders import BLIND_LPS, C_MODEL, LARGE, REPOSITORY, SMALL, Contender
+from measure import Failure, measure, read_proc
 from sheet import Sheet, print_row
 
 
@@ -20,6 +22,36 @@ def encryption(sheet: Sheet) -> None:
         runs = sheet.take_turns([BLIND_LPS, plain], work, 0, 2 * work.end * sheet.scale)
         secure, bare = (median(run.rate for run in done) / 1e6 for done in runs.values())
         print_row(work.name, f"{secure:.2f}", f"{bare:.2f}", f"{1 - secure / bare:.0%}")
+
+
+def delay(sheet: Sheet) -> None:
+    """On a rehearsal LAN of two hosts, whose delay line shares the cores with their LPs."""
+    delays = [ms for ms in (0, 0.2, 1, 5) if sheet.wanted(f"delay {ms:g} ms")]
+    if not delays:
+        return
+    folder = sheet.scratch / "lan"
+    rehearse = (sys.executable, str(REPOSITORY / "deploy/rehearse.py"), str(folder))
+    try:
+        measure([*rehearse, "up", "2", "--cwarp", str(sheet.build / "bin/cwarp")])
+    except Failure as failure:
+        print(f"\nThe delays are left out: {str(failure).splitlines()[-1]}")
+        return
+    row = Contender("2 hosts", C_MODEL, ("--hosts", str(folder / "hosts"), "-p", "declare=0"),
+                    prefix=(*rehearse, "run"))
+    print(f"\nDelay, {row.name}, no lookahead: M events/s, medians of {sheet.repeat}")
+    print_row("one way", "round trip", "small", "rolled back", "large", "rolled back")
+    try:
+        for ms in delays:
+            measure([*rehearse, "delay", str(ms)])
+            cells = re.findall(r"round trip (.*)", measure([*rehearse, "status"]).stdout)[:1]
+            for work in (SMALL, LARGE):
+                end = work.end * sheet.scale / (1 + ms if work is SMALL else 1)
+                runs = sheet.take_turns([row], work, 0, end)[row]
+                cells += [f"{median(run.rate for run in runs) / 1e6:.2f}",
+                          f"{median(run.waste for run in runs):.1%}"]
+            print_row(f"{ms:g} ms", *cells)
+    finally:
+        measure([*rehearse, "down"])
 
 
 def loopback_bytes() -> int:

@@ -139,6 +139,7 @@ class Bench(Sheet):
         resilience.checkpoints(self)
         resilience.recovery(self, self.has_java)
         network.encryption(self)
+        network.delay(self)
         network.traffic(self)
         if self.verdicts:
             print("\nTargets")
@@ -148,7 +149,7 @@ class Bench(Sheet):
 
 def print_speed(row: Contender, runs: list[Run], baseline: float) -> None:
     rates = [run.rate / 1e6 for run in runs]
-    wasted = [run.rolled_back / max(run.events, 1) for run in runs if run.rolled_back is not None]
+    wasted = [run.waste for run in runs if run.rolled_back is not None]
     print_row(row.name, f"{median(rates):.2f}", f"{min(rates):.1f}-{max(rates):.1f}",
               f"{median(rates) * 1e6 / baseline:.2f}" if baseline else "-",
               f"{median(wasted):.1%}" if wasted else "-",

@@ -29,6 +29,9 @@ typedef struct cw_lan {
 
     /* Agents that come by themselves. The run waits for them all, and a lost one's seat reopens. */
     unsigned guests;
+    /* They are started for this run, as by mpirun. So one that fails or stays away for longer than
+     * a host may is a failure of the launch. */
+    bool guests_are_sent;
     void (*invite)(void *user, const char *invitation); /* called once, if there are guests */
 
     /* With cw_options.model_kit: the errand that makes CW_BUILT_MODEL from CW_MODEL_KIT. */
@@ -64,6 +67,8 @@ CW_API cw_result *cw_serve_host(const cw_agent_options *options);
 
 /* What a survey found out about a host. Text that it did not get to is NULL. */
 typedef struct cw_host_report {
+    const char *name;
+    unsigned slots;
     const char
         *problem; /* NULL if its agent started, and it and the coordinator reach each other */
     const char *version;
@@ -81,7 +86,7 @@ typedef struct cw_survey {
     cw_status status; /* CW_DONE, whatever the hosts' problems, unless it could not be made */
     const char *message;
     const char *abi;             /* of this machine */
-    const cw_host_report *hosts; /* as in cw_lan */
+    const cw_host_report *hosts; /* as in cw_lan, and then the guests */
 } cw_survey;
 
 /* Starts the agents as a run would, and has each run `errand`, which may be NULL. Of the options it

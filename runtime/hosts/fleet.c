@@ -78,6 +78,7 @@ static bool is_awaited(const cw_fleet *fleet, const cw_summons *summons)
 static void attend_commands(cw_fleet *fleet, double seconds)
 {
     bool greeted = cw_summons_attend(&fleet->for_all, seconds);
+    fleet->for_guests.waited += seconds;
     if (fleet->for_all.invited && !is_awaited(fleet, &fleet->for_all))
         overhear(fleet, &fleet->for_all, fleet->for_all.program);
     for (cw_member *member = fleet->members; member < fleet->members + fleet->count; member++) {
@@ -145,7 +146,8 @@ static cw_member *open_seat_for(const cw_fleet *fleet, const Cwpb__Hello *hello)
 {
     for (size_t i = 0; i < fleet->count && hello->invitation.len == CW_KEY_BYTES; i++) {
         cw_member *member = &fleet->members[i];
-        if (member->standing == (member->host ? CW_SUMMONED : CW_ABSENT) &&
+        bool is_forfeit = !member->host && member->loss && cw_member_is_expected(member);
+        if (member->standing == (member->host ? CW_SUMMONED : CW_ABSENT) && !is_forfeit &&
             memcmp(member->summons->keys.public_key, hello->invitation.data, CW_KEY_BYTES) == 0 &&
             (member->summons != &fleet->for_all || hello->rank == i))
             return member;
@@ -295,7 +297,7 @@ static void add_members(cw_fleet *fleet, const cw_lan *lan)
         const cw_host *host = i < lan->host_count ? &lan->hosts[i] : NULL;
         fleet->members[i] = (cw_member){.fleet = fleet,
                                         .host = host,
-                                        .name = host ? host->name : "",
+                                        .name = host ? host->name : "a guest",
                                         .slots = host ? host->slots : 1,
                                         .summons = host ? &fleet->for_all : &fleet->for_guests,
                                         .routes = cw_zeroed(fleet->count, sizeof(char *))};

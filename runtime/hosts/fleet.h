@@ -102,6 +102,12 @@ void cw_fleet_report(cw_fleet *fleet, cw_news_kind kind, const char *format, ...
 /* A copy that lasts as long as the fleet. */
 const char *cw_fleet_keep_text(cw_fleet *fleet, const char *text);
 
+/* Whether a launch fails without it, rather than waiting for another. */
+static inline bool cw_member_is_expected(const cw_member *member)
+{
+    return member->host || member->fleet->mission.options->lan->guests_are_sent;
+}
+
 static inline bool cw_member_is_at_hand(const cw_member *member)
 {
     return member->standing == CW_READY && !member->trouble.text && !member->leaving;

@@ -35,7 +35,8 @@ static char *list_losses(const cw_fleet *fleet, cw_status *status)
     char *list = NULL;
     EACH_MEMBER(member, fleet)
     {
-        if (member->standing != CW_ABSENT || !member->loss || !(member->host || fleet->launched))
+        if (member->standing != CW_ABSENT || !member->loss ||
+            !(cw_member_is_expected(member) || fleet->launched))
             continue;
         char *longer =
             cw_text("%s%s%s: %s", list ? list : "", list ? "\n" : "", member->name, member->loss);

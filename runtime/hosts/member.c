@@ -92,6 +92,7 @@ static void enrol_guest(cw_member *member, const Cwpb__Hello *hello)
     }
     member->name = cw_fleet_keep_text(fleet, name);
     free(name);
+    fleet->for_guests.waited = 0; /* for as long as they keep coming */
     unsigned room = CW_MAX_LPS;
     for (size_t i = 0; i < fleet->count; i++)
         room -= &fleet->members[i] == member ? 0 : fleet->members[i].slots;
@@ -282,7 +283,7 @@ static void announce(const cw_member *member)
     unsigned guests = 0;
     for (size_t i = 0; i < fleet->count; i++)
         guests += !fleet->members[i].host && fleet->members[i].standing == CW_READY;
-    if (!member->host)
+    if (!cw_member_is_expected(member))
         cw_fleet_report(fleet, CW_NEWS, "%s has joined with %u slot%s (%u of %u).", member->name,
                         member->slots, member->slots == 1 ? "" : "s", guests,
                         fleet->mission.options->lan->guests);
@@ -310,7 +311,8 @@ static void drop(cw_member *member)
     cw_fleet *fleet = member->fleet;
     member->loss = cw_fleet_keep_text(fleet, member->trouble.text);
     bool is_busy = member->standing == CW_READY && member->tether.relays.count;
-    if (!is_busy && (!member->host || (fleet->launched && member->standing == CW_READY)))
+    if (!is_busy &&
+        (!cw_member_is_expected(member) || (fleet->launched && member->standing == CW_READY)))
         cw_fleet_report(fleet, CW_WARNING, "%s is out of the run: %s", member->name, member->loss);
     if (member->tether.caller.count) {
         char *text = cw_text("the run goes on without this host: %s", member->loss);
@@ -348,6 +350,9 @@ void cw_member_advance(cw_member *member, const cw_poll_list *list, double secon
     if (member->standing == CW_ABSENT) {
         member->absent_for += seconds;
         summon_again_if_due(member);
+        if (cw_member_is_expected(member) && !member->loss && member->summons->invited &&
+            cw_summons_is_overdue(member->summons, fleet->patience))
+            member->loss = "it did not come; " FIREWALL_ADVICE;
     } else if (member->standing == CW_SUMMONED) {
         char *failure = cw_summons_failure(member->summons, fleet->patience);
         if (failure)

@@ -77,11 +77,15 @@ void cw_summons_invite(cw_summons *summons, const char *invitation)
     summons->waited = 0;
 }
 
+bool cw_summons_is_overdue(const cw_summons *summons, double patience)
+{
+    return summons->waited >= fmax(patience, LEAST_WAIT_SECONDS);
+}
+
 char *cw_summons_failure(const cw_summons *summons, double patience)
 {
     const cw_command *command = &summons->command;
-    double limit = fmax(patience, LEAST_WAIT_SECONDS);
-    if (command->process && summons->waited < limit)
+    if (command->process && !cw_summons_is_overdue(summons, patience))
         return NULL;
     const char *text = command->text.count ? command->text.at : "";
     size_t end = command->text.count;
@@ -89,7 +93,8 @@ char *cw_summons_failure(const cw_summons *summons, double patience)
         end--;
     size_t start = end > MOST_SHOWN ? end - MOST_SHOWN : 0;
     char *how = command->process
-                    ? cw_text("no answer through %s in %g s", summons->program, limit)
+                    ? cw_text("no answer through %s in %g s", summons->program,
+                              fmax(patience, LEAST_WAIT_SECONDS))
                     : cw_text("%s ended with status %d", summons->program, command->status);
     cw_bytes said = {0};
     for (size_t i = start; i < end; i++) {

@@ -27,6 +27,7 @@ void cw_summons_watch(const cw_summons *summons, cw_poll_list *list);
 /* True if a greeting came. */
 bool cw_summons_attend(cw_summons *summons, double seconds);
 void cw_summons_invite(cw_summons *summons, const char *invitation);
+bool cw_summons_is_overdue(const cw_summons *summons, double patience);
 
 /* These return text to free, or NULL. The first says why the agents will not come. */
 char *cw_summons_failure(const cw_summons *summons, double patience);

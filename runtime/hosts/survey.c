@@ -30,23 +30,25 @@ static cw_host_report report_on(owning_survey *all, const cw_member *member)
         reaches[i] = member->standing != CW_READY || fleet->members[i].standing != CW_READY ||
                      *member->routes[i];
     const Cwpb__Receipt *receipt = member->stock.done ? member->stock.receipt : NULL;
-    return (cw_host_report){.problem = own_text(all, member->loss),
-                            .version = own_text(all, member->summons->version),
-                            .abi = own_text(all, member->hello ? member->hello->abi : NULL),
-                            .address = own_text(all, member->address),
-                            .cores = member->hello ? member->hello->cores : 0,
-                            .free_ports = member->door ? member->door->free_ports : 0,
-                            .round_trip = member->answered ? member->round_trip : NAN,
-                            .reaches = reaches,
-                            .errand_status = receipt ? receipt->errand_status : 0,
-                            .errand_output =
-                                own_text(all, receipt ? receipt->errand_output : NULL)};
+    return (cw_host_report){
+        .name = own_text(all, member->name),
+        .slots = member->slots,
+        .problem = own_text(all, member->loss),
+        .version = own_text(all, member->hello ? cw_version() : member->summons->version),
+        .abi = own_text(all, member->hello ? member->hello->abi : NULL),
+        .address = own_text(all, member->address),
+        .cores = member->hello ? member->hello->cores : 0,
+        .free_ports = member->door ? member->door->free_ports : 0,
+        .round_trip = member->answered ? member->round_trip : NAN,
+        .reaches = reaches,
+        .errand_status = receipt ? receipt->errand_status : 0,
+        .errand_output = own_text(all, receipt ? receipt->errand_output : NULL)};
 }
 
 static bool is_settled(const cw_fleet *fleet)
 {
     for (const cw_member *member = fleet->members; member < fleet->members + fleet->count; member++)
-        if (member->standing != CW_READY && !(member->host && member->loss))
+        if (member->standing != CW_READY && !(cw_member_is_expected(member) && member->loss))
             return false;
     return true;
 }

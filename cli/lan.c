@@ -1,6 +1,7 @@
 /* cli/lan.c: from the command line to the hosts of a run. */
 #include "lan.h"
 
+#include "cluster/cluster.h"
 #include "console.h"
 #include "files.h"
 #include "hostfile.h"
@@ -16,7 +17,7 @@ static const char *const ssh[] = {"ssh", "-T", "-o", "BatchMode=yes", NULL};
 static const char *const build_errand[] = {BUILD_KIT_VERB, NULL};
 
 /* The login shell may be any, so all it is given is one quoted word for sh. */
-static const char *remote_command(void)
+const char *lan_remote_command(void)
 {
     const char *script = format(
         "for cwarp in cwarp \"$1\" \"$HOME/.local/bin/cwarp\"; do "
@@ -52,7 +53,7 @@ static bool add_hosts(cw_lan *lan, const lan_request *asked)
     words rsh = {0};
     if (!hostfile_read(asked->hosts_file, &list) || !choose_rsh(asked->rsh, &rsh))
         return false;
-    const char *remote = remote_command();
+    const char *remote = lan_remote_command();
     for (cw_host *host = list.hosts; host < list.hosts + list.count; host++) {
         words command = {0};
         words_add_all(&command, words_array(&rsh));
@@ -94,6 +95,8 @@ cw_status lan_prepare(const request *asked, cw_options *options)
         complain("--rsh says how to reach the machines of --hosts FILE, which is missing");
         return CW_BAD_INPUT;
     }
+    if (!cluster_prepare(asked, options))
+        return CW_BAD_INPUT;
     if (!given->hosts_file && !given->guests)
         return CW_DONE;
     cw_lan *lan = lan_create(asked);

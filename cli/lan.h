@@ -16,5 +16,7 @@ struct request;
 cw_status lan_prepare(const struct request *asked, cw_options *options);
 /* One with no hosts or guests yet. It lasts until the command exits. */
 cw_lan *lan_create(const struct request *asked);
+/* For a shell: finds cwarp, and becomes its agent. */
+const char *lan_remote_command(void);
 
 #endif

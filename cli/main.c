@@ -1,6 +1,10 @@
 /* cli/main.c: the cwarp command. */
+#include "cluster/cluster.h"
+#include "cluster/relay.h"
+#include "cluster/slurm.h"
 #include "console.h"
 #include "crash.h"
+#include "doctor/tools.h"
 #include "java.h"
 #include "kit.h"
 #include "lan_agent.h"
@@ -22,13 +26,20 @@ static int obey(int count, char **arguments)
     console_open();
     signals_ignore_write_failures();
     if (count == 2 && strcmp(arguments[1], AGENT_VERB) == 0)
-        return (int)agent_serve((cw_agent_options){0});
+        return (int)agent_serve((cw_agent_options){.rank = slurm_node_index()});
     if (count == 2 && strcmp(arguments[1], BUILD_KIT_VERB) == 0)
         return (int)kit_build();
+    if (count == 2 && strcmp(arguments[1], TRY_TOOLS_VERB) == 0)
+        return tools_report();
+    if (count == 3 && strcmp(arguments[1], SERVE_RELAY_VERB) == 0)
+        return relay_serve(arguments[2]);
     if (count < 2) {
         say("%s", verbs_overview());
         return CW_BAD_INPUT;
     }
+    int rank_status = CW_DONE;
+    if (!cluster_enter(arguments + 1, &rank_status))
+        return rank_status;
     request asked = {
         .program = arguments[0], .verb = verb_named(arguments[1]), .options = cw_default_options()};
     if (!asked.verb || !options_parse(&asked, count - 1, arguments + 1))
@@ -45,6 +56,7 @@ static int obey(int count, char **arguments)
 int main(int count, char **arguments)
 {
     int status = obey(count, arguments);
+    cluster_leave(status);
     java_leave(status);
     return status;
 }

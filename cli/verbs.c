@@ -2,6 +2,7 @@
 #include "verbs.h"
 
 #include "console.h"
+#include "doctor/doctor.h"
 #include "hostfile.h"
 #include "lan_agent.h"
 #include "model.h"
@@ -73,8 +74,9 @@ static const verb help_verb = {.name = "help",
 static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
-static const verb *const verbs[] = {&run_verb,  &resume_verb, &check_verb, &sweep_verb,
-                                    &join_verb, &hosts_verb,  &help_verb,  &version_verb};
+static const verb *const verbs[] = {&run_verb,   &resume_verb, &check_verb,
+                                    &sweep_verb, &join_verb,   &doctor_verb,
+                                    &hosts_verb, &help_verb,   &version_verb};
 
 static const struct {
     const char *alias, *name;

@@ -1,0 +1,122 @@
+/* cli/doctor/doctor.c: the verb, and its table. */
+#include "doctor.h"
+
+#include "../console.h"
+#include "../signals.h"
+#include "../simulate.h"
+#include "findings.h"
+#include "tools.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define UNKNOWN "-"
+
+static const char *const heading[] = {"host",       "state",    "slots", "cores",
+                                      "cwarp",      "compiler", "JVM",   "free ports",
+                                      "round trip", "machine",  NULL};
+enum { COLUMNS = COUNT_OF(heading) - 1 };
+
+static const char *or_unknown(const char *text)
+{
+    return text ? text : UNKNOWN;
+}
+
+static const char *tool_cell(const cw_host_report *report, tool_kind kind)
+{
+    const char *version = tools_reported(report->errand_output, kind).version;
+    return version ? version : report->problem ? UNKNOWN : "none";
+}
+
+static words row_for(const cw_host_report *report, const findings *found)
+{
+    const char *ports =
+        format("%u%s", report->free_ports, report->free_ports >= CW_MAX_LPS ? "+" : "");
+    const char *cells[COLUMNS + 1] = {
+        report->name,
+        found->faults.count ? "FAULT" : "ok",
+        format("%u", report->slots),
+        report->cores ? format("%u", report->cores) : UNKNOWN,
+        or_unknown(report->version),
+        tool_cell(report, COMPILER),
+        tool_cell(report, JVM),
+        report->problem ? UNKNOWN : ports,
+        isfinite(report->round_trip) ? format("%.2f ms", report->round_trip * 1e3) : UNKNOWN,
+        or_unknown(report->abi)};
+    words row = {0};
+    words_add_all(&row, cells);
+    return row;
+}
+
+static void print_table(const words *rows, size_t count)
+{
+    int widths[COLUMNS] = {0};
+    for (const words *row = rows; row < rows + count; row++)
+        for (size_t i = 0; i < COLUMNS; i++)
+            widths[i] = (int)fmax(widths[i], columns_of(row->items[i]));
+    for (const words *row = rows; row < rows + count; row++) {
+        const char *line = "";
+        for (size_t i = 0; i < COLUMNS - 1; i++)
+            line =
+                format("%s%s%*s  ", line, row->items[i], widths[i] - columns_of(row->items[i]), "");
+        print("%s%s\n", line, row->items[COLUMNS - 1]);
+    }
+}
+
+static void print_all(const char *label, const char *host, const words *texts)
+{
+    for (size_t i = 0; i < texts->count; i++)
+        print("%s%s: %s\n", label, host, texts->items[i]);
+}
+
+static cw_status print_survey(const cw_options *options, const cw_survey *survey)
+{
+    size_t count = options->lan->host_count + options->lan->guests;
+    findings *found = keep(must(calloc(count, sizeof *found)));
+    words *rows = keep(must(calloc(count + 1, sizeof *rows)));
+    words_add_all(&rows[0], heading);
+    size_t faulty = 0;
+    for (size_t i = 0; i < count; i++) {
+        found[i] = findings_on(options, survey, i);
+        rows[i + 1] = row_for(&survey->hosts[i], &found[i]);
+        faulty += found[i].faults.count > 0;
+    }
+    print_table(rows, count + 1);
+    print("\n");
+    for (size_t i = 0; i < count; i++)
+        print_all("", survey->hosts[i].name, &found[i].faults);
+    for (size_t i = 0; i < count; i++)
+        print_all("note: ", survey->hosts[i].name, &found[i].notes);
+    print("%zu of %s ready.\n", count - faulty, counted(count, "host"));
+    return faulty ? CW_FAILED : CW_DONE;
+}
+
+static cw_status examine(request *asked)
+{
+    static const char *const errand[] = {TRY_TOOLS_VERB, NULL};
+    signals_catch_interrupts();
+    cw_options options = simulate_options(asked);
+    cw_status status = lan_prepare(asked, &options);
+    if (status != CW_DONE)
+        return status;
+    if (!options.lan) {
+        complain("doctor needs --hosts FILE, or a Slurm allocation of several tasks");
+        return CW_BAD_INPUT;
+    }
+    cw_survey *survey = cw_survey_hosts(&options, errand);
+    status = survey->status;
+    if (status == CW_DONE)
+        status = print_survey(&options, survey);
+    else
+        complain("%s", survey->message);
+    cw_survey_free(survey);
+    return status;
+}
+
+const verb doctor_verb = {
+    .name = "doctor",
+    .purpose = "check the hosts of a run, and say what to fix",
+    .details = "It reaches them as a run with the same options would. The exit status is 3 if any\n"
+               "has a fault, and 0 if all are ready.\n",
+    .groups = HOST_OPTIONS | HELP_OPTIONS,
+    .act = examine};

@@ -363,6 +363,24 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     return job->handover || open_outputs(job, true);
 }
 
+/* The user may have built the model anew since the run began. If not, its own place is better than
+ * the folder, which may be unable to execute it or far from its libraries. */
+static void hold_on_to_model(cw_job *job)
+{
+    if (job->model_file || !job->folder.run->has_model_file)
+        return;
+    char *name = cw_folder_model_name(job->folder.run);
+    char *copy = cw_text("%s/%s", job->folder.path, name);
+    cw_file_sum kept;
+    cw_file_sum now;
+    free(name);
+    if (cw_sum_file(copy, &kept) == 0 &&
+        (cw_sum_file(job->model.recipe.model_file, &now) != 0 || now.checksum != kept.checksum))
+        job->model.recipe.model_file = job->model_file = copy;
+    else
+        free(copy);
+}
+
 bool cw_job_go_back(cw_job *job, bool counts)
 {
     cw_unpacked_free(job->resumed);
@@ -371,6 +389,7 @@ bool cw_job_go_back(cw_job *job, bool counts)
     cw_outputs_rewind(&job->outputs);
     if (!job->folder.path)
         return true;
+    hold_on_to_model(job);
     if (find_checkpoint(job))
         return !counts || cw_folder_update(&job->folder, &job->problem);
     job->problem.status = CW_FAILED; /* it is no fault of the input's any more */

@@ -16,7 +16,7 @@ typedef struct cw_job {
     cw_plan plan;
     Cwpb__Manifest *resumed; /* NULL when the run starts from the beginning */
     CW_ARRAY(const char *) params, settings;
-    char *model_file; /* the copy in the folder, on a resume */
+    char *model_file; /* the copy in the folder, once that is in use */
     cw_problem problem;
 
     uint32_t lps;   /* that the run has, though a detour uses only one */

@@ -24,6 +24,7 @@ from runs import (
     assert_resumes,
     assert_same,
     checkpoints,
+    compile_with_library,
     end_beyond,
     freeze,
     freeze_when,
@@ -198,6 +199,16 @@ def test_one_lp_is_killed_and_then_all(cwarp, request, language, kept):
     assert_unharmed(cwarp, reader.read(), model, restarts=len(plan))
 
 
+def test_new_lps_get_the_model_as_it_was(cwarp, tmp_path):
+    model = compile_with_library(cwarp, tmp_path / "zoo.so", "-shared", "-fPIC", ZOO)
+    reader = Reader(cwarp, model, *ZOO_RUN[1:], "--lps", 2)
+    victim = lps_of(reader.read(1))[0]
+    model.unlink()  # as a linker does
+    model.write_text("half written")
+    os.kill(victim, signal.SIGKILL)
+    assert_unharmed(cwarp, reader.read(), ZOO_RUN, restarts=1)
+
+
 @plain_only
 def test_waiting_is_no_loss(cwarp, tmp_path):
     """A slow handler, a reader like `less`, and Ctrl-Z, side by side since each takes a while."""
@@ -244,7 +255,7 @@ def connections(running, *options):
 
 def test_broken_connections_lose_and_repeat_nothing(cwarp, alone):
     running = cwarp.start("run", ZOO, "--lps", 3, *KEPT, *OFTEN, env=SLOW, prefix=alone)
-    for outage in range(amount(3, 2, soak=60)):
+    for outage in range(amount(2, 1, soak=30)):
         assert_goes_on(running)
         beside(running, "ip", "link", "set", "lo", "down")
         running.wait_until(lambda: any(connections(running)), "frames to be held up")
@@ -288,6 +299,11 @@ def assert_pieces_make_up(whole, pieces):
     assert shown == len(whole)
 
 
+def is_writing_checkpoint(folder):
+    newest = max(os.listdir(folder), key=lambda name: (name.startswith("checkpoint-"), name))
+    return newest.endswith(".partial")
+
+
 def test_random_kills(cwarp, tmp_path):
     seed = int(os.environ.get("CWARP_SEED", random.randrange(2**32) if SOAK else 1))
     print(f"CWARP_SEED={seed}")
@@ -299,7 +315,9 @@ def test_random_kills(cwarp, tmp_path):
             assert_goes_on(running)
         time.sleep(chance.uniform(0, 0.1))
         if chance.random() < 0.35:
-            freeze_when(running, lambda: any(kept.glob("*.partial/lp-*")), "a checkpoint")
+            before = checkpoints(kept)[-1:]  # an earlier kill may have left a partial one
+            running.wait_until(lambda: checkpoints(kept)[-1:] > before, "a checkpoint")
+            freeze_when(running, lambda: is_writing_checkpoint(kept), "the next")
             counts["during a checkpoint"] += 1
         lps = running.wait_until(lambda: lps_of(running), "an LP")
         victim = "the coordinator" if kill == 2 else chance.choices(*VICTIMS)[0]

@@ -1,8 +1,6 @@
 /* core/entity.c: laying an LP's entities out in one block, each directly before its state. */
 #include "core/entity.h"
 
-enum { CACHE_LINE = 64 };
-
 cw_extras *cw_extras_of(cw_entity *entity)
 {
     if (!entity->extras)
@@ -58,8 +56,7 @@ static void walk(cw_population *p, const cw_spec *spec, const cw_placement *plac
             p->end = id + 1;
             if (!p->memory)
                 continue;
-            uintptr_t to_line = -(uintptr_t)p->memory % CACHE_LINE;
-            p->base = (char *)p->memory + to_line + first_place;
+            p->base = (char *)p->memory + first_place;
             if (p->offsets)
                 p->offsets[id - p->first] = (uint32_t)(offset / 8);
             *cw_entity_at(p, id) =
@@ -77,7 +74,7 @@ bool cw_population_init(cw_population *population, const cw_spec *spec,
     *population = (cw_population){0};
     walk(population, spec, placement, lp);
     if (!population->offsets || population->bytes / 8 <= UINT32_MAX)
-        population->memory = cw_allocate_arena(population->bytes + CACHE_LINE + CW_TINY_STATE);
+        population->memory = cw_try_fenced(population->bytes + CW_TINY_STATE);
     if (!population->memory) {
         population->first = population->end = 0;
         return false;
@@ -88,7 +85,7 @@ bool cw_population_init(cw_population *population, const cw_spec *spec,
 
 void cw_population_destroy(cw_population *population)
 {
-    free(population->memory);
+    cw_free_fenced(population->memory);
     free(population->offsets);
     *population = (cw_population){0};
 }

@@ -9,7 +9,7 @@
 cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t id,
                     const cw_protocol *protocol, const cw_tuning *tuning)
 {
-    cw_lp *lp = aligned_alloc(_Alignof(cw_lp), sizeof *lp);
+    cw_lp *lp = cw_try_fenced(sizeof *lp);
     if (!lp)
         return NULL;
     *lp = (cw_lp){.ctx = {.lp = lp, .spec = spec, .phase = CW_OUTSIDE},
@@ -61,7 +61,7 @@ void cw_lp_destroy(cw_lp *lp)
     cw_ctx_destroy(&lp->ctx);
     CW_RELEASE(lp->coast);
     CW_RELEASE(lp->dead_timers);
-    free(lp);
+    cw_free_fenced(lp);
 }
 
 void cw_lp_fault(cw_lp *lp, bool bad_input, char *text)

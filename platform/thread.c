@@ -46,7 +46,8 @@ bool cw_thread_start(cw_thread *thread, const char *name, void (*body)(void *arg
     size_t stack = 0;
     pthread_attr_init(&attributes);
     pthread_attr_getstacksize(&attributes, &stack);
-    pthread_attr_setstacksize(&attributes, stack > LEAST_STACK ? stack : LEAST_STACK);
+    stack = stack > LEAST_STACK ? stack : LEAST_STACK;
+    pthread_attr_setstacksize(&attributes, stack + SPARE_STACK + STACK_GUARD);
     pthread_attr_setguardsize(&attributes, STACK_GUARD);
 
     sigset_t blocked;

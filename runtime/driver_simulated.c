@@ -188,7 +188,7 @@ void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *obs
     cw_simulated net = {.coordinator = c,
                         .observer = observer,
                         .lps = lps,
-                        .stations = cw_zeroed(lps, sizeof(station)),
+                        .stations = cw_fenced(lps * sizeof(station)),
                         .last_arrival = cw_zeroed((size_t)(lps + 1) * (lps + 1), sizeof(double)),
                         .random = cw_random_stream(seed, CW_NETWORK_STREAM)};
     net.latency = EVENT_SECONDS * (2 << cw_random_next(&net.random) % 7);
@@ -209,6 +209,6 @@ void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *obs
     cw_pending_destroy(&net.agenda);
     for (uint32_t lp = 0; lp < lps; lp++)
         cw_worker_destroy(&net.stations[lp].worker);
-    free(net.stations);
+    cw_free_fenced(net.stations);
     free(net.last_arrival);
 }

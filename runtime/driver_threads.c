@@ -92,7 +92,7 @@ static bool seat_workers(team *t, cw_job *job)
 {
     uint32_t lps = job->plan.placement.lps;
     double spin = lps > 1 ? SPIN_SECONDS : 0;
-    t->seats = cw_zeroed(lps, sizeof(seat));
+    t->seats = cw_fenced(lps * sizeof(seat));
     for (; t->count < lps; t->count++) {
         seat *s = &t->seats[t->count];
         s->team = t;
@@ -141,7 +141,7 @@ void cw_drive_threads(cw_coordinator *c)
         cw_mailbox_destroy(&t.seats[lp].mailbox);
         cw_worker_destroy(&t.seats[lp].worker);
     }
-    free(t.seats);
+    cw_free_fenced(t.seats);
     pthread_cond_destroy(&t.over);
     pthread_mutex_destroy(&t.lock);
 }

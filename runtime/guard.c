@@ -69,12 +69,13 @@ static void blame(const cw_lp *lp, Cwpb__Crash *crash)
                    : lp->ctx.phase == CW_FINISHING ? CWPB__CRASH__PLACE__FINISH
                                                    : CWPB__CRASH__PLACE__EVENT;
     crash->entity = lp->ctx.self;
-    crash->type = (char *)cw_spec_type_name(lp->ctx.spec, lp->ctx.self);
+    crash->type = "?";
     crash->time = lp->ctx.now.time;
     crash->events = lp->counters[CW_HANDLED] - lp->reported_handled;
 }
 
-/* If it crashes itself, it comes here again and tries to say less. False if nothing is guarded. */
+/* If it crashes itself, it comes here again, and leaves out what lies on the heap. False if nothing
+ * is guarded. */
 static bool testify(const char *cause)
 {
     cw_guard *guard = armed;
@@ -90,6 +91,8 @@ static bool testify(const char *cause)
     const cw_lp *lp = earlier < 2 ? suspect(guard) : NULL;
     if (lp)
         blame(lp, &crash);
+    if (lp && !earlier)
+        crash.type = (char *)cw_spec_type_name(lp->ctx.spec, lp->ctx.self);
     if (lp && !earlier && !lp->protocol->parallel)
         salvage(&lp->effects, &crash);
     if (earlier < 3)

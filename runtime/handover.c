@@ -1,4 +1,4 @@
-/* runtime/handover.c: a cw_handover, the outputs, the folder's name and the Crash, in a file. */
+/* runtime/handover.c: a cw_handover, the outputs and the Crash, in a file. */
 #include "runtime/handover.h"
 
 #include "checkpoint/files.h"
@@ -13,16 +13,18 @@ static void describe(const cw_job *job, cw_handover *handover)
 {
     const cw_coordinator *c = job->recovery->coordinator;
     handover->running = true;
+    handover->parallel = job->plan.protocol->parallel;
     handover->temporary_dir = job->folder.temporary;
     handover->new_dir = job->folder.is_new;
     handover->recovery = *job->recovery;
     handover->coordinator = *c;
+    handover->longest_handler = job->watchdog.longest;
+    handover->output_count = job->outputs.streams.count;
+    if (job->guard.crashes > 1) /* the rest is on the heap */
+        return;
     for (int counter = 0; counter < CW_COUNTERS; counter++)
         handover->counters[counter] = cw_coordinator_total(c, counter);
     handover->gvt_rounds = cw_coordinator_rounds(c);
-    handover->longest_handler = job->watchdog.longest;
-    handover->output_count = job->outputs.streams.count;
-    handover->dir_size = strlen(job->folder.path) + 1;
 }
 
 static void flag_files(const cw_output *output, int flags)
@@ -43,7 +45,7 @@ void cw_hand_over(void *context, const Cwpb__Crash *crash)
     int file = cw_nameless_file();
     if (file >= 0 && !cw_write_all(file, &handover, sizeof handover) &&
         !cw_write_all(file, outputs, handover.output_count * sizeof *outputs) &&
-        !cw_write_all(file, job->folder.path, handover.dir_size) && cw_pack_to(file, &crash->base))
+        cw_pack_to(file, &crash->base))
         job->options->start_over(job->options->user, file);
     static const char lament[] = "cwarp: the run can't start over, after the model ";
     cw_write_all(STDERR_FILENO, lament, strlen(lament));
@@ -58,12 +60,11 @@ static bool parse(cw_handover *handover, cw_bytes file)
     handover->file = file;
     handover->crash = NULL;
     size_t outputs_end = sizeof *handover + handover->output_count * sizeof(cw_output);
-    size_t dir_end = outputs_end + handover->dir_size;
-    if (handover->size != sizeof *handover || dir_end > file.count)
+    if (handover->size != sizeof *handover || outputs_end > file.count)
         return false;
     handover->outputs = (const cw_output *)(file.at + sizeof *handover);
-    handover->dir = file.at + outputs_end;
-    handover->crash = cw_unpack(&cwpb__crash__descriptor, file.at + dir_end, file.count - dir_end);
+    handover->crash =
+        cw_unpack(&cwpb__crash__descriptor, file.at + outputs_end, file.count - outputs_end);
     return handover->crash;
 }
 
@@ -91,6 +92,16 @@ void cw_handover_free(cw_handover *handover)
     cw_unpacked_free(handover->crash);
     free(handover->file.at);
     free(handover);
+}
+
+void cw_handover_give_up(const cw_handover *handover, cw_problem *problem)
+{
+    char *crash = cw_describe_crash(handover->crash);
+    char *text = cw_text("%s; and then the run in %s could not be taken up: %s", crash,
+                         handover->recovery.dir, problem->text);
+    cw_problem_clear(problem);
+    *problem = (cw_problem){handover->parallel ? CW_FAILED : CW_MODEL_ERROR, text};
+    free(crash);
 }
 
 void cw_handover_restore_job(const cw_handover *handover, cw_job *job)

@@ -12,17 +12,16 @@
 /* Its pointers are into the old process, unless they say otherwise. */
 typedef struct cw_handover {
     size_t size; /* of this struct, as a check */
-    bool running, temporary_dir, new_dir;
+    bool running, parallel, temporary_dir, new_dir;
     cw_recovery recovery;
     cw_coordinator coordinator;
     uint64_t counters[CW_COUNTERS], gvt_rounds;
     double longest_handler;
-    size_t output_count, dir_size;
+    size_t output_count;
 
     /* In the new process: */
     cw_bytes file;
     const cw_output *outputs;
-    const char *dir;
     Cwpb__Crash *crash;
 } cw_handover;
 
@@ -32,6 +31,8 @@ void cw_hand_over(void *job, const Cwpb__Crash *crash);
 /* Reads and closes the file. NULL with a problem unless there is a run to go on with. */
 cw_handover *cw_handover_read(int file, cw_problem *problem);
 void cw_handover_free(cw_handover *handover);
+/* If the model can't be built again: puts the crash before that problem. */
+void cw_handover_give_up(const cw_handover *handover, cw_problem *problem);
 /* Once the folder is open and the outputs are known. */
 void cw_handover_restore_job(const cw_handover *handover, cw_job *job);
 /* Once the attempt has been begun again: brings it to the crash. */

@@ -345,12 +345,15 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     *job = (cw_job){.options = options, .folder.lock = -1};
     if (options->handover && !(job->handover = cw_handover_read(options->handover, &job->problem)))
         return false;
-    const char *dir = job->handover ? job->handover->dir : options->dir;
+    const char *dir = job->handover ? job->handover->recovery.dir : options->dir;
     if (!dir)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "a resume needs the run's folder");
     if (!choose(job) || !cw_folder_open(&job->folder, dir, &job->problem) ||
-        !build_as_stored(job) || !cw_adapt_to_run(&job->model, job->folder.run, &job->problem))
+        !build_as_stored(job) || !cw_adapt_to_run(&job->model, job->folder.run, &job->problem)) {
+        if (job->handover)
+            cw_handover_give_up(job->handover, &job->problem);
         return false;
+    }
     place(job);
     if (job->handover)
         cw_handover_restore_job(job->handover, job);

@@ -17,9 +17,11 @@ void cw_outputs_init(cw_outputs *outputs, const cw_options *options, const char 
                      char *const *stream_paths, size_t stream_count)
 {
     *outputs = (cw_outputs){.options = options};
+    /* A handover reads them after a crash. */
+    outputs->streams.at = cw_fenced((stream_count + 1) * sizeof(cw_output));
     for (size_t i = 0; i <= stream_count; i++) {
         char *name = i ? cw_text("stream-%zu", i) : cw_text("output.txt");
-        CW_PUSH(outputs->streams) =
+        outputs->streams.at[outputs->streams.count++] =
             (cw_output){.name = name,
                         .copy_path = dir ? cw_text("%s/%s", dir, name) : NULL,
                         .path = i ? locate(dir, stream_paths[i - 1]) : NULL,
@@ -41,7 +43,8 @@ void cw_outputs_destroy(cw_outputs *outputs)
         free(output->copy_path);
         free(output->waiting.at);
     }
-    CW_RELEASE(outputs->streams);
+    cw_free_fenced(outputs->streams.at);
+    *outputs = (cw_outputs){0};
 }
 
 static int hash_piece(void *hash, const char *data, size_t size)

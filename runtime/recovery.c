@@ -5,6 +5,8 @@
 #include "runtime/drivers.h"
 #include "runtime/handover.h"
 
+#include <stdio.h>
+
 enum { MOST_FUTILE_ATTEMPTS = 20, CALM_FACTOR = 10 };
 #define LEAST_CHECKPOINT_SECONDS 0.05
 #define LEAST_LONG_DETOUR_SECONDS 0.25
@@ -137,6 +139,7 @@ void cw_drive(cw_coordinator *c, cw_launcher *launcher)
     if (launcher) /* no handler runs here */
         cw_guard_disarm(&job->guard);
     job->plan.guard = cw_guard_is_armed(&job->guard) ? &job->guard : NULL;
+    (void)snprintf(r.dir, sizeof r.dir, "%s", job->folder.path ? job->folder.path : "");
     job->recovery = &r;
     for (bool first = true; !job->problem.text; first = false) {
         if (first && job->handover)

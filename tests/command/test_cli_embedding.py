@@ -1,5 +1,7 @@
 """A program's own main runs, interrupts and resumes models, on threads and on forks."""
 
+import resource
+import signal
 import subprocess
 
 import pytest
@@ -8,11 +10,14 @@ from manual import blocks_of, examples_in
 
 MODEL = r"""
     #include <cwarp.h>
+    #include <stdlib.h>
 
     static void start(cw_ctx *cw, void *state) { cw_send(cw, cw_self(cw), 1, 0, NULL, 0); }
     static void handle(cw_ctx *cw, void *state, const cw_event *e)
     {
         cw_print(cw, "%g at %u\n", e->time, cw_self(cw));
+        if (e->time == 9 && getenv("CRASH"))
+            abort();
         cw_send(cw, cw_below(cw, cw_count(cw)), 1, 0, NULL, 0);
     }
     static void build(cw_builder *b)
@@ -98,3 +103,10 @@ def test_a_program_resumes_its_run_on_forks(cwarp, hopper, write_model):
 def test_a_program_interrupts_an_endless_run(cwarp, hopper, tmp_path):
     run = cwarp("interrupt", "inf", 0, program=hopper, expect=130)
     assert (tmp_path / "kept/output.txt").read_text() == run.stdout != ""
+
+
+@pytest.mark.parametrize("lps, status", [(2, 1), (0, -signal.SIGABRT)])
+def test_a_program_keeps_its_own_signals_but_outlives_its_forks(cwarp, hopper, lps, status):
+    run = cwarp("run", 20, lps, program=hopper, summary=False, env={"CRASH": 1}, expect=status,
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CORE, (0, 0)))
+    assert not lps or run.stdout.splitlines()[-1].startswith("9 at ")

@@ -20,7 +20,10 @@ ABORT = "crashed with signal 6 (SIGABRT: Aborted)"
 CAUSES = {"abort": ABORT, "thread": ABORT, "exit": "called exit(0)", "fail, then abort": "no table"}
 if not SANITIZE:  # which reports these itself
     CAUSES |= {"null": SEGV, "recurse": SEGV, "overrun": SEGV, "free": ABORT, "bus": "SIGBUS"}
+    CAUSES |= {"overrun the state": SEGV}
     CAUSES |= {"divide": "SIGFPE"} if os.uname().machine == "x86_64" else {}
+
+soak_only = pytest.mark.skipif(not SOAK, reason="takes long, or much memory")
 
 
 def cases(fates, placements):
@@ -78,7 +81,20 @@ def test_a_speculative_handler_that_never_returns_is_given_up(cwarp, placement):
     assert "entity 2 (party) at time 20.75: its handler is speculative" in run.stderr
 
 
-@pytest.mark.skipif(not SOAK, reason="fills a sixteenth of the memory")
+@plain_only
+def test_one_that_hangs_beyond_an_error_does_not_hide_it(cwarp):
+    run = cwarp(*RACE, "--end", 21, *THREADS, *impatient(THREADS),
+                env=misleading("hang", THREADS) | {"STRIKE": 1}, expect=1)
+    assert RERUN in run.stderr and last_line(run).endswith("at time 20.25: on strike")
+
+
+@soak_only
+def test_losses_that_keep_coming_get_a_detour_too(cwarp):
+    run = cwarp(*RACE, "--end", 21, *LPS, env={"FATE": "kill", "SLOW": 0.2}, expect=0)
+    assert run.summary["reruns"] == 1 and run.summary["restarts"] >= 10
+
+
+@soak_only
 @pytest.mark.parametrize("placement", [THREADS, LPS], ids=" ".join)
 def test_one_that_fills_the_memory_is_given_up_sooner(cwarp, placement):
     run = cwarp(*RACE, "--end", 30, *placement, "--patience", 30,
@@ -119,6 +135,7 @@ def test_a_resume_survives_one_too(cwarp, tmp_path):
     assert_same(tmp_path / "kept", run, whole)
 
 
+@plain_only
 def test_ctrl_c_is_not_lost_with_the_process(cwarp, tmp_path):
     running = cwarp.start("run", RACE[1], *THREADS, *impatient(THREADS),
                           env=misleading("hang", THREADS))
@@ -130,6 +147,7 @@ def test_ctrl_c_is_not_lost_with_the_process(cwarp, tmp_path):
 # ---- The model's own ----
 
 
+@pytest.mark.thinned
 @pytest.mark.parametrize("fate, placement", cases(CAUSES, [SEQUENTIAL, LPS, THREADS, SIMULATED]))
 def test_a_certain_crash_is_a_model_error(cwarp, tmp_path, fate, placement):
     model = ["run", RACE[1], "-p", "every=5000", "-p", "ledger=ledger.txt"]
@@ -143,6 +161,15 @@ def test_a_certain_crash_is_a_model_error(cwarp, tmp_path, fate, placement):
     assert (run.summary["status"], run.summary["time"]) == (1, 40000.75)
     assert bool(run.summary["reruns"]) == bool(placement)
     assert os.listdir(cwarp.tmpdir) == []
+
+
+@plain_only
+@pytest.mark.parametrize("placement", [SEQUENTIAL, SIMULATED], ids=" ".join)
+def test_one_that_ruins_the_heap_is_still_named(cwarp, placement):
+    failed = cwarp(*RACE, env={"FATE": "fail", "CERTAIN": 40.75}, expect=1)
+    run = cwarp(*RACE, *placement, env={"FATE": "overrun a block", "CERTAIN": 40.75}, expect=1)
+    assert last_line(run).startswith("cwarp: entity 2 (party) at time 40.75: crashed with signal")
+    assert failed.stdout.startswith(run.stdout)
 
 
 @pytest.mark.parametrize("where", ["start", "finish"])
@@ -169,6 +196,7 @@ def test_a_crash_in_a_check_is_the_models_error(cwarp):
     assert last_line(run) == f"cwarp: entity 2 (party) at time 20.75: {SEGV}"
 
 
+@plain_only
 @pytest.mark.parametrize("certain", [None, 20.75])
 def test_the_runs_of_a_sweep_are_watched_too(cwarp, tmp_path, certain):
     env = misleading("abort" if certain else "hang", THREADS) | {"CERTAIN": certain}
@@ -181,6 +209,12 @@ def test_the_runs_of_a_sweep_are_watched_too(cwarp, tmp_path, certain):
 def test_a_folder_can_be_resumed_once_the_cause_is_gone(cwarp, tmp_path):
     cwarp(*RACE, "--dir", "kept", env={"FATE": "exit", "CERTAIN": 40.75}, expect=1)
     assert cwarp("resume", "kept", expect=0).stdout == cwarp(*RACE, expect=0).stdout
+
+
+@plain_only
+def test_a_crash_is_named_even_if_the_model_cannot_be_built_again(cwarp):
+    run = cwarp(*RACE, env={"FATE": "abort", "CERTAIN": 20.75, "FICKLE": 1}, expect=1)
+    assert re.search(f"time 20.75: {re.escape(ABORT)}; .* has changed", run.stderr)
 
 
 def test_an_lp_that_leaves_without_a_word_is_tried_twice(cwarp):
@@ -199,6 +233,16 @@ def test_a_slow_handler_that_is_sure_to_stand_is_waited_for(cwarp, placement):
     run = cwarp(*model, *placement, *patience, env={"SLOW": 1.5 * patience[1]}, expect=0)
     assert result(run) == result(cwarp(*model, expect=0))
     assert (run.summary["restarts"], run.summary["reruns"]) == (0, 0)
+
+
+@soak_only
+@pytest.mark.parametrize("placement", [THREADS, LPS, SIMULATED], ids=" ".join)
+def test_slow_handlers_that_overlap_cost_one_rerun(cwarp, placement):
+    model = ["run", RACE[1], "-p", "every=10", "--end", 32]
+    patience = impatient(placement)
+    run = cwarp(*model, *placement, *patience, env={"SLOW": 3, "SLOW_WORK": 1}, expect=0)
+    assert_survived(run, cwarp(*model, expect=0))
+    assert run.summary["reruns"] == 1
 
 
 @plain_only

@@ -156,5 +156,6 @@ void outcome_write(JNIEnv *env, jobject outcome, const cw_result *result)
     set_long(&f, "gvtRounds", (jlong)result->gvt_rounds);
     set_long(&f, "checkpoints", (jlong)result->checkpoints);
     set_long(&f, "restarts", (jlong)result->restarts);
+    set_long(&f, "reruns", result->reruns);
     add_statistics(&f, result);
 }

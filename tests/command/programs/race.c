@@ -5,12 +5,14 @@
  *   FATE     what a worker does without a table
  *   WAIT     the porter waits until that has happened once
  *   PACE     microseconds that a tick takes
- *   SLOW     seconds that the porter takes at time 20.25
- * But with CERTAIN (build, start, finish or a time) the fate comes there in any run. */
+ *   SLOW     seconds that the porter takes at time 20.25, and with SLOW_WORK the worker from then
+ * on But with CERTAIN (build, start, finish or a time) the fate comes there in any run, and with
+ * STRIKE the porter fails. With FICKLE, build changes its mind once the worker has been misled. */
 #include <assert.h>
 #include <cwarp.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -63,7 +65,7 @@ static void *crash(void *unused)
     abort();
 }
 
-static void meet_fate(cw_ctx *cw)
+static void meet_fate(cw_ctx *cw, void *state)
 {
     pthread_t thread;
     if (is("FATE", "fail") || is("FATE", "fail, then abort"))
@@ -80,6 +82,12 @@ static void meet_fate(cw_ctx *cw)
         zero = descend(&(int){1});
     if (is("FATE", "overrun"))
         overrun((char[8]){0});
+    if (is("FATE", "overrun the state"))
+        overrun(state);
+    if (is("FATE", "overrun a block"))
+        overrun(malloc(24));
+    if (is("FATE", "kill"))
+        (void)raise(SIGKILL);
     if (is("FATE", "free"))
         free_twice();
     if (is("FATE", "thread") && pthread_create(&thread, NULL, crash, NULL) == 0)
@@ -96,12 +104,11 @@ static void meet_fate(cw_ctx *cw)
 
 static void start(cw_ctx *cw, void *state)
 {
-    (void)state;
     cw_print(cw, "%u starts\n", cw_self(cw));
     if (cw_self(cw) == CLOCK)
         cw_send(cw, CLOCK, 1, TICK, NULL, 0);
     if (cw_self(cw) == PORTER && is("CERTAIN", "start"))
-        meet_fate(cw);
+        meet_fate(cw, state);
 }
 
 static void tick(cw_ctx *cw, int64_t time)
@@ -123,16 +130,20 @@ static void fetch(cw_ctx *cw)
         usleep(1000);
     if (cw_now(cw) == 20.25)
         usleep((useconds_t)(number("SLOW") * 1e6));
+    if (getenv("STRIKE"))
+        cw_fail(cw, "on strike");
     cw_send(cw, WORKER, 0.25, TABLE, NULL, 0);
 }
 
 static void use(cw_ctx *cw, bool *has_table)
 {
     cw_print(cw, "work at %.2f\n", cw_now(cw));
-    if (!*has_table)
+    if (getenv("SLOW_WORK") && cw_now(cw) > 20)
+        usleep((useconds_t)(number("SLOW") * 1e6));
+    if (!*has_table || cw_now(cw) == number("CERTAIN")) {
         close(creat(MISLED, 0600));
-    if (!*has_table || cw_now(cw) == number("CERTAIN"))
-        meet_fate(cw);
+        meet_fate(cw, has_table);
+    }
     *has_table = false;
 }
 
@@ -150,10 +161,9 @@ static void handle(cw_ctx *cw, void *state, const cw_event *e)
 
 static void finish(cw_ctx *cw, void *state)
 {
-    (void)state;
     cw_print(cw, "%u finishes\n", cw_self(cw));
     if (cw_self(cw) == PORTER && is("CERTAIN", "finish"))
-        meet_fate(cw);
+        meet_fate(cw, state);
 }
 
 static void build(cw_builder *b)
@@ -163,9 +173,9 @@ static void build(cw_builder *b)
     every = cw_param_int(b, "every", 20, "ticks between races");
     ledger = cw_param_output(b, "ledger", "a line for each tick");
     cw_warn(b, "the race is on");
-    cw_add(b, &party, 3);
+    cw_add(b, &party, getenv("FICKLE") && access(MISLED, F_OK) == 0 ? 4 : 3);
     if (is("CERTAIN", "build"))
-        meet_fate(NULL);
+        meet_fate(NULL, NULL);
 }
 
 CW_MODEL(build)

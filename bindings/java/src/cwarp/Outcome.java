@@ -24,6 +24,7 @@ final class Outcome {
     long gvtRounds;
     long checkpoints;
     long restarts;
+    long reruns;
     final Map<String, Result.Tally> statistics = new LinkedHashMap<>();
 
     void addStatistic(byte[] name, long count, double sum, double mean, double deviation,

@@ -139,6 +139,11 @@ public final class Result {
         return outcome.restarts;
     }
 
+    /** {@return the stretches that were run again without speculating, after a crash} */
+    public long reruns() {
+        return outcome.reruns;
+    }
+
     @Override
     public String toString() {
         return events() + " events up to time " + time() + ", fingerprint " + fingerprint();

@@ -183,6 +183,23 @@ class ProcessesTest {
         }
     }
 
+    record Quitting() implements Model {
+        @Override
+        public void build(Builder b) {
+            b.add(new Trials.Scripted(e -> e.send(0, 1, null), (e, event) -> {
+                e.println("leaving");
+                System.exit(7);
+            }));
+        }
+    }
+
+    @Test
+    void aHandlerThatEndsItsLpIsAModelError() {
+        Simulation simulation = Simulation.of(new Quitting()).lps(1).sync("sequential");
+        assertEquals("leaving\n",
+                assertEnds(MODEL_ERROR, "at time 1: called exit(7)", simulation::run).output());
+    }
+
     record Wired(Thread worker) implements Model {
         @Override
         public void build(Builder b) {

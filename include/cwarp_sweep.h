@@ -37,7 +37,7 @@ typedef struct cw_sweep {
     const char *message; /* the cause, unless CW_DONE; never NULL */
     const char *dir;     /* its folder, once it has started */
     bool temporary;      /* the folder is, as it was given none */
-    bool started;        /* false while the points are checked, and if the sweep was refused */
+    bool started; /* false while the points are checked, and if it was refused or not launched */
 
     cw_grid grid;
     size_t points;
@@ -72,8 +72,8 @@ typedef struct cw_sweep_options {
  * dropped, and the folder is a temporary one.
  *
  * It needs `model_file` and `lp_command`; cw_build_user is not for the model to use. The placement
- * is that of each run, and may go with `lan`. Of the callbacks it uses `warning` and `interrupted`.
- * Each returns a sweep, never NULL, for cw_sweep_free. */
+ * is that of each run, and may go with `lan`. Of the callbacks it uses `warning` and `interrupted`,
+ * and `start_over` if build crashes. Each returns a sweep, never NULL, for cw_sweep_free. */
 CW_API cw_sweep *cw_sweep_run(const cw_options *options, const cw_sweep_options *how);
 /* Continues the sweep in options->dir, and needs nothing else. Failed runs are tried again. */
 CW_API cw_sweep *cw_sweep_resume(const cw_options *options, const cw_sweep_options *how);

@@ -10,6 +10,7 @@
 #include "runtime/lifeline.h"
 #include "runtime/sweep/runner.h"
 #include "runtime/sweep/study.h"
+#include "transport/node.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -18,10 +19,10 @@
 #include <unistd.h>
 
 #define START_SECONDS 30.0 /* that a new deputy may be silent, beyond the patience */
-#define SYNC_SECONDS 1.0
+#define CHORE_SECONDS 1.0
 #define LEAVE_SECONDS 2.0
 enum {
-    MOST_TRIES = 3, /* of a run, and of a seat that finishes none */
+    MOST_TRIES = 3, /* of a run, and of musters in a row after which none ends */
     LOOK_MILLISECONDS = 20
 };
 
@@ -36,17 +37,17 @@ typedef enum seat_state { SEAT_EMPTY, SEAT_ON_TRIAL, SEAT_IDLE, SEAT_BUSY } seat
 typedef struct seat {
     seat_state state;
     cw_lifeline line;
-    task task;       /* while it is busy */
-    double silence;  /* in seconds */
-    unsigned losses; /* since it last ended a run */
+    task task;      /* while it is busy */
+    double silence; /* in seconds */
+    bool unfit;     /* it failed its trial */
 } seat;
 
 typedef struct dispatcher {
     cw_study *study;
-    cw_options placement; /* of each run */
     cw_launcher *launcher;
     seat *seats;
     uint32_t seat_count;
+    uint32_t most_jobs;
     uint32_t next; /* the first run not yet reached */
     CW_ARRAY(task) waiting;
 } dispatcher;
@@ -104,17 +105,17 @@ static bool take_task(dispatcher *d, task *taken)
     return true;
 }
 
-static void hand_out(dispatcher *d, seat *to)
+static bool hand_out(dispatcher *d, seat *to)
 {
     if (!take_task(d, &to->task))
-        return;
+        return false;
     char *folder = folder_of(d->study, to->task.number);
     cw_remove_tree(folder);
     free(folder);
     Cwpb__Errand errand = CWPB__ERRAND__INIT;
     errand.number = to->task.number;
     if (!to->task.sequential) {
-        const cw_options *o = &d->placement;
+        const cw_options *o = d->study->asked;
         errand.lps = o->lps;
         errand.threads = o->threads;
         errand.simulated = o->simulated;
@@ -126,6 +127,7 @@ static void hand_out(dispatcher *d, seat *to)
     }
     cw_lifeline_put(&to->line, &errand.base);
     to->state = SEAT_BUSY;
+    return true;
 }
 
 static void settle(dispatcher *d, task tried, Cwpb__Outcome *outcome)
@@ -170,7 +172,6 @@ static void fill_seat(dispatcher *d, uint32_t index, cw_problem *problem)
     at->line = (cw_lifeline){.socket = socket};
     at->silence = -START_SECONDS;
     at->state = SEAT_ON_TRIAL;
-    s->sweep.jobs++;
 
     Cwpb__Run run = *s->folder.run;
     run.model_setting = (char **)s->options.model_settings; /* with a resume's own */
@@ -192,7 +193,6 @@ static void lose_seat(dispatcher *d, uint32_t index, const char *cause)
     bool was_busy = at->state == SEAT_BUSY;
     cw_lifeline_close(&at->line);
     at->state = SEAT_EMPTY;
-    d->study->sweep.jobs--;
     cw_death death = d->launcher->inquire(d->launcher, index);
     Cwpb__Outcome outcome = CWPB__OUTCOME__INIT;
     outcome.status = CW_FAILED;
@@ -203,11 +203,6 @@ static void lose_seat(dispatcher *d, uint32_t index, const char *cause)
         settle(d, at->task, &outcome);
     free(outcome.message);
     free(death.text);
-
-    cw_problem ignored = {0};
-    if (++at->losses < MOST_TRIES)
-        fill_seat(d, index, &ignored);
-    cw_problem_clear(&ignored);
 }
 
 static void hear(dispatcher *d, uint32_t index, Cwpb__Word *word)
@@ -220,14 +215,12 @@ static void hear(dispatcher *d, uint32_t index, Cwpb__Word *word)
     if (!word->outcome)
         return;
     if (at->state == SEAT_ON_TRIAL && word->outcome->status != CW_DONE) {
-        at->losses = MOST_TRIES;
+        at->unfit = true;
         lose_seat(d, index, word->outcome->message);
         return;
     }
-    if (at->state == SEAT_BUSY) {
+    if (at->state == SEAT_BUSY)
         settle(d, at->task, word->outcome);
-        at->losses = 0;
-    }
     at->state = SEAT_IDLE;
 }
 
@@ -246,38 +239,64 @@ static void serve_seat(dispatcher *d, uint32_t index, bool readable, double elap
     cw_unpacked_free(word);
 }
 
+/* Gives the idle seats work. False if all are empty. */
+static bool employ_seats(dispatcher *d)
+{
+    uint32_t filled = 0;
+    uint32_t busy = 0;
+    for (seat *at = d->seats; at < d->seats + d->seat_count; at++) {
+        filled += at->state != SEAT_EMPTY;
+        busy += at->state == SEAT_BUSY;
+    }
+    for (seat *at = d->seats; at < d->seats + d->seat_count && busy < d->most_jobs; at++)
+        if (at->state == SEAT_IDLE && hand_out(d, at))
+            busy++;
+    d->study->sweep.jobs = filled < d->most_jobs ? filled : d->most_jobs;
+    return filled > 0;
+}
+
+/* Empty seats are tried again and again, since a lost host may come back. */
+static void do_chores(dispatcher *d)
+{
+    cw_ledger_sync(&d->study->ledger, &d->study->problem);
+    if (d->launcher->attend)
+        d->launcher->attend(d->launcher);
+    cw_problem ignored = {0};
+    for (uint32_t i = 0; i < d->seat_count; i++)
+        if (d->seats[i].state == SEAT_EMPTY && !d->seats[i].unfit)
+            fill_seat(d, i, &ignored);
+    cw_problem_clear(&ignored);
+}
+
+static size_t runs_left(const cw_sweep *sweep)
+{
+    return sweep->runs - sweep->finished - sweep->failed;
+}
+
+/* Until every run has ended, every seat is empty, or there is a problem. */
 static void serve_seats(dispatcher *d)
 {
     cw_study *s = d->study;
-    cw_sweep *sweep = &s->sweep;
     struct pollfd *lines = cw_zeroed(d->seat_count, sizeof *lines);
-    double began = cw_clock();
-    double next_sync = began + SYNC_SECONDS;
+    double clock = cw_clock();
+    double next_chores = clock + CHORE_SECONDS;
     s->next_progress = 0; /* so that even a short sweep shows its beginning */
-    while (sweep->finished + sweep->failed < sweep->runs && cw_study_attend(s)) {
-        if (!sweep->jobs) {
-            cw_note_problem(&s->problem, CW_FAILED, "every slot is lost, so the sweep can't go on");
-            break;
-        }
+    while (runs_left(&s->sweep) && employ_seats(d) && cw_study_attend(s)) {
         for (uint32_t i = 0; i < d->seat_count; i++) {
             seat *at = &d->seats[i];
-            if (at->state == SEAT_IDLE)
-                hand_out(d, at);
             lines[i] =
                 (struct pollfd){.fd = at->state == SEAT_EMPTY ? -1 : at->line.socket,
                                 .events = cw_lifeline_flush(&at->line) ? POLLIN : POLLIN | POLLOUT};
         }
         poll(lines, d->seat_count, LOOK_MILLISECONDS);
-        /* Time for which this process was stopped, as by Ctrl-Z, is nobody's silence. */
-        double seconds = cw_clock() - began;
-        double elapsed = fmin(seconds - sweep->seconds, 2e-3 * LOOK_MILLISECONDS);
-        sweep->seconds = seconds;
+        s->sweep.seconds += cw_clock() - clock;
+        double elapsed = cw_seconds_awake(&clock);
         for (uint32_t i = 0; i < d->seat_count && !s->problem.text; i++)
             if (d->seats[i].state != SEAT_EMPTY)
                 serve_seat(d, i, lines[i].revents != 0, elapsed);
-        if (cw_clock() >= next_sync) {
-            cw_ledger_sync(&s->ledger, &s->problem);
-            next_sync = cw_clock() + SYNC_SECONDS;
+        if (clock >= next_chores) {
+            do_chores(d);
+            next_chores = cw_clock() + CHORE_SECONDS;
         }
     }
     free(lines);
@@ -309,43 +328,59 @@ static void empty_seats(dispatcher *d)
     d->launcher->dismiss(d->launcher);
 }
 
+/* False if there were no seats. */
+static bool attempt(dispatcher *d)
+{
+    cw_problem *problem = &d->study->problem;
+    d->seat_count = d->launcher->muster(d->launcher, problem);
+    if (!d->seat_count)
+        return false;
+    d->seats = cw_zeroed(d->seat_count, sizeof *d->seats);
+    for (uint32_t i = 0; i < d->seat_count && !problem->text; i++)
+        fill_seat(d, i, problem);
+    serve_seats(d);
+    empty_seats(d);
+    free(d->seats);
+    return true;
+}
+
 static uint32_t jobs_for(const cw_study *s)
 {
     const cw_options *o = s->asked;
-    size_t left = s->sweep.runs - s->sweep.finished;
     unsigned cores_each = o->simulated ? 1 : s->job.plan.placement.lps;
     unsigned jobs = s->how->jobs ? s->how->jobs
                     : o->lan     ? CW_MAX_LPS
                                  : cw_usable_cores() / cores_each;
     jobs = jobs < 1 ? 1 : jobs > CW_MAX_LPS ? CW_MAX_LPS : jobs;
-    return jobs < left ? jobs : (uint32_t)left;
+    return jobs < runs_left(&s->sweep) ? jobs : (uint32_t)runs_left(&s->sweep);
 }
 
-void cw_study_dispatch(cw_study *s)
+bool cw_study_dispatch(cw_study *s)
 {
-    dispatcher d = {.study = s, .placement = s->options};
-    uint32_t jobs = jobs_for(s);
-    /* To a launcher, this is a run with an LP for each job. */
-    s->options.lan = s->asked->lan;
-    s->options.lps = s->options.lan ? 0 : jobs;
-    s->options.simulated = false;
-    s->job.folder = s->folder;
-    d.launcher = s->options.lan ? cw_hosts_launcher(&s->job) : cw_children_launcher(&s->job);
+    dispatcher d = {.study = s, .most_jobs = jobs_for(s)};
+    /* To a launcher, this is a run with an LP for each job. It only borrows all this. */
+    cw_options options = *s->asked;
+    options.lps = options.lan ? 0 : d.most_jobs;
+    cw_job job = s->job;
+    job.options = &options;
+    job.folder = s->folder;
+    d.launcher = options.lan ? cw_hosts_launcher(&job) : cw_children_launcher(&job);
 
-    uint32_t seats = d.launcher->muster(d.launcher, &s->problem);
-    d.seat_count = seats < jobs ? seats : jobs;
-    d.seats = cw_zeroed(d.seat_count, sizeof *d.seats);
-    for (uint32_t i = 0; i < d.seat_count && !s->problem.text; i++)
-        fill_seat(&d, i, &s->problem);
-    serve_seats(&d);
-    empty_seats(&d);
+    bool launched = false;
+    for (unsigned futile = 0; runs_left(&s->sweep) && !s->problem.text;) {
+        size_t left = runs_left(&s->sweep);
+        launched |= attempt(&d);
+        futile = runs_left(&s->sweep) < left ? 0 : futile + 1;
+        if (futile == MOST_TRIES)
+            cw_note_problem(&s->problem, CW_FAILED, "every slot is lost, so the sweep can't go on");
+    }
+    job.problem = s->problem;
     d.launcher->close(d.launcher);
-    s->job.folder = (cw_folder){.lock = -1};
 
     cw_ledger_sync(&s->ledger, &s->problem);
     char *scratch = cw_text("%s/" CW_SWEEP_SCRATCH, s->folder.path);
     cw_remove_tree(scratch);
     free(scratch);
-    free(d.seats);
     free(d.waiting.at);
+    return launched;
 }

@@ -7,7 +7,7 @@
 #include "runtime/sweep/grid.h"
 #include "runtime/sweep/study.h"
 
-#include <errno.h>
+#include <unistd.h>
 
 #define DEFAULT_CONFIDENCE 95.0
 #define MOST_INPUT_BYTES (4096ULL * CW_MIB)
@@ -78,29 +78,49 @@ static bool check_size(cw_study *s, const cw_grid *grid, uint64_t seed)
     return true;
 }
 
+/* Sets `point` to what tells this one from the others, such as "with a=1, b=2: ". */
+static void name_point(cw_study *s, const cw_grid *grid)
+{
+    s->point.count = 0;
+    for (size_t i = 0; i < grid->axis_count; i++) {
+        if (grid->axes[i].value_count == 1)
+            continue;
+        const char *lead = s->point.count ? ", " : "with ";
+        cw_append(&s->point, lead, strlen(lead));
+        cw_append(&s->point, s->options.params[i], strlen(s->options.params[i]));
+    }
+    cw_append(&s->point, ": ", s->point.count ? 2 : 0);
+    CW_PUSH(s->point) = '\0';
+}
+
+/* A build has crashed, and the process that tells how won't know the point. No heap is used. */
+static void start_over(void *study, int handover)
+{
+    const cw_study *s = study;
+    static const char before[] = "cwarp: ";
+    static const char after[] = "the model can't be built\n";
+    cw_write_all(STDERR_FILENO, before, strlen(before));
+    cw_write_all(STDERR_FILENO, s->point.at, strlen(s->point.at));
+    cw_write_all(STDERR_FILENO, after, strlen(after));
+    s->asked->start_over(s->asked->user, handover);
+}
+
 /* Leaves the model in `job`, or else its problem. */
 static bool build_point(cw_study *s, const cw_grid *grid, size_t point)
 {
     cw_job_destroy(&s->job); /* first, so that the model's statics start afresh */
     free((void *)s->options.params);
     s->options.params = cw_grid_params(grid, point);
+    s->options.start_over = s->asked->start_over ? start_over : NULL;
+    name_point(s, grid);
     return cw_job_build(&s->job, &s->options, NULL);
 }
 
-static bool refuse_point(cw_study *s, const cw_grid *grid, size_t point)
+static bool refuse_point(cw_study *s)
 {
-    cw_bytes place = {0};
-    for (size_t i = 0; point && i < grid->axis_count; i++) {
-        if (grid->axes[i].value_count == 1)
-            continue;
-        cw_append(&place, place.count ? ", " : "with ", place.count ? 2 : 5);
-        cw_append(&place, s->options.params[i], strlen(s->options.params[i]));
-    }
-    CW_PUSH(place) = '\0';
-    cw_note_problem(&s->problem, s->job.problem.status, "%s%s%s", place.at, point ? ": " : "",
+    bool is_built = s->job.model.recipe.model_file; /* or else the options are at fault */
+    return CW_RAISE(&s->problem, s->job.problem.status, "%s%s", is_built ? s->point.at : "",
                     s->job.problem.text);
-    free(place.at);
-    return false;
 }
 
 /* Returns the description of the sweep, or NULL. */
@@ -111,7 +131,7 @@ static Cwpb__Run *check_points(cw_study *s)
     s->options.read_input = read_original;
     for (size_t point = 0; point < s->sweep.points && cw_study_attend(s); point++) {
         if (!build_point(s, grid, point))
-            refuse_point(s, grid, point);
+            refuse_point(s);
         else if (s->job.model.stream_paths.count && !s->asked->dir)
             cw_note_problem(
                 &s->problem, CW_BAD_INPUT,
@@ -224,7 +244,7 @@ static bool build_as_kept(cw_study *s, const char *original, const char *const *
     if (build_point(s, &s->sweep.grid, 0))
         return true;
     s->options.model_file = original;
-    return (original && build_point(s, &s->sweep.grid, 0)) || refuse_point(s, &s->sweep.grid, 0);
+    return (original && build_point(s, &s->sweep.grid, 0)) || refuse_point(s);
 }
 
 /* What is given anew holds for later resumes too. */
@@ -274,8 +294,8 @@ bool cw_study_prepare_run(cw_study *s)
 {
     const char *dir = s->asked->dir;
     bool continues = dir && cw_holds_sweep(dir);
-    if (s->asked->build || !s->asked->model_file)
-        return CW_RAISE(&s->problem, CW_BAD_INPUT, "a sweep needs model_file, rather than build");
+    if (s->asked->build || !s->asked->model_file || !s->asked->lp_command)
+        return CW_RAISE(&s->problem, CW_BAD_INPUT, "a sweep needs model_file and lp_command");
     if (!check_size(s, &s->how->grid, s->asked->seed) ||
         (continues && !cw_folder_open(&s->folder, dir, &s->problem)) ||
         (!continues && dir && !cw_folder_check_unused(dir, &s->problem)))
@@ -284,6 +304,7 @@ bool cw_study_prepare_run(cw_study *s)
     bool has_folder = run && (continues ? recognise(s, run)
                                         : cw_folder_create(&s->folder, dir, run, &s->inputs,
                                                            s->asked, &s->problem));
+    s->is_new = has_folder && !continues;
     cw_builder_destroy(&s->inputs);
     return has_folder && take_up(s, s->asked->model_file, NULL);
 }
@@ -291,8 +312,8 @@ bool cw_study_prepare_run(cw_study *s)
 bool cw_study_prepare_resume(cw_study *s)
 {
     const char *dir = s->asked->dir;
-    if (!dir)
-        return CW_RAISE(&s->problem, CW_BAD_INPUT, "a resume needs the sweep's folder");
+    if (!dir || !s->asked->lp_command)
+        return CW_RAISE(&s->problem, CW_BAD_INPUT, "resuming a sweep needs dir and lp_command");
     if (!cw_folder_open(&s->folder, dir, &s->problem))
         return false;
     if (!s->folder.run->sweep)

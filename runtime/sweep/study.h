@@ -17,8 +17,10 @@ typedef struct cw_study {
 
     cw_options options; /* of `job`; the study is their `user` */
     cw_job job;         /* a point, which is only built */
+    cw_bytes point;     /* its name, to begin a message */
     cw_builder inputs;  /* holds those of all the points until they are in the folder */
     cw_folder folder;
+    bool is_new; /* this call filled it */
     cw_ledger ledger;
 
     cw_builder keeper;               /* owns what lasts as long as the study */
@@ -31,8 +33,8 @@ typedef struct cw_study {
 /* In prepare.c: up to where the runs can begin. On failure see `problem`. */
 bool cw_study_prepare_run(cw_study *study);
 bool cw_study_prepare_resume(cw_study *study);
-/* In dispatch.c: does the runs that the ledger lacks. */
-void cw_study_dispatch(cw_study *study);
+/* In dispatch.c: does the runs that the ledger lacks. False if no deputy could be started. */
+bool cw_study_dispatch(cw_study *study);
 
 /* Shows progress if it is time. False once there is a problem, such as an interrupt. */
 bool cw_study_attend(cw_study *study);

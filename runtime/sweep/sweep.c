@@ -4,6 +4,8 @@
 #include "proto/packing.h"
 #include "runtime/sweep/study.h"
 
+#include <unistd.h>
+
 #define PROGRESS_SECONDS 0.1
 enum { MOST_WARNINGS = 100 };
 
@@ -20,21 +22,27 @@ void cw_study_warn(void *study, const char *text)
                 s->warnings.count == MOST_WARNINGS ? "; no more warnings will be shown" : "");
 }
 
-static bool is_interrupted(void *study)
-{
-    const cw_options *asked = ((cw_study *)study)->asked;
-    return asked->interrupted && asked->interrupted(asked->user);
-}
-
 bool cw_study_attend(cw_study *s)
 {
-    if (is_interrupted(s))
+    if (s->asked->interrupted && s->asked->interrupted(s->asked->user))
         cw_note_problem(&s->problem, CW_INTERRUPTED, "the sweep was interrupted");
     if (s->how->progress && cw_clock() >= s->next_progress) {
         s->how->progress(s->asked->user, &s->sweep);
         s->next_progress = cw_clock() + PROGRESS_SECONDS;
     }
     return !s->problem.text;
+}
+
+/* A sweep that never began leaves no folder, so that any other may have the name. */
+static void take_back(cw_study *s)
+{
+    s->sweep.started = false;
+    s->sweep.dir = NULL;
+    if (!s->is_new)
+        return;
+    if (s->ledger.path)
+        unlink(s->ledger.path);
+    cw_folder_discard(&s->folder);
 }
 
 static cw_sweep *conduct(const cw_options *options, const cw_sweep_options *how,
@@ -52,13 +60,12 @@ static cw_sweep *conduct(const cw_options *options, const cw_sweep_options *how,
     s->options.temporary_dir = true;
     s->options.user = s;
     s->options.warning = cw_study_warn;
-    s->options.interrupted = is_interrupted;
-    if (!options->lp_command)
-        cw_note_problem(&s->problem, CW_BAD_INPUT, "a sweep needs lp_command");
-    else if (prepare(s) && s->sweep.finished < s->sweep.runs)
-        cw_study_dispatch(s);
+    bool began = prepare(s) && (s->sweep.finished == s->sweep.runs || cw_study_dispatch(s));
+    if (!began)
+        take_back(s);
     cw_job_destroy(&s->job);
     free((void *)s->options.params);
+    free(s->point.at);
 
     s->sweep.status = s->problem.status;
     s->sweep.message = s->problem.text ? s->problem.text : "";
@@ -128,7 +135,7 @@ void cw_sweep_free(cw_sweep *sweep, bool keep)
         return;
     forget_result(s);
     cw_ledger_close(&s->ledger);
-    if (s->folder.temporary && s->folder.path && !(keep && sweep->started))
+    if (s->folder.temporary && s->folder.path && !keep)
         cw_remove_tree(s->folder.path);
     cw_folder_close(&s->folder);
     cw_builder_destroy(&s->keeper);

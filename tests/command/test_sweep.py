@@ -281,6 +281,12 @@ def test_run_that_takes_its_process_with_it(sweep, gate, fault, status, tries, c
     assert ("resume" in done.stderr) == (status == 3)
 
 
+def test_crash_in_build_names_its_point(sweep, tmp_path):
+    crashed = sweep("-p", "x=1,666", "--dir", "kept", expect=1)
+    assert "with x=666" in crashed.stderr and "in build: crashed with signal 6" in crashed.stderr
+    assert not os.listdir(tmp_path)
+
+
 def test_crash_that_speculation_may_have_caused_gets_a_sequential_try(sweep, tmp_path):
     sweep("-p", "fault=once", "--threads", 2, "--dir", "kept")
     assert (tmp_path / "crashed").exists()

@@ -84,6 +84,8 @@ static void build(cw_builder *b)
     gate = cw_param_text(b, "gate", "", "a folder through which a test follows the runs");
     cw_add(b, &(cw_type){.name = "subject", .start = start, .handle = handle},
            cw_param_int(b, "count", 2, "of entities"));
+    if (x == 666)
+        abort();
     if (x == 13)
         cw_warn(b, "that is unlucky");
     draw = cw_statistic(b, "draw", NULL);

@@ -131,6 +131,13 @@ void cw_allow_all_files(void)
     setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+cw_machine_name cw_this_machine(void)
+{
+    cw_machine_name name = {0};
+    gethostname(name.text, sizeof name.text - 1);
+    return name;
+}
+
 uint64_t cw_loopback_identity(void)
 {
     char boot[64] = {0};

@@ -36,6 +36,10 @@ size_t cw_most_open_files(void);
 /* Raises that as far as it may go, for children too. Every connection takes a file until its
  * handshake fails, a stranger's too, and the usual limit of 1,024 is soon reached. */
 void cw_allow_all_files(void);
+typedef struct cw_machine_name {
+    char text[65];
+} cw_machine_name;
+cw_machine_name cw_this_machine(void);
 /* Equal for processes that share a loopback: those of one machine and network namespace. */
 uint64_t cw_loopback_identity(void);
 /* How much of what was sent on a TCP connection has reached its peer; 0 if that is not known. */

@@ -248,8 +248,8 @@ static void end_cut(cw_coordinator *c, cw_mail *out)
     } else if (c->interrupted) {
         cw_note_problem(&c->job->problem, CW_INTERRUPTED, "interrupted at time %s",
                         cw_digits(total_stock(c).last_event).text);
-    } else if (c->detour_ends && c->checkpoint) {
-        cw_coordinator_set_back(c, (cw_setback){.kind = CW_DETOUR_DONE});
+    } else if ((c->detour_ends || c->regroups) && c->checkpoint) {
+        cw_coordinator_set_back(c, (cw_setback){.kind = CW_REGROUPING});
     } else {
         c->stage = CW_SIMULATING;
         if (c->checkpoint) {

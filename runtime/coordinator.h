@@ -15,10 +15,10 @@ typedef enum cw_stage { CW_SIMULATING, CW_SAVING, CW_CONCLUDING, CW_OVER } cw_st
 
 typedef enum cw_setback_kind {
     CW_NO_SETBACK,
-    CW_LOSS,  /* an LP was killed, fell silent or was cut off */
-    CW_CRASH, /* one ended by its own doing */
-    CW_FATAL, /* likewise, but before any handler ran */
-    CW_DETOUR_DONE,
+    CW_LOSS,       /* an LP was killed, fell silent or was cut off */
+    CW_CRASH,      /* one ended by its own doing */
+    CW_FATAL,      /* likewise, but before any handler ran */
+    CW_REGROUPING, /* at a checkpoint: a detour is done, or more hosts have come */
 } cw_setback_kind;
 
 /* Why an attempt is over though the run is not. */
@@ -52,6 +52,7 @@ typedef struct cw_coordinator {
     cw_detour detour;
     double detour_due;     /* on the driver's clock; 0 until the first tick */
     bool detour_ends;      /* at the coming cut */
+    bool regroups;         /* at the next checkpoint, to take in more hosts */
     uint32_t awaited;      /* answers to CW_SAVE or CW_FINISH */
     bool declined;         /* the caller ended a pause with an interruption */
     CW_ARRAY(cw_id) trail; /* the entities that may be in an endless zero-delay loop */

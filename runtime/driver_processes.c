@@ -43,6 +43,7 @@ static void keep_time(cw_crew *crew)
     cw_node_keep(&crew->node);
     if (crew->launcher->attend)
         crew->launcher->attend(crew->launcher);
+    c->regroups = crew->launcher->has_grown && !c->detour.taken;
 }
 
 static void wait_and_read(cw_crew *crew, zmq_pollitem_t *items, double until)

@@ -19,6 +19,8 @@ typedef struct cw_launcher cw_launcher;
 struct cw_launcher {
     bool remote;            /* its LPs can't reach the run's folder */
     cw_listening listening; /* for the coordinator */
+    unsigned cores;         /* that the seats of the last muster can use; 0: this machine's */
+    bool has_grown;         /* another muster would find hosts that the last did not */
 
     /* Begins an attempt, and returns how many LPs there are seats for, or 0 with a problem. */
     uint32_t (*muster)(cw_launcher *self, cw_problem *problem);

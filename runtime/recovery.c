@@ -149,7 +149,7 @@ void cw_drive(cw_coordinator *c, cw_launcher *launcher)
         if (job->problem.text || !c->setback.kind)
             break;
         note_progress(&r);
-        if (c->setback.kind == CW_DETOUR_DONE) {
+        if (c->setback.kind == CW_REGROUPING) {
             r.course.detour.taken = false;
             cw_job_go_back(job, false);
         } else if (may_recover(&r, &c->setback)) {

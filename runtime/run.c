@@ -41,6 +41,7 @@ static cw_result *drive(cw_job *job, bool is_new)
     cw_coordinator_init(&coordinator, job);
     cw_launcher *launcher = launcher_for(job);
     cw_drive(&coordinator, launcher);
+    unsigned cores = launcher ? launcher->cores : 0;
     if (launcher)
         launcher->close(launcher);
     bool launched = coordinator.attempts > 0;
@@ -51,6 +52,7 @@ static cw_result *drive(cw_job *job, bool is_new)
     cw_result *result = cw_result_create(job, "");
     if (launched)
         cw_result_add_run(result, &coordinator);
+    result->cores = cores ? cores : result->cores;
     cw_coordinator_destroy(&coordinator);
     return result;
 }

@@ -50,14 +50,6 @@ void cw_door_forbid(cw_door *door, const uint8_t public_key[CW_KEY_BYTES])
     pthread_mutex_unlock(&door->lock);
 }
 
-static int receive_part(void *socket, void *data, size_t size)
-{
-    int received;
-    while ((received = zmq_recv(socket, data, size, ZMQ_DONTWAIT)) < 0 && errno == EINTR)
-        continue;
-    return received;
-}
-
 static void send_part(void *socket, const void *data, size_t size, int flags)
 {
     while (zmq_send(socket, data, size, flags) < 0 && errno == EINTR)
@@ -69,7 +61,7 @@ static void answer_request(const cw_door *door)
     uint8_t parts[ZAP_PARTS][CW_KEY_BYTES];
     int sizes[ZAP_PARTS];
     for (int i = 0; i < ZAP_PARTS; i++) /* a CURVE request has exactly these */
-        if ((sizes[i] = receive_part(door->zap, parts[i], CW_KEY_BYTES)) < 0)
+        if ((sizes[i] = cw_socket_receive(door->zap, parts[i], CW_KEY_BYTES)) < 0)
             return;
     bool ours = sizes[ZAP_CLIENT_KEY] == CW_KEY_BYTES && find_key(door, parts[ZAP_CLIENT_KEY]);
     int id_size = sizes[ZAP_REQUEST_ID] < CW_KEY_BYTES ? sizes[ZAP_REQUEST_ID] : CW_KEY_BYTES;
@@ -155,13 +147,8 @@ static void note_departure(cw_door *door, int file)
 /* False once the socket is closed. */
 static bool follow_event(cw_door *door)
 {
-    struct __attribute__((packed)) {
-        uint16_t kind;
-        int32_t value;
-    } event;
-    char endpoint;
-    if (receive_part(door->monitor, &event, sizeof event) < 0 ||
-        receive_part(door->monitor, &endpoint, sizeof endpoint) < 0)
+    cw_socket_event event;
+    if (!cw_socket_next_event(door->monitor, &event))
         return true;
     if (event.kind == ZMQ_EVENT_ACCEPTED)
         note_arrival(door, event.value);

@@ -67,3 +67,18 @@ bool cw_socket_send(void *socket, const cw_outgoing *frame)
     }
     return true;
 }
+
+int cw_socket_receive(void *socket, void *data, size_t size)
+{
+    int received;
+    while ((received = zmq_recv(socket, data, size, ZMQ_DONTWAIT)) < 0 && errno == EINTR)
+        continue;
+    return received;
+}
+
+bool cw_socket_next_event(void *monitor, cw_socket_event *event)
+{
+    char endpoint;
+    return cw_socket_receive(monitor, event, sizeof *event) >= 0 &&
+           cw_socket_receive(monitor, &endpoint, sizeof endpoint) >= 0;
+}

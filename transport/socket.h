@@ -18,5 +18,14 @@ bool cw_socket_connect(void *socket, const char *endpoint, const cw_keys *own,
                        const uint8_t door_key[CW_KEY_BYTES]);
 /* As one part of a message. */
 bool cw_socket_send(void *socket, const cw_outgoing *frame);
+/* Like zmq_recv, and it never waits. */
+int cw_socket_receive(void *socket, void *data, size_t size);
+
+/* As zmq_socket_monitor tells it. */
+typedef struct __attribute__((packed)) cw_socket_event {
+    uint16_t kind;
+    int32_t value;
+} cw_socket_event;
+bool cw_socket_next_event(void *monitor, cw_socket_event *event);
 
 #endif

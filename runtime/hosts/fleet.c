@@ -81,7 +81,7 @@ static void attend_commands(cw_fleet *fleet, double seconds)
     fleet->for_guests.waited += seconds;
     if (fleet->for_all.invited && !is_awaited(fleet, &fleet->for_all))
         overhear(fleet, &fleet->for_all, fleet->for_all.program);
-    for (cw_member *member = fleet->members; member < fleet->members + fleet->count; member++) {
+    for (cw_member *member = fleet->members; member < fleet->end; member++) {
         greeted |= cw_summons_attend(&member->own, seconds);
         if (member->standing >= CW_SEATED)
             overhear(fleet, &member->own, member->name);
@@ -97,12 +97,8 @@ static bool open_door(cw_fleet *fleet)
     const cw_options *options = fleet->mission.options;
     for (size_t i = 0; i < fleet->count; i++) {
         const cw_member *member = &fleet->members[i];
-        if (member->standing == CW_SUMMONED && member->summons->awaited) {
-            for (size_t j = 0; j < fleet->count; j++)
-                if (!fleet->members[j].summons->awaited)
-                    fleet->members[j].summons->waited = 0;
+        if (member->standing == CW_SUMMONED && member->summons->awaited)
             return false;
-        }
         fleet->beyond_loopback |= !member->host || member->summons->from_elsewhere;
     }
     cw_listening listening = {fleet->beyond_loopback, options->first_port, options->last_port};
@@ -126,7 +122,7 @@ static void invite_those_who_wait(cw_fleet *fleet)
 {
     if (!fleet->porch.door.port && (fleet->problem.text || !open_door(fleet)))
         return;
-    for (cw_member *member = fleet->members; member < fleet->members + fleet->count; member++)
+    for (cw_member *member = fleet->members; member < fleet->end; member++)
         if ((!member->host || member->standing == CW_SUMMONED) && !member->summons->awaited &&
             !member->summons->invited)
             invite(fleet, member->summons);
@@ -136,7 +132,7 @@ static void invite_those_who_wait(cw_fleet *fleet)
 
 static cw_member *member_with_token(const cw_fleet *fleet, const uint8_t *token)
 {
-    for (cw_member *member = fleet->members; member < fleet->members + fleet->count; member++)
+    for (cw_member *member = fleet->members; member < fleet->end; member++)
         if (member->standing >= CW_SEATED && memcmp(member->tether.token, token, CW_KEY_BYTES) == 0)
             return member;
     return NULL;
@@ -201,12 +197,16 @@ static void summon_all(cw_fleet *fleet)
     }
 }
 
-static void sleep_on(cw_fleet *fleet, cw_poll_list *items)
+/* True if a command has written something. */
+static bool sleep_on(cw_fleet *fleet, cw_poll_list *items)
 {
     items->count = 0;
     CW_PUSH(*items) = (zmq_pollitem_t){.fd = fleet->bell, .events = ZMQ_POLLIN};
-    cw_porch_watch(&fleet->porch, items);
     cw_summons_watch(&fleet->for_all, items);
+    for (size_t i = 0; i < fleet->count; i++)
+        cw_summons_watch(&fleet->members[i].own, items);
+    size_t commands_end = items->count;
+    cw_porch_watch(&fleet->porch, items);
     for (size_t i = 0; i < fleet->count; i++)
         cw_member_watch(&fleet->members[i], items);
     pthread_cond_broadcast(&fleet->changed);
@@ -215,6 +215,10 @@ static void sleep_on(cw_fleet *fleet, cw_poll_list *items)
     if (items->at[0].revents)
         eventfd_read(fleet->bell, &(eventfd_t){0});
     pthread_mutex_lock(&fleet->lock);
+    for (size_t i = 1; i < commands_end; i++)
+        if (items->at[i].revents)
+            return true;
+    return false;
 }
 
 /* True once every agent has closed its link, and every command has ended. */
@@ -226,7 +230,7 @@ static bool send_all_away(cw_fleet *fleet)
     }
     attend_commands(fleet, 0);
     bool gone = !fleet->for_all.command.process;
-    for (cw_member *member = fleet->members; member < fleet->members + fleet->count; member++) {
+    for (cw_member *member = fleet->members; member < fleet->end; member++) {
         gone &= !member->own.command.process;
         if (member->standing >= CW_SEATED)
             gone &= !cw_send_away(fleet, &member->tether.caller, fleet->parting);
@@ -260,9 +264,12 @@ static void serve(void *argument)
     pthread_mutex_lock(&fleet->lock);
     summon_all(fleet);
     cw_poll_list items = {0};
-    for (double clock = cw_clock(); !fleet->parting; sleep_on(fleet, &items)) {
+    double clock = cw_clock();
+    double commands_clock = clock;
+    while (!fleet->parting) {
+        if (sleep_on(fleet, &items) || clock > commands_clock + CW_HOST_TICK_MILLISECONDS * 1e-3)
+            attend_commands(fleet, cw_seconds_awake(&commands_clock));
         double seconds = cw_seconds_awake(&clock);
-        attend_commands(fleet, seconds);
         invite_those_who_wait(fleet);
         read_door(fleet);
         for (size_t i = 0; i < fleet->count; i++)
@@ -280,6 +287,8 @@ static void serve(void *argument)
 
 static const char *objection_to(const cw_lan *lan)
 {
+    if (!lan)
+        return "the options name no hosts";
     uint64_t slots = lan->guests;
     for (const cw_host *host = lan->hosts; host < lan->hosts + lan->host_count; host++) {
         if (!host->name || !host->slots || !(host->command || lan->command))
@@ -293,6 +302,7 @@ static void add_members(cw_fleet *fleet, const cw_lan *lan)
 {
     fleet->count = lan->host_count + lan->guests;
     fleet->members = cw_zeroed(fleet->count, sizeof(cw_member));
+    fleet->end = fleet->members + fleet->count;
     for (size_t i = 0; i < fleet->count; i++) {
         const cw_host *host = i < lan->host_count ? &lan->hosts[i] : NULL;
         fleet->members[i] = (cw_member){.fleet = fleet,
@@ -371,10 +381,10 @@ bool cw_fleet_call_roll(cw_fleet *fleet, cw_problem *problem)
     note.has_roll_call = true;
     note.roll_call = ++fleet->roll_calls;
     fleet->called_at = cw_clock();
-    for (cw_member *member = fleet->members; member < fleet->members + fleet->count; member++)
+    for (cw_member *member = fleet->members; member < fleet->end; member++)
         if (member->standing == CW_READY)
             cw_tether_tell(&member->tether, &note);
-    for (cw_member *member = fleet->members; member < fleet->members + fleet->count; member++)
+    for (cw_member *member = fleet->members; member < fleet->end; member++)
         while (member->standing == CW_READY && member->answered != note.roll_call)
             if (!cw_fleet_wait(fleet, problem))
                 return false;

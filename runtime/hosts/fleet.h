@@ -9,6 +9,7 @@
 #define CW_RUNTIME_HOSTS_FLEET_H
 
 #include "cwarp_hosts.h"
+#include "runtime/hosts/porch.h"
 #include "runtime/hosts/probe.h"
 #include "runtime/hosts/shipment.h"
 #include "runtime/hosts/summons.h"
@@ -62,7 +63,7 @@ typedef struct cw_news {
 typedef struct cw_fleet {
     cw_mission mission;
     double patience;
-    cw_member *members; /* the hosts, and then the guests */
+    cw_member *members, *end; /* the hosts, and then the guests */
     size_t count;
     cw_summons for_all, for_guests;
     cw_porch porch;

@@ -6,13 +6,12 @@
 #include "proto/packing.h"
 #include "runtime/hosts/mirror.h"
 
-#include <unistd.h>
-
 /* As they were at the muster, since the member may be lost at any time. */
 typedef struct seat {
     cw_member *member;
     const char *name;
     uint64_t place;
+    uint32_t rank; /* among the seats of that place */
     uint32_t serial;
     uint32_t stream; /* of its LP */
 } seat;
@@ -26,15 +25,11 @@ typedef struct hosts {
     CW_ARRAY(seat) seats;
 } hosts;
 
-#define EACH_MEMBER(member, fleet)                                                                 \
-    for (cw_member *member = (fleet)->members; member < (fleet)->members + (fleet)->count; member++)
-
 /* A line for each host that has failed, as text to free. */
 static char *list_losses(const cw_fleet *fleet, cw_status *status)
 {
     char *list = NULL;
-    EACH_MEMBER(member, fleet)
-    {
+    for (cw_member *member = fleet->members; member < fleet->end; member++) {
         if (member->standing != CW_ABSENT || !member->loss ||
             !(cw_member_is_expected(member) || fleet->launched))
             continue;
@@ -58,26 +53,37 @@ static bool await_all(cw_fleet *fleet, cw_problem *problem)
         if (problem->text)
             break;
         bool all = true;
-        EACH_MEMBER(member, fleet)
-        all &= member->standing == CW_READY;
+        for (cw_member *member = fleet->members; member < fleet->end; member++)
+            all &= member->standing == CW_READY;
         fleet->launched = all;
     }
     return fleet->launched;
 }
 
+static uint32_t seats_at(const hosts *all, uint64_t place, size_t among_first)
+{
+    uint32_t count = 0;
+    for (size_t i = 0; i < among_first; i++)
+        count += all->seats.at[i].place == place;
+    return count;
+}
+
 static void take_seats(hosts *all)
 {
     all->seats.count = 0;
-    all->launcher.listening.beyond_loopback = false;
+    all->launcher.listening.beyond_loopback = all->launcher.has_grown = false;
+    all->launcher.cores = 0;
     uint64_t here = cw_loopback_identity();
-    EACH_MEMBER(member, all->fleet)
-    {
+    for (cw_member *member = all->fleet->members; member < all->fleet->end; member++) {
         if (!cw_member_is_at_hand(member) || member->answered != all->fleet->roll_calls)
             continue;
         const Cwpb__Whereabouts *door = member->door;
         all->launcher.listening.beyond_loopback |= door->place != here;
-        for (unsigned slot = 0; slot < member->slots; slot++)
-            CW_PUSH(all->seats) = (seat){member, member->name, door->place, door->serial, 0};
+        for (unsigned slot = 0; slot < member->slots; slot++) {
+            uint32_t rank = seats_at(all, door->place, all->seats.count);
+            CW_PUSH(all->seats) = (seat){member, member->name, door->place, rank, door->serial, 0};
+            all->launcher.cores += rank < member->hello->cores;
+        }
     }
 }
 
@@ -90,8 +96,7 @@ static bool await_any(cw_fleet *fleet, cw_problem *problem)
     bool found = false;
     for (bool has_hope = true; has_hope && !found && cw_fleet_wait(fleet, problem);) {
         has_hope = false;
-        EACH_MEMBER(member, fleet)
-        {
+        for (cw_member *member = fleet->members; member < fleet->end; member++) {
             bool is_owed_a_try = member->host && member->host->command &&
                                  member->summonings == tries[member - fleet->members];
             member->pause = is_owed_a_try ? 0 : member->pause;
@@ -137,10 +142,8 @@ static int spawn(cw_launcher *self, uint32_t lp, uint32_t lps, cw_problem *probl
     quarters.beyond_loopback = self->listening.beyond_loopback;
     quarters.first_port = self->listening.first_port;
     quarters.last_port = self->listening.last_port;
-    for (uint32_t other = 0; other < lps; other++) {
-        quarters.seats += all->seats.at[other].place == at->place;
-        quarters.seat += all->seats.at[other].place == at->place && other < lp;
-    }
+    quarters.seat = at->rank;
+    quarters.seats = seats_at(all, at->place, lps);
     Cwpb__Open open = CWPB__OPEN__INIT;
     open.quarters = &quarters;
     cw_tether lost = {0}; /* whose streams read as closed */
@@ -181,8 +184,7 @@ static void dismiss(cw_launcher *self)
     Cwpb__Note note = CWPB__NOTE__INIT;
     note.has_kill_lps = note.kill_lps = true;
     cw_fleet_lock(fleet);
-    EACH_MEMBER(member, fleet)
-    {
+    for (cw_member *member = fleet->members; member < fleet->end; member++) {
         if (member->standing == CW_READY)
             cw_tether_tell(&member->tether, &note);
         while (member->deaths.count)
@@ -230,6 +232,10 @@ static void attend(cw_launcher *self)
     hosts *all = (hosts *)self;
     cw_fleet_lock(all->fleet);
     cw_mirror_attend(&all->mirror);
+    size_t slots = 0;
+    for (const cw_member *member = all->fleet->members; member < all->fleet->end; member++)
+        slots += cw_member_is_at_hand(member) ? member->slots : 0;
+    self->has_grown = slots > all->seats.count;
     cw_fleet_unlock(all->fleet);
 }
 
@@ -260,10 +266,8 @@ static bool has_kit(const Cwpb__Run *run)
 /* A resume of the same folder thus takes the old mirror over, and in the end removes it. */
 static uint64_t name_mirror(const cw_folder *folder)
 {
-    char machine[64] = {0};
-    gethostname(machine, sizeof machine - 1);
     char *path = realpath(folder->path, NULL);
-    char *name = cw_text("%s:%s", machine, path ? path : folder->path);
+    char *name = cw_text("%s:%s", cw_this_machine().text, path ? path : folder->path);
     uint64_t hash = cw_sum_bytes(name, strlen(name)).checksum ^ folder->run->identity;
     free(name);
     free(path);

@@ -2,6 +2,7 @@
 #include "runtime/hosts/lodging.h"
 
 #include "checkpoint/files.h"
+#include "platform/linux.h"
 #include "runtime/description.h"
 
 #include <errno.h>
@@ -69,9 +70,7 @@ bool cw_lodging_create(cw_lodging *lodging, uint64_t mirror, cw_problem *problem
                             .mirror = cw_text("%s/cwarp-mirror-%u-%016llx", lasting, geteuid(),
                                               (unsigned long long)mirror)};
     /* Machines may share a TMPDIR, but don't see each other's locks on its folders. */
-    char machine[64] = {0};
-    gethostname(machine, sizeof machine - 1);
-    char *stem = cw_text("%s/" WORK "%s-", scratch, machine);
+    char *stem = cw_text("%s/" WORK "%s-", scratch, cw_this_machine().text);
     remove_abandoned(stem);
     bool made;
     do { /* another agent may take it for abandoned before it is locked */

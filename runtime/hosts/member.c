@@ -154,6 +154,7 @@ void cw_member_seat(cw_member *member, Cwpb__Envelope *envelope)
     member->tether.socket = member->fleet->porch.socket;
     memcpy(member->tether.token, envelope->token.data, sizeof member->tether.token);
     cw_tether_begin(&member->tether);
+    cw_tether_set_patience(&member->tether, member->fleet->patience);
     if (can_load_model(member))
         welcome(member);
 }
@@ -178,7 +179,7 @@ static void locate(cw_member *member, Cwpb__Whereabouts *door)
         member->address = CW_LOOPBACK;
     else
         cw_probe_start(&member->probe, fleet->porch.context, &fleet->probing, door);
-    for (cw_member *other = fleet->members; other < fleet->members + fleet->count; other++) {
+    for (cw_member *other = fleet->members; other < fleet->end; other++) {
         if (is_located(other)) {
             ask_for_route(member, other);
             ask_for_route(other, member);
@@ -252,7 +253,7 @@ static bool is_routed(cw_member *member)
     bool known = member->address != NULL;
     if (known && !*member->address)
         blame_route(member, "the coordinator", member);
-    for (const cw_member *other = fleet->members; other < fleet->members + fleet->count; other++) {
+    for (const cw_member *other = fleet->members; other < fleet->end; other++) {
         if (is_located(other) && other->door->serial < member->door->serial) {
             known &= check_route(member, member, other);
             known &= check_route(member, other, member);
@@ -339,7 +340,6 @@ static void summon_again_if_due(cw_member *member)
 
 void cw_member_watch(cw_member *member, cw_poll_list *list)
 {
-    cw_summons_watch(&member->own, list);
     cw_tether_watch(&member->tether, list);
     cw_probe_watch(&member->probe, list);
 }

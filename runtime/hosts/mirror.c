@@ -121,7 +121,7 @@ static void choose_keeper(cw_mirror *mirror)
     cw_fleet *fleet = mirror->fleet;
     uint64_t here = cw_loopback_identity();
     cw_member *best = NULL;
-    for (cw_member *member = fleet->members; member < fleet->members + fleet->count; member++)
+    for (cw_member *member = fleet->members; member < fleet->end; member++)
         if (cw_member_is_at_hand(member) && member->door->place != here &&
             (!best || drawbacks_of(member) < drawbacks_of(best)))
             best = member;

@@ -54,6 +54,8 @@ static bool take_greeting(cw_summons *summons)
                    version);
     summons->from_elsewhere |= strtoull(place, NULL, 16) != cw_loopback_identity();
     free(line);
+    if (summons->awaited == 1) /* no agent has failed, so what came before is a login's banner */
+        start = text->at;
     cut_out(text, (size_t)(start - text->at), (size_t)(end + 1 - start));
     return true;
 }
@@ -64,7 +66,8 @@ bool cw_summons_attend(cw_summons *summons, double seconds)
     size_t awaited = summons->awaited;
     while (summons->awaited && take_greeting(summons))
         summons->awaited--;
-    summons->waited += seconds;
+    if (summons->awaited || summons->invited) /* in between, it is the agents that wait */
+        summons->waited += seconds;
     return summons->awaited < awaited;
 }
 
@@ -72,7 +75,6 @@ void cw_summons_invite(cw_summons *summons, const char *invitation)
 {
     if (summons->command.has_pipes)
         dprintf(summons->command.input, "%s\n", invitation); /* a pipe has room for it */
-    summons->command.text.count = 0;                         /* a login's banner */
     summons->invited = true;
     summons->waited = 0;
 }

@@ -47,7 +47,7 @@ static cw_host_report report_on(owning_survey *all, const cw_member *member)
 
 static bool is_settled(const cw_fleet *fleet)
 {
-    for (const cw_member *member = fleet->members; member < fleet->members + fleet->count; member++)
+    for (const cw_member *member = fleet->members; member < fleet->end; member++)
         if (member->standing != CW_READY && !(cw_member_is_expected(member) && member->loss))
             return false;
     return true;

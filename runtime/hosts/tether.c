@@ -10,10 +10,9 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#define PULSE_SECONDS 0.125   /* a quarter of the least patience */
+#define LONGEST_PULSE_SECONDS 0.25
 #define RECONNECT_SECONDS 0.5 /* in which a connection that merely broke is made anew */
-#define WINDOW CW_MIB
-enum { LARGEST_FLOW = 64 * 1024, REFUSAL_MILLISECONDS = 100 };
+enum { WINDOW = 256 * 1024, LARGEST_FLOW = 64 * 1024, REFUSAL_MILLISECONDS = 100 };
 
 static void carry(void *context, const cw_outgoing *frame)
 {
@@ -31,7 +30,12 @@ static void carry(void *context, const cw_outgoing *frame)
 
 void cw_tether_begin(cw_tether *tether)
 {
-    cw_channel_init(&tether->channel, 0, PULSE_SECONDS, carry, tether);
+    cw_channel_init(&tether->channel, 0, LONGEST_PULSE_SECONDS, carry, tether);
+}
+
+void cw_tether_set_patience(cw_tether *tether, double patience)
+{
+    tether->channel.probe_seconds = fmin(patience / 4, LONGEST_PULSE_SECONDS);
 }
 
 static void close_relay(const cw_relay *relay)
@@ -188,7 +192,8 @@ void cw_tether_advance(cw_tether *tether, const cw_poll_list *list, double secon
     tether->silence += seconds;
     tether->severed_for = fmax(tether->severed_for + (tether->severed ? seconds : -seconds), 0);
     tether->since_pulse = tether->outbox.count ? 0 : tether->since_pulse + seconds;
-    if (tether->since_pulse > PULSE_SECONDS && !tether->channel.kept.count) /* else it probes */
+    /* While frames are uncounted, the channel's probes do as well. */
+    if (tether->since_pulse > tether->channel.probe_seconds && !tether->channel.kept.count)
         cw_tether_tell(tether, &(Cwpb__Note)CWPB__NOTE__INIT);
     for (size_t i = 0; i < tether->outbox.count; i++) {
         cw_channel_send(&tether->channel, tether->outbox.at[i], false);

@@ -36,6 +36,8 @@ typedef struct cw_tether {
 } cw_tether;
 
 void cw_tether_begin(cw_tether *tether);
+/* Sends often enough for a peer with that patience. */
+void cw_tether_set_patience(cw_tether *tether, double patience);
 /* Closes the streams, but not `socket`. */
 void cw_tether_destroy(cw_tether *tether);
 

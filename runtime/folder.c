@@ -317,6 +317,7 @@ bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem)
                         "the folder %s holds no run: it has no " CW_DESCRIPTION, path);
     if (!cw_claim_take(&folder->claim, folder->lock, path, problem))
         return false;
+    unlinkat(folder->lock, CW_MIRROR_MARK, 0);
     char *file = cw_text("%s/" CW_DESCRIPTION, path);
     folder->run = cw_read_sealed(file, &cwpb__run__descriptor, problem);
     free(file);

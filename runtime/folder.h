@@ -11,6 +11,8 @@
 #include "runtime/builder.h"
 
 #define CW_DESCRIPTION "run.pb"
+/* Marks a mirror. A resume takes it away, and no agent then touches the folder again. */
+#define CW_MIRROR_MARK "mirror"
 
 /* Where a folder keeps the model file. Returns text to free. */
 char *cw_folder_model_name(const Cwpb__Run *run);

@@ -4,6 +4,7 @@
 #include "checkpoint/files.h"
 #include "platform/linux.h"
 #include "runtime/description.h"
+#include "runtime/folder.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -42,12 +43,18 @@ static int claim(const char *path)
     return -1;
 }
 
-static void remove_unless_in_use(const char *path)
+static bool is_mirror(int folder)
+{
+    return faccessat(folder, CW_MIRROR_MARK, F_OK, 0) == 0;
+}
+
+static void remove_unless_in_use(const char *path, bool only_if_mirror)
 {
     int lock = claim(path);
     if (lock < 0)
         return;
-    cw_remove_tree(path);
+    if (!only_if_mirror || is_mirror(lock))
+        cw_remove_tree(path);
     close(lock);
 }
 
@@ -57,7 +64,7 @@ static void remove_abandoned(const char *stem)
     glob_t found = {0};
     glob(pattern, GLOB_NOSORT, NULL, &found);
     for (size_t i = 0; i < found.gl_pathc; i++)
-        remove_unless_in_use(found.gl_pathv[i]);
+        remove_unless_in_use(found.gl_pathv[i], false);
     globfree(&found);
     free(pattern);
 }
@@ -95,7 +102,7 @@ void cw_lodging_destroy(cw_lodging *lodging, bool drop_mirror)
         close(lodging->lock);
     }
     if (lodging->mirror && drop_mirror)
-        remove_unless_in_use(lodging->mirror);
+        remove_unless_in_use(lodging->mirror, true);
     free(lodging->work);
     free(lodging->mirror);
     *lodging = (cw_lodging){0};
@@ -103,8 +110,13 @@ void cw_lodging_destroy(cw_lodging *lodging, bool drop_mirror)
 
 int cw_mirror_lock(const char *path, cw_problem *problem)
 {
-    int lock = mkdir(path, S_IRWXU) == 0 || errno == EEXIST ? claim(path) : -1;
+    bool is_new = mkdir(path, S_IRWXU) == 0;
+    int lock = is_new || errno == EEXIST ? claim(path) : -1;
+    if (lock >= 0 && is_new)
+        close(openat(lock, CW_MIRROR_MARK, O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR));
     if (lock < 0)
         cw_note_problem(problem, CW_FAILED, "can't use the folder %s: %s", path, strerror(errno));
+    else if (!is_mirror(lock))
+        cw_note_problem(problem, CW_FAILED, "its copy in %s has been resumed there", path);
     return lock;
 }

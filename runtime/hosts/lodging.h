@@ -17,7 +17,8 @@ typedef struct cw_lodging {
 bool cw_lodging_create(cw_lodging *lodging, uint64_t mirror, cw_problem *problem);
 void cw_lodging_destroy(cw_lodging *lodging, bool drop_mirror);
 
-/* Makes it if need be. Returns the descriptor that holds its lock, or -1 and a problem. */
+/* Makes it if need be. Returns the descriptor that holds its lock, or -1. With a problem it must be
+ * left alone. */
 int cw_mirror_lock(const char *path, cw_problem *problem);
 
 #endif

@@ -1,5 +1,6 @@
 """What the tests of checkpoints and of failures share. Their model is programs/zoo.c."""
 
+import contextlib
 import ctypes
 import os
 import shlex
@@ -83,6 +84,20 @@ def threads_of(pid):
 
 def lps_of(running):
     return [pid for pid in running.processes() if pid != running.pid]
+
+
+def listening(pids):
+    """Each process's listening TCP sockets, as /proc/net writes their addresses."""
+    tables = [path for path in map(Path, ["/proc/net/tcp", "/proc/net/tcp6"]) if path.exists()]
+    rows = [line.split() for table in tables for line in table.read_text().splitlines()[1:]]
+    listeners = {f"socket:[{row[9]}]": row[1] for row in rows if row[3] == "0A"}
+    found = {}
+    for pid in pids:
+        found[pid] = []
+        for descriptor in Path(f"/proc/{pid}/fd").iterdir():
+            with contextlib.suppress(OSError, KeyError):
+                found[pid].append(listeners[os.readlink(descriptor)])
+    return found
 
 
 def assert_goes_on(running):

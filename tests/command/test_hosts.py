@@ -17,6 +17,7 @@ from runs import (
     assert_goes_on,
     assert_resumes,
     compile_with_library,
+    listening,
     plain_only,
     result,
     resume_command,
@@ -237,18 +238,6 @@ def test_mistyped_invitation(cwarp, invitation):
 # ---- Secrets and strangers ----
 
 
-def listeners(pids):
-    """The address, as /proc spells it, and the port of each."""
-    links = set()
-    for descriptor in (path for pid in pids for path in Path(f"/proc/{pid}/fd").iterdir()):
-        with contextlib.suppress(OSError):
-            links.add(os.readlink(descriptor))
-    rows = [line.split() for table in ("tcp", "tcp6")
-            for line in Path("/proc/net", table).read_text().splitlines()[1:]]
-    return [(row[1].split(":")[0], int(row[1].split(":")[1], 16))
-            for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in links]
-
-
 def test_secret_is_hidden_and_strangers_are_reported(cwarp, lab):
     lab.script("b", 'tee invitation | sh -c "$2"; exit')
     running = lab.start_zoo()
@@ -258,9 +247,11 @@ def test_secret_is_hidden_and_strangers_are_reported(cwarp, lab):
             assert invitation[-64:].encode() not in Path(f"/proc/{pid}/{name}").read_bytes()
     assert {path.stat().st_mode & 0o777 for path in lab.folder.glob("*.tmp/*")} == {0o700}
 
-    doors = listeners([running.pid, *lab.processes()])
-    assert len(doors) == 5 and {address for address, _ in doors} <= {"0100007F", "7F000001"}
-    for _, port in doors:
+    doors = sum(listening([running.pid, *lab.processes()]).values(), [])
+    assert len(doors) == 5
+    for address, _, port in (door.partition(":") for door in doors):
+        assert address in ("0100007F", "7F000001")
+        port = int(port, 16)
         with socket.create_connection(("127.0.0.1", port)) as stranger:
             stranger.sendall(os.urandom(200))
         running.wait_until(lambda: re.search(f"stranger.* on port {port}", running.stderr))

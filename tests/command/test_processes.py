@@ -26,6 +26,7 @@ from runs import (
     checkpoints,
     compile_with_library,
     freeze,
+    listening,
     lps_of,
     plain_only,
     some,
@@ -169,24 +170,10 @@ def test_lps_die_with_the_coordinator(cwarp, tmp_path):
 # ---- The run's sockets. All traffic goes to ports that the test's own run holds. ----
 
 
-def listening(running):
-    """Each process's listening TCP sockets, as /proc/net writes their addresses."""
-    tables = [path for path in map(Path, ["/proc/net/tcp", "/proc/net/tcp6"]) if path.exists()]
-    rows = [line.split() for table in tables for line in table.read_text().splitlines()[1:]]
-    listeners = {f"socket:[{row[9]}]": row[1] for row in rows if row[3] == "0A"}
-    found = {}
-    for pid in running.processes():
-        found[pid] = []
-        for descriptor in Path(f"/proc/{pid}/fd").iterdir():
-            with contextlib.suppress(OSError, KeyError):
-                found[pid].append(listeners[os.readlink(descriptor)])
-    return found
-
-
 def ports_of(running):
     """By process. Each listens just once, and on loopback."""
     ports = {}
-    for pid, [address] in listening(running).items():
+    for pid, [address] in listening(running.processes()).items():
         host, port = address.split(":")
         assert struct.pack("=I", int(host, 16)) == socket.inet_aton("127.0.0.1")
         ports[pid] = int(port, 16)

@@ -25,7 +25,8 @@ endif()
 # These spend their time in other programs, or on paths that other tests take.
 set(not_under_sanitizers command.cli_manual command.install command.packages)
 # These start threads only in passing.
-set(not_under_tsan command.circuit_input command.cli_summary command.cli_usage command.compile)
+set(not_under_tsan command.circuit_input command.cli_summary command.cli_usage command.compile
+                   command.sweep command.sweep_hosts)
 
 function(cwarp_add_test name source)
   if(CWARP_SANITIZE AND (name IN_LIST not_under_sanitizers OR name MATCHES "^command\\.java_"))

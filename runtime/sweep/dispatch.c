@@ -56,8 +56,9 @@ typedef struct dispatcher {
 
 static char *folder_of(const cw_study *s, uint32_t number)
 {
+    uint64_t seed = s->sweep.seed + number / s->sweep.points;
     return cw_text("%s/runs/point-%zu/seed-%llu", s->folder.path, number % s->sweep.points + 1,
-                   (unsigned long long)(s->sweep.seed + number / s->sweep.points));
+                   (unsigned long long)seed);
 }
 
 static int append_to(char *path, const ProtobufCBinaryData *text)

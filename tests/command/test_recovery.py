@@ -11,6 +11,7 @@ import signal
 import subprocess
 import time
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from conftest import COMMAND_SECONDS, SOAK, wait_until
@@ -282,6 +283,62 @@ def test_lasting_outage_is_a_loss(cwarp, alone):
     assert_goes_on(running)
     running.kill()
     assert assert_resumes(cwarp, cwarp.folder / "kept")[1].stdout.startswith(running.stdout)
+
+
+# ---- Shares that travel, from agents on this machine ----
+
+
+@pytest.fixture
+def on_hosts(tmp_path):
+    """on_hosts(lps) gives the options for so many hosts."""
+
+    def options(lps):
+        (tmp_path / "hosts").write_text("".join(f"host{i}\n" for i in range(lps)))
+        return "--hosts", "hosts", "--rsh", """sh -c 'exec sh -c "$1"'"""
+
+    return options
+
+
+def most_memory(running):
+    """In MiB, of the coordinator alone and without the files that it maps, until the run ends."""
+    most = 0
+    while running.process.poll() is None:
+        found = re.search(r"RssAnon:\s*(\d+)", Path(f"/proc/{running.pid}/status").read_text())
+        most = max(most, int(found[1]) // 1024 if found else 0)
+        time.sleep(0.002)
+    return most
+
+
+@plain_only
+@pytest.mark.parametrize(
+    "entities, events, state, mebibytes",
+    [(256, 1, 1 << 18, 48)] + SOAK * [(2, 1, 1 << 28, 1600), (262144, 4, 8, 48),
+                                      (4096, 1, 1 << 17, 48)],
+)
+def test_large_shares_travel_in_little_memory(cwarp, alone, on_hosts, entities, events, state,
+                                              mebibytes):
+    model = ("phold", "-p", f"entities={entities}", "-p", f"events={events}", "-p",
+             f"state={state}")
+    first = cwarp.start("run", *model, "--end", 0.5, *KEPT, *IMPATIENT, *on_hosts(2), prefix=alone)
+    assert 0 < (m := most_memory(first)) < mebibytes
+    print(m, first.wait(expect=0).stderr)
+    assert "warning" not in first.wait(expect=0).stderr
+    assert sum(p.stat().st_size for p in cwarp.folder.glob("kept/*/*.mdb")) > entities * state
+    second = cwarp.start("resume", "kept", "--end", 1, *IMPATIENT, *on_hosts(3), prefix=alone)
+    assert 0 < (m := most_memory(second)) < mebibytes
+    print(m)
+    resumed = second.wait(expect=0)
+    assert "warning" not in resumed.stderr
+    assert result(resumed) == result(cwarp("run", *model, "--end", 1, expect=0))
+
+
+@pytest.mark.parametrize("number", [9] + SOAK * [19])
+def test_lp_is_lost_while_its_share_travels(cwarp, alone, on_hosts, number):
+    faults = f"save:{number} later:{number} load:{number}"
+    running = cwarp.start("run", *MORTAL_RUN, *KEPT, *OFTEN, *(IMPATIENT if SOAK else ()),
+                          *on_hosts(2), prefix=alone,
+                          env={"FAULTS": faults, "KEPT": cwarp.folder / "kept"})
+    assert_unharmed(cwarp, running, MORTAL_RUN, restarts=3)
 
 
 # ---- Random kills ----

@@ -67,14 +67,23 @@ static void *unpack(const ProtobufCMessageDescriptor *descriptor, const cw_bytes
     return cw_unpack(descriptor, bytes->at + LENGTH_BYTES, bytes->count - LENGTH_BYTES);
 }
 
-bool cw_stream_send(int socket, const ProtobufCMessage *message)
+/* A large message takes long to pack, and the lock mustn't keep the pulse waiting for that. */
+static bool send_whole(int socket, const ProtobufCMessage *message, pthread_mutex_t *lock)
 {
     cw_bytes bytes = {0};
-    size_t written = 0;
     append_message(&bytes, message);
-    bool sent = write_on(socket, &bytes, &written, 0);
+    if (lock)
+        pthread_mutex_lock(lock);
+    bool sent = write_on(socket, &bytes, &(size_t){0}, 0);
+    if (lock)
+        pthread_mutex_unlock(lock);
     free(bytes.at);
     return sent;
+}
+
+bool cw_stream_send(int socket, const ProtobufCMessage *message)
+{
+    return send_whole(socket, message, NULL);
 }
 
 void cw_lifeline_send_last(const ProtobufCMessage *message)
@@ -95,10 +104,7 @@ void *cw_stream_receive(int socket, const ProtobufCMessageDescriptor *descriptor
 
 bool cw_lifeline_send(const ProtobufCMessage *message)
 {
-    pthread_mutex_lock(&sending);
-    bool sent = cw_stream_send(STDIN_FILENO, message);
-    pthread_mutex_unlock(&sending);
-    return sent;
+    return send_whole(STDIN_FILENO, message, &sending);
 }
 
 void *cw_lifeline_receive(const ProtobufCMessageDescriptor *descriptor)

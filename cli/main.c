@@ -1,7 +1,6 @@
 /* cli/main.c: the cwarp command. */
 #include "cluster/cluster.h"
 #include "cluster/relay.h"
-#include "cluster/slurm.h"
 #include "console.h"
 #include "crash.h"
 #include "doctor/tools.h"
@@ -26,7 +25,7 @@ static int obey(int count, char **arguments)
     console_open();
     signals_ignore_write_failures();
     if (count == 2 && strcmp(arguments[1], AGENT_VERB) == 0)
-        return (int)agent_serve((cw_agent_options){.rank = slurm_node_index()});
+        return (int)agent_serve((cw_agent_options){0});
     if (count == 2 && strcmp(arguments[1], BUILD_KIT_VERB) == 0)
         return (int)kit_build();
     if (count == 2 && strcmp(arguments[1], TRY_TOOLS_VERB) == 0)

@@ -168,12 +168,13 @@ static host_list with_slots(const host_list *nodes, unsigned slots)
     return shared;
 }
 
-/* Nodes mostly have this very file, and the PATH that they inherit may lead to another. */
-static const char *const *agents_on(const char *nodes, size_t count)
+/* A step for each node, so that Slurm never ends one agent for another's failure. */
+static const char *const *agent_on(const char *node)
 {
+    /* Nodes mostly have this very file, and the PATH that they inherit may lead to another. */
     const char *script =
         format("[ -x \"$0\" ] && exec \"$0\" " AGENT_VERB "; exec %s", lan_remote_command());
-    words command = slurm_on_nodes(nodes, format("%zu", count));
+    words command = slurm_on_nodes(node, "1");
     words_add_all(&command, (const char *[]){"--cpu-bind=none", "/bin/sh", "-c", script,
                                              own_executable(), NULL});
     return words_array(&command);
@@ -191,15 +192,11 @@ static cw_lan *lan_of_allocation(const request *asked, unsigned lps)
     }
     if (lps)
         nodes = with_slots(&nodes, lps);
-    words names = {0};
-    for (cw_host *node = nodes.hosts; node < nodes.hosts + nodes.count; node++) {
-        node->command = agents_on(node->name, 1);
-        words_add(&names, node->name);
-    }
+    for (cw_host *node = nodes.hosts; node < nodes.hosts + nodes.count; node++)
+        node->command = agent_on(node->name);
     cw_lan *lan = lan_create(asked);
     lan->hosts = nodes.hosts;
     lan->host_count = nodes.count;
-    lan->command = agents_on(words_joined(&names, ","), nodes.count);
     return lan;
 }
 

@@ -86,11 +86,6 @@ bool slurm_read_allocation(host_list *nodes)
     return false;
 }
 
-unsigned slurm_node_index(void)
-{
-    return (unsigned)strtoul(variable("SLURM_NODEID") ? variable("SLURM_NODEID") : "0", NULL, 10);
-}
-
 words slurm_on_nodes(const char *nodes, const char *count)
 {
     /* srun would take these for options. They are meant for the job's tasks, whereas our one

@@ -9,8 +9,6 @@
 bool slurm_grants_tasks(void);
 /* Each node gets a slot for each of its tasks. Complains and returns false on failure. */
 bool slurm_read_allocation(host_list *nodes);
-/* Of this node, among those that the srun which started this process was given. */
-unsigned slurm_node_index(void);
 /* The start of a command that runs one process on each of `nodes`, a list in Slurm's notation,
  * beside whatever else runs there. Each gets all the input, and outlives the others. It also
  * sets this process's environment up for that. */

@@ -27,7 +27,9 @@ static const struct {
      "Check that it is on, and that no firewall blocks ssh. If it is only slow, raise --patience"},
     {"no answer through", "If it is only slow, raise --patience"},
     {"error while loading shared libraries", "Install cwarp there with the libraries it needs"},
-    {"srun: error", "See what 'sinfo' says of the node"},
+    {"Unable to create step", "See what 'sinfo --nodes HOST' says of the node"},
+    {"ended with status 1:", "Check that you can run a command on HOST, with no prompt"},
+    {"ended with status 255", "Check that you can run a command on HOST, with no prompt"},
 };
 
 static const char *with_cure(const char *problem, const char *host)
@@ -57,19 +59,24 @@ static void judge_network(findings *found, const cw_options *options, const cw_h
                           const cw_survey *survey)
 {
     words missed = {0};
-    for (size_t i = 0; i < options->lan->host_count + options->lan->guests; i++)
+    /* Ranks may share a machine with each other, and any host with the coordinator. */
+    unsigned ports = strcmp(report->address, "127.0.0.1") == 0;
+    for (size_t i = 0; i < options->lan->host_count + options->lan->guests; i++) {
+        const cw_host_report *other = &survey->hosts[i];
         if (!report->reaches[i])
-            words_add(&missed, survey->hosts[i].name);
+            words_add(&missed, other->name);
+        if (!other->problem && strcmp(other->address, report->address) == 0)
+            ports += other->slots;
+    }
     const char *range = format("%u-%u", options->first_port, options->last_port);
     if (missed.count)
         words_add(&found->faults,
                   format("it can't reach %s. Let the hosts connect to each other on TCP ports %s",
                          words_joined(&missed, ", "),
                          options->first_port ? range : "of some range, and give that as --ports"));
-    if (options->first_port && report->free_ports < report->slots)
-        words_add(&found->faults,
-                  format("ports %s leave room for %s there, and it has %s. Widen --ports", range,
-                         counted(report->free_ports, "LP"), counted(report->slots, "slot")));
+    if (options->first_port && report->free_ports < ports)
+        words_add(&found->faults, format("ports %s are %u too few there. Widen --ports", range,
+                                         ports - report->free_ports));
     if (report->round_trip > SLOW_ROUND_TRIP)
         words_add(&found->notes, "it is slow to answer, and every round of GVT would wait for it");
 }

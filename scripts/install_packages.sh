@@ -59,6 +59,11 @@ find_missing() {
             need iputils-ping command ping
             need sudo command sudo
             need lintian command lintian
+            need 'slurmctld slurmd slurm-client munge' command /usr/sbin/slurmctld
+            need mpich command mpirun.mpich
+            need openmpi-bin command mpirun.openmpi
+            need libpmix-dev library pmix # Slurm's plugin looks for the unversioned library
+            need bindfs command bindfs
             ;;
         package)
             need file command file

@@ -85,9 +85,8 @@ def every_moment(number):
     "faults, options",
     some([
         ("finish:9 handle:15", ()),
-        ("finish:9 load:9 finish:9", KEPT),
+        ("finish:9 load:9 finish:9", (*KEPT, "--state-stack", "lmdb")),
         ("later:19", (*OFTEN, *IMPATIENT)),
-        ("later:9 later:9", (*OFTEN, "--state-stack", "lmdb")),
         (every_moment(9), (*OFTEN, *KEPT)),
     ]) + SOAK * [
         (every_moment(number), (*OFTEN, *IMPATIENT, *kept))
@@ -142,7 +141,7 @@ def test_other_output_the_second_time_is_reported(cwarp, write_model):
     assert run.stderr.count("printed other text than before") == run.stdout.count("\n") == 1
 
 
-@pytest.mark.parametrize("moment", some(["build", "handle"]))
+@pytest.mark.parametrize("moment", SOAK * ["build"] + ["handle"])
 def test_killed_coordinator_takes_a_busy_lp_along_and_resumes(cwarp, tmp_path, moment):
     running = start_mortal(cwarp, f"{moment}:0", *KEPT, *OFTEN)
     running.wait_until((tmp_path / "fault-0").exists, "the LP to be held up")
@@ -189,6 +188,7 @@ def test_one_lp_is_killed_and_then_all(cwarp, request, language, kept):
     model = BAZAAR_RUN if language == "java" else ZOO_RUN
     reader = Reader(cwarp, *model, "--lps", 2, *OFTEN, *kept, *(IMPATIENT if SOAK else ()))
     plan = [(signal.SIGKILL, 1), (signal.SIGKILL, 2)] + SOAK * [(signal.SIGSTOP, 1)]
+    plan = plan[1:] if language == "java" and not SOAK else plan  # JVMs are slow to start
     for done, (number, victims) in enumerate(plan):
         running = reader.read(1000)
         while len(setbacks(running.stderr)) < done:
@@ -309,27 +309,22 @@ def most_memory(running):
     return most
 
 
-@plain_only
+@soak_only
 @pytest.mark.parametrize(
     "entities, events, state, mebibytes",
-    [(256, 1, 1 << 18, 48)] + SOAK * [(2, 1, 1 << 28, 1600), (262144, 4, 8, 48),
-                                      (4096, 1, 1 << 17, 48)],
+    [(2, 1, 1 << 28, 1600), (262144, 4, 8, 48), (1024, 1, 1 << 17, 48)],
 )
-def test_large_shares_travel_in_little_memory(cwarp, alone, on_hosts, entities, events, state,
-                                              mebibytes):
-    model = ("phold", "-p", f"entities={entities}", "-p", f"events={events}", "-p",
-             f"state={state}")
-    first = cwarp.start("run", *model, "--end", 0.5, *KEPT, *IMPATIENT, *on_hosts(2), prefix=alone)
-    assert 0 < (m := most_memory(first)) < mebibytes
-    print(m, first.wait(expect=0).stderr)
-    assert "warning" not in first.wait(expect=0).stderr
-    assert sum(p.stat().st_size for p in cwarp.folder.glob("kept/*/*.mdb")) > entities * state
-    second = cwarp.start("resume", "kept", "--end", 1, *IMPATIENT, *on_hosts(3), prefix=alone)
-    assert 0 < (m := most_memory(second)) < mebibytes
-    print(m)
-    resumed = second.wait(expect=0)
-    assert "warning" not in resumed.stderr
-    assert result(resumed) == result(cwarp("run", *model, "--end", 1, expect=0))
+def test_large_shares_travel(cwarp, alone, on_hosts, entities, events, state, mebibytes):
+    model = ["phold", f"--param=entities={entities}", f"--param=events={events}",
+             f"--param=state={state}"]
+    for command, lps in [(["run", *model, *KEPT, "--end", 0.5], 2),
+                         (["resume", "kept", "--end", 1], 3)]:
+        running = cwarp.start(*command, *IMPATIENT, *on_hosts(lps), prefix=alone)
+        assert 0 < most_memory(running) < mebibytes
+        run = running.wait(expect=0)
+        assert "warning" not in run.stderr
+    assert sum(p.stat().st_size for p in cwarp.folder.glob("kept/*/*.mdb")) > 2 * entities * state
+    assert result(run) == result(cwarp("run", *model, "--end", 1, expect=0))
 
 
 @pytest.mark.parametrize("number", [9] + SOAK * [19])

@@ -121,7 +121,8 @@ void narrate_ending(const narrator *voice, const cw_sweep *sweep)
 {
     if (sweep->failed)
         complain("%s of %s failed%s", with_commas(sweep->failed), counted(sweep->runs, "run"),
-                 sweep->status == CW_DONE ? ", and the table is of the others" : "");
+                 sweep->status == CW_DONE && sweep->finished ? ", and the table is of the others"
+                                                             : "");
     if (voice->asked->quiet)
         return;
     size_t before = sweep->finished_before;

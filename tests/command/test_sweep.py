@@ -174,7 +174,8 @@ def test_jobs_is_how_many_run_at_once(cwarp, gate):
     running.wait_until(lambda: len(gate.passed()) == 3, "three runs at once")
     gate.open()
     running.wait(0)
-    assert len(gate.passed()) == 7 and len({deputy for *_, deputy in gate.passed()}) == 3
+    _, _, runners, deputies = zip(*gate.passed())
+    assert (len(runners), len(set(runners)), len(set(deputies))) == (7, 7, 3)
 
 
 # ---- The figures ----
@@ -401,8 +402,8 @@ def test_folder_of_a_run_is_refused(cwarp, resume, sweep):
 def test_torn_record_costs_only_its_own_runs(resume, sweep, gate, tmp_path):
     table = sweep(*gate.option, "--replications", 3, "--dir", "kept").stdout
     record = tmp_path / "kept/outcomes"
-    whole = record.read_bytes()
-    flipped = whole[:-9] + bytes([whole[-9] ^ 1]) + whole[-8:]
+    whole, kept = record.read_bytes(), results(record.parent)
+    flipped = whole[:-8] + bytes([whole[-8] ^ 1]) + whole[-7:]  # within a number
     cases = [(whole[:-1], 1), (flipped, 1), (whole + bytes(100), 0), (whole[:5], 3)]
     for damaged, redone in cases:
         record.write_bytes(damaged)
@@ -410,6 +411,7 @@ def test_torn_record_costs_only_its_own_runs(resume, sweep, gate, tmp_path):
         resumed = resume("kept")
         assert resumed.stdout == table and "torn or damaged" in resumed.stderr
         assert len(gate.passed()) == runs + redone and record.stat().st_size == len(whole)
+        assert results(record.parent) == kept
 
     later = whole.replace(b"outcomes 1", b"outcomes 2")
     record.write_bytes(later)

@@ -11,6 +11,7 @@
 #include "model.h"
 #include "recode.h"
 #include "signals.h"
+#include "tool.h"
 
 #include <cwarp_hosts.h>
 #include <errno.h>
@@ -141,10 +142,10 @@ static cw_status copy_model(const char *from, const char *to)
     return error ? CW_FAILED : CW_DONE;
 }
 
-cw_status kit_build(void)
+cw_status kit_build(const char *folder)
 {
     signals_catch_interrupts();
-    const char *home = keep(getcwd(NULL, 0));
+    const char *home = chdir(folder) == 0 ? keep(getcwd(NULL, 0)) : NULL;
     words texts = {0};
     if (!home || !cache_read_inputs(CW_MODEL_KIT, &texts) || texts.count <= BUNDLED ||
         texts.count == SOURCE || strcmp(texts.items[FORMAT], KIT_FORMAT) != 0) {
@@ -159,4 +160,23 @@ cw_status kit_build(void)
         status = copy_model(found.file, format("%s/" CW_BUILT_MODEL, home));
     model_close(&found);
     return status;
+}
+
+static cache workshop = {.held = -1};
+
+/* In a process of its own, since building changes the current folder and the environment. */
+const char *kit_build_here(void *user, const char *kit)
+{
+    (void)user;
+    const char *folder = cache_work_folder(&workshop);
+    if (!folder || copy_model(kit, format("%s/" CW_MODEL_KIT, folder)) != CW_DONE)
+        return NULL;
+    words command = {0};
+    words_add_all(&command, (const char *[]){own_executable(), BUILD_KIT_VERB, folder, NULL});
+    return tool_run(&command, NULL).succeeded ? format("%s/" CW_BUILT_MODEL, folder) : NULL;
+}
+
+void kit_forget(void)
+{
+    cache_close(&workshop);
 }

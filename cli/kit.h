@@ -11,7 +11,12 @@
 const cw_file *kit_of_bundled(const char *name);
 /* `inputs` are all that the compiler read. NULL if one of them can't travel, such as an object. */
 const cw_file *kit_of_source(const char *source, const words *inputs);
-/* Makes CW_BUILT_MODEL from CW_MODEL_KIT. Unless it returns CW_DONE it has complained. */
-cw_status kit_build(void);
+/* Makes CW_BUILT_MODEL from CW_MODEL_KIT, both in `folder`. Unless it returns CW_DONE it has
+ * complained. */
+cw_status kit_build(const char *folder);
+
+/* For cw_options.build_kit. What it makes stays until kit_forget. */
+const char *kit_build_here(void *user, const char *kit);
+void kit_forget(void);
 
 #endif

@@ -14,7 +14,7 @@
 
 /* No prompt could be answered, and a terminal would echo the invitation. */
 static const char *const ssh[] = {"ssh", "-T", "-o", "BatchMode=yes", NULL};
-static const char *const build_errand[] = {BUILD_KIT_VERB, NULL};
+static const char *const build_errand[] = {BUILD_KIT_VERB, ".", NULL};
 
 /* The login shell may be any, so all it is given is one quoted word for sh. */
 const char *lan_remote_command(void)

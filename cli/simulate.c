@@ -5,6 +5,7 @@
 #include "crash.h"
 #include "files.h"
 #include "java.h"
+#include "kit.h"
 #include "model.h"
 #include "progress.h"
 #include "report.h"
@@ -79,6 +80,7 @@ cw_options simulate_options(const request *asked)
     cw_options options = asked->options;
     options.lp_command = words_array(&lp_command);
     options.load = java_load;
+    options.build_kit = kit_build_here;
     options.temporary_dir = true;
     options.output = on_output;
     options.warning = on_warning;
@@ -107,6 +109,7 @@ static cw_status call_library(const request *asked, library_call *call, conclusi
     if (prepared != CW_DONE)
         return prepared;
     cw_result *result = call(&options);
+    kit_forget();
     console_status("");
     cw_result shown = *result;
     if (shown.status == CW_BAD_INPUT)

@@ -67,6 +67,9 @@ typedef struct cw_options {
     /* Optional, and copied into the run's folder: bytes from which each host makes a model_file of
      * its own. Without them a shared object goes as it is, and only to like machines. */
     const cw_file *model_kit;
+    /* Optional, for a resume on another CPU. Makes a model_file from the kit in the file `kit`, and
+     * returns its path, which must last as long as the run; or NULL. It is given `user`. */
+    const char *(*build_kit)(void *user, const char *kit);
     /* Seconds of silence after which an LP process counts as lost, and the run goes back to its
      * last checkpoint; 0: 10. */
     double patience;

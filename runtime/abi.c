@@ -18,6 +18,14 @@ char *cw_this_abi(void)
                    sizeof(void *) * 8, CW_WIDEST_ALIGNMENT > sizeof(void *) ? ", 8-aligned" : "");
 }
 
+bool cw_began_on_this_cpu(const Cwpb__Run *run)
+{
+    char *own = cw_this_abi();
+    bool same = strcmp(run->abi, own) == 0;
+    free(own);
+    return same;
+}
+
 static bool is_alike(const Cwpb__Run *run)
 {
     char *own = cw_this_abi();

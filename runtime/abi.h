@@ -10,6 +10,8 @@
 
 /* Such as "x86_64, little-endian, 64-bit". Returns text to free. */
 char *cw_this_abi(void);
+/* Whether the run's machine code is of use here. */
+bool cw_began_on_this_cpu(const Cwpb__Run *run);
 /* Whether `b` is the run's model, but for where this machine puts its fields. */
 bool cw_is_model_of(const cw_builder *b, const Cwpb__Run *run);
 /* If this machine is unlike the run's, it gives the spec a translator, or says what the model

@@ -149,6 +149,14 @@ char *cw_folder_model_name(const Cwpb__Run *run)
     return run->model_kind ? cw_text("model/model.%s", run->model_kind) : cw_text("model.so");
 }
 
+bool cw_folder_has_kit(const Cwpb__Run *run)
+{
+    for (size_t i = 0; i < run->n_file; i++)
+        if (strcmp(run->file[i]->path, CW_MODEL_KIT) == 0)
+            return true;
+    return false;
+}
+
 static bool begin_filling(cw_folder *folder, cw_problem *problem)
 {
     int mark = openat(folder->lock, UNFINISHED, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);

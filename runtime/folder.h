@@ -16,6 +16,7 @@
 
 /* Where a folder keeps the model file. Returns text to free. */
 char *cw_folder_model_name(const Cwpb__Run *run);
+bool cw_folder_has_kit(const Cwpb__Run *run);
 
 typedef struct cw_folder {
     char *path; /* NULL if the run has none */

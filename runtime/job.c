@@ -2,6 +2,7 @@
 #include "runtime/job.h"
 
 #include "checkpoint/series.h"
+#include "cwarp_hosts.h"
 #include "proto/packing.h"
 #include "runtime/abi.h"
 #include "runtime/description.h"
@@ -256,6 +257,31 @@ void cw_job_warn_of_edit(const cw_job *job, const Cwpb__Run *run)
                     run->source->path);
 }
 
+/* The folder's own copy, unless that is machine code for another CPU. */
+static bool find_model_file(cw_job *job)
+{
+    const cw_options *o = job->options;
+    const Cwpb__Run *run = job->folder.run;
+    bool is_usable = o->build || run->model_kind || cw_began_on_this_cpu(run);
+    char *name = is_usable ? cw_folder_model_name(run) : cw_text(CW_MODEL_KIT);
+    char *path = job->model_file = cw_text("%s/%s", job->folder.path, name);
+    free(name);
+    if (is_usable)
+        return true;
+    if (!o->build_kit || !cw_folder_has_kit(run))
+        return CW_RAISE(&job->problem, CW_BAD_INPUT,
+                        "the model in %s was compiled for another kind of machine (%s), and its "
+                        "source is not there: resume the run on a machine of that kind",
+                        job->folder.path, run->abi);
+    const char *built = o->build_kit(o->user, path);
+    job->model_file = built ? cw_text("%s", built) : NULL;
+    free(path);
+    return built || CW_RAISE(&job->problem, CW_BAD_INPUT,
+                             "the run in %s began on another kind of machine (%s), and its model "
+                             "could not be built for this one",
+                             job->folder.path, run->abi);
+}
+
 static bool build_as_stored(cw_job *job)
 {
     const cw_options *o = job->options;
@@ -275,10 +301,8 @@ static bool build_as_stored(cw_job *job)
     for (const char *const *more = o->model_settings; more && *more; more++)
         CW_PUSH(job->settings) = *more;
     CW_PUSH(job->settings) = NULL;
-    char *name = cw_folder_model_name(run);
-    job->model_file = cw_text("%s/%s", dir, name);
-    free(name);
-    if (!build(job, (cw_recipe){.model_file = job->model_file,
+    if (!find_model_file(job) ||
+        !build(job, (cw_recipe){.model_file = job->model_file,
                                 .model_kind = run->model_kind,
                                 .model_settings = job->settings.at,
                                 .params = job->params.at,

@@ -64,6 +64,9 @@ find_missing() {
             need openmpi-bin command mpirun.openmpi
             need libpmix-dev library pmix # Slurm's plugin looks for the unversioned library
             need bindfs command bindfs
+            need qemu-user command qemu-s390x
+            need 'gcc-s390x-linux-gnu libc6-dev-s390x-cross' command s390x-linux-gnu-gcc
+            need 'gcc-i686-linux-gnu libc6-dev-i386-cross' command i686-linux-gnu-gcc
             ;;
         package)
             need file command file

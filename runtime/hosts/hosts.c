@@ -255,14 +255,6 @@ static void close_launcher(cw_launcher *self)
     free(all);
 }
 
-static bool has_kit(const Cwpb__Run *run)
-{
-    for (size_t i = 0; i < run->n_file; i++)
-        if (strcmp(run->file[i]->path, CW_MODEL_KIT) == 0)
-            return true;
-    return false;
-}
-
 /* A resume of the same folder thus takes the old mirror over, and in the end removes it. */
 static uint64_t name_mirror(const cw_folder *folder)
 {
@@ -281,7 +273,7 @@ cw_launcher *cw_hosts_launcher(const cw_job *job)
     cw_mission mission = {.options = o,
                           .dir = job->folder.path,
                           .run = run,
-                          .errand = has_kit(run) ? o->lan->build_errand : NULL,
+                          .errand = cw_folder_has_kit(run) ? o->lan->build_errand : NULL,
                           .mirror = name_mirror(&job->folder)};
     hosts *all = cw_allocate(sizeof *all);
     *all = (hosts){.launcher = {.remote = true,

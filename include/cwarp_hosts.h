@@ -18,14 +18,14 @@ typedef struct cw_host {
     const char *name;           /* for messages; no two are the same */
     unsigned slots;             /* its number of LPs */
     const char *const *command; /* starts its agent, and again if that is lost */
+    /* If the coordinator dies, the command gets SIGHUP. Not with this, since srun, for one, would
+     * kill the agent before it has tidied up. */
+    bool no_hangup;
 } cw_host;
 
 typedef struct cw_lan {
     const cw_host *hosts;
     size_t host_count;
-    /* Optional: starts the first agents of all the hosts at once, as srun does. Each must get all
-     * its input, and know its rank. The hosts' own commands are then optional. */
-    const char *const *command;
 
     /* Agents that come by themselves. The run waits for them all, and a lost one's seat reopens. */
     unsigned guests;
@@ -51,7 +51,6 @@ typedef struct cw_agent_options {
     const char *invitation; /* a guest's; NULL in an agent that a run's command started */
     const char *name;       /* a guest's; NULL: the machine's */
     unsigned slots;         /* a guest's; 0: 1 */
-    unsigned rank;          /* under cw_lan.command: the index of its host */
 
     const char *const *lp_command; /* as in cw_options, but not optional */
     const char *program;           /* runs errands */

@@ -145,7 +145,7 @@ static cw_lan *lan_of_ranks(const request *asked, unsigned lps)
     words command = {0};
     words_add_all(&command, (const char *[]){own_executable(), AGENT_VERB, NULL});
     cw_host *here = keep(must(malloc(sizeof *here)));
-    *here = (cw_host){name_of_rank(0), 1, words_array(&command)};
+    *here = (cw_host){.name = name_of_rank(0), .slots = 1, .command = words_array(&command)};
     cw_lan *lan = lan_create(asked);
     lan->hosts = here;
     lan->host_count = 1;
@@ -192,8 +192,10 @@ static cw_lan *lan_of_allocation(const request *asked, unsigned lps)
     }
     if (lps)
         nodes = with_slots(&nodes, lps);
-    for (cw_host *node = nodes.hosts; node < nodes.hosts + nodes.count; node++)
+    for (cw_host *node = nodes.hosts; node < nodes.hosts + nodes.count; node++) {
         node->command = agent_on(node->name);
+        node->no_hangup = true;
+    }
     cw_lan *lan = lan_create(asked);
     lan->hosts = nodes.hosts;
     lan->host_count = nodes.count;

@@ -121,7 +121,6 @@ void cw_agent_say_hello(cw_agent *a)
     cw_machine_name machine = cw_this_machine();
     Cwpb__Hello hello = CWPB__HELLO__INIT;
     hello.invitation = cw_binary(a->admitted.public_key, CW_KEY_BYTES);
-    hello.rank = a->options->rank;
     hello.name = a->options->name ? (char *)a->options->name : machine.text;
     hello.slots = a->options->slots;
     hello.abi = cw_this_abi();

@@ -66,21 +66,11 @@ static void overhear(cw_fleet *fleet, cw_summons *summons, const char *name)
     }
 }
 
-static bool is_awaited(const cw_fleet *fleet, const cw_summons *summons)
-{
-    for (size_t i = 0; i < fleet->count; i++)
-        if (fleet->members[i].summons == summons && fleet->members[i].standing == CW_SUMMONED)
-            return true;
-    return false;
-}
-
 /* Until an agent has its seat, what its command says is kept to explain a failure. */
 static void attend_commands(cw_fleet *fleet, double seconds)
 {
-    bool greeted = cw_summons_attend(&fleet->for_all, seconds);
+    bool greeted = false;
     fleet->for_guests.waited += seconds;
-    if (fleet->for_all.invited && !is_awaited(fleet, &fleet->for_all))
-        overhear(fleet, &fleet->for_all, fleet->for_all.program);
     for (cw_member *member = fleet->members; member < fleet->end; member++) {
         greeted |= cw_summons_attend(&member->own, seconds);
         if (member->standing >= CW_SEATED)
@@ -144,8 +134,7 @@ static cw_member *open_seat_for(const cw_fleet *fleet, const Cwpb__Hello *hello)
         cw_member *member = &fleet->members[i];
         bool is_forfeit = !member->host && member->loss && cw_member_is_expected(member);
         if (member->standing == (member->host ? CW_SUMMONED : CW_ABSENT) && !is_forfeit &&
-            memcmp(member->summons->keys.public_key, hello->invitation.data, CW_KEY_BYTES) == 0 &&
-            (member->summons != &fleet->for_all || hello->rank == i))
+            memcmp(member->summons->keys.public_key, hello->invitation.data, CW_KEY_BYTES) == 0)
             return member;
     }
     return NULL;
@@ -186,15 +175,10 @@ static void summon_all(cw_fleet *fleet)
     const cw_lan *lan = fleet->mission.options->lan;
     if (!cw_porch_create(&fleet->porch, &fleet->problem) ||
         !cw_keys_generate(&fleet->probing, &fleet->problem) ||
-        !cw_keys_generate(&fleet->for_guests.keys, &fleet->problem) ||
-        (lan->command &&
-         !cw_summons_start(&fleet->for_all, lan->command, lan->host_count, &fleet->problem)))
+        !cw_keys_generate(&fleet->for_guests.keys, &fleet->problem))
         return;
-    for (cw_member *member = fleet->members; member < fleet->members + lan->host_count; member++) {
-        member->standing = CW_SUMMONED;
-        if (!lan->command)
-            cw_member_summon(member);
-    }
+    for (cw_member *member = fleet->members; member < fleet->members + lan->host_count; member++)
+        cw_member_summon(member);
 }
 
 /* True if a command has written something. */
@@ -202,7 +186,6 @@ static bool sleep_on(cw_fleet *fleet, cw_poll_list *items)
 {
     items->count = 0;
     CW_PUSH(*items) = (zmq_pollitem_t){.fd = fleet->bell, .events = ZMQ_POLLIN};
-    cw_summons_watch(&fleet->for_all, items);
     for (size_t i = 0; i < fleet->count; i++)
         cw_summons_watch(&fleet->members[i].own, items);
     size_t commands_end = items->count;
@@ -229,7 +212,7 @@ static bool send_all_away(cw_fleet *fleet)
         cw_unpacked_free(envelope);
     }
     attend_commands(fleet, 0);
-    bool gone = !fleet->for_all.command.process;
+    bool gone = true;
     for (cw_member *member = fleet->members; member < fleet->end; member++) {
         gone &= !member->own.command.process;
         if (member->standing >= CW_SEATED)
@@ -240,8 +223,6 @@ static bool send_all_away(cw_fleet *fleet)
 
 static void dismiss_commands(cw_fleet *fleet, bool all)
 {
-    if (all || !fleet->for_all.invited)
-        cw_command_dismiss(&fleet->for_all.command);
     for (size_t i = 0; i < fleet->count; i++)
         if (all || fleet->members[i].standing < CW_SEATED)
             cw_command_dismiss(&fleet->members[i].own.command);
@@ -291,7 +272,7 @@ static const char *objection_to(const cw_lan *lan)
         return "the options name no hosts";
     uint64_t slots = lan->guests;
     for (const cw_host *host = lan->hosts; host < lan->hosts + lan->host_count; host++) {
-        if (!host->name || !host->slots || !(host->command || lan->command))
+        if (!host->name || !host->slots || !host->command)
             return "each host needs a name, a slot and a command";
         slots += host->slots;
     }
@@ -305,12 +286,13 @@ static void add_members(cw_fleet *fleet, const cw_lan *lan)
     fleet->end = fleet->members + fleet->count;
     for (size_t i = 0; i < fleet->count; i++) {
         const cw_host *host = i < lan->host_count ? &lan->hosts[i] : NULL;
-        fleet->members[i] = (cw_member){.fleet = fleet,
-                                        .host = host,
-                                        .name = host ? host->name : "a guest",
-                                        .slots = host ? host->slots : 1,
-                                        .summons = host ? &fleet->for_all : &fleet->for_guests,
-                                        .routes = cw_zeroed(fleet->count, sizeof(char *))};
+        fleet->members[i] =
+            (cw_member){.fleet = fleet,
+                        .host = host,
+                        .name = host ? host->name : "a guest",
+                        .slots = host ? host->slots : 1,
+                        .summons = host ? &fleet->members[i].own : &fleet->for_guests,
+                        .routes = cw_zeroed(fleet->count, sizeof(char *))};
     }
 }
 
@@ -403,7 +385,6 @@ void cw_fleet_close(cw_fleet *fleet, const char *farewell, bool drop_mirror)
     cw_fleet_unlock(fleet); /* the last of the news */
     for (size_t i = 0; i < fleet->count; i++)
         cw_member_destroy(&fleet->members[i]);
-    cw_summons_destroy(&fleet->for_all);
     cw_porch_close(&fleet->porch);
     tdestroy(fleet->texts, free);
     cw_problem_clear(&fleet->problem);

@@ -65,7 +65,7 @@ typedef struct cw_fleet {
     double patience;
     cw_member *members, *end; /* the hosts, and then the guests */
     size_t count;
-    cw_summons for_all, for_guests;
+    cw_summons for_guests;
     cw_porch porch;
     bool beyond_loopback;
     cw_keys probing;

@@ -97,8 +97,8 @@ static bool await_any(cw_fleet *fleet, cw_problem *problem)
     for (bool has_hope = true; has_hope && !found && cw_fleet_wait(fleet, problem);) {
         has_hope = false;
         for (cw_member *member = fleet->members; member < fleet->end; member++) {
-            bool is_owed_a_try = member->host && member->host->command &&
-                                 member->summonings == tries[member - fleet->members];
+            bool is_owed_a_try =
+                member->host && member->summonings == tries[member - fleet->members];
             member->pause = is_owed_a_try ? 0 : member->pause;
             has_hope |= is_owed_a_try || member->standing != CW_ABSENT;
             found |= cw_member_is_at_hand(member);

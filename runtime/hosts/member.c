@@ -66,10 +66,9 @@ void cw_member_summon(cw_member *member)
 {
     forget_agent(member);
     cw_summons_destroy(&member->own);
-    member->summons = &member->own;
     member->summonings++;
     member->standing = CW_SUMMONED;
-    cw_summons_start(&member->own, member->host->command, 1, &member->trouble);
+    cw_summons_start(&member->own, member->host, &member->trouble);
 }
 
 static bool is_taken(const cw_fleet *fleet, const char *name)
@@ -297,8 +296,8 @@ static void announce(const cw_member *member)
 static void check_pulse(cw_member *member)
 {
     const cw_fleet *fleet = member->fleet;
-    /* The command of all, like a guest, tells nothing of one agent. */
-    bool may_be_dead = member->summons != &member->own || !member->own.command.process;
+    /* A guest has no command that would tell. */
+    bool may_be_dead = !member->own.command.process;
     if (member->tether.silence > fleet->patience)
         cw_note_problem(&member->trouble, CW_FAILED, "its agent has been silent for %g s",
                         fleet->patience);
@@ -332,8 +331,7 @@ static void drop(cw_member *member)
 
 static void summon_again_if_due(cw_member *member)
 {
-    if (member->fleet->launched && member->host && member->host->command &&
-        member->absent_for >= member->pause &&
+    if (member->fleet->launched && member->host && member->absent_for >= member->pause &&
         (!member->own.command.process || member->absent_for > TIDYING_SECONDS))
         cw_member_summon(member);
 }

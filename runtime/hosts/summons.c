@@ -11,13 +11,12 @@
 #define LEAST_WAIT_SECONDS 10.0 /* more than a probe takes, whose failure says more */
 enum { MOST_SHOWN = 2000 };
 
-bool cw_summons_start(cw_summons *summons, const char *const *words, size_t agents,
-                      cw_problem *problem)
+bool cw_summons_start(cw_summons *summons, const cw_host *host, cw_problem *problem)
 {
-    *summons = (cw_summons){.program = words[0], .awaited = agents};
-    /* An agent ignores SIGHUP, but srun would kill its tasks before they have tidied up. */
+    *summons = (cw_summons){.program = host->command[0], .awaited = true};
     return cw_keys_generate(&summons->keys, problem) &&
-           cw_command_start(&summons->command, words, NULL, agents == 1 ? SIGHUP : 0, problem);
+           cw_command_start(&summons->command, host->command, NULL, host->no_hangup ? 0 : SIGHUP,
+                            problem);
 }
 
 void cw_summons_destroy(cw_summons *summons)
@@ -38,7 +37,7 @@ static void cut_out(cw_bytes *text, size_t start, size_t length)
     memmove(text->at + start, text->at + start + length, text->count - start);
 }
 
-/* Takes the next greeting out of the text. */
+/* Takes the greeting out of the text. */
 static bool take_greeting(cw_summons *summons)
 {
     cw_bytes *text = &summons->command.text;
@@ -52,23 +51,20 @@ static bool take_greeting(cw_summons *summons)
     const char *place = strchrnul(version, ' ');
     (void)snprintf(summons->version, sizeof summons->version, "%.*s", (int)(place - version),
                    version);
-    summons->from_elsewhere |= strtoull(place, NULL, 16) != cw_loopback_identity();
+    summons->from_elsewhere = strtoull(place, NULL, 16) != cw_loopback_identity();
     free(line);
-    if (summons->awaited == 1) /* no agent has failed, so what came before is a login's banner */
-        start = text->at;
-    cut_out(text, (size_t)(start - text->at), (size_t)(end + 1 - start));
+    cut_out(text, 0, (size_t)(end + 1 - text->at)); /* what came before is a login's banner */
     return true;
 }
 
 bool cw_summons_attend(cw_summons *summons, double seconds)
 {
     cw_command_attend(&summons->command);
-    size_t awaited = summons->awaited;
-    while (summons->awaited && take_greeting(summons))
-        summons->awaited--;
-    if (summons->awaited || summons->invited) /* in between, it is the agents that wait */
+    bool greeted = summons->awaited && take_greeting(summons);
+    summons->awaited &= !greeted;
+    if (summons->awaited || summons->invited) /* in between, it is the agent that waits */
         summons->waited += seconds;
-    return summons->awaited < awaited;
+    return greeted;
 }
 
 void cw_summons_invite(cw_summons *summons, const char *invitation)

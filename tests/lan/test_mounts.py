@@ -10,7 +10,7 @@ from runs import OFTEN, SLOW, ZOO, assert_same, checkpoints, end_beyond
 from .slurm import need
 
 # The mount is in the command's own namespaces, and ends with it.
-MOUNT = 'hostname "$1" && bindfs --direct-io export mount && shift && "$@"'
+MOUNT = 'hostname "$1" && bindfs -o direct_io export mount && shift && "$@"'
 
 
 def on(machine):

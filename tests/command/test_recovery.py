@@ -223,6 +223,8 @@ def test_waiting_is_no_loss(cwarp, tmp_path):
     stopped.running.signal(signal.SIGCONT)  # the coordinator may well be the first to wake
     stopped.running.signal_group(signal.SIGCONT)
     (tmp_path / "go").touch()
+    blocked.read(8000)
+    time.sleep(0.6)  # in which a complaint would be judged
     runs = [(blocked.read(), model), (stopped.read(), model), (slow, MORTAL_RUN)]
     for running, _ in runs:
         running.wait(expect=0)

@@ -40,8 +40,6 @@ static void suffer(const char *moment)
 {
     if (!is_next(moment) || mkdir(mark, 0777) != 0)
         return;
-    if (!next_signal) /* as if a wrapper had started it */
-        prctl(PR_SET_PDEATHSIG, 0);
     (void)kill(getpid(), next_signal);
     while (access("go", F_OK) != 0)
         usleep(1000);
@@ -103,6 +101,8 @@ static void build_mortal(cw_builder *b)
     static const cw_hooks hooks = {encode_mortal, decode_mortal, discard};
     if (getsid(0) != getpid()) /* the coordinator leads the session */
         find_next_fault(getenv("FAULTS"));
+    if (*next_moment && !next_signal) /* as if a wrapper had started the LP */
+        prctl(PR_SET_PDEATHSIG, 0);
     suffer("build");
     build(b);
     cw_add(b,

@@ -136,11 +136,13 @@ FICKLE = r"""
 """
 
 
+@plain_only
 def test_other_output_the_second_time_is_reported(cwarp, write_model):
     run = cwarp("run", write_model(FICKLE), "--lps", 1, expect=0)
     assert run.stderr.count("printed other text than before") == run.stdout.count("\n") == 1
 
 
+@plain_only
 @pytest.mark.parametrize("moment", SOAK * ["build"] + ["handle"])
 def test_killed_coordinator_takes_a_busy_lp_along_and_resumes(cwarp, tmp_path, moment):
     running = start_mortal(cwarp, f"{moment}:0", *KEPT, *OFTEN)
@@ -180,8 +182,9 @@ ZOO_RUN = (ZOO, "--end", 200, "-p", "log=log.txt")  # 30 kB of output
 BAZAAR_RUN = (PROGRAMS / "Bazaar.java", "--end", 40)
 
 
-@pytest.mark.parametrize("kept", [KEPT, ()][:: amount(2, 2, soak=1)], ids=len)
-@pytest.mark.parametrize("language", some(["java", "c"]))
+@plain_only
+@pytest.mark.parametrize("kept", [KEPT] + SOAK * [()], ids=len)
+@pytest.mark.parametrize("language", ["java", "c"])
 def test_one_lp_is_killed_and_then_all(cwarp, request, language, kept):
     if language == "java":
         request.getfixturevalue("java")
@@ -200,6 +203,7 @@ def test_one_lp_is_killed_and_then_all(cwarp, request, language, kept):
     assert_unharmed(cwarp, reader.read(), model, restarts=len(plan))
 
 
+@plain_only
 def test_new_lps_get_the_model_as_it_was(cwarp, tmp_path):
     model = compile_with_library(cwarp, tmp_path / "zoo.so", "-shared", "-fPIC", ZOO)
     reader = Reader(cwarp, model, *ZOO_RUN[1:], "--lps", 2)
@@ -405,8 +409,9 @@ def test_random_kills(cwarp, tmp_path):
 # ---- Many LPs ----
 
 
+@plain_only
 def test_1024_simulated_lps(cwarp):
-    model = ("phold", "-p", "entities=2048", "-p", "events=1", "--end", amount(2, 1, soak=20))
+    model = ("phold", "-p", "entities=2048", "-p", "events=1", "--end", 20 if SOAK else 2)
     run = cwarp("run", *model, "--lps", 1024, "--simulated", 3, expect=0)
     assert all(lp["entities"] == 2 for lp in run.summary["per_lp"]) and run.summary["lps"] == 1024
     assert result(run) == result(cwarp("run", *model, expect=0))

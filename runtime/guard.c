@@ -12,7 +12,6 @@
 #include <unistd.h>
 
 #define MOST_TEXT (512 * CW_MIB)
-enum { LONGEST_CAUSE = 128 };
 
 static const struct {
     int number;
@@ -83,10 +82,10 @@ static bool testify(const char *cause)
         return false;
     pthread_mutex_lock(&guard->gate);
     unsigned earlier = guard->crashes++;
-    static const char *first_cause;
-    first_cause = earlier ? first_cause : cause;
+    if (!earlier)
+        (void)snprintf(guard->cause, sizeof guard->cause, "%s", cause);
     Cwpb__Crash crash = CWPB__CRASH__INIT;
-    crash.cause = cw_binary(first_cause, strlen(first_cause));
+    crash.cause = cw_binary(guard->cause, strlen(guard->cause));
     crash.place = guard->building ? CWPB__CRASH__PLACE__BUILD : CWPB__CRASH__PLACE__ELSEWHERE;
     const cw_lp *lp = earlier < 2 ? suspect(guard) : NULL;
     if (lp)
@@ -106,7 +105,7 @@ static void on_signal(int number, siginfo_t *info, void *unused)
     size_t which = 0;
     while (fatal[which].number != number)
         which++;
-    char cause[LONGEST_CAUSE];
+    char cause[CW_LONGEST_CRASH_CAUSE];
     (void)snprintf(cause, sizeof cause, "crashed with signal %d (%s)", number, fatal[which].name);
     if (info->si_code > 0 || info->si_pid == getpid()) /* else another process has killed us */
         testify(cause);
@@ -123,7 +122,7 @@ void cw_crash(const char *cause)
 static void on_call_of_exit(int status, void *unused)
 {
     (void)unused;
-    char cause[LONGEST_CAUSE];
+    char cause[CW_LONGEST_CRASH_CAUSE];
     (void)snprintf(cause, sizeof cause, "called exit(%d); to end a run, stop it or fail", status);
     cw_crash(cause);
 }

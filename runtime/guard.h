@@ -12,6 +12,8 @@
 #include <pthread.h>
 #include <sys/types.h>
 
+enum { CW_LONGEST_CRASH_CAUSE = 256 };
+
 /* All zeroes guards nothing. */
 typedef struct cw_guard {
     /* Held around what a crash must not cut short, and for good by the first thread to crash. */
@@ -21,6 +23,7 @@ typedef struct cw_guard {
     void *context;
     pid_t process;
     unsigned crashes; /* more than one if last words were too much for the process */
+    char cause[CW_LONGEST_CRASH_CAUSE]; /* of the first */
     _Atomic bool building;
     const cw_lp *_Atomic inspected;
 

@@ -25,8 +25,8 @@ typedef struct cw_handover {
     Cwpb__Crash *crash;
 } cw_handover;
 
-/* A job's last words, for its guard. */
-void cw_hand_over(void *job, const Cwpb__Crash *crash);
+/* Last words, for a guard whose context is the job. */
+void cw_hand_over(void *context, const Cwpb__Crash *crash);
 
 /* Reads and closes the file. NULL with a problem unless there is a run to go on with. */
 cw_handover *cw_handover_read(int file, cw_problem *problem);

@@ -257,6 +257,16 @@ void cw_job_warn_of_edit(const cw_job *job, const Cwpb__Run *run)
                     run->source->path);
 }
 
+/* The user may have built the model anew since the run began. If not, its own place is better than
+ * the folder, which may be unable to execute it or far from its libraries. */
+static bool is_as_kept(const char *own_place, const char *copy)
+{
+    cw_file_sum kept;
+    cw_file_sum now;
+    return cw_sum_file(copy, &kept) != 0 ||
+           (cw_sum_file(own_place, &now) == 0 && now.checksum == kept.checksum);
+}
+
 /* The folder's own copy, unless that is machine code for another CPU. */
 static bool find_model_file(cw_job *job)
 {
@@ -266,6 +276,10 @@ static bool find_model_file(cw_job *job)
     char *name = is_usable ? cw_folder_model_name(run) : cw_text(CW_MODEL_KIT);
     char *path = job->model_file = cw_text("%s/%s", job->folder.path, name);
     free(name);
+    if (is_usable && job->handover && is_as_kept(job->handover->recovery.model_file, path)) {
+        job->model_file = cw_text("%s", job->handover->recovery.model_file);
+        free(path);
+    }
     if (is_usable)
         return true;
     if (!o->build_kit || !cw_folder_has_kit(run))
@@ -390,19 +404,14 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     return job->handover || open_outputs(job, true);
 }
 
-/* The user may have built the model anew since the run began. If not, its own place is better than
- * the folder, which may be unable to execute it or far from its libraries. */
 static void hold_on_to_model(cw_job *job)
 {
     if (job->model_file || !job->folder.run->has_model_file)
         return;
     char *name = cw_folder_model_name(job->folder.run);
     char *copy = cw_text("%s/%s", job->folder.path, name);
-    cw_file_sum kept;
-    cw_file_sum now;
     free(name);
-    if (cw_sum_file(copy, &kept) == 0 &&
-        (cw_sum_file(job->model.recipe.model_file, &now) != 0 || now.checksum != kept.checksum))
+    if (!is_as_kept(job->model.recipe.model_file, copy))
         job->model.recipe.model_file = job->model_file = copy;
     else
         free(copy);

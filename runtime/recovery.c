@@ -128,6 +128,11 @@ static void recover(cw_recovery *r, const cw_setback *setback)
         cw_job_warn(job, "%s; going back to the start%s", setback->text, manner);
 }
 
+static void copy_path(char to[PATH_MAX], const char *path)
+{
+    (void)snprintf(to, PATH_MAX, "%s", path ? path : "");
+}
+
 void cw_drive(cw_coordinator *c, cw_launcher *launcher)
 {
     cw_job *job = c->job;
@@ -139,7 +144,8 @@ void cw_drive(cw_coordinator *c, cw_launcher *launcher)
     if (launcher) /* no handler runs here */
         cw_guard_disarm(&job->guard);
     job->plan.guard = cw_guard_is_armed(&job->guard) ? &job->guard : NULL;
-    (void)snprintf(r.dir, sizeof r.dir, "%s", job->folder.path ? job->folder.path : "");
+    copy_path(r.dir, job->folder.path);
+    copy_path(r.model_file, job->model.recipe.model_file);
     job->recovery = &r;
     for (bool first = true; !job->problem.text; first = false) {
         if (first && job->handover)

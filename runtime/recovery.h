@@ -24,7 +24,7 @@ typedef struct cw_recovery {
         cw_detour detour;  /* for the next attempt, if it is taken; else the last one */
         double attempt_began;
     } course;
-    char dir[PATH_MAX]; /* off the heap, for a handover */
+    char dir[PATH_MAX], model_file[PATH_MAX]; /* off the heap, for a handover */
 } cw_recovery;
 
 /* Returns when the run is done or the job has a problem. Without a launcher, the LPs are in this

@@ -7,10 +7,10 @@ import signal
 
 import pytest
 from conftest import PLACEMENTS, SANITIZE, SOAK
-from runs import PROGRAMS, SLOW, assert_same, plain_only, result
+from runs import PROGRAMS, SLOW, assert_same, compile_with_library, plain_only, result
 
 RACE = ["run", PROGRAMS / "race.c", "--end", 100]
-JAVA_RACE = ["run", PROGRAMS / "Race.java"]
+JAVA_RACE = ["run", PROGRAMS / "Race.java", "--jvm", "-Xmx24m"]
 SEQUENTIAL, THREADS, LPS, _ = PLACEMENTS.values()
 SIMULATED = ("--lps", "3", "--simulated", "1")
 RERUN = "to run that stretch without speculating"
@@ -123,6 +123,15 @@ def test_a_model_that_is_always_misled_finishes(cwarp, placement):
     run = cwarp(*model, *placement, env={"FATE": "abort", "PACE": 50}, expect=0)
     assert_survived(run, cwarp(*model, expect=0))
     assert run.summary["reruns"] < 12
+
+
+@plain_only
+def test_the_model_is_loaded_again_from_its_own_place(cwarp, tmp_path):
+    compile_with_library(cwarp, tmp_path / "libnear.so", "-shared", "-xc", os.devnull, "-xnone")
+    model = compile_with_library(cwarp, tmp_path / "race.so", "-shared", "-fPIC", RACE[1],
+                                 f"-L{tmp_path}", "-Wl,--no-as-needed,-rpath,$ORIGIN", "-lnear")
+    run = cwarp("run", model, "--end", 100, *SIMULATED, env={"FATE": "abort"}, expect=0)
+    assert_survived(run, cwarp(*RACE, expect=0))
 
 
 def test_a_resume_survives_one_too(cwarp, tmp_path):
@@ -264,7 +273,8 @@ def test_a_signal_from_outside_is_a_loss(cwarp, tmp_path):
 
 # ---- Java ----
 
-JAVA_CAUSES = {"exit": "called System.exit(0)", "hoard": "OutOfMemoryError", "null": SEGV}
+JAVA_CAUSES = {"exit": "called System.exit(0)", "grab": "OutOfMemoryError", "hoard": "-Xmx",
+               "null": SEGV}
 
 
 @plain_only

@@ -49,7 +49,9 @@ static exchange *create_exchange(JNIEnv *env, cw_ctx *cw)
 
 static void lose_jvm(cw_ctx *cw)
 {
-    cw_give_up(cw, CW_FAILED, "the JVM is out of memory or stack; give it more with -Xmx or -Xss");
+    static const char cause[] = "the JVM is out of memory or stack; give it more with -Xmx or -Xss";
+    cw_crash(cause);
+    cw_give_up(cw, CW_FAILED, "%s", cause);
 }
 
 /* NULL if the run has been given up. */

@@ -11,6 +11,7 @@ public class Race implements Model {
     private static final File MISLED = new File("misled");
     private static final int PORTER = 1;
     private static final int WORKER = 2;
+    private static Object hoard;
 
     static class Party extends Entity {
         private boolean hasTable;
@@ -52,7 +53,12 @@ public class Race implements Model {
         switch (fate) {
             case "exit" -> System.exit(0);
             case "recurse" -> descend(0);
-            case "hoard" -> System.err.println(new long[Integer.MAX_VALUE].length);
+            case "grab" -> hoard = new long[Integer.MAX_VALUE];
+            case "hoard" -> {
+                while (true) {
+                    hoard = new Object[] {hoard};
+                }
+            }
             case "null" -> {
                 Field field = Class.forName("sun.misc.Unsafe").getDeclaredField("theUnsafe");
                 field.setAccessible(true);

@@ -23,6 +23,7 @@ static const char *const default_options[] = {
     "-Xss8m",                         /* or the main thread would have less stack than an LP's */
     "-XX:-OmitStackTraceInFastThrow", /* an exception may be rolled back often, then committed */
     "-XX:-UsePerfData",               /* a killed LP would leave its file behind */
+    "-XX:+DisableAttachMechanism",    /* and under -Xrs, every JVM would leave its socket */
     "-XX:+DisplayVMOutputToStderr",
 #if defined(__x86_64__) || defined(__aarch64__) /* elsewhere the JVM may have no JIT to know it */
     "-XX:InlineSmallCode=6000", /* so that a handler and its sends are compiled into the loop */

@@ -64,7 +64,8 @@ final class LpProcesses {
 
     private void addDefaults(Class<?> type, List<String> chosen) {
         // So that a JVM that is killed leaves nothing behind.
-        command.addAll(List.of("-XX:-UsePerfData", "-Djava.io.tmpdir=" + folder));
+        command.addAll(List.of("-XX:-UsePerfData", "-XX:+DisableAttachMechanism",
+                "-Djava.io.tmpdir=" + folder));
         command.addAll(List.of("-Xrs", "--enable-native-access=ALL-UNNAMED", "-Xss8m",
                 "-XX:-OmitStackTraceInFastThrow", // an exception may be rolled back often first
                 "-Xmx" + Runtime.getRuntime().maxMemory(),

@@ -61,6 +61,7 @@ isolate() {
     add_user guest 61001
     add_user admin 61002
     echo 'admin ALL=(ALL) NOPASSWD: ALL' >root/etc/sudoers.d/rehearsal
+    rm -f root/usr/{,local/}bin/cwarp
     if [[ $prefix ]]; then
         cd "$prefix"
         cp -RP --parents bin/cwarp {lib,include}/{,lib}cwarp* "$scratch/root/usr/local"

@@ -107,9 +107,9 @@ def parse() -> argparse.Namespace:
     new.add_argument("node")
     new.add_argument("other", nargs="?")
     verb("heal", "undo every cut", lambda lan, _: lan.heal())
-    new = verb("remove", "make a host vanish with its files",
-               lambda lan, asked: lan.remove(asked.host))
-    new.add_argument("host")
+    new = verb("remove", "make a node vanish, and a host's files with it",
+               lambda lan, asked: lan.remove(asked.node))
+    new.add_argument("node")
     verb("status", "measure the round trips, and count the dropped packets",
          lambda lan, _: status(lan))
     verb("down", "end every node, and remove all that up made", lambda lan, _: lan.down())

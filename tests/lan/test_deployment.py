@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from conftest import REPOSITORY
 from lans import shell
+from manual import blocks_of
 from runs import PROGRAMS, ZOO
 
 
@@ -119,3 +120,18 @@ def test_bad_input_is_refused_before_any_host_is_tried(install, packages, tmp_pa
         ("text.gz", "host1", (), "is not a whole"),
     ):
         assert message in install(package, hosts, *options, expect=2).stderr
+
+
+def test_the_manuals_rehearsal_works_from_a_moved_tarball(cwarp, make_lan, packages, tmp_path):
+    subprocess.run(["tar", "-xf", packages["tarball"]], cwd=tmp_path, check=True)
+    prefix = next(tmp_path.glob("cwarp-*")).rename(tmp_path / "moved here")
+    script = next(block for _, block in blocks_of("docs/lan.md") if "cwarp-rehearse" in block)
+    env = {"PATH": f"{prefix}/bin:/usr/bin:/bin"}
+    try:
+        run = cwarp("-ec", script, program="/bin/sh", env=env, expect=0)
+    finally:
+        cwarp("lab", "down", program=prefix / "bin/cwarp-rehearse")
+    assert cwarp("run", "phold", "--end", 20).summary["fingerprint"] in run.stderr
+    assert "on 4 LPs" in run.stderr and "removed" in run.stdout
+    assert list(tmp_path.iterdir()) == [prefix] and not list(prefix.rglob("__pycache__"))
+    cwarp("check", "phold", "-p", "entities=8", "--end", 5, program=prefix / "bin/cwarp", expect=0)

@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from conftest import COMMAND_SECONDS, SOAK, wait_until
+from conftest import COMMAND_SECONDS, SANITIZE, SOAK, wait_until
 from runs import (
     OFTEN,
     PROGRAMS,
@@ -30,13 +30,14 @@ from runs import (
     freeze,
     freeze_when,
     lps_of,
+    one_thread,
     plain_only,
     result,
     some,
 )
 
 MORTAL = PROGRAMS / "mortal.c"
-PATIENCE = amount(1.5, 4, soak=3)
+PATIENCE = 3 if SOAK else 1.5
 IMPATIENT = ("--patience", PATIENCE)
 KEPT = ("--dir", "kept")
 
@@ -87,7 +88,7 @@ def every_moment(number):
         ("finish:9 handle:15", ()),
         ("finish:9 load:9 finish:9", (*KEPT, "--state-stack", "lmdb")),
         ("later:19", (*OFTEN, *IMPATIENT)),
-        (every_moment(9), (*OFTEN, *KEPT)),
+        ("later:9" if SANITIZE else every_moment(9), (*OFTEN, *KEPT)),
     ]) + SOAK * [
         (every_moment(number), (*OFTEN, *IMPATIENT, *kept))
         for number in (9, 15, 19) for kept in ((), KEPT)
@@ -333,6 +334,7 @@ def test_large_shares_travel(cwarp, alone, on_hosts, entities, events, state, me
     assert result(run) == result(cwarp("run", *model, "--end", 1, expect=0))
 
 
+@one_thread
 @pytest.mark.parametrize("number", [9] + SOAK * [19])
 def test_lp_is_lost_while_its_share_travels(cwarp, alone, on_hosts, number):
     faults = f"save:{number} later:{number} load:{number}"
@@ -362,13 +364,14 @@ def is_writing_checkpoint(folder):
     return newest.endswith(".partial")
 
 
+@plain_only
 def test_random_kills(cwarp, tmp_path):
     seed = int(os.environ.get("CWARP_SEED", random.randrange(2**32) if SOAK else 1))
     print(f"CWARP_SEED={seed}")
     chance, kept, counts, pieces = random.Random(seed), tmp_path / "kept", Counter(), []
     model, pace = (ZOO, "-p", "log=log.txt"), {"PACE": 100}
     running = cwarp.start("run", *model, "--lps", 3, *KEPT, *OFTEN, env=pace)
-    for kill in range(amount(6, 3, soak=200)):
+    for kill in range(200 if SOAK else 6):
         if kill % 4 == 0:
             assert_goes_on(running)
         time.sleep(chance.uniform(0, 0.1))

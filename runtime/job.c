@@ -57,7 +57,7 @@ static const char *objection_to(const cw_options *o)
     if (o->lps && o->threads)
         return "give --lps or --threads, not both";
     if (o->lan && (o->lps || o->threads))
-        return "--hosts says how many LPs there are, so it takes no --lps or --threads";
+        return "the hosts' slots say how many LPs there are, so give no --lps or --threads";
     if (o->lan && !o->dir && !o->temporary_dir)
         return "a run on hosts needs a folder";
     if (o->start_over && !o->dir && !o->temporary_dir)

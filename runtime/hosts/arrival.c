@@ -84,9 +84,8 @@ static bool find_coordinator(cw_agent *a)
     if (!search->winner) {
         char *where = cw_whereabouts_text(a->coordinator);
         cw_note_problem(&a->problem, CW_FAILED,
-                        "can't reach the coordinator at %s; %sif a firewall is in the way, open "
-                        "a range of ports and give the run --ports",
-                        where, a->options->invitation ? "the run may be over, but " : "");
+                        "can't reach the coordinator at %s; %s" CW_FIREWALL_ADVICE, where,
+                        a->options->invitation ? "the run may be over, but " : "");
         free(where);
         return false;
     }

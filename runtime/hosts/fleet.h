@@ -43,6 +43,7 @@ typedef struct cw_member {
     uint32_t answered; /* the last roll call */
     double round_trip; /* the least */
     bool leaving;
+    bool at_work; /* in an attempt, whose end will tell the user of its loss */
 } cw_member;
 
 /* What the hosts are wanted for. */

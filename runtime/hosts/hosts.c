@@ -153,6 +153,7 @@ static int spawn(cw_launcher *self, uint32_t lp, uint32_t lps, cw_problem *probl
     int socket = is_occupied(at) ? cw_member_open(at->member, &open, problem)
                                  : cw_tether_open(&lost, 0, problem);
     at->stream = open.stream;
+    at->member->at_work = is_occupied(at);
     cw_fleet_unlock(all->fleet);
     cw_tether_destroy(&lost);
     return socket;
@@ -187,6 +188,7 @@ static void dismiss(cw_launcher *self)
     for (cw_member *member = fleet->members; member < fleet->end; member++) {
         if (member->standing == CW_READY)
             cw_tether_tell(&member->tether, &note);
+        member->at_work = false;
         while (member->deaths.count)
             cw_unpacked_free(member->deaths.at[--member->deaths.count]);
     }

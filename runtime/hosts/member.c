@@ -6,7 +6,6 @@
 
 #include <math.h>
 
-#define FIREWALL_ADVICE "if a firewall is in the way, open a range of ports and give it as --ports"
 #define LONGEST_PAUSE_SECONDS 300.0
 #define TIDYING_SECONDS 1.0 /* for a dismissed command to end */
 enum { LONGEST_GUEST_NAME = 64 };
@@ -232,8 +231,8 @@ void cw_member_hear(cw_member *member, const Cwpb__Envelope *envelope)
 static void blame_route(cw_member *member, const char *from, const cw_member *to)
 {
     char *where = cw_whereabouts_text(to->door);
-    cw_note_problem(&member->trouble, CW_FAILED, "%s can't reach %s at %s; " FIREWALL_ADVICE, from,
-                    to->name, where);
+    cw_note_problem(&member->trouble, CW_FAILED, "%s can't reach %s at %s; " CW_FIREWALL_ADVICE,
+                    from, to->name, where);
     free(where);
 }
 
@@ -310,8 +309,7 @@ static void drop(cw_member *member)
 {
     cw_fleet *fleet = member->fleet;
     member->loss = cw_fleet_keep_text(fleet, member->trouble.text);
-    bool is_busy = member->standing == CW_READY && member->tether.relays.count;
-    if (!is_busy &&
+    if (!member->at_work &&
         (!cw_member_is_expected(member) || (fleet->launched && member->standing == CW_READY)))
         cw_fleet_report(fleet, CW_WARNING, "%s is out of the run: %s", member->name, member->loss);
     if (member->tether.caller.count) {
@@ -324,6 +322,7 @@ static void drop(cw_member *member)
     cw_probe_destroy(&member->probe);
     cw_command_dismiss(&member->own.command);
     member->standing = CW_ABSENT;
+    member->at_work = false;
     member->absent_for = 0;
     member->slots = member->host ? member->slots : 1;
     member->pause = fmin(2 * member->pause + 1, LONGEST_PAUSE_SECONDS);
@@ -350,7 +349,7 @@ void cw_member_advance(cw_member *member, const cw_poll_list *list, double secon
         summon_again_if_due(member);
         if (cw_member_is_expected(member) && !member->loss && member->summons->invited &&
             cw_summons_is_overdue(member->summons, fleet->patience))
-            member->loss = "it did not come; " FIREWALL_ADVICE;
+            member->loss = "it did not come; " CW_FIREWALL_ADVICE;
     } else if (member->standing == CW_SUMMONED) {
         char *failure = cw_summons_failure(member->summons, fleet->patience);
         if (failure)
@@ -365,6 +364,7 @@ void cw_member_advance(cw_member *member, const cw_poll_list *list, double secon
     if (member->standing == CW_SEATED && is_stocked(member) && member->door && is_routed(member) &&
         !member->trouble.text) {
         member->standing = CW_READY;
+        member->answered = fleet->roll_calls; /* one that is under way has passed it by */
         announce(member);
     }
     if (member->standing != CW_ABSENT && member->trouble.text)

@@ -9,6 +9,8 @@
 #include "runtime/hosts/whereabouts.h"
 
 #define CW_PROBE_SECONDS 8.0
+#define CW_FIREWALL_ADVICE                                                                         \
+    "if a firewall is in the way, open a range of ports and give the run --ports"
 
 /* All zeroes is one that is over. */
 typedef struct cw_probe {

@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from conftest import wait_until
+from conftest import SOAK, wait_until
 
 PROGRAMS = Path(__file__).with_name("programs")
 ZOO = PROGRAMS / "zoo.c"
@@ -19,6 +19,7 @@ OFTEN = ("--checkpoint-every", 0.001)
 
 # Processes start slowly under a sanitizer, so it gets only the tests that can show it something.
 plain_only = pytest.mark.skipif(bool(SANITIZE), reason="adds nothing under a sanitizer")
+soak_only = pytest.mark.skipif(not SOAK, reason="for make soak")
 one_thread = pytest.mark.skipif(SANITIZE == "thread", reason="has no races to find")
 
 

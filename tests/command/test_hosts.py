@@ -2,14 +2,16 @@
 
 import contextlib
 import os
+import random
 import re
 import shutil
 import signal
 import socket
+import time
 from pathlib import Path
 
 import pytest
-from conftest import SOAK, wait_until
+from conftest import wait_until
 from runs import (
     SLOW,
     ZOO,
@@ -18,12 +20,15 @@ from runs import (
     assert_resumes,
     compile_with_library,
     listening,
+    one_thread,
     plain_only,
     result,
     resume_command,
+    soak_only,
 )
 
 PATIENCE = amount(1.5, 4, soak=3)
+
 
 
 class Lab:
@@ -79,7 +84,7 @@ class Lab:
         assert_goes_on(running)
         running.signal_group(signal.SIGINT)
         run = running.wait(expect=130)
-        assert run.summary["restarts"] == restarts, run.stderr
+        assert restarts in (None, run.summary["restarts"]), run.stderr
         _, whole = assert_resumes(self.cwarp, self.cwarp.folder / "kept")
         assert whole.stdout.startswith(run.stdout)
         return run
@@ -106,6 +111,7 @@ def test_host_file_as_people_save_it(cwarp, encoding):
         "bo@fd00::3 slots=2", "Ana@node2 slots=1"]
 
 
+@one_thread
 @pytest.mark.thinned
 @pytest.mark.parametrize("line, message", [
     ("-oProxyCommand=x", "hosts:2: '-oProxyCommand=x' starts with '-'"),
@@ -166,6 +172,7 @@ PARTS = {
 }
 
 
+@one_thread
 def test_c_model_is_compiled_on_the_host_from_what_the_folder_keeps(cwarp, lab, write_model):
     paths = [write_model(text, name) for name, text in PARTS.items()]
     flags = {"CWARP_CFLAGS": f"""-I{cwarp.folder}/include helper.c '-DFLAG="a b"'"""}
@@ -198,14 +205,14 @@ def test_shared_object_and_large_states_travel(cwarp, lab):
     assert_resumes(cwarp, cwarp.folder / "kept", *lab.options, model=given)
 
 
+@pytest.mark.thinned
 @pytest.mark.parametrize("script, message", [
     ("echo 'Permission denied (publickey).' >&2; exit 255", "status 255:\n  Permission denied"),
     ("exec </dev/null", "must pass its standard input on"),
     ("export TMPDIR=/proc/none", "can't make a private folder in /proc/none"),
     ("set -- b \"$(echo \"$2\" | sed 's|/bin/cwarp$|/gone|')\"; export HOME=/gone PATH=$PWD; "
      "/bin/ln -s /bin/sh sh", "cwarp is not on the PATH there"),
-    pytest.param("sleep 100", "no answer through",
-                 marks=pytest.mark.skipif(not SOAK, reason="takes 10 s")),
+    pytest.param("sleep 100", "no answer through", marks=soak_only),
 ])
 def test_failed_launch_names_the_host_and_leaves_nothing(cwarp, lab, script, message):
     lab.script("b", script)
@@ -230,6 +237,7 @@ def test_both_versions_are_named(cwarp, lab):
     assert f"this host has cwarp {other}, but the coordinator has cwarp {version}" in run.stderr
 
 
+@one_thread
 @pytest.mark.parametrize("invitation", ["hello", "0.1.0//40000/abc", ""])
 def test_mistyped_invitation(cwarp, invitation):
     assert "invitation" in cwarp("join", invitation, expect=2).stderr.lower()
@@ -276,6 +284,7 @@ def test_lost_lp_and_agent_are_replaced(lab):
     assert lab.is_tidy()
 
 
+@plain_only
 def test_hung_host_is_left_behind_until_none_is_left(cwarp, lab):
     running = lab.start_zoo("--patience", PATIENCE)
     for host in "ab":
@@ -290,6 +299,7 @@ def test_hung_host_is_left_behind_until_none_is_left(cwarp, lab):
     assert_resumes(cwarp, cwarp.folder / "kept")
 
 
+@plain_only
 def test_ctrl_z_and_the_end_of_ssh_change_nothing(lab):
     lab.script("b", 'exec 3<&0; sh -c "$2" <&3 & echo $$ >session; wait; exit')
     running = lab.start_zoo("--patience", PATIENCE)
@@ -301,9 +311,37 @@ def test_ctrl_z_and_the_end_of_ssh_change_nothing(lab):
     assert "warning" not in lab.assert_unharmed(running, restarts=0).stderr
 
 
+@plain_only
 def test_hosts_tidy_up_at_once_when_the_coordinator_dies(cwarp, lab):
     running = lab.start_zoo("--patience", 1000)
     running.signal(signal.SIGKILL)
     running.wait()
     wait_until(lab.is_tidy, "the agents to leave")
     assert_resumes(cwarp, cwarp.folder / "kept", *lab.options)
+
+
+@soak_only
+def test_host_comes_back_while_recovery_waits_for_another(lab):
+    running = lab.start_zoo("--patience", 8)
+    lab.script("a", "exit 255")
+    lab.signal("a", "", signal.SIGSTOP)
+    lab.signal("b", "agent", signal.SIGKILL)
+    running.wait_until(lambda: "a is out of the run" in running.stderr)
+    assert running.stderr.index("b is back") < running.stderr.index("a is out of the run")
+    lab.assert_unharmed(running, restarts=1)
+
+
+@soak_only
+def test_random_kills_during_recovery_too(lab):
+    lab.list("a:2", "b", "c")
+    running = lab.start_zoo()
+    dice = random.Random(5)
+    for _ in range(40):
+        verb = dice.choice(["serve-lp", "serve-lp", "agent"])
+        victims = running.wait_until(lambda: lab.processes(verb=verb), "a victim")
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(dice.choice(victims), signal.SIGKILL)
+        time.sleep(dice.uniform(0, 0.2))
+        if dice.random() < 0.5:
+            assert_goes_on(running)
+    assert lab.assert_unharmed(running, restarts=None).summary["restarts"] > 20

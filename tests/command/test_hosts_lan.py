@@ -5,11 +5,10 @@ import signal
 import subprocess
 from pathlib import Path
 
-from conftest import wait_until
+from conftest import SOAK, wait_until
 from lans import make_lan, shell  # noqa: F401
-from runs import SLOW, ZOO, amount, assert_goes_on, assert_resumes, end_beyond, result
+from runs import SLOW, ZOO, assert_goes_on, assert_resumes, end_beyond, plain_only, result
 
-PATIENCE = ("--patience", amount(2, 5, soak=3))
 PACED = ("--rsh", """sh -c 'exec ssh "$1" "PACE=10 $2"' sh""")
 ENDLESS = (ZOO, "--dir", "kept", "--checkpoint-every", 0.05)
 
@@ -18,6 +17,7 @@ def is_idle(lan, node):
     return "cwarp" not in shell(lan, node, "cat /proc/[0-9]*/comm; ls /tmp", expect=None)
 
 
+@plain_only
 def test_wrong_addresses_are_passed_over_and_a_firewall_is_obeyed(cwarp, make_lan):  # noqa: F811
     lan = make_lan(2, ipv6=True)
     for number, node in enumerate(lan.nodes):  # IPv4 comes first: one leads home, one nowhere
@@ -34,14 +34,16 @@ def test_wrong_addresses_are_passed_over_and_a_firewall_is_obeyed(cwarp, make_la
 
 def test_mirror_outlives_the_coordinator_and_its_disk(cwarp, make_lan):  # noqa: F811
     lan = make_lan(2)
-    running = cwarp.start("run", *ENDLESS, "--hosts", lan.host_file, *PACED, *PATIENCE,
-                          prefix=lan.prefix())
+    running = cwarp.start("run", *ENDLESS, "--hosts", lan.host_file, *PACED, prefix=lan.prefix())
     announced = r"(\w+) keeps a copy of the run\. .*: cwarp resume (\S+)"
     keeper, mirror = running.wait_until(lambda: re.search(announced, running.stderr)).groups()
     running.wait_until(lambda: int(shell(lan, keeper, f"wc -l <{mirror}/output.txt")) > 500)
     assert shell(lan, keeper, f"stat -c %a {mirror}") == "700\n"
 
-    lan.cut("head")
+    if SOAK:
+        lan.cut("head")
+    else:  # which the agents see sooner
+        running.kill()
     wait_until(lambda: all(is_idle(lan, host) for host in lan.hosts), "the agents to give up")
     running.kill()
     end = end_beyond(cwarp.folder / "kept")

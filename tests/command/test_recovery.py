@@ -33,6 +33,7 @@ from runs import (
     one_thread,
     plain_only,
     result,
+    soak_only,
     some,
 )
 
@@ -40,8 +41,6 @@ MORTAL = PROGRAMS / "mortal.c"
 PATIENCE = 3 if SOAK else 1.5
 IMPATIENT = ("--patience", PATIENCE)
 KEPT = ("--dir", "kept")
-
-soak_only = pytest.mark.skipif(not SOAK, reason="for make soak")
 
 
 def setbacks(stderr):

@@ -172,6 +172,13 @@ def test_a_certain_crash_is_a_model_error(cwarp, tmp_path, fate, placement):
     assert os.listdir(cwarp.tmpdir) == []
 
 
+@pytest.mark.parametrize("placement", [SEQUENTIAL, ("--lps", "1", "--sync", "sequential")])
+def test_output_that_was_just_leaving_is_not_lost(cwarp, placement):
+    """A GVT round begins while the porter is slow, and the crash comes right after the report."""
+    run = cwarp(*RACE, *placement, env={"FATE": "abort", "CERTAIN": 20.75, "SLOW": 0.1}, expect=1)
+    assert run.stdout == cwarp(*RACE, expect=0).stdout.partition("tick 21")[0]
+
+
 @plain_only
 @pytest.mark.parametrize("placement", [SEQUENTIAL, SIMULATED], ids=" ".join)
 def test_one_that_ruins_the_heap_is_still_named(cwarp, placement):

@@ -34,9 +34,10 @@ static const char *const compiler_variables[] = {"CPATH", "C_INCLUDE_PATH", "LIB
 
 typedef struct compilation {
     const char *source;
-    const char *setting;
-    words compiler; /* $CC */
-    words extras;   /* $CWARP_CFLAGS */
+    const char *original;
+    const char *name; /* for messages */
+    words compiler;   /* $CC */
+    words extras;     /* $CWARP_CFLAGS */
 } compilation;
 
 static bool split_variable(words *list, const char *name)
@@ -59,7 +60,7 @@ static bool choose_compiler(compilation *job)
     if (!tool_find(job->compiler.items[0])) {
         complain("%s needs a C compiler, and there is no '%s'. Install one (on Debian or Ubuntu: "
                  "apt install gcc libc6-dev), or name yours in CC",
-                 job->source, job->compiler.items[0]);
+                 job->name, job->compiler.items[0]);
         return false;
     }
     return split_variable(&job->extras, "CWARP_CFLAGS");
@@ -93,7 +94,7 @@ static words recipe_for(const compilation *job)
         words_add(&recipe, value ? value : "");
     }
     /* Relative paths, in the source's name or in flags, mean other files from another folder. */
-    const char *folder = job->setting ? job->setting : keep(getcwd(NULL, 0));
+    const char *folder = job->original ? job->original : keep(getcwd(NULL, 0));
     if (folder && (*job->source != '/' || job->compiler.count > 1 || job->extras.count > 0))
         words_add(&recipe, folder);
     return recipe;
@@ -157,13 +158,13 @@ static cw_status run_compiler(const compilation *job, const char *file, const ch
     words_add_all(&command, (const char *[]){"-o", object, NULL});
     tool_outcome outcome = tool_run(&command, NULL);
     if (signals_interrupted()) {
-        complain("interrupted while compiling %s", job->source);
+        complain("interrupted while compiling %s", job->name);
         return CW_INTERRUPTED;
     }
     if (outcome.succeeded && is_regular_file(object))
         return CW_DONE;
     const char *mishap = outcome.succeeded ? "it wrote no output" : outcome.mishap;
-    complain("%s did not compile%s", job->source,
+    complain("%s did not compile%s", job->name,
              mishap ? format(": %s: %s", command.items[0], mishap) : "");
     return CW_BAD_INPUT;
 }
@@ -195,9 +196,10 @@ static cw_status compile_afresh(const compilation *job, const words *recipe, cac
     return status;
 }
 
-cw_status compile_c(const char *source, const char *setting, cache *store, const char **object)
+cw_status compile_c(const char *source, const char *original, cache *store, const char **object)
 {
-    compilation job = {.source = as_operand(source), .setting = setting};
+    compilation job = {.source = as_operand(source), .original = original};
+    job.name = original ? original : job.source;
     if (!choose_compiler(&job))
         return CW_BAD_INPUT;
     words recipe = recipe_for(&job);

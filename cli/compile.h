@@ -6,9 +6,9 @@
 
 #include <cwarp_run.h>
 
-/* Opens `store`, and sets `object` to a shared object that lasts until it is closed. `setting` is
- * NULL, or what stands for the current folder in the cache. Unless it returns CW_DONE it has
- * complained. */
-cw_status compile_c(const char *source, const char *setting, cache *store, const char **object);
+/* Opens `store`, and sets `object` to a shared object that lasts until it is closed. `original` is
+ * NULL, or the name that the source has on the coordinator; it is then used in messages, and the
+ * cache ignores the current folder. Unless it returns CW_DONE it has complained. */
+cw_status compile_c(const char *source, const char *original, cache *store, const char **object);
 
 #endif

@@ -114,12 +114,10 @@ static cw_status build_source(const words *texts, model *found)
     const char *root = ".";
     for (int i = depth_of(texts->items[FOLDER]); i > 0; i--)
         root = format("%s/..", root);
-    words names = {0};
     for (size_t i = FIRST_FILE; i + 1 < texts->count; i += 2) {
         const char *name = texts->items[i];
         if (!recode_write_copy(within_tree(root, name), name, texts->items[i + 1]))
             return CW_FAILED;
-        words_add(&names, name);
     }
     words flags = {0};
     words_split(&flags, texts->items[FLAGS]);
@@ -127,8 +125,8 @@ static cw_status build_source(const words *texts, model *found)
         flags.items[i] = shell_quoted(flag_within_tree(root, flags.items[i]));
     words_add_all(&flags, (const char *[]){variable("CWARP_CFLAGS"), NULL}); /* the host's own */
     setenv("CWARP_CFLAGS", words_joined(&flags, " "), 1);
-    return compile_c(within_tree(root, texts->items[SOURCE]), words_joined(&names, "\n"),
-                     &found->cache, &found->file);
+    return compile_c(within_tree(root, texts->items[SOURCE]), texts->items[SOURCE], &found->cache,
+                     &found->file);
 }
 
 static cw_status copy_model(const char *from, const char *to)

@@ -30,7 +30,6 @@ from runs import (
 PATIENCE = amount(1.5, 4, soak=3)
 
 
-
 class Lab:
     """Each host has a TMPDIR and a cache of its own, and runs HOST.sh first if there is one."""
 

@@ -11,13 +11,13 @@ from runs import SLOW, ZOO, assert_goes_on, assert_resumes, end_beyond, plain_on
 
 PACED = ("--rsh", """sh -c 'exec ssh "$1" "PACE=10 $2"' sh""")
 ENDLESS = (ZOO, "--dir", "kept", "--checkpoint-every", 0.05)
+pytestmark = plain_only  # its settings would not reach the hosts
 
 
 def is_idle(lan, node):
     return "cwarp" not in shell(lan, node, "cat /proc/[0-9]*/comm; ls /tmp", expect=None)
 
 
-@plain_only
 def test_wrong_addresses_are_passed_over_and_a_firewall_is_obeyed(cwarp, make_lan):  # noqa: F811
     lan = make_lan(2, ipv6=True)
     for number, node in enumerate(lan.nodes):  # IPv4 comes first: one leads home, one nowhere

@@ -40,7 +40,7 @@ cw_status agent_serve(cw_agent_options options)
     cw_status status = result->status;
     if (status == CW_DONE && options.news)
         options.news(options.user, result->message);
-    else if (status != CW_DONE)
+    else if (status != CW_DONE && (status != CW_INTERRUPTED || options.news || !options.invitation))
         complain("%s", result->message);
     cw_result_free(result);
     return status;

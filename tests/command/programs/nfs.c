@@ -1,6 +1,8 @@
 /* Preloaded, it makes every folder named "nfs" look like a mount of NFS, seen from the machine
  * NFS_CLIENT. With NFS_NO_LOCKS the server has no lock manager. */
+#ifndef _GNU_SOURCE
 #define _GNU_SOURCE
+#endif
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -9,11 +11,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/syscall.h>
 #include <sys/utsname.h>
 #include <sys/vfs.h>
 #include <unistd.h>
+
+/* cwarp is built with 64-bit file offsets. */
+int nfs_statfs(const char *path, struct statfs *system) __asm__("statfs64");
+int nfs_fcntl(int file, int command, ...) __asm__("fcntl64");
+int nfs_flock(int file, int operation) __asm__("flock");
+int nfs_uname(struct utsname *names) __asm__("uname");
 
 static int is_on_nfs(const char *path)
 {
@@ -23,7 +30,7 @@ static int is_on_nfs(const char *path)
     return strstr(folder, "/nfs/") != NULL;
 }
 
-int statfs(const char *path, struct statfs *system)
+int nfs_statfs(const char *path, struct statfs *system)
 {
     int status = (int)syscall(SYS_statfs, path, system);
     if (is_on_nfs(path))
@@ -31,7 +38,7 @@ int statfs(const char *path, struct statfs *system)
     return status;
 }
 
-int uname(struct utsname *names)
+int nfs_uname(struct utsname *names)
 {
     int status = (int)syscall(SYS_uname, names);
     (void)snprintf(names->nodename, sizeof names->nodename, "%s", getenv("NFS_CLIENT"));
@@ -39,13 +46,13 @@ int uname(struct utsname *names)
 }
 
 /* No other client hears of a lock on a folder. */
-int flock(int file, int operation)
+int nfs_flock(int file, int operation)
 {
     (void)file, (void)operation;
     return 0;
 }
 
-int fcntl(int file, int command, ...)
+int nfs_fcntl(int file, int command, ...)
 {
     va_list rest;
     va_start(rest, command);

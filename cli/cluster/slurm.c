@@ -29,27 +29,39 @@ static char *next_item(char **list)
     return item;
 }
 
-/* Adds "n08", "n09" and "n12" for "n[08-09,12]". A name may have several brackets. */
-static bool expand(const char *pattern, words *names)
+/* Adds "n08", "n09" and "n12" for "n[08-09,12]". Later brackets stay as they are. */
+static bool expand_first(const char *pattern, words *names)
 {
     char *rest = format("%s", pattern);
     const char *stem = strsep(&rest, "[");
-    if (!rest) {
+    if (!rest)
         words_add(names, stem);
-        return *stem && names->count <= CW_MAX_LPS;
-    }
     for (char *ranges = strsep(&rest, "]"); ranges;) {
         char *to = strsep(&ranges, ",");
         const char *from = strsep(&to, "-");
         uint64_t first = 0;
         uint64_t last = 0;
         if (!rest || !parse_whole(from, 0, UINT32_MAX, &first) ||
-            !parse_whole(to ? to : from, first, UINT32_MAX, &last))
+            !parse_whole(to ? to : from, first, first + CW_MAX_LPS, &last) ||
+            names->count > CW_MAX_LPS)
             return false;
         for (uint64_t number = first; number <= last; number++)
-            if (!expand(format("%s%0*" PRIu64 "%s", stem, (int)strlen(from), number, rest), names))
-                return false;
+            words_add(names, format("%s%0*" PRIu64 "%s", stem, (int)strlen(from), number, rest));
     }
+    return *pattern != '\0';
+}
+
+static bool read_names(char *list, words *names)
+{
+    while (list)
+        words_add(names, next_item(&list));
+    do {
+        words patterns = *names;
+        *names = (words){0};
+        for (size_t i = 0; i < patterns.count; i++)
+            if (!expand_first(patterns.items[i], names))
+                return false;
+    } while (strchr(words_joined(names, ""), '['));
     return true;
 }
 
@@ -75,10 +87,8 @@ static bool add_nodes(host_list *nodes, const words *names, char *counts)
 bool slurm_read_allocation(host_list *nodes)
 {
     words names = {0};
-    bool valid = true;
-    for (char *list = format("%s", variable(NODES)); valid && list;)
-        valid = expand(next_item(&list), &names);
-    if (valid && add_nodes(nodes, &names, format("%s", variable(TASKS))))
+    if (read_names(format("%s", variable(NODES)), &names) &&
+        add_nodes(nodes, &names, format("%s", variable(TASKS))))
         return true;
     complain("can't use this Slurm allocation: " NODES "=%s and " TASKS "=%s must give at most %s "
              "tasks to nodes. To run on this node alone, set CWARP_CLUSTER=off",

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from conftest import SOAK
 from runs import PROGRAMS, ZOO, plain_only, result, some
 
 SMALL = ("phold", "-p", "entities=16", "--end", 3)
@@ -117,6 +118,16 @@ def test_ranks_end_if_rank_0_dies_before_the_run(cwarp, write_model, kind):
         CW_MODEL(build)
     """)
     assert statuses(cwarp("run", model, prefix=launcher(kind, 2), expect=0)) == [-9, 3]
+
+
+@pytest.mark.skipif(not SOAK, reason="waits for time-outs")
+@pytest.mark.parametrize("second, first_says", [
+    ('unshare --net "$@"', "a guest: it did not come"), ("true", "Does each of them run cwarp?")])
+def test_a_rank_that_stays_away_is_given_up_on(cwarp, no_network, second, first_says):
+    script = f'[ $RANK = 0 ] && exec "$@"; exec {second}'
+    run = cwarp("run", *SMALL, prefix=(*no_network, *launcher("pmi", 2), "sh", "-c", script, "sh"),
+                expect=0, timeout=120)
+    assert statuses(run) == [3, 0] and first_says in run.stderr
 
 
 @plain_only

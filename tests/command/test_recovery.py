@@ -421,8 +421,8 @@ def test_1024_simulated_lps(cwarp):
 
 @soak_only
 def test_64_processes_of_which_one_is_killed(cwarp):
-    model = (MORTAL, "-p", "pairs=64", "--end", 30)
-    running = start_mortal(cwarp, "later:9", *OFTEN, model=model, lps=64)
+    model = (MORTAL, "-p", "pairs=64", "--end", 15)
+    running = start_mortal(cwarp, "handle:9", "--checkpoint-every", 2, model=model, lps=64)
     running.wait(expect=0, timeout=150)
     run = assert_unharmed(cwarp, running, model, restarts=1)
     assert [lp["events"] > 0 for lp in run.summary["per_lp"]] == [True] * 64
@@ -431,6 +431,6 @@ def test_64_processes_of_which_one_is_killed(cwarp):
 @soak_only
 def test_64_processes_that_all_connect_at_once(cwarp):
     model = ("phold", "--end", 3)
-    running = cwarp.start("run", *model, "--lps", 64, "--patience", 5)
+    running = cwarp.start("run", *model, "--lps", 64)
     running.wait(expect=0, timeout=150)
     assert "warning" not in assert_unharmed(cwarp, running, model, restarts=0).stderr

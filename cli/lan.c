@@ -14,6 +14,7 @@
 
 /* No prompt could be answered, and a terminal would echo the invitation. */
 static const char *const ssh[] = {"ssh", "-T", "-o", "BatchMode=yes", NULL};
+static const char *const check_errand[] = {FIND_JAVA_VERB, NULL};
 static const char *const build_errand[] = {BUILD_KIT_VERB, ".", NULL};
 
 /* The login shell may be any, so all it is given is one quoted word for sh. */
@@ -83,6 +84,7 @@ cw_lan *lan_create(const request *asked)
     cw_lan *lan = keep(must(malloc(sizeof *lan)));
     *lan = (cw_lan){.invite = show_invitation,
                     .build_errand = build_errand,
+                    .check_errand = check_errand,
                     .news = asked->quiet ? NULL : show_line,
                     .overheard = show_line};
     return lan;

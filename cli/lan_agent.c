@@ -4,6 +4,7 @@
 
 #include "console.h"
 #include "files.h"
+#include "jdk.h"
 #include "signals.h"
 #include "simulate.h"
 
@@ -44,6 +45,14 @@ cw_status agent_serve(cw_agent_options options)
         complain("%s", result->message);
     cw_result_free(result);
     return status;
+}
+
+cw_status agent_find_java(void)
+{
+    const char *problem = jdk_find(&(jdk){0});
+    if (problem)
+        complain("%s", problem);
+    return problem ? CW_FAILED : CW_DONE;
 }
 
 /* The last word of the first line, so that the whole command may be pasted too. */

@@ -4,11 +4,14 @@
 
 #include "verbs.h"
 
-#define AGENT_VERB "agent" /* hidden: what a run starts on each host. It never changes. */
+#define AGENT_VERB "agent"         /* hidden: what a run starts on each host. It never changes. */
+#define FIND_JAVA_VERB "find-java" /* hidden: an agent's errand */
 
 extern const verb join_verb;
 
 /* Fills in what the command's agents have in common, and serves. It complains of a failure. */
 cw_status agent_serve(cw_agent_options options);
+/* Complains unless this machine has what a Java model needs. */
+cw_status agent_find_java(void);
 
 #endif

@@ -26,6 +26,8 @@ static int obey(int count, char **arguments)
     signals_ignore_write_failures();
     if (count == 2 && strcmp(arguments[1], AGENT_VERB) == 0)
         return (int)agent_serve((cw_agent_options){0});
+    if (count == 2 && strcmp(arguments[1], FIND_JAVA_VERB) == 0)
+        return (int)agent_find_java();
     if (count == 3 && strcmp(arguments[1], BUILD_KIT_VERB) == 0)
         return (int)kit_build(arguments[2]);
     if (count == 2 && strcmp(arguments[1], TRY_TOOLS_VERB) == 0)

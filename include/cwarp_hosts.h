@@ -36,6 +36,8 @@ typedef struct cw_lan {
 
     /* With cw_options.model_kit: the errand that makes CW_BUILT_MODEL from CW_MODEL_KIT. */
     const char *const *build_errand;
+    /* Optional, with cw_options.model_kind: an errand that fails where `load` would. */
+    const char *const *check_errand;
 
     /* Optional, and called like the options' callbacks. */
     void (*news)(void *user, const char *text);      /* who has joined, where the mirror is */

@@ -268,6 +268,19 @@ static uint64_t name_mirror(const cw_folder *folder)
     return hash;
 }
 
+static bool is_built_there(const cw_lan *lan, const Cwpb__Run *run)
+{
+    return cw_folder_has_kit(run) && lan->build_errand;
+}
+
+/* A sweep tries each slot itself, and does without those that fail. */
+static const char *const *errand_for(const cw_lan *lan, const Cwpb__Run *run)
+{
+    if (is_built_there(lan, run))
+        return lan->build_errand;
+    return run->model_kind && !run->sweep ? lan->check_errand : NULL;
+}
+
 cw_launcher *cw_hosts_launcher(const cw_job *job)
 {
     const cw_options *o = job->options;
@@ -275,7 +288,7 @@ cw_launcher *cw_hosts_launcher(const cw_job *job)
     cw_mission mission = {.options = o,
                           .dir = job->folder.path,
                           .run = run,
-                          .errand = cw_folder_has_kit(run) ? o->lan->build_errand : NULL,
+                          .errand = errand_for(o->lan, run),
                           .mirror = name_mirror(&job->folder)};
     hosts *all = cw_allocate(sizeof *all);
     *all = (hosts){.launcher = {.remote = true,
@@ -292,9 +305,9 @@ cw_launcher *cw_hosts_launcher(const cw_job *job)
                                 .attend = attend},
                    .job = job,
                    .fleet = cw_fleet_open(mission),
-                   .model_file = mission.errand        ? cw_text(CW_BUILT_MODEL)
-                                 : run->has_model_file ? cw_folder_model_name(run)
-                                                       : NULL};
+                   .model_file = is_built_there(o->lan, run) ? cw_text(CW_BUILT_MODEL)
+                                 : run->has_model_file       ? cw_folder_model_name(run)
+                                                             : NULL};
     all->mirror.fleet = all->fleet;
     return &all->launcher;
 }

@@ -27,9 +27,11 @@ char *cw_invitation_write(const Cwpb__Whereabouts *door, const cw_keys *admitted
     memcpy(all.door_key, door->key.data, CW_KEY_BYTES);
     memcpy(all.secret_key, admitted->secret_key, CW_KEY_BYTES);
     all.check = check_of(&all);
+    uint8_t bytes[sizeof all];
+    memcpy(bytes, &all, sizeof all);
     char hex[2 * sizeof all + 1] = {0};
     for (size_t i = 0; i < 2 * sizeof all; i++)
-        hex[i] = DIGITS[((const uint8_t *)&all)[i / 2] >> (i % 2 ? 0 : 4) & 15];
+        hex[i] = DIGITS[bytes[i / 2] >> (i % 2 ? 0 : 4) & 15];
     cw_bytes addresses = {0};
     for (size_t i = 0; i < door->n_address; i++) {
         cw_append(&addresses, ",", i > 0);

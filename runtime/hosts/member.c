@@ -272,7 +272,7 @@ static bool is_stocked(cw_member *member)
     if (!stock->receipt->errand_status || !output || !member->fleet->mission.dir)
         return true;
     size_t length = strlen(output);
-    return CW_RAISE(&member->trouble, CW_FAILED, "can't build the model there:\n%.*s",
+    return CW_RAISE(&member->trouble, CW_FAILED, "can't prepare the model there:\n%.*s",
                     (int)length - (length && output[length - 1] == '\n'), output);
 }
 

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import wait_until
+from conftest import REPOSITORY, wait_until
 from runs import (
     SLOW,
     ZOO,
@@ -191,8 +191,27 @@ def test_c_model_is_compiled_on_the_host_from_what_the_folder_keeps(cwarp, lab, 
 
     lab.script("a", "export CWARP_CFLAGS=-DBROKEN")
     failed = cwarp("resume", "kept", *lab.options, expect=3)
-    assert re.search(r"launch on a: can't build.*near.h:2.*not here", failed.stderr, re.DOTALL)
+    assert re.search(r"launch on a: can't prepare.*near.h:2.*not here", failed.stderr, re.DOTALL)
     assert lab.is_tidy()
+
+
+@plain_only
+def test_java_model_travels_to_hosts_that_have_java(cwarp, lab, java):
+    model = (REPOSITORY / "bindings/java/examples/Phold.java", "--end", 2)
+    lab.list("a", "b")
+    lab.script("b", "export JAVA_HOME=/gone")
+    failed = cwarp("run", *model, "--dir", "kept", *lab.options, expect=3)
+    assert re.search("launch on b: .*JAVA_HOME, /gone, is not Java", failed.stderr, re.DOTALL)
+    lab.script("b", "")
+    run = cwarp("run", *model, "--dir", "kept", *lab.options, expect=0)
+    assert result(run) == result(cwarp("run", *model, expect=0))
+
+
+@plain_only
+def test_kit_of_the_first_format_still_builds(cwarp):
+    shutil.copy(REPOSITORY / "tests/samples/kit-1/model.kit", cwarp.folder)
+    cwarp("build-kit", ".", expect=0)
+    assert cwarp("run", "built.so", expect=0).stdout == "hello 7\n"
 
 
 @plain_only

@@ -67,6 +67,7 @@ find_missing() {
             need qemu-user command qemu-s390x
             need 'gcc-s390x-linux-gnu libc6-dev-s390x-cross' command s390x-linux-gnu-gcc
             need 'gcc-i686-linux-gnu libc6-dev-i386-cross' command i686-linux-gnu-gcc
+            need 'gcc-aarch64-linux-gnu libc6-dev-arm64-cross' command aarch64-linux-gnu-gcc
             ;;
         package)
             need file command file

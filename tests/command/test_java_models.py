@@ -56,9 +56,12 @@ def test_rich_state_has_one_result(cwarp):
 
 def test_other_jdk_gives_the_same_result_and_no_warning(cwarp, other_jdk):
     env = {"JAVA_HOME": other_jdk}
-    run = cwarp("run", BAZAAR, "--end", 30, "--lps", 2, "--quiet", env=env, expect=0)
+    run = cwarp("run", BAZAAR, "--end", 30, "--lps", 2, "--quiet", "--dir", "kept", env=env,
+                expect=0)
     assert run.stderr == ""
     assert_equal(run, cwarp("run", BAZAAR, "--end", 30, expect=0))
+    resumed = cwarp("resume", "kept", expect=0)  # what the newer compiled, the older can run
+    assert resumed.summary["fingerprint"] == run.summary["fingerprint"]
 
 
 # ---- Errors and System.out ----

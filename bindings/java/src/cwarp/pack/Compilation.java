@@ -3,11 +3,14 @@ package cwarp.pack;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import javax.tools.FileObject;
@@ -21,6 +24,7 @@ import javax.tools.ToolProvider;
 /** Runs javac on one source. As its file manager, it finds the others and takes the classes. */
 final class Compilation extends ForwardingJavaFileManager<StandardJavaFileManager> {
     private static final String JAVA = ".java";
+    private static final String OLDEST_JAVA = "17"; // that cwarp runs on
 
     private final Path file;
     private final Inputs inputs;
@@ -30,6 +34,7 @@ final class Compilation extends ForwardingJavaFileManager<StandardJavaFileManage
     private final Path folder;
     private final Path root; // of the packages
     private final Set<String> mainClasses = new TreeSet<>();
+    private final Map<String, byte[]> classes = new TreeMap<>();
 
     Compilation(Path file, Inputs inputs, Contents contents) throws IOException {
         super(ToolProvider.getSystemJavaCompiler().getStandardFileManager(null, null, null));
@@ -51,20 +56,39 @@ final class Compilation extends ForwardingJavaFileManager<StandardJavaFileManage
         libraries.add(0, Path.of(System.getProperty("java.class.path")));
         fileManager.setLocationFromPaths(StandardLocation.CLASS_PATH, libraries);
         fileManager.setLocationFromPaths(StandardLocation.SOURCE_PATH, List.of());
-        // Inline concatenation spares every JVM the slow first use of invokedynamic.
-        List<String> options = new ArrayList<>(
-                List.of("-g", "-proc:none", "-Xprefer:source", "-XDstringConcat=inline"));
-        if (Boolean.getBoolean("cwarp.preview")) {
-            String version = Integer.toString(Runtime.version().feature());
-            options.addAll(List.of("--enable-preview", "-source", version));
-        }
-        if (!ToolProvider.getSystemJavaCompiler()
-                .getTask(null, this, null, options, null, List.of(main)).call()) {
+        String version = Integer.toString(Runtime.version().feature());
+        boolean compiled = Boolean.getBoolean("cwarp.preview")
+                ? compile(null, "--enable-preview", "-source", version)
+                : !OLDEST_JAVA.equals(version) && compileForOldest() || compile(null);
+        if (!compiled) {
             throw new Problem(file + " did not compile");
         }
+        classes.forEach(contents::putClass);
         String name = file.getFileName().toString();
         String namesake = qualified(mainPackage, name.substring(0, name.length() - JAVA.length()));
         return List.of(Set.of(namesake), mainClasses);
+    }
+
+    /** A model that needs nothing newer can then run on every host's JVM, whatever this one is. */
+    private boolean compileForOldest() {
+        StringWriter messages = new StringWriter();
+        boolean compiled = compile(messages, "--release", OLDEST_JAVA, "-Xlint:-options");
+        if (compiled) {
+            System.err.print(messages);
+        }
+        return compiled;
+    }
+
+    /** With null for {@code messages}, they go to standard error. */
+    private boolean compile(StringWriter messages, String... language) {
+        // Inline concatenation spares every JVM the slow first use of invokedynamic.
+        List<String> options = new ArrayList<>(
+                List.of("-g", "-proc:none", "-Xprefer:source", "-XDstringConcat=inline"));
+        options.addAll(List.of(language));
+        classes.clear();
+        mainClasses.clear();
+        return ToolProvider.getSystemJavaCompiler()
+                .getTask(messages, this, null, options, null, List.of(main)).call();
     }
 
     private static String qualified(String packageName, String name) {
@@ -118,7 +142,7 @@ final class Compilation extends ForwardingJavaFileManager<StandardJavaFileManage
                 return new ByteArrayOutputStream() {
                     @Override
                     public void close() {
-                        contents.putClass(className, toByteArray());
+                        classes.put(className, toByteArray());
                     }
                 };
             }

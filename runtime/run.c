@@ -44,7 +44,9 @@ static cw_result *drive(cw_job *job, bool is_new)
     unsigned cores = launcher ? launcher->cores : 0;
     if (launcher)
         launcher->close(launcher);
-    bool launched = coordinator.attempts > 0;
+    /* An LP on an unlike machine may refuse the model before the simulation has begun. */
+    bool refused = job->problem.status == CW_BAD_INPUT && !coordinator.began;
+    bool launched = coordinator.attempts > 0 && !refused;
     if (is_new && !launched && job->folder.path) /* so that the same command can be tried again */
         cw_folder_discard(&job->folder);
     else

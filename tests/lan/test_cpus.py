@@ -219,9 +219,10 @@ def descendants(pid):
 
 
 @pytest.mark.parametrize("coordinator, host", [("native", "s390x"), ("s390x", "native")])
-def test_undescribed_type_is_refused_before_the_start(on, coordinator, host):
-    refusal = on(coordinator, "run", CARAVAN, "-p", "flaw=state", "--end", 10, expect=2,
-                 hosts=f"{coordinator} {host}")
+def test_undescribed_type_is_refused_before_the_start(on, tmp_path, coordinator, host):
+    refusal = on(coordinator, "run", CARAVAN, "-p", "flaw=state", "--end", 10, "--dir", "kept",
+                 hosts=f"{coordinator} {host}", expect=2)
+    assert not refusal.summary and not (tmp_path / "kept").exists()
     assert f"on {host}" in refusal.stderr and not refusal.stdout
     assert 'the type "camel" has no field descriptions' in refusal.stderr
 
@@ -257,7 +258,20 @@ def test_long_is_refused_where_its_width_differs(on, write_model):
 def test_java_needs_nothing(cwarp, on, tmp_path, other_jdk):
     model = PROGRAMS / "Bazaar.java"
     env = {"OTHER_JDK": other_jdk}
-    on("native", "run", model, "--end", 10, "--dir", "kept", hosts="native s390x newer", env=env)
-    on("native", "resume", "kept", "--end", 20, hosts="s390x newer native", env=env)
+    on("newer", "run", model, "--end", 15, "--dir", "kept", hosts="native s390x newer", env=env)
     resumed = on("s390x", "resume", "kept", "--end", 30)
     assert_same(tmp_path / "kept", resumed, cwarp("run", model, "--end", 30, expect=0))
+
+
+def test_java_that_needs_a_newer_jvm_is_refused_by_the_older(on, write_model, other_jdk):
+    model = write_model("""
+        public class Modern implements cwarp.Model {
+            public void build(cwarp.Builder b) { b.lookahead(java.util.List.of(1.0).getFirst()); }
+        }
+    """, "Modern.java")
+    env = {"OTHER_JDK": other_jdk}
+    if on("native", "run", model, expect=None).status == 0:
+        pytest.skip("the usual JDK is new too")
+    assert on("newer", "run", model, "-q", env=env).stderr == ""
+    refusal = on("newer", "run", model, hosts="newer native", env=env, expect=2)
+    assert "on native" in refusal.stderr and "name another in JAVA_HOME" in refusal.stderr

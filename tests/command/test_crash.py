@@ -103,7 +103,7 @@ def test_one_that_fills_the_memory_is_given_up_sooner(cwarp, placement):
     assert "has taken much of the memory" in run.stderr
 
 
-@pytest.mark.parametrize("placement", [THREADS, LPS], ids=" ".join)
+@pytest.mark.parametrize("placement", [THREADS, *[LPS] * SOAK], ids=" ".join)
 def test_the_run_goes_back_to_its_lps_and_writes_all_once(cwarp, tmp_path, placement):
     model = ["run", RACE[1], "-p", "every=600", "-p", "ledger=ledger.txt", "--end", 1199]
     whole = cwarp(*model, expect=0)
@@ -125,7 +125,7 @@ def test_a_model_that_is_always_misled_finishes(cwarp, placement):
     assert run.summary["reruns"] < 12
 
 
-@plain_only
+@soak_only
 def test_the_model_is_loaded_again_from_its_own_place(cwarp, tmp_path):
     compile_with_library(cwarp, tmp_path / "libnear.so", "-shared", "-xc", os.devnull, "-xnone")
     model = compile_with_library(cwarp, tmp_path / "race.so", "-shared", "-fPIC", RACE[1],
@@ -144,7 +144,7 @@ def test_a_resume_survives_one_too(cwarp, tmp_path):
     assert_same(tmp_path / "kept", run, whole)
 
 
-@plain_only
+@soak_only
 def test_ctrl_c_is_not_lost_with_the_process(cwarp, tmp_path):
     running = cwarp.start("run", RACE[1], *THREADS, *impatient(THREADS),
                           env=misleading("hang", THREADS))
@@ -188,7 +188,8 @@ def test_one_that_ruins_the_heap_is_still_named(cwarp, placement):
     assert failed.stdout.startswith(run.stdout)
 
 
-@pytest.mark.parametrize("where", ["start", "finish"])
+@pytest.mark.parametrize("where, placement",
+                         cases(["start", "finish"], [LPS, SEQUENTIAL, THREADS, SIMULATED]))
 @pytest.mark.thinned
 def test_a_crash_outside_events_is_named(cwarp, placement, where):
     model = [*RACE, "-p", "every=1000"]
@@ -213,7 +214,7 @@ def test_a_crash_in_a_check_is_the_models_error(cwarp):
 
 
 @plain_only
-@pytest.mark.parametrize("certain", [None, 20.75])
+@pytest.mark.parametrize("certain", [20.75, *[None] * SOAK])
 def test_the_runs_of_a_sweep_are_watched_too(cwarp, tmp_path, certain):
     env = misleading("abort" if certain else "hang", THREADS) | {"CERTAIN": certain}
     run = cwarp("sweep", RACE[1], "--end", 30, *THREADS, *impatient(THREADS), env=env,
@@ -241,7 +242,7 @@ def test_an_lp_that_leaves_without_a_word_is_tried_twice(cwarp):
 # ---- Neither ----
 
 
-@pytest.mark.parametrize("placement", [THREADS, LPS], ids=" ".join)
+@pytest.mark.parametrize("placement", [LPS, *[THREADS] * SOAK], ids=" ".join)
 @plain_only
 def test_a_slow_handler_that_is_sure_to_stand_is_waited_for(cwarp, placement):
     model = [*RACE, "--end", 30]
@@ -286,7 +287,7 @@ JAVA_CAUSES = {"exit": "called System.exit(0)", "grab": "OutOfMemoryError", "hoa
 
 @plain_only
 @pytest.mark.parametrize("fate, placement", cases(["hang", *JAVA_CAUSES], [THREADS, LPS])
-                         if SOAK else [("hoard", THREADS)])
+                         if SOAK else [("exit", THREADS)])
 def test_java_survives_speculation(cwarp, java, fate, placement):
     run = cwarp(*JAVA_RACE, *placement, *impatient(placement) * (fate == "hang"),
                 env=misleading(fate, placement), expect=0)
@@ -295,7 +296,7 @@ def test_java_survives_speculation(cwarp, java, fate, placement):
 
 @plain_only
 @pytest.mark.parametrize("fate, placement", cases(JAVA_CAUSES, [SEQUENTIAL, THREADS, LPS])
-                         if SOAK else [("exit", ("--lps", "1")), ("null", SEQUENTIAL)])
+                         if SOAK else [("null", SEQUENTIAL)])
 def test_a_certain_crash_in_java_is_a_model_error(cwarp, java, tmp_path, fate, placement):
     run = cwarp(*JAVA_RACE, *placement, env={"FATE": fate, "CERTAIN": 1}, expect=1)
     assert run.stdout == "fetch at 1.0\ntable at 2.0\nuse at 3.0\n"

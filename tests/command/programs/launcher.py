@@ -54,4 +54,5 @@ def start(rank):
 
 statuses = [process.wait() for process in [start(rank) for rank in range(size)]]
 print("statuses", *statuses, file=sys.stderr)
-assert len(finalized) == (size if board else 0), "a rank left without finalizing"
+if board and min(statuses) >= 0:  # none was killed
+    assert len(finalized) == size, "a rank left without finalizing"

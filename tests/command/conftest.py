@@ -168,6 +168,7 @@ class Command:
         self.tmpdir = scratch / "tmp"
         self.tmpdir.mkdir()
         self.env = os.environ | {"CWARP_CACHE": str(cache), "TMPDIR": str(self.tmpdir)}
+        self.env["CWARP_CLUSTER"] = "off"  # the tests may themselves be a Slurm job
         self.folder = folder
         self._stems = (scratch / str(number) for number in itertools.count())
         self._started = []

@@ -22,6 +22,12 @@ exec "$@"
 """
 
 
+@pytest.fixture(autouse=True)
+def only_pretend_clusters(cwarp):
+    cwarp.env = {name: value for name, value in cwarp.env.items()
+                 if not name.startswith(("CWARP_CLUSTER", "SLURM_", "PMI"))}
+
+
 @pytest.fixture
 def allocation(tmp_path):
     """allocation(nodes, tasks) is the environment of a batch script."""

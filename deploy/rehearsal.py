@@ -12,7 +12,6 @@ as their processes. Every node notes its process in the folder before it does an
 from __future__ import annotations
 
 import contextlib
-import itertools
 import json
 import os
 import pwd
@@ -73,9 +72,15 @@ def obstacle() -> str | None:
     return None
 
 
-def owner() -> pwd.struct_passwd:
-    """Who works on the head node: under sudo, the user who called it."""
-    return pwd.getpwuid(int(os.environ.get("SUDO_UID", 0)))
+def await_ready(node: subprocess.Popen[str]) -> str | None:
+    """None, or all that a node said before it gave up."""
+    said = ""
+    with node:
+        for line in node.stdout or ():
+            if line == "ready\n":
+                return None
+            said += line
+    return said.strip()
 
 
 def number_of(node: str) -> int:
@@ -118,6 +123,7 @@ class Lan:
         self._networks = range(plan["networks"])
         self._ipv6: bool = plan["ipv6"]
         self._cwarp_prefix: str = plan["prefix"]
+        self._owner = pwd.getpwuid(plan["owner"])  # who works on the head node
 
     @staticmethod
     def up(folder: Path, hosts: int, cwarp: Path | None, *, ipv6: bool = False,
@@ -127,10 +133,11 @@ class Lan:
             raise Refusal(reason)
         if os.path.lexists(folder):
             raise Refusal(f"{folder} exists: name a new folder, or take its LAN down first")
-        if re.search(r'[:"\n]', str(folder.absolute())):
-            raise Refusal(f"{folder.absolute()} can't hold a home folder: it has a : or a \"")
+        if odd := re.search(r"[:%\n]|\$\{", str(folder.absolute())):
+            raise Refusal(f"ssh can't have a home in {folder.absolute()}, with its {odd[0]!r}")
         plan = {"hosts": hosts, "networks": 1 + second_network, "ipv6": ipv6,
-                "prefix": str(cwarp.resolve().parents[1]) if cwarp else ""}
+                "prefix": str(cwarp.resolve().parents[1]) if cwarp else "",
+                "owner": int(os.environ.get("SUDO_UID", 0))}
         (folder / "state").mkdir(mode=0o700, parents=True)
         (folder / "state/rehearsal.json").write_text(json.dumps(plan))
         lan = Lan(folder)
@@ -185,7 +192,7 @@ class Lan:
         if node != "head":
             return [*self._enter(node, "--mount", "--uts", "--ipc", "--pid"),
                     "env", "-i", f"PATH={PATH}", "HOME=/root"]
-        user = owner()
+        user = self._owner
         path = os.environ.get("PATH", PATH)
         if self._cwarp_prefix:
             path = f"{self._cwarp_prefix}/bin:{path}"
@@ -250,7 +257,7 @@ class Lan:
     # ---- Making it ----
 
     def _write_files(self) -> None:
-        etc, ssh, user = self._state / "etc", self.home / ".ssh", owner()
+        etc, ssh, user = self._state / "etc", self.home / ".ssh", self._owner
         keys = etc / Path(KEYS).relative_to("/etc")
         for folder in (keys, ssh, self._state / "scratch"):
             folder.mkdir(parents=True)
@@ -261,10 +268,10 @@ class Lan:
         (ssh / "config").write_text(SSH_CONFIG)
         (ssh / "config").chmod(0o600)
         (ssh / "known_hosts").write_text(f"* {(keys / 'host_key.pub').read_text()}")
-        for path in (self.home, ssh, *ssh.iterdir()):
+        self.host_file.write_text("".join(f"{host}\n" for host in self.hosts))
+        for path in (self.host_file, self.home, ssh, *ssh.iterdir()):
             os.chown(path, user.pw_uid, user.pw_gid)
 
-        self.host_file.write_text("".join(f"{host}\n" for host in self.hosts))
         names = [f"{self.address(node, network)} {node}{'-b' * network}\n"
                  for node in self.nodes for network in self._networks]
         (etc / "hosts").write_text("".join(["127.0.0.1 localhost\n::1 localhost\n", *names]))
@@ -287,12 +294,10 @@ class Lan:
                 stdin=reader, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
                 pass_fds=[self._lifeline] if lasting else [], env={"PATH": PATH})
         os.close(reader)
-        for node, process in starting.items():
-            assert process.stdout
-            with process:
-                said = "".join(itertools.takewhile("ready\n".__ne__, process.stdout))
-            if said or not self.pid(node):
-                raise Failure(f"{node} did not start: {said.strip()}")
+        complaints = {node: await_ready(process) for node, process in starting.items()}
+        for node, complaint in complaints.items():
+            if complaint is not None:
+                raise Failure(f"{node} did not start: {complaint}")
 
     def _connect(self) -> None:
         """A delayed frame enters the bridge by the tap, so the bridge must not learn addresses."""

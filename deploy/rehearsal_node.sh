@@ -63,10 +63,10 @@ isolate() {
     echo 'admin ALL=(ALL) NOPASSWD: ALL' >root/etc/sudoers.d/rehearsal
     rm -f root/usr/{,local/}bin/cwarp
     if [[ $prefix ]]; then
-        cd "$prefix"
-        cp -RP --parents bin/cwarp {lib,include}/{,lib}cwarp* "$scratch/root/usr/local"
+        (cd "$prefix" && tar -c --mode=a+rX bin/cwarp {lib,include}/{,lib}cwarp*) |
+            tar -xoC root/usr/local
     fi
-    cd "$scratch/root"
+    cd root
     pivot_root . root
     umount --lazy /root
 }

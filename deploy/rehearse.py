@@ -45,6 +45,7 @@ def ports(text: str) -> range | None:
 def up(asked: argparse.Namespace) -> None:
     for number in (signal.SIGTERM, signal.SIGHUP):  # so that a LAN that is half up is removed
         signal.signal(number, signal.default_int_handler)
+    os.umask(0o022)  # the LAN's users read what root writes
     lan = Lan.up(asked.folder, asked.hosts, None if asked.bare else find_cwarp(asked.cwarp),
                  ipv6=asked.ipv6, second_network=asked.second_network, lasting=True)
     print(f"Up: {', '.join(lan.nodes)}. The host file is {asked.folder / lan.host_file.name}")

@@ -2,12 +2,13 @@
 
 import gzip
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 from conftest import REPOSITORY
-from lans import shell
+from lans import root_of, shell
 from manual import blocks_of
 from runs import PROGRAMS, ZOO
 
@@ -135,3 +136,18 @@ def test_the_manuals_rehearsal_works_from_a_moved_tarball(cwarp, make_lan, packa
     assert "on 4 LPs" in run.stderr and "removed" in run.stdout
     assert list(tmp_path.iterdir()) == [prefix] and not list(prefix.rglob("__pycache__"))
     cwarp("check", "phold", "-p", "entities=8", "--end", 5, program=prefix / "bin/cwarp", expect=0)
+
+
+def test_the_daemons_that_these_tests_install_are_not_started(make_lan):
+    lan = make_lan(1, bare=True)
+    root = root_of(lan, "host1")
+    shutil.copy(REPOSITORY / "scripts/install_packages.sh", root)
+    (root / "usr/bin/apt-get").write_text("""#!/bin/sh
+        case $* in *install*)
+            /usr/sbin/policy-rc.d ssh start; echo "policy $?"
+            touch /etc/systemd/system/test.wants/new; mv /ping /usr/bin
+        esac""")
+    said = shell(lan, "host1", """set -e; rm -f /usr/sbin/policy-rc.d; mv /usr/bin/ping /
+        mkdir -p /etc/systemd/system/test.wants; cd /etc/systemd/system/test.wants; touch old
+        /install_packages.sh lan; ls; ! test -e /usr/sbin/policy-rc.d""")
+    assert said == "policy 101\nold\n"

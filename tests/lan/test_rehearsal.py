@@ -64,12 +64,11 @@ def test_a_session_as_a_user_has_it(rehearse, cwarp, tmp_path):
 
 
 def test_under_sudo_the_head_node_is_the_users(rehearse):
-    nobody = {"SUDO_UID": 65534}
     folder = Path(f"/tmp/cwarp-test-{os.getpid()}")  # the test's own is closed to other users
     folder.mkdir(mode=0o755)
     try:
-        rehearse("up", 1, "--bare", env=nobody, cwd=folder)
-        assert rehearse("run", "sh", "-c", "id -u; ssh host1 hostname", env=nobody,
+        rehearse("up", 1, "--bare", env={"SUDO_UID": 65534}, cwd=folder, umask=0o077)
+        assert rehearse("run", "sh", "-c", "id -u; ssh host1 hostname",
                         cwd=folder).stdout == "65534\nhost1\n"
     finally:
         rehearse("down", cwd=folder)

@@ -1,12 +1,16 @@
 """Runs over real ssh on four hosts, on a network that goes wrong."""
 
+import contextlib
 import os
+import random
 import re
 import signal
+import time
 
 import pytest
 from conftest import wait_until
 from lans import C_MODEL, JAVA_MODEL, Trial, root_of, shell, with_thread
+from runs import amount
 
 HASTY = ("--patience", 4)
 FORBEARING = ("--patience", 60)
@@ -161,3 +165,28 @@ def test_the_head_node_vanishes_and_a_host_has_the_run(cwarp, lan):
     rest = shell(lan, host, f"runuser -u guest cwarp resume /var/tmp/{mirror}")
     kept, whole = shell(lan, host, f"cat /var/tmp/{mirror}/output.txt"), trial.sequential().stdout
     assert (kept == whole, 0 < len(rest) < len(whole)) == (True, True)
+
+
+@pytest.mark.parametrize("seed", range(amount(1, 1, 10)))
+def test_random_faults_on_top_of_each_other(cwarp, make_lan, seed):
+    lan = make_lan(5, second_network=seed % 2 == 1)
+    trial = Trial(cwarp, lan, end=400).start("--patience", 2)
+    chance = random.Random(seed)
+
+    def send(number):
+        pids = with_thread(lan, chance.choice(lan.hosts[1:]), chance.choice(["cwarp", "lp"]))
+        with contextlib.suppress(ProcessLookupError, IndexError):
+            os.kill(chance.choice(pids), number)
+
+    faults = [lambda: send(signal.SIGKILL), lambda: send(signal.SIGTERM),
+              lambda: lan.cut(chance.choice(lan.hosts[1:])),
+              lambda: lan.cut(*chance.sample(lan.nodes[2:], 2)),
+              lambda: lan.cut("head", chance.choice(lan.hosts[1:])),
+              lambda: lan.delay(chance.uniform(0, 5), 2), lambda: lan.loss(chance.uniform(0, 2)),
+              lan.heal, lan.heal]
+    for fault in chance.sample(faults * 4, 4 * len(faults)):
+        fault()
+        time.sleep(chance.expovariate(1))  # the moment is part of the fault
+    lan.loss(0)
+    lan.delay(0)
+    assert trial.finish().summary["restarts"] >= 2

@@ -156,11 +156,15 @@ static void another_cpu_with_the_same_layout_needs_nothing(void)
     close_rig(&r);
 }
 
-static bool becomes(rig *r, cw_side from, cw_envelope e, const cw_envelope *wanted)
+/* An anti-message takes only the code of the size. */
+static bool becomes(rig *r, cw_side from, cw_envelope e, const void *data, size_t size)
 {
     cw_envelopes events = {&e, 1, 1};
+    uint32_t tag = (e.tag & ~(CW_IN_BLOB << CW_SIZE_SHIFT)) | cw_size_code(size) << CW_SIZE_SHIFT;
     bool same = cw_translate_events(r->model.spec.translator, from, &events, &r->problem) &&
-                same_event(&e, wanted);
+                e.tag == tag &&
+                (cw_is_anti(&e) ||
+                 (cw_payload_size(&e) == size && memcmp(cw_payload(&e), data, size) == 0));
     cw_drop_payload(&e);
     return same;
 }
@@ -175,14 +179,12 @@ static void payloads_of_every_length_cross_and_still_annihilate(void)
     rig r;
     open_adapted(&r);
     for (size_t values = 0; values <= 2; values++) {
-        cw_envelope own = list_event(&own_list, 8 + 8 * values);
-        cw_envelope foreign = list_event(foreign_list, 4 + 8 * values);
-        CU_ASSERT(becomes(&r, CW_HERE, list_event(&own_list, 8 + 8 * values), &foreign));
-        CU_ASSERT(becomes(&r, CW_IN_RUN, list_event(foreign_list, 4 + 8 * values), &own));
-        cw_envelope anti = anti_of(foreign);
-        CU_ASSERT(becomes(&r, CW_HERE, anti_of(own), &anti));
-        cw_drop_payload(&own);
-        cw_drop_payload(&foreign);
+        size_t own = 8 + 8 * values;
+        size_t foreign = 4 + 8 * values;
+        cw_envelope e = list_event(&own_list, own);
+        CU_ASSERT(becomes(&r, CW_HERE, anti_of(e), "", foreign));
+        CU_ASSERT(becomes(&r, CW_HERE, e, foreign_list, foreign));
+        CU_ASSERT(becomes(&r, CW_IN_RUN, list_event(foreign_list, foreign), &own_list, own));
     }
     close_rig(&r);
 }
@@ -191,13 +193,13 @@ static void payloads_that_no_description_fits_are_refused(void)
 {
     rig r;
     open_adapted(&r);
-    cw_envelope empty = EVENT(.kind = UNDESCRIBED);
-    CU_ASSERT(becomes(&r, CW_HERE, empty, &empty));
-    CU_ASSERT_FALSE(becomes(&r, CW_HERE, EVENT(.kind = 2, .data = "ab", .size = 2), &empty));
+    CU_ASSERT(becomes(&r, CW_HERE, EVENT(.kind = UNDESCRIBED), "", 0));
+    CU_ASSERT_FALSE(
+        becomes(&r, CW_HERE, EVENT(.kind = UNDESCRIBED, .data = "ab", .size = 2), "", 0));
     CU_ASSERT(was_refused(&r, "\"store\" sends events of kind 2, whose payload has no field"));
     const size_t sizes[] = {2, 12, sizeof(list) + 8}; /* within a number, or beyond the last */
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
-        CU_ASSERT_FALSE(becomes(&r, CW_HERE, list_event(&own_store, sizes[i]), &empty));
+        CU_ASSERT_FALSE(becomes(&r, CW_HERE, list_event(&own_store, sizes[i]), "", 0));
         CU_ASSERT(was_refused(&r, "don't fit the 24 that cw_payload_fields describes"));
     }
     close_rig(&r);

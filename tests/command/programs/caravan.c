@@ -181,7 +181,8 @@ static void build(cw_builder *b)
     const char *flaw = cw_param_text(b, "flaw", "", "the description to spoil");
     int64_t camels = cw_param_int(b, "camels", 12, "and a third as many scribes");
     unsigned *pace = cw_build_alloc(b, sizeof *pace);
-    *pace = getenv("PACE") ? (unsigned)strtoul(getenv("PACE"), NULL, 10) : 0;
+    const char *microseconds = getenv("PACE");
+    *pace = microseconds ? (unsigned)strtoul(microseconds, NULL, 10) : 0;
     cw_share(b, pace);
 
     cw_field fields[] = {CW_FIELD(camel, mood, CW_I8),

@@ -224,7 +224,7 @@ static bool send_all_away(cw_fleet *fleet)
 static void dismiss_commands(cw_fleet *fleet, bool all)
 {
     for (size_t i = 0; i < fleet->count; i++)
-        if (all || fleet->members[i].standing < CW_SEATED)
+        if (all || fleet->members[i].standing == CW_SUMMONED)
             cw_command_dismiss(&fleet->members[i].own.command);
 }
 

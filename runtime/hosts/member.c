@@ -312,15 +312,18 @@ static void drop(cw_member *member)
     if (!member->at_work &&
         (!cw_member_is_expected(member) || (fleet->launched && member->standing == CW_READY)))
         cw_fleet_report(fleet, CW_WARNING, "%s is out of the run: %s", member->name, member->loss);
+    bool will_leave = false; /* by itself, and its command then ends once it has tidied up */
     if (member->tether.caller.count) {
         char *text = cw_text("the run goes on without this host: %s", member->loss);
         Cwpb__Parting parting = cw_parting(member->trouble.status, text);
-        cw_send_away(fleet, &member->tether.caller, &parting);
+        will_leave = cw_send_away(fleet, &member->tether.caller, &parting) &&
+                     member->tether.silence < TIDYING_SECONDS / 2;
         free(text);
     }
     cw_tether_destroy(&member->tether);
     cw_probe_destroy(&member->probe);
-    cw_command_dismiss(&member->own.command);
+    if (!will_leave)
+        cw_command_dismiss(&member->own.command);
     member->standing = CW_ABSENT;
     member->at_work = false;
     member->absent_for = 0;

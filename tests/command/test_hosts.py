@@ -15,7 +15,6 @@ from conftest import REPOSITORY, wait_until
 from runs import (
     SLOW,
     ZOO,
-    amount,
     assert_goes_on,
     assert_resumes,
     compile_with_library,
@@ -27,7 +26,7 @@ from runs import (
     soak_only,
 )
 
-PATIENCE = amount(1.5, 4, soak=3)
+PATIENCE = 3
 
 
 class Lab:
@@ -214,7 +213,7 @@ def test_kit_of_the_first_format_still_builds(cwarp):
     assert cwarp("run", "built.so", expect=0).stdout == "hello 7\n"
 
 
-@plain_only
+@soak_only
 def test_shared_object_and_large_states_travel(cwarp, lab):
     model = compile_with_library(cwarp, cwarp.folder / "zoo.so", "-shared", "-fPIC", ZOO)
     lab.script("a", "export CC=false")
@@ -302,7 +301,7 @@ def test_lost_lp_and_agent_are_replaced(lab):
     assert lab.is_tidy()
 
 
-@plain_only
+@soak_only
 def test_hung_host_is_left_behind_until_none_is_left(cwarp, lab):
     running = lab.start_zoo("--patience", PATIENCE)
     for host in "ab":
@@ -317,7 +316,7 @@ def test_hung_host_is_left_behind_until_none_is_left(cwarp, lab):
     assert_resumes(cwarp, cwarp.folder / "kept")
 
 
-@plain_only
+@soak_only
 def test_ctrl_z_and_the_end_of_ssh_change_nothing(lab):
     lab.script("b", 'exec 3<&0; sh -c "$2" <&3 & echo $$ >session; wait; exit')
     running = lab.start_zoo("--patience", PATIENCE)

@@ -7,7 +7,16 @@ from pathlib import Path
 
 from conftest import SOAK, wait_until
 from lans import make_lan, shell  # noqa: F401
-from runs import SLOW, ZOO, assert_goes_on, assert_resumes, end_beyond, plain_only, result
+from runs import (
+    SLOW,
+    ZOO,
+    assert_goes_on,
+    assert_resumes,
+    end_beyond,
+    plain_only,
+    result,
+    soak_only,
+)
 
 PACED = ("--rsh", """sh -c 'exec ssh "$1" "PACE=10 $2"' sh""")
 ENDLESS = (ZOO, "--dir", "kept", "--checkpoint-every", 0.05)
@@ -18,6 +27,7 @@ def is_idle(lan, node):
     return "cwarp" not in shell(lan, node, "cat /proc/[0-9]*/comm; ls /tmp", expect=None)
 
 
+@soak_only
 def test_wrong_addresses_are_passed_over_and_a_firewall_is_obeyed(cwarp, make_lan):  # noqa: F811
     lan = make_lan(2, ipv6=True)
     for number, node in enumerate(lan.nodes):  # IPv4 comes first: one leads home, one nowhere

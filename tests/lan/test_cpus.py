@@ -2,12 +2,13 @@
 
 cwarp is built for each in CWARP_CROSS, by default below ~/.cache, which takes some minutes the
 first time. Each command runs in namespaces of its own, where the kernel hands foreign programs to
-qemu and the only network is loopback. A host's name says which CPU it has.
+qemu. A host's name says which CPU it has, and one that ends with "-far" is across a link.
 """
 
 import hashlib
 import os
 import platform
+import re
 import shlex
 import shutil
 import signal
@@ -29,6 +30,10 @@ CPUS = {
 }
 UNIT_TESTS = ["codecs", "distributions", "entities", "portable_math", "queues", "translation"]
 BINFMT = "/proc/sys/fs/binfmt_misc"
+LINK = ["mount -t tmpfs none /run", "ip netns add far", "ip -n far link set lo up",
+        "ip link add near type veth peer far netns far",
+        "ip address add 192.0.2.1/24 dev near", "ip -n far address add 192.0.2.2/24 dev far",
+        "ip link set near up", "ip -n far link set far up"]
 UNSHARE = ["unshare", "--map-root-user", "--mount", "--net"]
 
 
@@ -62,7 +67,7 @@ class Machines:
         self.cross = cross
         self.enter = write_script(scripts / "enter", [
             "ip link set lo up", f"mount -t binfmt_misc none {BINFMT}", *map(registration, CPUS),
-            'exec "$@"'])
+            *LINK, 'exec "$@"'])
         cases = []
         for cpu, (compiler, *_) in CPUS.items():
             root = cross / cpu / "root"
@@ -73,7 +78,10 @@ class Machines:
         cases.append(self.case("newer*", native.parent, CC="cc", JAVA_HOME="$OTHER_JDK"))
         cases.append(self.case("*", native.parent, CC="cc",
                                JAVA_HOME=os.environ.get("JAVA_HOME", "")))
-        self.on = write_script(scripts / "on", ["case $1 in", *cases, "esac", 'exec sh -c "$2"'])
+        self.on = write_script(scripts / "on", [
+            "case $1 in", *cases, "esac",
+            'case $1 in *-far) exec nsenter --net=/run/netns/far sh -c "$2" ;; esac',
+            'exec sh -c "$2"'])
 
     @staticmethod
     def case(pattern, programs, **variables):
@@ -154,7 +162,7 @@ def test_unit_tests_pass(cwarp, machines, cpu, name):
 
 
 @pytest.mark.parametrize("coordinator, hosts", [
-    ("native", "native s390x native2"),
+    ("native", "native s390x-far native2"),
     ("s390x", "native s390x"),
     ("native", "s390x i386 arm64 native"),
     ("i386", "native s390x i386"),
@@ -210,6 +218,17 @@ def test_lost_big_endian_host_leaves_its_entities_to_the_others(cwarp, start_on,
     recovered = running.wait(0, SECONDS)
     assert_same(tmp_path / "kept", recovered, cwarp("run", CARAVAN, "--end", 400, expect=0))
     assert recovered.summary["restarts"] and "going back to the checkpoint" in recovered.stderr
+
+
+def test_mirror_on_a_big_endian_host_resumes_there(cwarp, start_on, on, tmp_path):
+    running = start_on("native", "run", CARAVAN, "--end", 400, "--checkpoint-every", 0.1,
+                       hosts="native s390x-far", env={"PACE": 2000})
+    found = running.wait_until(lambda: re.search(r"with: cwarp resume (.*)\n", running.stderr),
+                               "a mirror")
+    running.kill()
+    resumed = on("s390x", "resume", found[1])
+    assert_same(Path(found[1]), resumed, cwarp("run", CARAVAN, "--end", 400, expect=0))
+    assert "starts" not in resumed.stdout
 
 
 def descendants(pid):

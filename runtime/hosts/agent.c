@@ -215,7 +215,7 @@ static void serve(cw_agent *a)
             take_leave(a);
         if (a->seated)
             cw_tether_advance(&a->tether, &a->items, seconds);
-        else if (a->tether.severed)
+        else /* the link may have broken before its monitor was there to say so */
             a->tether.severed_for += seconds;
     }
 }

@@ -119,3 +119,28 @@ def test_a_failed_launch_names_the_host_and_cleans_up(cwarp, lan, node, harm, me
                                for name in ("cwarp", "ssh")), "all to end", timeout=30)
     assert not any(shell(lan, host, "find /tmp /var/tmp -mindepth 1") for host in lan.hosts)
     assert not trial.dir.exists() or "cwarp resume" in run.stderr
+
+
+def test_an_agent_ends_if_the_run_did_just_as_it_arrived(cwarp, make_lan):
+    lan = make_lan(1)
+    root = root_of(lan, "host1")
+    (root / "hold.c").write_text("""
+        #define _GNU_SOURCE
+        #include <dlfcn.h>
+        #include <fcntl.h>
+        #include <unistd.h>
+        int zmq_socket_monitor(void *socket, const char *name, int events)
+        {
+            for (creat("/tmp/held", 0600); access("/tmp/go", F_OK) != 0;)
+                usleep(10000);
+            int (*real)(void *, const char *, int) = dlsym(RTLD_NEXT, "zmq_socket_monitor");
+            return real(socket, name, events);
+        }""")
+    shell(lan, "host1", "cc -shared -fPIC hold.c -o hold.so && echo /hold.so >etc/ld.so.preload")
+    running = Trial(cwarp, lan).launch().running
+    running.wait_until((root / "tmp/held").exists)
+    running.kill()
+    wait_until(lambda: not shell(lan, "host1", "ss -Htn state close-wait state established"))
+    assert with_thread(lan, "host1", "cwarp")
+    (root / "tmp/go").touch()
+    wait_until(lambda: not with_thread(lan, "host1", "cwarp"), "the agent to end", timeout=30)

@@ -121,8 +121,8 @@ static bool pair_fields(pairing *p, cw_mapping *m, const cw_field *fields, const
 /* Frees `what`. */
 static bool map(pairing *p, cw_mapping *m, const cw_field *fields, size_t size, char *what)
 {
-    free(m->moves.at); /* of two descriptions of one kind, the later counts */
-    *m = (cw_mapping){.described = true, .size[CW_HERE] = size};
+    m->moves.count = 0; /* of two descriptions of one kind, the later counts */
+    *m = (cw_mapping){.described = true, .size[CW_HERE] = size, .moves = m->moves};
     char *slip = cw_model_file_slip(&p->file, fields, size);
     bool mapped = slip ? cw_translator_refuse(p->translator, p->problem, "in %s, %s", what, slip)
                        : pair_fields(p, m, fields, what) && check_coverage(p, m, CW_HERE, what) &&

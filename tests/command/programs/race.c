@@ -30,12 +30,14 @@ static volatile int zero, one = 1;
 
 static bool is(const char *variable, const char *value)
 {
-    return getenv(variable) && strcmp(getenv(variable), value) == 0;
+    const char *text = getenv(variable);
+    return text && strcmp(text, value) == 0;
 }
 
 static double number(const char *variable)
 {
-    return getenv(variable) ? strtod(getenv(variable), NULL) : 0;
+    const char *text = getenv(variable);
+    return text ? strtod(text, NULL) : 0;
 }
 
 static int descend(volatile int *above) /* NOLINT(misc-no-recursion) */
@@ -56,7 +58,7 @@ static void free_twice(void)
 static void overrun(volatile char *bytes)
 {
     for (size_t i = 0; one; i++)
-        bytes[i] = 'x';
+        bytes[i] = 'x'; /* NOLINT(clang-analyzer-core.NullDereference) */
 }
 
 static void *crash(void *unused)
@@ -85,7 +87,7 @@ static void meet_fate(cw_ctx *cw, void *state)
     if (is("FATE", "overrun the state"))
         overrun(state);
     if (is("FATE", "overrun a block"))
-        overrun(malloc(24));
+        overrun(malloc(24)); /* NOLINT(clang-analyzer-unix.Malloc) */
     if (is("FATE", "kill"))
         (void)raise(SIGKILL);
     if (is("FATE", "free"))

@@ -1,5 +1,5 @@
 # Each unit/test_NAME.c is the ctest unit.NAME, and each command/test_NAME.py is command.NAME.
-# The JUnit tests are java.junit, and again java.check_jni.
+# The JUnit tests are java.junit.
 pkg_check_modules(CUNIT QUIET IMPORTED_TARGET cunit)
 # Debian's Python packages are visible only to its own interpreter, which may not be first in PATH.
 find_program(CWARP_PYTHON python3 HINTS /usr/bin DOC "The Python that has pytest")
@@ -24,9 +24,10 @@ endif()
 
 # These spend their time in other programs, or on paths that other tests take.
 set(not_under_sanitizers command.cli_manual command.install command.packages)
-# These start threads only in passing.
-set(not_under_tsan command.circuit_input command.cli_summary command.cli_usage command.compile
-                   command.sweep command.sweep_hosts)
+# These start threads only in passing, or only as other tests do.
+set(not_under_tsan command.check command.circuit command.circuit_input command.cli_summary
+                   command.cli_usage command.cluster command.compile command.damage command.format
+                   command.limits command.nfs command.sweep command.sweep_hosts command.unlike)
 
 function(cwarp_add_test name source)
   if(CWARP_SANITIZE AND (name IN_LIST not_under_sanitizers OR name MATCHES "^command\\.java_"))
@@ -89,16 +90,10 @@ add_custom_command(
   COMMENT "Compiling the JUnit tests" VERBATIM)
 add_custom_target(junit_tests ALL DEPENDS junit.stamp)
 
-function(cwarp_add_junit name)
-  add_test(NAME ${name}
-           COMMAND ${jdk}/bin/java ${ARGN} -ea -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED
-                   -cp ${junit_classes}:${junit_path} org.junit.platform.console.ConsoleLauncher
-                   --scan-class-path ${junit_classes} --include-engine junit-jupiter
-                   --fail-if-no-tests --disable-banner --disable-ansi-colors --details-theme ascii)
-  set_tests_properties(${name} PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT}
-                                          ENVIRONMENT "${test_environment}")
-endfunction()
-
-cwarp_add_junit(java.junit)
-cwarp_add_junit(java.check_jni -Xcheck:jni)
-set_tests_properties(java.check_jni PROPERTIES FAIL_REGULAR_EXPRESSION "WARNING|Warning:")
+add_test(NAME java.junit
+         COMMAND ${jdk}/bin/java -Xcheck:jni -ea -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED
+                 -cp ${junit_classes}:${junit_path} org.junit.platform.console.ConsoleLauncher
+                 --scan-class-path ${junit_classes} --include-engine junit-jupiter
+                 --fail-if-no-tests --disable-banner --disable-ansi-colors --details-theme ascii)
+set_tests_properties(java.junit PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT} COST 100
+                     ENVIRONMENT "${test_environment}" FAIL_REGULAR_EXPRESSION "WARNING|Warning:")

@@ -43,13 +43,17 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """A sanitized command is slow to start, and the cases of a long table share their code."""
-    counters = collections.defaultdict(itertools.count)
-    if SANITIZE:
-        items[:] = [
-            item for item in items
-            if not item.get_closest_marker("thinned") or next(counters[item.function]) % 5 == 0
-        ]
+    """A sanitized command is slow to start, and the cases of one test share their code."""
+    if not SANITIZE or SOAK:
+        return
+    cases = collections.defaultdict(list)
+    for item in items:
+        if "thread" not in SANITIZE or not re.search(r"\[.*(sequential|simulated)", item.name):
+            cases[item.function].append(item)
+    items.clear()
+    for turn, found in enumerate(cases.values()):  # so that the same placement isn't always out
+        stride = 5 if found[0].get_closest_marker("thinned") else 2 if len(found) > 2 else 1
+        items += found[turn % min(stride, len(found))::stride]
 
 
 def wait_until(condition, what="the condition", timeout=COMMAND_SECONDS):

@@ -87,8 +87,8 @@ static void meet_fate(cw_ctx *cw, void *state)
     if (is("FATE", "overrun the state"))
         overrun(state);
     if (is("FATE", "overrun a block"))
-        overrun(malloc(24)); /* NOLINT(clang-analyzer-unix.Malloc) */
-    if (is("FATE", "kill"))
+        overrun(malloc(24));
+    if (is("FATE", "kill")) /* NOLINT(clang-analyzer-unix.Malloc): the overrun never returns */
         (void)raise(SIGKILL);
     if (is("FATE", "free"))
         free_twice();

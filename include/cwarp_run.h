@@ -123,6 +123,9 @@ typedef struct cw_options {
      * `handover`, an open file; the result is that of the call that was cut short. */
     void (*start_over)(void *user, int handover);
     int handover;
+
+    const char *trace;    /* a file in which to record what each LP does; see cwarp_trace.h */
+    uint64_t trace_limit; /* the most steps to record; 0: 1,000,000 */
 } cw_options;
 
 typedef enum cw_ending {

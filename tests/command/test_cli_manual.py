@@ -64,6 +64,15 @@ def test_links_lead_somewhere(page):
         assert target.exists() and (not anchor or anchor in anchors_of(target)), (path, anchor)
 
 
+def test_reading_guide_names_what_is_in_each_file():
+    guide = (REPOSITORY / "docs/reading.md").read_text()
+    rows = re.findall(r"^(\|.*)\| \[\S+\]\(\.\./(\S+)\) \|$", guide, re.MULTILINE)
+    assert len(rows) > 30
+    for row, path in rows:
+        words = set(re.findall(r"\w+", (REPOSITORY / path).read_text()))
+        assert set(re.findall(r"`(\w+)`", row)) <= words, path
+
+
 def test_every_key_of_the_summary_is_described(cwarp):
     summary = cwarp("run", "phold", "--end", 1, expect=0).summary
     assert [key for key in [*summary, *summary["per_lp"][0]] if f"`{key}`" not in MANUAL] == []

@@ -52,9 +52,9 @@ unpack_packages() {
 
 export PKG_CONFIG_SYSROOT_DIR=$root
 export PKG_CONFIG_LIBDIR=$root/usr/lib/$libraries/pkgconfig:$root/usr/share/pkgconfig
-# Without the -isystem, half of libc's headers would be the compiler's own, of another release.
+# Without the -isystem, libc's headers would be the compiler's own, of another release.
 cmake -S "$source" -B "$folder/build" -DCMAKE_SYSTEM_NAME=Linux "-DCMAKE_SYSTEM_PROCESSOR=$cpu" \
     "-DCMAKE_C_COMPILER=$cpu-linux-gnu-gcc" "-DCMAKE_SYSROOT=$root" -DCWARP_WERROR=ON \
-    "-DCMAKE_C_FLAGS=-isystem '$root/usr/include/$libraries'" -DCWARP_JAVA=AUTO \
-    -DCWARP_BENCH=OFF >/dev/null
+    "-DCMAKE_C_FLAGS=-isystem '$root/usr/include/$libraries' -isystem '$root/usr/include'" \
+    -DCWARP_JAVA=AUTO -DCWARP_BENCH=OFF -DCWARP_VIEWER=OFF >/dev/null
 cmake --build "$folder/build" --parallel "$(nproc)" --target cwarp_cli model_phold model_circuit "$@"

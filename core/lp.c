@@ -23,6 +23,7 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
                   .costs = {.event = 50e-9, .history = 15e-9, .stall = 20e-6},
                   .irreversible = -1,
                   .save_every = tuning->save_every,
+                  .textbook = tuning->textbook,
                   .activity = CW_BLOCKED}; /* the limit is 0 until the first broadcast */
     cw_effects_init(&lp->effects);
     cw_history_init(&lp->history, tuning->segment_records, &lp->spare_blobs);
@@ -31,7 +32,7 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
     cw_samadi_init(&lp->samadi, tuning->sabotage);
     cw_outbox_init(&lp->outbox, id, placement->lps, &lp->samadi, &lp->outgoing);
     cw_inbox_init(&lp->inbox);
-    cw_pace_init(&lp->pace, id, protocol->keep_pace ? placement->lps : 0);
+    cw_pace_init(&lp->pace, id, protocol->keep_pace && !tuning->textbook ? placement->lps : 0);
     if (cw_population_init(&lp->population, spec, placement, id))
         return lp;
     cw_lp_destroy(lp);
@@ -214,7 +215,7 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
         cw_lp_fault(lp, true, cw_text("in a state hook: %s", lp->ctx.outside_error));
     const cw_envelope *next = cw_pending_peek(&lp->pending);
     lp->next = next ? cw_stamp_of(next) : CW_NEVER;
-    if (lp->activity != CW_RUNNING || !next || should_flush(lp, lp->next)) {
+    if (lp->activity != CW_RUNNING || !next || lp->textbook || should_flush(lp, lp->next)) {
         cw_outbox_flush(&lp->outbox);
         lp->flushed_at = lp->counters[CW_HANDLED];
     }

@@ -41,6 +41,9 @@ typedef struct cw_tuning {
     uint32_t segment_records;
     uint64_t first_window;
     cw_sabotage sabotage;
+    /* No event is safe, batches leave at once, and the LP sends no positions and asks for no
+     * rounds. */
+    bool textbook;
 } cw_tuning;
 
 /* A timer whose cancellation has committed, and whose event may still be pending. */
@@ -75,6 +78,7 @@ struct cw_lp {
     cw_pace pace;
     cw_costs costs; /* the driver keeps them up to date */
     uint32_t save_every;
+    bool textbook;         /* see cw_tuning */
     cw_state_store *store; /* or NULL */
     CW_ARRAY(cw_record *) coast;
     CW_ARRAY(cw_dead_timer) dead_timers;

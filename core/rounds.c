@@ -87,6 +87,13 @@ void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
         cw_lp_fault(lp, false, cw_text("GVT went backwards"));
         return;
     }
+    const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
+    if (least && cw_before(cw_stamp_of(least), broadcast->gvt)) {
+        cw_lp_fault(lp, false,
+                    cw_text("GVT has passed an event for time %s, which is still pending",
+                            cw_digits(least->time).text));
+        return;
+    }
     uint64_t done = lp->counters[CW_HANDLED] - lp->counters[CW_UNDONE];
     double span = broadcast->gvt.time - lp->known.gvt.time;
     if (span > 0 && done > lp->done_at_gvt && lp->known.gvt.time >= 0) {
@@ -94,7 +101,9 @@ void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
         lp->done_at_gvt = done;
     }
     lp->known = *broadcast;
-    lp->safe = broadcast->alone;
+    if (lp->textbook)
+        lp->known.safe = lp->known.alone = broadcast->gvt;
+    lp->safe = lp->known.alone;
     cw_lp_expect_answer(lp, lp->least_sent);
     lp->frozen = false;
     if (lp->protocol->advance)
@@ -137,7 +146,7 @@ static bool wants_round(cw_lp *lp)
 
 void cw_ask_for_round_if_useful(cw_lp *lp)
 {
-    if (!lp->asked && !lp->frozen && wants_round(lp)) {
+    if (!lp->asked && !lp->frozen && !lp->textbook && wants_round(lp)) {
         cw_mail_write(&lp->outgoing, CW_GVT_WANTED, lp->id, CW_MASTER);
         lp->asked = true;
     }

@@ -10,8 +10,9 @@
 
 /* Switches that break the algorithm, to show why it needs each part. */
 typedef struct cw_sabotage {
-    bool no_acks;  /* a message is forgotten as soon as it is sent */
-    bool no_marks; /* marks on acks are ignored */
+    bool no_acks;     /* a message is forgotten as soon as it is sent */
+    bool no_marks;    /* marks on acks are ignored */
+    bool no_rollback; /* a straggler is handled as it comes */
 } cw_sabotage;
 
 typedef struct cw_unacked {

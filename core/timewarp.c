@@ -100,7 +100,7 @@ CW_INLINE bool next(cw_lp *lp)
 
         const cw_envelope *e = cw_lp_take(lp, least);
         cw_entity *entity = cw_entity_at(&lp->population, e->to);
-        if (CW_UNLIKELY(is_straggler(lp, entity, e)))
+        if (CW_UNLIKELY(is_straggler(lp, entity, e)) && !lp->samadi.sabotage.no_rollback)
             cw_roll_back(lp, e);
         if (safe)
             entity->latest = 0;

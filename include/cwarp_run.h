@@ -124,6 +124,8 @@ typedef struct cw_options {
     void (*start_over)(void *user, int handover);
     int handover;
 
+    const struct cw_script *script; /* with `simulated`, in place of its seed; see cwarp_script.h */
+
     const char *trace;    /* a file in which to record what each LP does; see cwarp_trace.h */
     uint64_t trace_limit; /* the most steps to record; 0: 1,000,000 */
 } cw_options;

@@ -301,7 +301,7 @@ static void go_on(cw_coordinator *c, cw_mail *out)
     c->job->outputs.diverged = false;
     if (c->job->problem.text)
         cw_coordinator_abandon(c);
-    if (c->stage == CW_SIMULATING)
+    if (c->stage == CW_SIMULATING && !c->job->options->script) /* which starts its own */
         cw_master_start_round(&c->master, out);
 }
 

@@ -64,6 +64,7 @@ typedef struct cw_coordinator {
     uint64_t last_good;  /* the last one written or resumed, or 0 */
     uint64_t checkpoints;
     uint64_t round_at_tick;
+    unsigned rounds_cued, checkpoints_cued; /* by a script, and not yet begun */
     uint64_t handled_at_checkpoint;
     double checkpoint_due; /* on the driver's clock; NAN until the next tick sets it */
 

@@ -1,10 +1,12 @@
 /* runtime/driver_simulated.c: a simulation of the run itself. Its events, on a pretend clock, are
  * a message arriving, an LP taking a turn, and the coordinator's timer.
  *
- * Invariant: only the seed decides their order, so the same rollbacks happen on every run. As in
- * the pipeline, a batch is acknowledged on arrival and merged only at the LP's next turn. */
+ * Invariant: only the seed or the script decides their order, so the same rollbacks happen on every
+ * run. As in the pipeline, a batch is acknowledged on arrival and merged only at the LP's next
+ * turn. */
 #include "platform/linux.h"
 #include "runtime/drivers.h"
+#include "runtime/script.h"
 
 #define EVENT_SECONDS 1e-6
 
@@ -19,6 +21,7 @@ typedef enum happening { ARRIVAL, TURN, TICK } happening;
 struct cw_simulated {
     cw_coordinator *coordinator;
     const cw_observer *observer;
+    const cw_script *script; /* or NULL; with one, the clock is in milliseconds */
     uint32_t lps;
     station *stations;
     double *last_arrival; /* by sender and receiver, so that each link keeps its order */
@@ -61,7 +64,9 @@ static void transmit(cw_simulated *net, cw_mail *mail)
     for (cw_message *message; (message = cw_mail_take(mail));) {
         double *arrival = &net->last_arrival[index_of(net, message->from) * (net->lps + 1) +
                                              index_of(net, message->to)];
-        *arrival = fmax(*arrival, net->now + draw_delay(net, net->latency));
+        *arrival = net->script
+                       ? cw_script_arrival(net->coordinator, message, fmax(*arrival, net->now))
+                       : fmax(*arrival, net->now + draw_delay(net, net->latency));
         schedule(net, *arrival, ARRIVAL, message->to, message);
         if (net->observer && !net->observer->sent(net->observer->context, net, message)) {
             cw_note_problem(&net->coordinator->job->problem, CW_FAILED, "ended by the observer");
@@ -88,19 +93,45 @@ static void arrive(cw_simulated *net, cw_message *message, cw_mail *out)
     cw_message *ack = cw_inbox_accept(inbox, message);
     if (ack)
         cw_mail_put(out, ack);
-    if (inbox->has_news)
+    if (net->script)
+        schedule_turn(net, lp, 0);
+    else if (inbox->has_news)
         schedule_turn(net, lp, draw_delay(net, net->stations[lp].event_seconds));
+}
+
+static cw_activity run_slice(station *s, uint32_t slice)
+{
+    cw_mail mail = cw_inbox_take(&s->worker.lp->inbox);
+    s->has_turn = false;
+    return cw_worker_turn(&s->worker, &mail, slice);
 }
 
 static void take_turn(cw_simulated *net, uint32_t lp)
 {
     station *s = &net->stations[lp];
     uint32_t slice = 1 + (uint32_t)(cw_random_next(&net->random) % net->longest_slice);
-    cw_mail mail = cw_inbox_take(&s->worker.lp->inbox);
-    s->has_turn = false;
-    if (cw_worker_turn(&s->worker, &mail, slice) == CW_RUNNING)
+    if (run_slice(s, slice) == CW_RUNNING)
         schedule_turn(net, lp, draw_delay(net, (slice - s->worker.lp->slice) * s->event_seconds));
     transmit(net, &s->worker.lp->outgoing);
+}
+
+/* Starting takes as long as an event. Mail that comes meanwhile waits in the inbox. */
+static void take_scripted_turn(cw_simulated *net, uint32_t lp)
+{
+    station *s = &net->stations[lp];
+    run_slice(s, s->worker.begun ? 1 : 0);
+    if (!s->worker.lp->slice)
+        schedule_turn(net, lp, net->script->event_ms[lp]);
+    transmit(net, &s->worker.lp->outgoing);
+    cw_script_count_turn(net->coordinator);
+}
+
+static cw_envelope take_next(cw_simulated *net)
+{
+    const cw_envelope *next = cw_pending_peek(&net->agenda);
+    cw_envelope item = *next;
+    cw_pending_pop(&net->agenda, next);
+    return item;
 }
 
 static void notice_stall(const cw_simulated *net)
@@ -118,9 +149,7 @@ static void play(cw_simulated *net)
     double attended = 0;
     schedule(net, 0, TICK, 0, NULL);
     while (c->stage != CW_OVER) {
-        const cw_envelope *next = cw_pending_peek(&net->agenda);
-        cw_envelope item = *next;
-        cw_pending_pop(&net->agenda, next);
+        cw_envelope item = take_next(net);
         net->now = item.time;
         cw_mail out = {0};
         if (cw_kind_of(&item) == ARRIVAL) {
@@ -140,6 +169,33 @@ static void play(cw_simulated *net)
         }
         transmit(net, &out);
     }
+}
+
+static void play_script(cw_simulated *net)
+{
+    cw_coordinator *c = net->coordinator;
+    while (c->stage != CW_OVER) {
+        const cw_envelope *next = cw_pending_peek(&net->agenda);
+        double cue = cw_script_next_cue(c->job);
+        net->now = c->job->scripted.clock = next ? fmin(next->time, cue) : cue;
+        cw_mail out = {0};
+        if (cue == net->now) {
+            cw_script_take_cue(c);
+        } else {
+            cw_envelope item = take_next(net);
+            if (cw_kind_of(&item) == ARRIVAL)
+                arrive(net, message_in(&item), &out);
+            else
+                take_scripted_turn(net, item.to);
+        }
+        cw_script_prompt(c, !net->agenda.count && !out.first, &out);
+        transmit(net, &out);
+    }
+    cw_stamp left = c->job->problem.text || c->setback.kind ? CW_NEVER : cw_simulated_minimum(net);
+    if (left.time < c->master.known.limit) /* GVT had lost sight of it */
+        cw_note_problem(&c->job->problem, CW_FAILED,
+                        "the run has ended with an event for time %s still on its way",
+                        cw_digits(left.time).text);
 }
 
 static cw_stamp least_in(const cw_message *first, cw_stamp least)
@@ -187,6 +243,8 @@ void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *obs
     uint32_t lps = job->plan.placement.lps;
     cw_simulated net = {.coordinator = c,
                         .observer = observer,
+                        .script = job->options->script,
+                        .now = job->scripted.clock,
                         .lps = lps,
                         .stations = cw_fenced(lps * sizeof(station)),
                         .last_arrival = cw_zeroed((size_t)(lps + 1) * (lps + 1), sizeof(double)),
@@ -200,11 +258,16 @@ void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *obs
         if (c->lps[lp])
             c->lps[lp]->costs =
                 (cw_costs){.event = net.stations[lp].event_seconds, .stall = 8 * net.latency};
+        if (c->lps[lp] && job->plan.tuning.textbook) /* it needs no round to get going */
+            c->lps[lp]->until = c->lps[lp]->known.limit = fmin(c->master.end, c->master.stop);
         schedule_turn(&net, lp, 0);
     }
     if (job->problem.text)
         cw_coordinator_abandon(c);
-    play(&net);
+    if (net.script)
+        play_script(&net);
+    else
+        play(&net);
     cw_pending_sweep(&net.agenda, drop_message, NULL);
     cw_pending_destroy(&net.agenda);
     for (uint32_t lp = 0; lp < lps; lp++)

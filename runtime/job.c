@@ -8,6 +8,7 @@
 #include "runtime/description.h"
 #include "runtime/handover.h"
 #include "runtime/lookout.h"
+#include "runtime/script.h"
 
 #include <stdio.h>
 #include <sys/stat.h>
@@ -86,7 +87,7 @@ static const char *objection_to(const cw_options *o)
         return "model_kind must be small letters";
     if (o->dir && !*o->dir)
         return "--dir needs the name of a folder";
-    return NULL;
+    return o->script ? cw_script_objection(o) : NULL;
 }
 
 /* Fills in all of the plan that follows from the options alone. */
@@ -173,10 +174,12 @@ void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol)
     if (memory)
         plan->tuning.memory =
             memory / lps > LEAST_MEMORY_PER_LP ? memory / lps : LEAST_MEMORY_PER_LP;
-    if (plan->placement.slope && plan->placement.lps == lps)
-        return;
-    cw_placement_destroy(&plan->placement);
-    cw_placement_init(&plan->placement, plan->spec, lps);
+    if (!plan->placement.slope || plan->placement.lps != lps) {
+        cw_placement_destroy(&plan->placement);
+        cw_placement_init(&plan->placement, plan->spec, lps);
+    }
+    if (job->options->script)
+        cw_script_apply(job->options->script, plan);
 }
 
 static void place(cw_job *job)

@@ -22,6 +22,10 @@ typedef struct cw_job {
     uint32_t lps;   /* that the run has, though a detour uses only one */
     cw_guard guard; /* armed if the run can outlive this process */
     cw_watchdog watchdog;
+    struct {
+        double clock;
+        size_t cues, turns;
+    } scripted;                   /* how far options->script has got, over all attempts */
     struct cw_recovery *recovery; /* while the guard may need it */
     struct cw_handover *handover; /* from the process before this one, or NULL */
 } cw_job;

@@ -21,7 +21,7 @@ static void tidy_folder(const cw_coordinator *c)
     cw_job *job = c->job;
     cw_status status = job->problem.status;
     bool unwanted = job->outputs.reader_gone && !c->last_good; /* as after `| head` */
-    if (job->folder.temporary && (status < CW_FAILED || unwanted))
+    if (job->folder.temporary && (status < CW_FAILED || unwanted || job->options->script))
         cw_folder_discard(&job->folder);
     else if (job->folder.path)
         cw_checkpoints_drop(job->folder.path, 0, 0);

@@ -195,6 +195,12 @@ static const char *set_summary(request *asked, const char *value)
     return strcmp(value, "-") != 0 ? NULL : "a file, such as /dev/stdout";
 }
 
+static const char *set_output(request *asked, const char *value)
+{
+    asked->output_file = strcmp(value, "-") == 0 ? "/dev/stdout" : value;
+    return NULL;
+}
+
 static const char *set_quiet(request *asked, const char *value)
 {
     (void)value;
@@ -257,6 +263,7 @@ static const option_spec specs[] = {
     {"confidence", "PERCENT", 0, SWEEP_OPTIONS, set_confidence, "of the intervals (default 95)"},
     {"csv", "FILE", 0, SWEEP_OPTIONS, set_csv, "also write the table to FILE as CSV"},
     {"summary", "FILE", 0, SUMMARY_OPTIONS, set_summary, "write the run's figures to FILE as JSON"},
+    {"output", "FILE", 'o', PAGE_OPTIONS, set_output, "write the page to FILE, and don't open it"},
     {"quiet", NULL, 'q', QUIET_OPTIONS, set_quiet, "report only warnings and errors"},
     {"help", NULL, 'h', HELP_OPTIONS, set_help, "show this help"},
 };

@@ -23,7 +23,8 @@ typedef enum option_group {
     JVM_OPTIONS = 1 << 9,
     HOST_OPTIONS = 1 << 10, /* other machines, and how to reach them */
     SWEEP_OPTIONS = 1 << 11,
-    JOIN_OPTIONS = 1 << 12
+    JOIN_OPTIONS = 1 << 12,
+    PAGE_OPTIONS = 1 << 16 /* where a page goes */
 } option_group;
 
 #define COMMON_OPTIONS (LIMIT_OPTIONS | JVM_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
@@ -42,6 +43,7 @@ typedef struct request {
     sweep_request sweep;
     words to_repeat; /* the options that a resume must be given again, shell-quoted */
     const char *summary_file;
+    const char *output_file;
     bool quiet;
     bool help;
 } request;

@@ -40,6 +40,7 @@ find_missing() {
             need libelf-dev library libelf
             need libdw-dev library libdw
             need libjansson-dev library jansson
+            need zlib1g-dev library zlib
             ;;
         java)
             need default-jdk-headless jdk

@@ -1,0 +1,110 @@
+/* viewer/page/columns.c: each column is its values in little-endian order, deflated, in base64.
+ *
+ * A row is named by how far back it lies, which compresses well. Texts follow one another, each
+ * ended by a NUL. */
+#include "columns.h"
+
+#include "base64.h"
+
+#include <cwarp_trace.h>
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+static const struct {
+    const char *name;
+    size_t width;
+} types[] = {[COLUMN_U8] = {"u8", 1},    [COLUMN_U16] = {"u16", 2},   [COLUMN_U32] = {"u32", 4},
+             [COLUMN_U64] = {"real", 8}, [COLUMN_REAL] = {"real", 8}, [COLUMN_ROW] = {"row", 4},
+             [COLUMN_TEXT] = {"text", 0}};
+
+static const void *cell_at(table from, const column *of, size_t row)
+{
+    return (const char *)from.rows + row * from.row_size + of->offset;
+}
+
+static const char *text_at(table from, const column *of, size_t row)
+{
+    const char *text = *(const char *const *)cell_at(from, of, row);
+    return text ? text : "";
+}
+
+static uint64_t bits_of(double real)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &real, sizeof bits);
+    return bits;
+}
+
+static uint64_t bits_at(table from, const column *of, size_t row)
+{
+    const void *cell = cell_at(from, of, row);
+    switch (of->type) {
+    case COLUMN_U8:
+        return *(const uint8_t *)cell;
+    case COLUMN_U16:
+        return *(const uint16_t *)cell;
+    case COLUMN_U32:
+        return *(const uint32_t *)cell;
+    case COLUMN_U64:
+        return bits_of((double)*(const uint64_t *)cell);
+    case COLUMN_ROW:
+        return *(const uint32_t *)cell == CW_NONE ? 1U << 31 : row - *(const uint32_t *)cell;
+    default:
+        return bits_of(*(const double *)cell);
+    }
+}
+
+static char *gather_numbers(table from, const column *of, size_t *size)
+{
+    size_t width = types[of->type].width;
+    *size = from.row_count * width;
+    char *bytes = malloc(*size + sizeof(uint64_t)); /* each store overlaps the next values */
+    for (size_t row = 0; bytes && row < from.row_count; row++) {
+        uint64_t bits = htole64(bits_at(from, of, row));
+        memcpy(bytes + row * width, &bits, sizeof bits);
+    }
+    return bytes;
+}
+
+static char *gather_texts(table from, const column *of, size_t *size)
+{
+    *size = 0;
+    for (size_t row = 0; row < from.row_count; row++)
+        *size += strlen(text_at(from, of, row)) + 1;
+    char *bytes = malloc(*size + 1);
+    char *next = bytes;
+    for (size_t row = 0; bytes && row < from.row_count; row++)
+        next = stpcpy(next, text_at(from, of, row)) + 1;
+    return bytes;
+}
+
+static json_t *packed(table from, const column *of)
+{
+    size_t size = 0;
+    char *bytes = (of->type == COLUMN_TEXT ? gather_texts : gather_numbers)(from, of, &size);
+    uLongf deflated_size = compressBound(size);
+    Bytef *deflated = bytes ? malloc(deflated_size) : NULL;
+    bool done =
+        deflated && compress2(deflated, &deflated_size, (Bytef *)bytes, size, Z_BEST_SPEED) == Z_OK;
+    char *text = done ? base64_of(deflated, deflated_size) : NULL;
+    json_t *result =
+        json_pack("{ss so}", "type", types[of->type].name, "data", json_string_nocheck(text));
+    free(text);
+    free(deflated);
+    free(bytes);
+    return result;
+}
+
+json_t *columns_packed(table from)
+{
+    json_t *columns = json_object();
+    for (const column *of = from.columns; of->name; of++) {
+        if (json_object_set_new(columns, of->name, packed(from, of)) != 0) {
+            json_decref(columns);
+            return NULL;
+        }
+    }
+    return json_pack("{sI so}", "rows", (json_int_t)from.row_count, "columns", columns);
+}

@@ -6,6 +6,7 @@ PEERS :=
 CMAKE_ARGS :=
 
 packages := scripts/install_packages.sh
+node_modules := scripts/install_node_modules.sh
 options := -DCWARP_WERROR=$(WERROR) $(CMAKE_ARGS)
 release := scripts/build.sh "$(BUILD)" -DCMAKE_BUILD_TYPE=Release $(options)
 
@@ -23,8 +24,10 @@ demo:
 	@$(release) -DCWARP_TESTS=OFF
 	@scripts/demo.sh "$(BUILD)"
 
+# Without Chromium or the npm registry, the browser tests are skipped and the rest still run.
 test:
 	@$(packages) build java test
+	@$(packages) browser node && $(node_modules) || true
 	@$(release) -DCWARP_TESTS=ON -UCWARP_TEST_TIMEOUT
 	@scripts/test.sh "$(BUILD)"
 
@@ -36,7 +39,8 @@ lan-test:
 		-p no:cacheprovider tests/lan
 
 soak:
-	@$(packages) build java test
+	@$(packages) build java test browser node
+	@$(node_modules)
 	@$(release) -DCWARP_TESTS=ON -DCWARP_TEST_TIMEOUT=14400
 	@CWARP_SOAK=1 scripts/test.sh "$(BUILD)"
 
@@ -51,7 +55,8 @@ bench:
 		$(if $(PEERS),--peers "$(PEERS)")
 
 lint:
-	@$(packages) build java test lint
+	@$(packages) build java test lint node
+	@$(node_modules)
 	@$(release) -DCWARP_TESTS=ON
 	@scripts/lint.sh "$(BUILD)"
 

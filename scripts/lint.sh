@@ -8,9 +8,10 @@ set -euo pipefail
 folder=$(realpath -m -- "${1:?usage: $0 FOLDER | --format}")
 cd "$(dirname "$0")/.."
 
-# sources FIND-TEST... lists the files that match, outside build folders.
+# sources FIND-TEST... lists the files that match, outside build folders and npm's packages.
 sources() {
-    find . \( -name .git -o -type d -exec test -e '{}/CMakeCache.txt' \; -o -path ./build \) \
+    find . \( -name .git -o -name node_modules -o -path ./build \
+        -o -type d -exec test -e '{}/CMakeCache.txt' \; \) \
         -prune -o -type f \( "$@" \) -print0 | sort -z
 }
 
@@ -32,6 +33,8 @@ lint clang-format clang-format --dry-run --Werror < <(sources "${c_and_headers[@
 lint shellcheck shellcheck < <(sources -name '*.sh' -o -path ./.ci/run)
 lint flake8 flake8 < <(sources -name '*.py')
 lint mypy mypy --cache-dir "$folder/mypy" < <(sources -name '*.py' -not -path './tests/*')
+lint eslint node_modules/.bin/eslint --max-warnings 0 < <(sources -name '*.js')
+lint tsc node_modules/.bin/tsc --project < <(sources -name tsconfig.json)
 lint checkstyle checkstyle -c .checkstyle.xml < <(sources -name '*.java')
 # Without carets, clang doesn't print a count of the warnings that it hid in system headers.
 # The analyser's own limit on paths, 225,000 nodes a function, would take minutes.

@@ -1,5 +1,5 @@
 # Each unit/test_NAME.c is the ctest unit.NAME, and each command/test_NAME.py is command.NAME.
-# The JUnit tests are java.junit.
+# Those in browser/ are together the ctest browser, and the JUnit tests are java.junit.
 pkg_check_modules(CUNIT QUIET IMPORTED_TARGET cunit)
 # Debian's Python packages are visible only to its own interpreter, which may not be first in PATH.
 find_program(CWARP_PYTHON python3 HINTS /usr/bin DOC "The Python that has pytest")
@@ -64,6 +64,15 @@ foreach(source IN LISTS command_tests)
   cwarp_add_test(command.${name} ${source} ${CWARP_PYTHON} -m pytest -q -rfEs
                  -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${source})
 endforeach()
+
+if(CWARP_VIEWER AND NOT CWARP_SANITIZE)
+  # Node is sought when the test runs, so that its absence shows as a skip.
+  set(absent "echo 'SKIPPED the browser tests: they need Node.js, which make test installs'")
+  set(browser_tests ${CMAKE_CURRENT_SOURCE_DIR}/browser/run.js)
+  cwarp_add_test(browser ${browser_tests} sh -c
+                 "command -v node && exec node \"$0\"\n${absent} && exit 77" ${browser_tests})
+  set_tests_properties(browser PROPERTIES SKIP_RETURN_CODE 77)
+endif()
 
 find_file(CWARP_JUNIT junit-platform-console-standalone.jar PATHS /usr/share/java
           DOC "JUnit 5's console launcher")

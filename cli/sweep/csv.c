@@ -1,42 +1,11 @@
-/* cli/sweep/csv.c: RFC 4180. Every row starts with its point, and each later field with a comma. */
+/* cli/sweep/csv.c: a sweep's tables. Every row starts with its point. */
 #include "csv.h"
 
-#include "../numbers.h"
+#include "../csv.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
-
-#define END_OF_ROW "\r\n"
-
-/* A spreadsheet would work it out, quoted or not. A signed number is no such thing. */
-static bool looks_like_formula(const char *text)
-{
-    char *rest = NULL;
-    (void)strtod(text, &rest);
-    bool is_number = !*rest && !text[strspn(text, "+-.0123456789eE")];
-    const char *first = text + strspn(text, " \n");
-    return *first && strchr("=+-@\t\r", *first) && !is_number;
-}
-
-static void put_text(FILE *out, const char *text)
-{
-    /* Some spreadsheets also part fields at a semicolon or a tab. */
-    const char *quote = text[strcspn(text, ",\"\r\n;\t")] ? "\"" : "";
-    (void)fprintf(out, ",%s%s", quote, looks_like_formula(text) ? "'" : "");
-    for (; *text; text++) {
-        if (*text == '"')
-            (void)fputc('"', out);
-        (void)fputc(*text, out);
-    }
-    (void)fputs(quote, out);
-}
-
-static void put_number(FILE *out, double value)
-{
-    (void)fprintf(out, ",%s", isnan(value) ? "" : exactly(value).text);
-}
 
 /* `columns` follow the parameters, which give way where a name would come twice. */
 static void put_heading(FILE *out, const cw_grid *grid, const words *columns)
@@ -47,10 +16,10 @@ static void put_heading(FILE *out, const cw_grid *grid, const words *columns)
     (void)fputs("point", out);
     for (size_t i = 0; i < grid->axis_count; i++) {
         words_add(&taken, name_unlike(&taken, grid->axes[i].name, "param_"));
-        put_text(out, taken.items[taken.count - 1]);
+        csv_put_text(out, taken.items[taken.count - 1]);
     }
     for (size_t i = 0; i < columns->count; i++)
-        put_text(out, columns->items[i]);
+        csv_put_text(out, columns->items[i]);
     (void)fputs(END_OF_ROW, out);
 }
 
@@ -58,7 +27,7 @@ static void put_point(FILE *out, const cw_grid *grid, size_t point)
 {
     (void)fprintf(out, "%zu", point + 1);
     for (size_t i = 0; i < grid->axis_count; i++)
-        put_text(out, cw_grid_value(grid, point, i));
+        csv_put_text(out, cw_grid_value(grid, point, i));
 }
 
 void csv_write_table(const analysis *found, FILE *out)
@@ -86,9 +55,9 @@ void csv_write_table(const analysis *found, FILE *out)
                                   sum.half_width,
                                   grid->confidence};
         put_point(out, grid, row->point);
-        put_text(out, row->statistic);
+        csv_put_text(out, row->statistic);
         for (size_t i = 0; i < COUNT_OF(figures); i++)
-            put_number(out, figures[i]);
+            csv_put_number(out, figures[i]);
         (void)fputs(END_OF_ROW, out);
     }
 }
@@ -100,7 +69,7 @@ static void put_measures(FILE *out, const cw_statistic_result *s)
     const double figures[COUNT_OF(measures)] = {(double)s->count, s->sum, s->mean,
                                                 s->deviation,     s->min, s->max};
     for (size_t i = 0; i < COUNT_OF(measures); i++)
-        put_number(out, figures[i]);
+        csv_put_number(out, figures[i]);
 }
 
 /* `by_column` has room for all the statistics, and is left empty. */
@@ -112,7 +81,7 @@ static void put_run(FILE *out, const analysis *found, const cw_result *run,
         (void)fprintf(out, ",%016" PRIx64 ",%" PRIu64, run->fingerprint, run->events);
     else
         (void)fputs(",,", out);
-    put_number(out, run->status == CW_DONE ? run->time : NAN);
+    csv_put_number(out, run->status == CW_DONE ? run->time : NAN);
     for (size_t i = 0; i < run->statistic_count; i++)
         by_column[analysis_index(found, run->statistics[i].name, i)] = &run->statistics[i];
     for (size_t i = 0; i < found->statistics.count; i++) {
@@ -122,7 +91,7 @@ static void put_run(FILE *out, const analysis *found, const cw_result *run,
             (void)fputs(",,,,,,", out);
         by_column[i] = NULL;
     }
-    put_text(out, run->message);
+    csv_put_text(out, run->message);
     (void)fputs(END_OF_ROW, out);
 }
 

@@ -6,6 +6,7 @@
 #include "page.h"
 
 #include "base64.h"
+#include "sentences/sentences.h"
 
 #include <errno.h>
 #include <glob.h>
@@ -158,8 +159,8 @@ static char *data_of(const page_contents *contents)
     json_t *kinds = json_array();
     for (unsigned kind = 0; kind < CW_STEP_KINDS; kind++)
         json_array_append_new(kinds, json_string(cw_step_name(kind)));
-    json_t *data = json_pack("{so sO sO?}", "kinds", kinds, "traces", contents->traces, "extra",
-                             contents->extra);
+    json_t *data = json_pack("{so so sO sO?}", "kinds", kinds, "templates", sentences_templates(),
+                             "traces", contents->traces, "extra", contents->extra);
     char *json = json_dumps(data, JSON_COMPACT);
     json_decref(data);
     return json;

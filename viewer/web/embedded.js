@@ -4,6 +4,7 @@ import { byId } from "./dom.js";
 /**
  * @typedef {object} Embedded
  * @property {string[]} kinds the name of each kind of step, such as "batch_send"
+ * @property {import("./sentences.js").Template[]} templates
  * @property {import("./trace.js").TraceData[]} traces
  * @property {any} extra such as a lesson's texts, or null
  */

@@ -1,7 +1,8 @@
 // Making elements. A string always becomes text, never markup.
 
 /** @typedef {Node | string | number | null | undefined | false} Child */
-/** @typedef {Record<string, string | number | boolean | undefined | ((event: any) => void)>} Attributes */
+/** @typedef {string | number | boolean | undefined | ((event: any) => void)} Attribute */
+/** @typedef {Record<string, Attribute>} Attributes */
 
 /**
  * @template {Element} E

@@ -5,7 +5,8 @@
 /**
  * What was clicked. `step` is the one that began the rollback, or that sent the event, the
  * anti-message, the ack or the GVT message.
- * @typedef {{type: "entity", entity: number} | {type: "rollback" | "message", step: number}} Selection
+ * @typedef {{type: "entity", entity: number} | {type: "rollback" | "message", step: number}}
+ *   Selection
  */
 
 /**

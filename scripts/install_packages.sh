@@ -41,6 +41,7 @@ find_missing() {
             need libdw-dev library libdw
             need libjansson-dev library jansson
             need zlib1g-dev library zlib
+            need libyaml-dev library yaml-0.1
             ;;
         java)
             need default-jdk-headless jdk

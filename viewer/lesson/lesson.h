@@ -20,7 +20,7 @@ void lesson_free(lesson *taught);
 
 /* A new object, all in plain text, with a blank line between paragraphs:
  *   {title, summary, introduction, exercise,
- *    question: {text, choices: [text], answer: index, explanation},
+ *    question: {text, choices: [text], answer: index, explanation} or null,
  *    events: [name], by kind; entities: [name], by id} */
 json_t *lesson_texts(const lesson *taught);
 
@@ -35,12 +35,13 @@ size_t lesson_run_count(const lesson *taught);
  *    output, fingerprint: hex, or null after a `failure`: text or null,
  *    sequential: {output, fingerprint},
  *    notes: [{step: index, text}], in order,
+ *    idle_lines: [line], of the notes and delays that met nothing,
  *    messages: [{name: NAME, kind, from, to, sent_ms, arrives_ms, delay_ms}], in order of sending}
  * A message's name says what it is ("deposit for 4 from employer to account"), so it is the same in
  * every run that has it. Its kind is "event", "anti-message", "ack", "start", "report" or
  * "broadcast"; `from` and `to` are LPs, or null for the master; `delay_ms` is the student's.
- * A run that the engine ends with a fault is an outcome. NULL means that the changes are wrong
- * (CW_BAD_INPUT), or that the trace can't be made (CW_FAILED). */
+ * A run that the engine ends with a fault is an outcome. NULL means that the changes are wrong,
+ * that the model fails even in a sequential run, or that the trace can't be made. */
 json_t *lesson_run(const lesson *taught, size_t run, const json_t *changes, const char *trace_path,
                    cw_status *status, char **problem);
 

@@ -7,8 +7,10 @@ import { mountDiagram } from "./diagram/diagram.js";
 import { byId } from "./dom.js";
 import { embedded } from "./embedded.js";
 import { mountHeader, mountNotice } from "./header.js";
+import { mountLesson } from "./lesson/lesson.js";
 import { mountNarration } from "./narration.js";
 import { mountOutput } from "./output.js";
+import { mountPipeline } from "./pipeline/pipeline.js";
 import { Store } from "./store.js";
 import { decodeTrace } from "./trace.js";
 
@@ -20,6 +22,8 @@ const parts = {
   narration: mountNarration,
   details: mountDetails,
   diagram: mountDiagram,
+  pipeline: mountPipeline,
+  lesson: mountLesson,
   output: mountOutput,
   counts: mountCounts,
 };

@@ -96,7 +96,7 @@ function holds(trace, step, test) {
  * @param {Trace} trace
  * @param {number} event
  */
-function eventName({ steps, names }, event) {
+export function eventName({ steps, names }, event) {
   for (let i = event; names.events && i < steps.length; i++)
     if (steps.kind[i] === Kind.EXECUTE && steps.subject[i] === event)
       return names.events[steps.count[i]];

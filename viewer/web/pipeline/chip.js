@@ -1,0 +1,92 @@
+// The small box that stands for one thing in a queue. Its shape says what, as in the diagram.
+import { html } from "../dom.js";
+import { eventName } from "../sentences.js";
+import { Flag, Kind, entityName } from "../trace.js";
+import { timeText } from "../wording.js";
+
+/** @typedef {import("./queue.js").Entry} Entry */
+/** @typedef {import("../trace.js").Trace} Trace */
+
+const STANDINGS = {
+  waiting: "",
+  kept: "",
+  undone: ", undone and pending again",
+  marked: ", acknowledged with a mark: it counts in the next report",
+};
+
+/**
+ * The step that sent an event, given that step or its anti-message.
+ * @param {Trace} trace
+ * @param {number} item
+ */
+export function eventOf({ steps: { kind, subject } }, item) {
+  return kind[item] === Kind.ANTI ? subject[item] : item;
+}
+
+/**
+ * @param {Trace} trace
+ * @param {number} item
+ * @returns {{shape: string, label: string, name?: string, title: string}}
+ */
+function describe(trace, item) {
+  const { kind, flags, time, time2, entity, sender, peer, count } = trace.steps;
+  const when = timeText(time[item]);
+  const whose = () => entityName(trace, entity[item]);
+  switch (kind[item]) {
+    case Kind.SAVE: {
+      const label = timeText(Math.max(0, time2[item]));
+      const title = `${whose()}'s state of ${label}, saved before the event for ${when}`;
+      return { shape: "save", label, title };
+    }
+    case Kind.ACK_SEND:
+    case Kind.ACK_ARRIVE: {
+      const title = `ack ${kind[item] === Kind.ACK_SEND ? "to" : "from"} LP ${peer[item]}`;
+      return flags[item] & Flag.MARKED
+        ? { shape: "ack marked", label: "ack", title: `marked ${title}` }
+        : { shape: "ack", label: "ack", title };
+    }
+    case Kind.GVT_ASKED:
+      return { shape: "gvt", label: "start", title: `start of GVT round ${count[item]}` };
+    case Kind.GVT_REPORT:
+      return { shape: "gvt", label: when, name: "report", title: `report of ${when}` };
+    case Kind.GVT_TOLD:
+      return { shape: "gvt", label: when, name: "GVT", title: `broadcast of GVT ${when}` };
+  }
+  const event = eventOf(trace, item);
+  const name = eventName(trace, event);
+  const title = `${name ?? "event"} for ${when} from ${entityName(trace, sender[item])} to ${whose()}`;
+  const brief = name ?? `#${entity[item]}`;
+  return event === item
+    ? { shape: "event", label: when, name: brief, title }
+    : { shape: "anti", label: `−${when}`, name: brief, title: `anti-message of the ${title}` };
+}
+
+/**
+ * @param {import("../store.js").Store} store
+ * @param {Entry} entry
+ * @param {boolean} touched by the current step
+ */
+export function chip(store, { item, standing, leaving }, touched) {
+  const { trace } = store.state;
+  const { kind, entity, subject } = trace.steps;
+  const { shape, label, name, title } = describe(trace, item);
+  /** @type {import("../store.js").Selection} */
+  const selection =
+    kind[item] === Kind.SAVE
+      ? { type: "entity", entity: entity[item] }
+      : { type: "message", step: kind[item] === Kind.ANTI ? item : subject[item] };
+  const told = `${title}${leaving ? ", which leaves now" : STANDINGS[standing]}`;
+  return html(
+    "button",
+    {
+      class: ["chip", shape, standing, leaving && "leaving", touched && "touched"]
+        .filter(Boolean)
+        .join(" "),
+      title: told,
+      "aria-label": told,
+      onclick: () => store.set({ selection }),
+    },
+    html("b", {}, label),
+    name && html("small", {}, name),
+  );
+}

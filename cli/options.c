@@ -201,6 +201,13 @@ static const char *set_output(request *asked, const char *value)
     return NULL;
 }
 
+static const char *set_explain(request *asked, const char *value)
+{
+    (void)value;
+    asked->explain = true;
+    return NULL;
+}
+
 static const char *set_quiet(request *asked, const char *value)
 {
     (void)value;
@@ -264,6 +271,7 @@ static const option_spec specs[] = {
     {"csv", "FILE", 0, SWEEP_OPTIONS, set_csv, "also write the table to FILE as CSV"},
     {"summary", "FILE", 0, SUMMARY_OPTIONS, set_summary, "write the run's figures to FILE as JSON"},
     {"output", "FILE", 'o', PAGE_OPTIONS, set_output, "write the page to FILE, and don't open it"},
+    {"explain", NULL, 0, EXPLAIN_OPTIONS, set_explain, "print a sentence for each step"},
     {"quiet", NULL, 'q', QUIET_OPTIONS, set_quiet, "report only warnings and errors"},
     {"help", NULL, 'h', HELP_OPTIONS, set_help, "show this help"},
 };

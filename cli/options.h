@@ -24,7 +24,8 @@ typedef enum option_group {
     HOST_OPTIONS = 1 << 10, /* other machines, and how to reach them */
     SWEEP_OPTIONS = 1 << 11,
     JOIN_OPTIONS = 1 << 12,
-    PAGE_OPTIONS = 1 << 16 /* where a page goes */
+    PAGE_OPTIONS = 1 << 16, /* where a page goes */
+    EXPLAIN_OPTIONS = 1 << 17
 } option_group;
 
 #define COMMON_OPTIONS (LIMIT_OPTIONS | JVM_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
@@ -44,6 +45,7 @@ typedef struct request {
     words to_repeat; /* the options that a resume must be given again, shell-quoted */
     const char *summary_file;
     const char *output_file;
+    bool explain;
     bool quiet;
     bool help;
 } request;

@@ -1,5 +1,6 @@
 // Opens the traces, and mounts each part of the page on its element of index.html.
 import { linkAddress } from "./address.js";
+import { mountAnalysis } from "./analysis/analysis.js";
 import { mountControls } from "./controls.js";
 import { mountCounts } from "./counts.js";
 import { mountDetails } from "./details.js";
@@ -26,6 +27,7 @@ const parts = {
   lesson: mountLesson,
   output: mountOutput,
   counts: mountCounts,
+  analysis: mountAnalysis,
 };
 
 try {

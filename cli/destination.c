@@ -37,6 +37,21 @@ bool destination_is_output(destination to)
     return to.path && stream_named(to.path) == console_output_descriptor();
 }
 
+static const char *resolved(const char *path)
+{
+    const char *real_path = keep(realpath(path, NULL));
+    const char *folder = keep(realpath(folder_of(path), NULL));
+    const char *slash = strrchr(path, '/');
+    return real_path ? real_path
+           : folder  ? format("%s/%s", folder, slash ? slash + 1 : path)
+                     : path;
+}
+
+bool destination_is_at(destination to, const char *path)
+{
+    return to.path && path && strcmp(resolved(to.path), resolved(path)) == 0;
+}
+
 int destination_write(destination to, const char *text)
 {
     int stream = stream_named(to.path);

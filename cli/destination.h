@@ -15,6 +15,8 @@ typedef struct destination {
 bool destination_writable(destination to, const request *asked);
 /* Whether it is standard output. */
 bool destination_is_output(destination to);
+/* Whether `path`, which may be NULL, names the same file, even one that is yet to be made. */
+bool destination_is_at(destination to, const char *path);
 /* Returns 0 or an errno. */
 int destination_write(destination to, const char *text);
 void destination_complain(destination to, int error);

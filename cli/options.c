@@ -12,7 +12,7 @@
 
 enum { MOST_STEPS = 2000000000, MOST_SAVE_EVERY = 65535 }; /* as the library allows */
 
-enum { MOST_REPLICATIONS = 1000000 };
+enum { MOST_REPLICATIONS = 1000000, MOST_TRACE_STEPS = 10000000 };
 
 /* ---- Setters. Each returns NULL, or what it needed instead of `value`. ---- */
 
@@ -208,6 +208,17 @@ static const char *set_explain(request *asked, const char *value)
     return NULL;
 }
 
+static const char *set_trace(request *asked, const char *value)
+{
+    asked->options.trace = value;
+    return strcmp(value, "-") != 0 ? NULL : "a file, such as run.trace";
+}
+
+static const char *set_trace_limit(request *asked, const char *value)
+{
+    return set_whole(&asked->options.trace_limit, value, 1, MOST_TRACE_STEPS);
+}
+
 static const char *set_quiet(request *asked, const char *value)
 {
     (void)value;
@@ -270,6 +281,9 @@ static const option_spec specs[] = {
     {"confidence", "PERCENT", 0, SWEEP_OPTIONS, set_confidence, "of the intervals (default 95)"},
     {"csv", "FILE", 0, SWEEP_OPTIONS, set_csv, "also write the table to FILE as CSV"},
     {"summary", "FILE", 0, SUMMARY_OPTIONS, set_summary, "write the run's figures to FILE as JSON"},
+    {"trace", "FILE", 0, SUMMARY_OPTIONS, set_trace, "record what each LP does, for cwarp view"},
+    {"trace-limit", "STEPS", 0, SUMMARY_OPTIONS, set_trace_limit,
+     "the most steps to record (default 1000000)"},
     {"output", "FILE", 'o', PAGE_OPTIONS, set_output, "write the page to FILE, and don't open it"},
     {"explain", NULL, 0, EXPLAIN_OPTIONS, set_explain, "print a sentence for each step"},
     {"quiet", NULL, 'q', QUIET_OPTIONS, set_quiet, "report only warnings and errors"},

@@ -3,6 +3,7 @@
 
 #include "console.h"
 #include "crash.h"
+#include "destination.h"
 #include "files.h"
 #include "java.h"
 #include "kit.h"
@@ -155,9 +156,23 @@ static cw_status conclude_run(const request *asked, const cw_result *result)
     return outcome.status == CW_DONE && summary_error ? CW_FAILED : outcome.status;
 }
 
+static bool results_writable(const request *asked)
+{
+    destination trace = {"--trace", asked->options.trace, "run.trace"};
+    if (destination_is_output(trace)) {
+        complain("--trace %s would mix the trace with the model's output", trace.path);
+        return false;
+    }
+    if (destination_is_at(trace, asked->summary_file)) {
+        complain("--trace and --summary both name %s", trace.path);
+        return false;
+    }
+    return summary_writable(asked) && destination_writable(trace, asked);
+}
+
 cw_status simulate_run(request *asked)
 {
-    if (!summary_writable(asked))
+    if (!results_writable(asked))
         return CW_BAD_INPUT;
     return call_with_model(asked, cw_run, conclude_run);
 }
@@ -165,7 +180,7 @@ cw_status simulate_run(request *asked)
 cw_status simulate_resume(request *asked)
 {
     asked->options.dir = asked->operand;
-    if (!summary_writable(asked))
+    if (!results_writable(asked))
         return CW_BAD_INPUT;
     signals_catch_interrupts();
     return call_library(asked, cw_resume, conclude_run);

@@ -7,7 +7,7 @@ bool cw_next_event(cw_ctx *cw, cw_pulled *next)
     cw_ctx_leave(cw);
     if (CW_UNLIKELY(cw->owes_save) && !cw->lp->halted)
         cw_give_up(cw, CW_FAILED, "the binding did not give the state that it owed");
-    if (!cw->lp->protocol->next(cw->lp))
+    if (!cw->lp->next_event(cw->lp))
         return false;
     *next = (cw_pulled){&cw->event, cw_random_words(cw), cw->self, cw->owes_save};
     return true;

@@ -21,8 +21,9 @@ struct cw_ctx {
     cw_entity *entity;
     cw_id self;
     cw_phase phase;
-    bool failed;    /* the handler's first error wins, and mutes it */
-    bool owes_save; /* the binding is to complete it; see cw_give_state */
+    cw_id quick_receivers; /* a send to a lower id may take the quick way; 0 while it is traced */
+    bool failed;           /* the handler's first error wins, and mutes it */
+    bool owes_save;        /* the binding is to complete it; see cw_give_state */
     cw_stamp now;
     const cw_envelope *current; /* the event being handled */
     cw_event event;             /* the same as the handler sees it */

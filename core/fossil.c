@@ -44,6 +44,7 @@ uint64_t cw_collect_fossils(cw_lp *lp, cw_stamp next)
         bool in_use = segment == history->open && segment->bytes <= history->segment_bytes;
         if (segment->settled < segment->count || in_use)
             continue;
+        CW_TRACE(lp, cw_note_fossils(lp, segment));
         if (lp->store)
             lp->store->discard(lp->store, segment->base, segment->base + segment->count);
         cw_history_drop(history, i);
@@ -106,6 +107,7 @@ static bool keep_live(void *context, const cw_envelope *e)
         s->matched[anti - s->antis.at] = true;
     else if (!is_dead_timer(s, e))
         return true;
+    CW_TRACE(s->lp, cw_note_event(s->lp, anti ? CW_STEP_ANNIHILATE : CW_STEP_DISCARD, e));
     cw_drop_payload(e);
     return false;
 }

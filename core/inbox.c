@@ -11,6 +11,10 @@ void cw_inbox_init(cw_inbox *inbox)
 cw_message *cw_inbox_accept(cw_inbox *inbox, cw_message *message)
 {
     cw_mail_put(&inbox->mail, message);
+    if (CW_UNLIKELY(inbox->witness)) {
+        message->arrived = inbox->witness->clock(inbox->witness->context);
+        message->met_mark = inbox->mark;
+    }
     if (message->kind == CW_ACK)
         return NULL;
     inbox->has_news = true;

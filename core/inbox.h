@@ -7,7 +7,7 @@
 #ifndef CW_CORE_INBOX_H
 #define CW_CORE_INBOX_H
 
-#include "core/message.h"
+#include "core/notes.h"
 
 #include <stdatomic.h>
 
@@ -19,6 +19,7 @@ typedef struct cw_inbox {
     /* The LP reads this between events, without the lock, and takes its mail rather than handle an
      * event at or after this time. A straggler thus stops it at once. */
     _Atomic double due;
+    const cw_witness *witness; /* NULL unless the LP is traced */
 } cw_inbox;
 
 void cw_inbox_init(cw_inbox *inbox);

@@ -25,6 +25,7 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
                   .save_every = tuning->save_every,
                   .textbook = tuning->textbook,
                   .activity = CW_BLOCKED}; /* the limit is 0 until the first broadcast */
+    cw_lp_trace(lp, NULL);
     cw_effects_init(&lp->effects);
     cw_history_init(&lp->history, tuning->segment_records, &lp->spare_blobs);
     cw_window_init(&lp->window, tuning->memory, tuning->first_window);
@@ -65,8 +66,16 @@ void cw_lp_destroy(cw_lp *lp)
     cw_free_fenced(lp);
 }
 
+void cw_lp_trace(cw_lp *lp, cw_notebook *notebook)
+{
+    lp->notebook = notebook;
+    lp->next_event = notebook ? lp->protocol->next_traced : lp->protocol->next;
+    lp->ctx.quick_receivers = notebook ? 0 : lp->ctx.spec->count;
+}
+
 void cw_lp_fault(cw_lp *lp, bool bad_input, char *text)
 {
+    CW_TRACE(lp, cw_note_run(lp->notebook, CW_STEP_FAULT, lp->known.gvt.time, 0, text));
     cw_mail_write(&lp->outgoing, CW_FAULT, lp->id, CW_MASTER)->fault = (cw_fault){bad_input, text};
     lp->halted = true;
     cw_lp_update_until(lp);
@@ -84,9 +93,11 @@ void cw_lp_start(cw_lp *lp)
     CW_EACH_ENTITY(id, lp)
     {
         const cw_type *type = enter_outside_events(lp, id, CW_STARTING, 0);
+        CW_TRACE(lp, cw_note_start(lp, id));
         if (type->start && !lp->halted)
             type->start(&lp->ctx, cw_state_of(lp->ctx.entity));
         cw_ctx_leave(&lp->ctx);
+        CW_TRACE(lp, cw_note_fields(lp));
     }
 }
 
@@ -142,20 +153,29 @@ void cw_lp_expect_answer(cw_lp *lp, cw_stamp sent)
     lp->safe = cw_later(lp->known.safe, cw_earlier(lp->safe, cw_spec_reach(lp->ctx.spec, sent)));
 }
 
-static void merge(cw_lp *lp, uint32_t from, cw_batch *batch)
+static void merge(cw_lp *lp, cw_message *message)
 {
+    cw_batch *batch = &message->batch;
     if (cw_before(batch->least, lp->known.safe) || batch->least.time < lp->irreversible) {
         cw_lp_fault(lp, false,
-                    cw_text("LP %u sent an event for time %s, which GVT had already settled", from,
-                            cw_digits(batch->least.time).text));
+                    cw_text("LP %u sent an event for time %s, which GVT had already settled",
+                            message->from, cw_digits(batch->least.time).text));
         return;
     }
+    CW_TRACE(lp, cw_note_message(lp->notebook, CW_STEP_MERGE, message, false));
     for (size_t i = 0; i < batch->events.count; i++) {
         lp->waiting_antis += cw_is_anti(&batch->events.at[i]);
         cw_pending_add(&lp->pending, batch->events.at[i]);
     }
     batch->events.count = 0;
     lp->changed |= lp->activity == CW_IDLE;
+}
+
+static void take_ack(cw_lp *lp, const cw_message *message)
+{
+    bool mark_matters = cw_samadi_acked(&lp->samadi, message->from, message->ack);
+    lp->counters[CW_MARKED_ACKS] += mark_matters;
+    CW_TRACE(lp, cw_note_message(lp->notebook, CW_STEP_ACK_TAKE, message, mark_matters));
 }
 
 void cw_lp_receive(cw_lp *lp, cw_message *message)
@@ -169,10 +189,10 @@ void cw_lp_receive(cw_lp *lp, cw_message *message)
         break;
     case CW_BATCH:
         cw_pace_hear(&lp->pace, message);
-        merge(lp, message->from, &message->batch);
+        merge(lp, message);
         break;
     case CW_ACK:
-        lp->counters[CW_MARKED_ACKS] += cw_samadi_acked(&lp->samadi, message->from, message->ack);
+        take_ack(lp, message);
         break;
     case CW_GVT_START:
         cw_report_to_master(lp, message->start);
@@ -199,14 +219,24 @@ static bool should_flush(const cw_lp *lp, cw_stamp next)
             handled >= lp->window.width / 2);
 }
 
+static void handle_events(cw_lp *lp)
+{
+    if (lp->ctx.spec->pull) {
+        if (cw_lp_least(lp))
+            lp->ctx.spec->pull(&lp->ctx);
+    } else if (lp->notebook) {
+        while (lp->next_event(lp))
+            cw_ctx_handle(&lp->ctx);
+    } else {
+        lp->protocol->run(lp);
+    }
+}
+
 cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
 {
     size_t pending = lp->pending.count;
     lp->slice = slice;
-    if (!lp->ctx.spec->pull)
-        lp->protocol->run(lp);
-    else if (cw_lp_least(lp))
-        lp->ctx.spec->pull(&lp->ctx);
+    handle_events(lp);
     if (lp->slice != slice || lp->pending.count != pending) {
         lp->changed = true;
         lp->passed_on = false;

@@ -23,6 +23,8 @@ typedef struct cw_protocol {
     /* Readies the context for one more event. False if `slice` is used up, mail is due or no event
      * may be handled, and then it sets `activity`. */
     bool (*next)(cw_lp *lp);
+    /* The same with notes. It is another function so that `next` pays nothing for them. */
+    bool (*next_traced)(cw_lp *lp);
     /* Calls the handler for as long as `next` is true, with `next` inlined. */
     void (*run)(cw_lp *lp);
     /* Optional: acts on a broadcast, which the LP has already noted. */
@@ -58,7 +60,9 @@ struct cw_lp {
     uint32_t version; /* of what it sends now, shifted for the tag */
     uint32_t slice;   /* events left before the driver gets a turn */
     const cw_protocol *protocol;
-    cw_placement placement; /* borrows its table */
+    bool (*next_event)(cw_lp *lp); /* the protocol's, traced or not */
+    cw_notebook *notebook;         /* NULL unless steps are being traced */
+    cw_placement placement;        /* borrows its table */
     cw_population population;
     cw_pending pending;
     cw_effects effects;
@@ -107,6 +111,9 @@ struct cw_lp {
 cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t id,
                     const cw_protocol *protocol, const cw_tuning *tuning);
 void cw_lp_destroy(cw_lp *lp);
+
+/* Between slices: has its steps noted from now on, or with NULL no longer. */
+void cw_lp_trace(cw_lp *lp, cw_notebook *notebook);
 
 /* Calls `start` on its entities. A resumed LP is filled from a checkpoint instead. */
 void cw_lp_start(cw_lp *lp);

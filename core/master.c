@@ -31,6 +31,7 @@ static void ask(cw_master *master, uint32_t lp, cw_mail *out)
     master->messages++;
     cw_mail_write(out, CW_GVT_START, CW_MASTER, lp)->start =
         (cw_gvt_start){master->round, master->freezing};
+    CW_TRACE(master, cw_note_message(master->notebook, CW_STEP_GVT_ASK, out->last, false));
 }
 
 void cw_master_start_round(cw_master *master, cw_mail *out)
@@ -41,6 +42,7 @@ void cw_master_start_round(cw_master *master, cw_mail *out)
     master->wanted = false;
     master->freezing = master->cut_wanted;
     master->cut_wanted = false;
+    CW_TRACE(master, cw_note_round(master->notebook, master->round, master->freezing));
     for (uint32_t lp = 0; lp < master->lps; lp++) {
         if (master->freezing || master->members[lp].roused || !master->reports[lp].asleep)
             ask(master, lp, out);
@@ -77,6 +79,7 @@ bool cw_master_read(cw_master *master, cw_message *message, cw_mail *out)
         message->effects.count = 0;
     } else if (message->kind == CW_GVT_REPORT && member->turn == CW_ASKED &&
                message->report.round == master->round) {
+        CW_TRACE(master, cw_note_message(master->notebook, CW_STEP_GVT_HEARD, message, false));
         take_report(master, message->from, &message->report, out);
         return !master->awaited;
     }
@@ -162,14 +165,17 @@ bool cw_master_end_round(cw_master *master, cw_mail *out)
     master->idle_rounds = all.activity == CW_IDLE ? master->idle_rounds + 1 : 0;
     master->wanted |= !still && master->idle_rounds && master->idle_rounds <= MOST_IDLE_ROUNDS;
     bool is_news = master->freezing || limit != master->known.limit; /* even to those asleep */
+    cw_stamp before = master->known.gvt;
     master->known = (cw_broadcast){.gvt = gvt,
                                    .safe = cw_later(master->known.safe, cw_earlier(safe, ceiling)),
                                    .limit = limit,
                                    .patience = all.patience,
                                    .anyone_running = all.activity == CW_RUNNING,
-                                   .alone = CW_DAWN};
+                                   .alone = CW_DAWN,
+                                   .round = master->round};
     for (uint32_t lp = 0; lp < master->lps; lp++)
         master->known.anyone_blocked |= master->reports[lp].activity == CW_BLOCKED;
+    CW_TRACE(master, cw_note_broadcast(master->notebook, &master->known, before));
     broadcast(master, &all, ceiling, is_news, out);
     return still;
 }

@@ -9,7 +9,7 @@
 #ifndef CW_CORE_MASTER_H
 #define CW_CORE_MASTER_H
 
-#include "core/message.h"
+#include "core/notes.h"
 #include "core/spec.h"
 
 typedef enum cw_turn { CW_LEFT_OUT, CW_ASKED, CW_ANSWERED } cw_turn;
@@ -35,6 +35,7 @@ typedef struct cw_master {
     cw_member *members;
     cw_broadcast known;     /* the last broadcast */
     cw_effect_list effects; /* committed; in order after a round, for the caller to take */
+    cw_notebook *notebook;  /* or NULL */
 } cw_master;
 
 void cw_master_init(cw_master *master, const cw_spec *spec, uint32_t lps, double end, double stop);

@@ -20,6 +20,8 @@ void cw_message_free(cw_message *message)
         cw_effects_free(&message->effects);
     } else if (message->kind == CW_FAULT) {
         free(message->fault.text);
+    } else if (message->kind == CW_NOTES) {
+        free(message->notes.bytes.at);
     }
     free(message);
 }

@@ -25,6 +25,9 @@ typedef enum cw_message_kind {
     CW_SAVED,
     CW_FINISHED,
     CW_FAULT,
+    /* between an LP process that is traced and the master */
+    CW_NOTES,
+    CW_NOTES_TAKEN,
 } cw_message_kind;
 
 /* Events and anti-messages for one LP. */
@@ -109,6 +112,7 @@ typedef struct cw_broadcast {
     bool anyone_running;
     cw_stamp alone; /* nor anything earlier than this, except in answer to the LP's own sends */
     bool anyone_blocked;
+    uint64_t round;
 } cw_broadcast;
 
 /* An LP at a cut. */
@@ -123,10 +127,18 @@ typedef struct cw_fault {
     char *text;
 } cw_fault;
 
+/* A page of a trace, ready for the file. */
+typedef struct cw_packed_notes {
+    uint64_t steps;
+    cw_bytes bytes;
+} cw_packed_notes;
+
 typedef struct cw_message {
     struct cw_message *next;
     cw_message_kind kind;
     uint32_t from, to;
+    bool met_mark;  /* for a trace: whether the inbox was marking acks when it arrived, */
+    double arrived; /* and when that was */
     union {
         cw_batch batch;
         cw_ack ack;
@@ -140,6 +152,8 @@ typedef struct cw_message {
         cw_stock stock;
         uint64_t digest_sum; /* CW_FINISHED */
         cw_fault fault;
+        cw_packed_notes notes;
+        uint64_t room; /* CW_NOTES_TAKEN: for more steps */
     };
 } cw_message;
 

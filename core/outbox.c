@@ -44,6 +44,7 @@ bool cw_outbox_close_batch(cw_outbox *outbox, uint32_t peer)
     batch.number = ++route->batches;
     cw_samadi_sent(outbox->samadi, peer, &batch);
     cw_mail_write(outbox->mail, CW_BATCH, outbox->self, peer)->batch = batch;
+    CW_TRACE(outbox, cw_note_departure(outbox->notebook, outbox->mail->last));
     return true;
 }
 

@@ -7,6 +7,7 @@
 #ifndef CW_CORE_OUTBOX_H
 #define CW_CORE_OUTBOX_H
 
+#include "core/notes.h"
 #include "core/samadi.h"
 
 /* A batch is closed on reaching either. */
@@ -27,7 +28,8 @@ typedef struct cw_outbox {
     CW_ARRAY(uint32_t) waiting; /* the routes that may hold something */
     cw_stamp deadline;
     cw_samadi *samadi;
-    cw_mail *mail; /* where closed batches go */
+    cw_mail *mail;         /* where closed batches go */
+    cw_notebook *notebook; /* or NULL */
 } cw_outbox;
 
 void cw_outbox_init(cw_outbox *outbox, uint32_t self, uint32_t lps, cw_samadi *samadi,

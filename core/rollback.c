@@ -4,6 +4,7 @@
 static void cancel_send(cw_lp *lp, cw_id sender, const cw_send_record *send, cw_stamp now)
 {
     if (!send->tag) {
+        CW_TRACE(lp, cw_note_effect(lp->notebook, CW_STEP_UNPRINT, send->effect, lp->id));
         cw_effects_undo(&lp->effects, send->effect);
         return;
     }
@@ -14,10 +15,15 @@ static void cancel_send(cw_lp *lp, cw_id sender, const cw_send_record *send, cw_
                         .tag = send->tag & ~(uint32_t)CW_POSITIVE,
                         .to = send->to};
     uint32_t owner = cw_owner(&lp->placement, anti.to);
+    if (owner != lp->id && cw_outbox_withdraw(&lp->outbox, owner, send->ticket, &anti)) {
+        CW_TRACE(lp, cw_note_send(lp, CW_STEP_WITHDRAW, anti));
+        return;
+    }
+    CW_TRACE(lp, cw_note_send(lp, CW_STEP_ANTI, anti));
     if (owner == lp->id) {
         cw_pending_add(&lp->pending, anti);
         lp->waiting_antis++;
-    } else if (!cw_outbox_withdraw(&lp->outbox, owner, send->ticket, &anti)) {
+    } else {
         cw_lp_export(lp, owner, anti, now);
         lp->counters[CW_ANTI_MESSAGES]++;
     }
@@ -27,6 +33,7 @@ static void undo(cw_lp *lp, cw_segment *segment, cw_record *record, cw_stamp now
 {
     bool is_last = record == &segment->records[segment->count - 1];
     size_t end = is_last ? segment->sends.count : record[1].first_send;
+    CW_TRACE(lp, cw_note_undo(lp, record));
     for (size_t i = record->first_send; i < end; i++)
         cancel_send(lp, record->event.to, &segment->sends.at[i], now);
     record->undone = true;
@@ -45,16 +52,18 @@ static void restore_and_coast(cw_lp *lp, cw_segment *segment, cw_record *record,
         cw_extras_of(entity)->failed = true; /* so that no handler sees the wrong state */
         lp->coast.count = 0;
     }
+    CW_TRACE(lp, cw_note_restore(lp, segment, record));
     while (lp->coast.count) {
         lp->ctx.stand_in = lp->coast.at[--lp->coast.count]->event;
         if (cw_ctx_begin(&lp->ctx, entity, &lp->ctx.stand_in, CW_COASTING)) {
             lp->counters[CW_COASTED]++;
             cw_ctx_handle(&lp->ctx);
+            CW_TRACE(lp, cw_note_event(lp, CW_STEP_COAST, &lp->ctx.stand_in));
         }
     }
 }
 
-bool cw_roll_back(cw_lp *lp, const cw_envelope *cause)
+bool cw_roll_back(cw_lp *lp, const cw_envelope *cause, cw_step_kind why)
 {
     cw_entity *entity = cw_entity_at(&lp->population, cause->to);
     cw_segment *first_segment = NULL;
@@ -65,6 +74,8 @@ bool cw_roll_back(cw_lp *lp, const cw_envelope *cause)
         cw_record *record = cw_record_in(segment, serial);
         if (cw_precedes(&record->event, cause))
             break;
+        if (!first)
+            CW_TRACE(lp, cw_note_rollback(lp, why, cause, record->event.time));
         undo(lp, segment, record, cw_stamp_of(cause));
         if (cw_is_anti(cause) && cw_annihilates(cause, &record->event)) {
             cw_drop_payload(&record->event);
@@ -96,7 +107,7 @@ void cw_roll_back_all(cw_lp *lp, cw_stamp from)
         for (uint32_t place = segment->settled; place < segment->count; place++) {
             const cw_record *record = &segment->records[place];
             if (!record->undone && !cw_before(cw_stamp_of(&record->event), from))
-                cw_roll_back(lp, &record->event);
+                cw_roll_back(lp, &record->event, CW_STEP_RETREAT);
         }
     }
 }
@@ -111,9 +122,11 @@ void cw_annihilate(cw_lp *lp, const cw_envelope *least)
     if (next && cw_annihilates(&anti, next)) {
         cw_drop_payload(next);
         cw_pending_pop(&lp->pending, next);
-    } else if (!cw_roll_back(lp, &anti)) {
+    } else if (!cw_roll_back(lp, &anti, CW_STEP_CASCADE)) {
         cw_lp_fault(lp, false,
                     cw_text("an anti-message from entity %u for time %s matches no event",
                             anti.sender, cw_digits(anti.time).text));
+        return;
     }
+    CW_TRACE(lp, cw_note_event(lp, CW_STEP_ANNIHILATE, &anti));
 }

@@ -10,7 +10,7 @@
 
 /* Undoes the events of `cause`'s receiver that it precedes. If it is an anti-message, its twin is
  * not made pending again; returns whether there was one. */
-bool cw_roll_back(cw_lp *lp, const cw_envelope *cause);
+bool cw_roll_back(cw_lp *lp, const cw_envelope *cause, cw_step_kind why);
 /* Undoes every entity's events from a stamp on. */
 void cw_roll_back_all(cw_lp *lp, cw_stamp from);
 /* Takes the anti-message that is the least pending event, and destroys it with its twin. */

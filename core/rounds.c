@@ -67,8 +67,10 @@ void cw_report_to_master(cw_lp *lp, cw_gvt_start start)
                     .patience = least && lp->protocol->parallel ? room(lp) / 2 + 1 : UINT64_MAX,
                     .least_crossing_delay = lp->least_crossing_delay,
                     .recipients = lp->samadi.recipients};
+    cw_stamp marked = lp->samadi.marked;
     report->in_flight =
         cw_earlier(cw_samadi_report(&lp->samadi, start.round), cw_outbox_least(&lp->outbox));
+    CW_TRACE(lp, cw_note_report(lp, lp->outgoing.last, marked));
     report->asleep =
         lp->activity == CW_IDLE && isinf(report->in_flight.time) && !lp->effects.waiting.count;
     lp->least_sent = CW_NEVER;
@@ -100,12 +102,14 @@ void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
         lp->density += ((double)(done - lp->done_at_gvt) / span - lp->density) / 8;
         lp->done_at_gvt = done;
     }
+    cw_stamp before = lp->known.gvt;
     lp->known = *broadcast;
     if (lp->textbook)
         lp->known.safe = lp->known.alone = broadcast->gvt;
     lp->safe = lp->known.alone;
     cw_lp_expect_answer(lp, lp->least_sent);
     lp->frozen = false;
+    CW_TRACE(lp, cw_note_gvt(lp, before));
     if (lp->protocol->advance)
         lp->protocol->advance(lp);
     cw_lp_update_until(lp);

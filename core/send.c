@@ -31,10 +31,11 @@ static bool keeps_promises(cw_ctx *cw, cw_id to, double time, double delay)
 static bool may_send(cw_ctx *cw, cw_id to, double time, double delay, unsigned kind,
                      const void *data, size_t size)
 {
-    if (!cw_ctx_usable(cw, "sending"))
+    if (cw->failed)
         return false;
-    if (cw->phase == CW_FINISHING)
-        cw_fail(cw, "sent an event in finish");
+    if (cw->phase >= CW_FINISHING)
+        cw_fail(cw, cw->phase == CW_FINISHING ? "sent an event in finish"
+                                              : "sending is only for handlers");
     else if (to >= cw->spec->count)
         cw_fail(cw, "sent to an unknown receiver, entity %u: there are %u", to, cw->spec->count);
     else if (delay < 0)
@@ -139,6 +140,7 @@ static CW_NEVER_INLINE bool send_carefully(cw_ctx *cw, cw_id to, double time, do
         cw_lp_fault(cw->lp, false, cw_text("out of memory for a payload of %zu bytes", size));
         return true;
     }
+    CW_TRACE(cw->lp, cw_note_send(cw->lp, CW_STEP_SEND, e));
     post(cw, e, size);
     return true;
 }
@@ -157,7 +159,8 @@ void cw_send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const void *data
 {
     double time = cw->now.time + delay;
     if (CW_UNLIKELY(cw->phase > CW_RECORDING || cw->failed || !(time < INFINITY) ||
-                    to >= cw->spec->count || kind > CW_MAX_KIND || (size && (size > 8 || !data)) ||
+                    to >= cw->quick_receivers || kind > CW_MAX_KIND ||
+                    (size && (size > 8 || !data)) ||
                     (delay < cw->spec->free_delay && (to != cw->self || delay < 0)))) {
         send_carefully(cw, to, time, delay, kind, data, size, 0);
         return;

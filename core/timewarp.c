@@ -14,7 +14,7 @@ CW_INLINE bool is_straggler(const cw_lp *lp, const cw_entity *entity, const cw_e
     return segment && cw_precedes(e, &cw_record_in(segment, entity->latest)->event);
 }
 
-CW_INLINE bool begin_optimistically(cw_lp *lp, cw_entity *entity, const cw_envelope *e)
+CW_INLINE bool begin_optimistically(cw_lp *lp, cw_entity *entity, const cw_envelope *e, bool traced)
 {
     cw_record *record = cw_history_add(&lp->history, e, entity->latest);
     const cw_type *type = &lp->ctx.spec->types.at[entity->type];
@@ -26,6 +26,8 @@ CW_INLINE bool begin_optimistically(cw_lp *lp, cw_entity *entity, const cw_envel
     } else {
         cw_save_periodically(lp, record, entity);
     }
+    if (traced && record->saved)
+        cw_note_save(lp, record, entity->time);
     entity->latest = lp->history.open->base + lp->history.open->count - 1;
     lp->window.ahead++;
     if (CW_UNLIKELY(!cw_ctx_begin(&lp->ctx, entity, e, CW_RECORDING))) {
@@ -80,7 +82,7 @@ static void block(cw_lp *lp)
     lp->activity = CW_BLOCKED;
 }
 
-CW_INLINE bool next(cw_lp *lp)
+CW_INLINE bool next_event(cw_lp *lp, bool traced)
 {
     for (const cw_envelope *least; (least = cw_lp_least(lp));) {
         if (CW_UNLIKELY(cw_is_anti(least))) {
@@ -101,13 +103,28 @@ CW_INLINE bool next(cw_lp *lp)
         const cw_envelope *e = cw_lp_take(lp, least);
         cw_entity *entity = cw_entity_at(&lp->population, e->to);
         if (CW_UNLIKELY(is_straggler(lp, entity, e)) && !lp->samadi.sabotage.no_rollback)
-            cw_roll_back(lp, e);
+            cw_roll_back(lp, e, CW_STEP_STRAGGLER);
         if (safe)
             entity->latest = 0;
-        if (safe ? cw_lp_begin_safely(lp, entity, e) : begin_optimistically(lp, entity, e))
+        bool begun =
+            safe ? cw_lp_begin_safely(lp, entity, e) : begin_optimistically(lp, entity, e, traced);
+        if (traced)
+            cw_note_execution(lp, e, safe, !begun);
+        if (begun)
             return true;
     }
     return false;
+}
+
+CW_INLINE bool next(cw_lp *lp)
+{
+    return next_event(lp, false);
+}
+
+static bool next_traced(cw_lp *lp)
+{
+    cw_note_fields(lp);
+    return next_event(lp, true);
 }
 
 static void run(cw_lp *lp)
@@ -133,6 +150,7 @@ static void advance(cw_lp *lp)
 const cw_protocol cw_timewarp = {.name = "timewarp",
                                  .parallel = true,
                                  .next = next,
+                                 .next_traced = next_traced,
                                  .run = run,
                                  .advance = advance,
                                  .keep_pace = keep_pace};

@@ -22,6 +22,10 @@ CW_API void cw_portable_payloads(cw_builder *b);
 /* Lets the binding reword a handler's error while the handler is still on the stack. `explain`
  * returns text from malloc, or NULL to keep the cause. */
 CW_API void cw_explain_errors(cw_builder *b, char *(*explain)(cw_ctx *cw, const char *cause));
+/* For a trace. `show` returns lines of "name=value" from malloc, or NULL: of the payload, or if
+ * that is NULL of the entity. It may be called from within cw_next_event or a send. */
+CW_API void cw_show_values(cw_builder *b, char *(*show)(cw_ctx *cw, cw_id entity,
+                                                        const void *payload, size_t size));
 /* Has `release(data)` called when the run is over, after the last handler and hook. */
 CW_API void cw_on_release(cw_builder *b, void (*release)(void *data), void *data);
 

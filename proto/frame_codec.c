@@ -113,6 +113,7 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         frame->has_flag = frame->flag = m->start.freeze;
         break;
     case CW_GVT_BROADCAST:
+        frame->number = m->broadcast.round;
         frame->broadcast = encode_broadcast(p, &m->broadcast);
         break;
     case CW_SAVE:
@@ -141,6 +142,14 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         frame->has_flag = frame->flag = m->fault.bad_input;
         frame->has_text = true;
         frame->text = cw_binary(m->fault.text, strlen(m->fault.text));
+        break;
+    case CW_NOTES:
+        frame->number = m->notes.steps;
+        frame->has_text = true;
+        frame->text = cw_binary(m->notes.bytes.at, m->notes.bytes.count);
+        break;
+    case CW_NOTES_TAKEN:
+        frame->number = m->room;
     }
 }
 
@@ -196,14 +205,15 @@ static const char *decode_report(const Cwpb__Report *in, uint64_t round, cw_repo
     return NULL;
 }
 
-static const char *decode_broadcast(const Cwpb__Broadcast *in, cw_broadcast *broadcast)
+static const char *decode_broadcast(const Cwpb__Broadcast *in, uint64_t round,
+                                    cw_broadcast *broadcast)
 {
     if (!in || isnan(in->gvt->time) || isnan(in->safe->time) || isnan(in->limit) ||
         isnan(in->alone->time))
         return "an impossible GVT broadcast";
     *broadcast = (cw_broadcast){
-        cw_stamp_decode(in->gvt), cw_stamp_decode(in->safe),  in->limit,         in->patience,
-        in->anyone_running,       cw_stamp_decode(in->alone), in->anyone_blocked};
+        cw_stamp_decode(in->gvt), cw_stamp_decode(in->safe),  in->limit,          in->patience,
+        in->anyone_running,       cw_stamp_decode(in->alone), in->anyone_blocked, round};
     return NULL;
 }
 
@@ -245,7 +255,7 @@ static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
         m->start = (cw_gvt_start){frame->number, frame->flag};
         break;
     case CW_GVT_BROADCAST:
-        return decode_broadcast(frame->broadcast, &m->broadcast);
+        return decode_broadcast(frame->broadcast, frame->number, &m->broadcast);
     case CW_SAVE:
         m->checkpoint = frame->number;
         break;
@@ -269,16 +279,24 @@ static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
         break;
     case CW_FAULT:
         m->fault = (cw_fault){frame->flag, cw_text_copy(frame->text.data, frame->text.len)};
+        break;
+    case CW_NOTES:
+        m->notes.steps = frame->number;
+        cw_append(&m->notes.bytes, frame->text.data, frame->text.len);
+        break;
+    case CW_NOTES_TAKEN:
+        m->room = frame->number;
     }
     return NULL;
 }
 
 static const char *check_route(const Cwpb__Frame *frame)
 {
-    if (frame->kind > CW_FAULT)
+    if (frame->kind > CW_NOTES_TAKEN)
         return "an unknown kind of message";
-    bool from_master = frame->kind >= CW_GVT_START && frame->kind < CW_GVT_WANTED;
-    bool to_master = frame->kind >= CW_GVT_WANTED;
+    bool from_master = (frame->kind >= CW_GVT_START && frame->kind < CW_GVT_WANTED) ||
+                       frame->kind == CW_NOTES_TAKEN;
+    bool to_master = frame->kind >= CW_GVT_WANTED && !from_master;
     if (from_master != (frame->from == CW_MASTER) || to_master != (frame->to == CW_MASTER))
         return "a kind of message that its sender has no business sending";
     return NULL;

@@ -188,6 +188,12 @@ void cw_explain_errors(cw_builder *b, char *(*explain)(cw_ctx *cw, const char *c
     b->spec.explain = explain;
 }
 
+void cw_show_values(cw_builder *b,
+                    char *(*show)(cw_ctx *cw, cw_id entity, const void *payload, size_t size))
+{
+    b->show_values = show;
+}
+
 void cw_signature(cw_builder *b, const void *data, size_t size)
 {
     cw_append(&b->signature, data, size);

@@ -61,6 +61,7 @@ struct cw_builder {
     CW_ARRAY(const char *) stream_paths; /* stream 1 is the first */
     CW_ARRAY(cw_named) statistics;
     cw_kind_layouts payloads, blocks;
+    char *(*show_values)(cw_ctx *cw, cw_id entity, const void *payload, size_t size); /* or NULL */
     bool portable_hooks, portable_payloads;
     CW_ARRAY(void *) owned;
     CW_ARRAY(cw_release) releases;

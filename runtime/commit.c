@@ -69,6 +69,9 @@ static bool carry_out(cw_coordinator *c, const cw_effect *effect)
     const cw_spec *spec = c->job->plan.spec;
     if (effect->entity >= spec->count)
         return false;
+    if (c->job->recorder.job)
+        cw_note_effect(&c->job->recorder.master, CW_STEP_OUTPUT, effect,
+                       cw_owner(&c->job->plan.placement, effect->entity));
     if (effect->kind == CW_EFFECT_OUTPUT) {
         if (effect->value > spec->stream_count)
             return false;

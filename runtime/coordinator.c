@@ -130,6 +130,7 @@ static void begin_cut(cw_coordinator *c, cw_mail *out)
     if (is_last_cut(c))
         c->ended = cw_clock();
     bool wanted = needs_checkpoint(c);
+    cw_recorder_note(&job->recorder, CW_STEP_CUT, c->master.known.limit, 0, NULL);
     c->checkpoint = wanted ? cw_checkpoint_before(dir, UINT64_MAX) + 1 : 0;
     if (!wanted || cw_checkpoint_begin(dir, c->checkpoint, &job->problem))
         tell_all(c, CW_SAVING, (cw_message){.kind = CW_SAVE, .checkpoint = c->checkpoint}, out);
@@ -201,6 +202,8 @@ static bool commit_checkpoint(cw_coordinator *c)
     cw_checkpoints_drop(job->folder.path, c->checkpoint, c->last_good); /* one to fall back on */
     c->last_good = c->checkpoint;
     c->checkpoints++;
+    cw_recorder_note(&job->recorder, CW_STEP_CHECKPOINT, c->master.known.limit, c->checkpoints,
+                     NULL);
     c->checkpoint_every = fmin(2 * c->checkpoint_every, job->folder.run->checkpoint_every);
     return true;
 }
@@ -277,6 +280,9 @@ static void read_message(cw_coordinator *c, cw_message *message, cw_mail *out)
             cw_note_problem(&c->job->problem, status, "LP %u: %s", message->from,
                             message->fault.text);
         cw_note_problem(&c->job->problem, status, "%s", message->fault.text);
+    } else if (message->kind == CW_NOTES && c->job->recorder.job) {
+        cw_mail_write(out, CW_NOTES_TAKEN, CW_MASTER, message->from)->room =
+            cw_recorder_add(&c->job->recorder, message->notes);
     } else if (message->kind == CW_SAVED) {
         c->stocks[message->from] = message->stock;
         if (c->stage == CW_SAVING && --c->awaited == 0)
@@ -303,6 +309,8 @@ static void go_on(cw_coordinator *c, cw_mail *out)
         cw_coordinator_abandon(c);
     if (c->stage == CW_SIMULATING && !c->job->options->script) /* which starts its own */
         cw_master_start_round(&c->master, out);
+    if (out->first) /* the LPs' next notes will refer to these */
+        cw_recorder_flush(&c->job->recorder);
 }
 
 void cw_coordinator_receive(cw_coordinator *c, cw_message *message, cw_mail *out)

@@ -20,6 +20,8 @@ static void commit(cw_coordinator *c, const Cwpb__Crash *crash)
     error->stamp = stamp_of(crash);
     error->entity = crash->entity;
     CW_PUSH(c->master.effects) = error;
+    for (size_t i = 0; i < c->master.effects.count; i++)
+        c->master.effects.at[i]->serial = UINT64_MAX; /* or a trace would take them for others */
     c->finish_time = crash->time;
     c->master.reports[0].counters[CW_HANDLED] += crash->events;
     cw_commit_effects(c);

@@ -80,6 +80,8 @@ static void send_tickets(cw_crew *crew)
     ticket.state_stack_on_disk = plan->state_stack_on_disk;
     ticket.resume_checkpoint = plan->resume_checkpoint;
     ticket.patience = plan->patience;
+    ticket.has_trace_room = plan->tracing.model != NULL;
+    ticket.trace_room = plan->tracing.room;
     for (ticket.lp = 0; ticket.lp < ticket.lps; ticket.lp++)
         cw_lifeline_put(&crew->hands[ticket.lp].line, &ticket.base);
 }
@@ -110,6 +112,9 @@ static void introduce(cw_crew *crew)
 {
     cw_launcher *launcher = crew->launcher;
     Cwpb__Addresses all = CWPB__ADDRESSES__INIT;
+    all.has_trace_began = all.has_now = true;
+    all.trace_began = crew->coordinator->job->plan.tracing.began;
+    all.now = cw_clock();
     all.n_address = all.n_port = crew->count + 1;
     all.address = cw_zeroed(all.n_address, sizeof(char *));
     all.port = cw_zeroed(all.n_port, sizeof(uint32_t));

@@ -214,6 +214,11 @@ static bool note_batch(void *least, const cw_envelope *item)
     return true;
 }
 
+double cw_simulated_seconds(const cw_simulated *net)
+{
+    return net->script ? net->now / 1000 : net->now;
+}
+
 cw_stamp cw_simulated_minimum(cw_simulated *net)
 {
     cw_stamp least = CW_NEVER;
@@ -249,6 +254,7 @@ void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *obs
                         .stations = cw_fenced(lps * sizeof(station)),
                         .last_arrival = cw_zeroed((size_t)(lps + 1) * (lps + 1), sizeof(double)),
                         .random = cw_random_stream(seed, CW_NETWORK_STREAM)};
+    job->recorder.network = &net;
     net.latency = EVENT_SECONDS * (2 << cw_random_next(&net.random) % 7);
     net.longest_slice = 4U << cw_random_next(&net.random) % 5;
     for (uint32_t lp = 0; lp < lps && !job->problem.text; lp++) {
@@ -272,6 +278,7 @@ void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *obs
     cw_pending_destroy(&net.agenda);
     for (uint32_t lp = 0; lp < lps; lp++)
         cw_worker_destroy(&net.stations[lp].worker);
+    job->recorder.network = NULL;
     cw_free_fenced(net.stations);
     free(net.last_arrival);
 }

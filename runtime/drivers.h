@@ -22,6 +22,7 @@ typedef struct cw_observer {
     void (*stalled)(void *context);
 } cw_observer;
 void cw_drive_simulated(cw_coordinator *c, uint64_t seed, const cw_observer *observer);
+double cw_simulated_seconds(const cw_simulated *network);
 /* The true GVT: the least event or anti-message that is unprocessed, wherever it is. */
 cw_stamp cw_simulated_minimum(cw_simulated *network);
 

@@ -62,3 +62,25 @@ const char *cw_decode_text(const char *data, size_t size, cw_bytes *text)
     text->count = kept;
     return NULL;
 }
+
+void cw_mend_utf8(char *text, size_t size)
+{
+    iconv_t converter = NULL;
+    for (char *rest = text; rest < text + size;) {
+        if (!(*rest & 0x80)) {
+            rest++;
+            continue;
+        }
+        converter = converter ? converter : iconv_open("UTF-32LE", "UTF-8");
+        char character[4];
+        char *out = character;
+        char *first = rest;
+        size_t left = (size_t)(text + size - rest);
+        if ((intptr_t)converter != -1)
+            iconv(converter, &rest, &left, &out, &(size_t){sizeof character});
+        if (rest == first)
+            *rest++ = '?';
+    }
+    if (converter && (intptr_t)converter != -1)
+        iconv_close(converter);
+}

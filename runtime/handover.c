@@ -20,6 +20,9 @@ static void describe(const cw_job *job, cw_handover *handover)
     handover->coordinator = *c;
     handover->longest_handler = job->watchdog.longest;
     handover->output_count = job->outputs.streams.count;
+    handover->trace = job->recorder.file;
+    if (handover->trace.open)
+        fcntl(handover->trace.descriptor, F_SETFD, 0);
     if (job->guard.crashes > 1) /* the rest is on the heap */
         return;
     for (int counter = 0; counter < CW_COUNTERS; counter++)
@@ -109,6 +112,7 @@ void cw_handover_restore_job(const cw_handover *handover, cw_job *job)
     job->folder.temporary = handover->temporary_dir;
     job->folder.is_new = handover->new_dir;
     job->watchdog.longest = handover->longest_handler;
+    cw_recorder_take_over(job, handover->trace);
     for (size_t i = 0; i < handover->output_count && i < job->outputs.streams.count; i++) {
         cw_output *output = &job->outputs.streams.at[i];
         output->copy = handover->outputs[i].copy;

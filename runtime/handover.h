@@ -18,6 +18,7 @@ typedef struct cw_handover {
     uint64_t counters[CW_COUNTERS], gvt_rounds;
     double longest_handler;
     size_t output_count;
+    cw_trace_file trace;
 
     /* In the new process: */
     cw_bytes file;

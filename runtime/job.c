@@ -4,6 +4,7 @@
 #include "checkpoint/series.h"
 #include "cwarp_hosts.h"
 #include "proto/packing.h"
+#include "proto/trace_codec.h"
 #include "runtime/abi.h"
 #include "runtime/description.h"
 #include "runtime/handover.h"
@@ -85,6 +86,10 @@ static const char *objection_to(const cw_options *o)
         return "a pause can't be at a negative time";
     if (o->model_kind && o->model_kind[strspn(o->model_kind, "abcdefghijklmnopqrstuvwxyz")])
         return "model_kind must be small letters";
+    if (o->trace_limit > CW_TRACE_MOST_STEPS)
+        return "--trace-limit goes up to 10000000";
+    if (o->trace_limit && !o->trace)
+        return "--trace-limit needs --trace";
     if (o->dir && !*o->dir)
         return "--dir needs the name of a folder";
     return o->script ? cw_script_objection(o) : NULL;
@@ -204,8 +209,9 @@ static bool is_same_file(const char *one, const char *other)
 static bool spares_inputs(cw_job *job)
 {
     const cw_builder *b = &job->model;
-    for (size_t i = 0; i < b->stream_paths.count; i++) {
-        const char *output = b->stream_paths.at[i];
+    const char *trace = job->options->trace;
+    for (size_t i = 0; i < b->stream_paths.count + !!trace; i++) {
+        const char *output = i < b->stream_paths.count ? b->stream_paths.at[i] : trace;
         bool is_input = is_same_file(output, job->options->model_file) ||
                         is_same_file(output, job->options->model_source);
         for (size_t j = 0; j < b->inputs.count; j++)

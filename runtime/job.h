@@ -4,6 +4,7 @@
 
 #include "runtime/folder.h"
 #include "runtime/outputs.h"
+#include "runtime/trace/recorder.h"
 #include "runtime/watchdog.h"
 
 #define CW_DEFAULT_PATIENCE 10.0
@@ -13,6 +14,7 @@ typedef struct cw_job {
     cw_builder model;
     cw_folder folder; /* its `run` describes the run, even if it has no path */
     cw_outputs outputs;
+    cw_recorder recorder;
     cw_plan plan;
     Cwpb__Manifest *resumed; /* NULL when the run starts from the beginning */
     CW_ARRAY(const char *) params, settings;

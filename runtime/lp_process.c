@@ -88,6 +88,8 @@ static bool prepare(process *p, const cw_builder *model)
                         .resume_checkpoint = ticket->resume_checkpoint,
                         .patience = ticket->patience,
                         .guard = &p->lookout.guard};
+    if (ticket->has_trace_room)
+        p->plan.tracing = (cw_tracing){.model = model, .room = ticket->trace_room};
     cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
     /* With no core to spare, a pipeline is best woken on its own LP's, which it can take at once.
      * But a few more LPs than cores must be free to move, or two busy ones might share. */
@@ -122,6 +124,9 @@ static bool exchange_addresses(process *p)
     bool complete = all && all->n_address == lps + 1 && all->n_port == lps + 1;
     for (uint32_t i = 0; complete && i <= lps; i++)
         cw_node_meet(&p->node, i < lps ? i : CW_MASTER, all->address[i], (uint16_t)all->port[i]);
+    if (complete) /* another machine's clock differs by this, less the time on the way */
+        p->plan.tracing.began =
+            all->trace_began + (p->quarters->remote ? cw_clock() - all->now : 0);
     cw_unpacked_free(all);
     return complete;
 }

@@ -47,6 +47,9 @@ static void attempt(cw_recovery *r)
         return;
     c->job->lps = lps;
     begin_attempt(r);
+    cw_recorder_begin_attempt(c);
+    if (c->job->problem.text)
+        return;
     r->course.attempt_began = cw_clock();
     if (r->launcher)
         cw_drive_processes(c, r->launcher);
@@ -155,6 +158,10 @@ void cw_drive(cw_coordinator *c, cw_launcher *launcher)
         if (job->problem.text || !c->setback.kind)
             break;
         note_progress(&r);
+        if (c->setback.text)
+            cw_recorder_note(&job->recorder, CW_STEP_LOST, c->master.known.gvt.time, 0,
+                             c->setback.text);
+        cw_recorder_flush(&job->recorder);
         if (c->setback.kind == CW_REGROUPING) {
             r.course.detour.taken = false;
             cw_job_go_back(job, false);

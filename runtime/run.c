@@ -55,6 +55,7 @@ static cw_result *drive(cw_job *job, bool is_new)
     if (launched)
         cw_result_add_run(result, &coordinator);
     result->cores = cores ? cores : result->cores;
+    cw_recorder_end(&job->recorder, result);
     cw_coordinator_destroy(&coordinator);
     return result;
 }

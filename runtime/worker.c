@@ -50,6 +50,7 @@ bool cw_worker_init(cw_worker *worker, const cw_plan *plan, uint32_t id, cw_prob
     if (!worker->lp)
         return CW_RAISE(problem, CW_FAILED, "out of memory for the states of %u entities",
                         plan->spec->count);
+    worker->scribe = cw_scribe_create(&plan->tracing, worker->lp);
     if (plan->guard)
         cw_guard_enlist(plan->guard, worker);
     return !plan->state_stack_on_disk || cw_disk_stack_attach(worker->lp, plan->dir, problem);
@@ -61,7 +62,9 @@ void cw_worker_destroy(cw_worker *worker)
         cw_guard_dismiss_all(worker->plan->guard);
     if (worker->lp)
         cw_disk_stack_detach(worker->lp);
+    cw_scribe_destroy(worker->scribe);
     cw_lp_destroy(worker->lp);
+    worker->scribe = NULL;
     worker->lp = NULL;
 }
 
@@ -80,13 +83,19 @@ static void begin(cw_worker *worker)
         cw_lp_start(worker->lp);
     else if (!worker->shelf->load(worker, &problem))
         cw_lp_fault(worker->lp, problem.status == CW_BAD_INPUT, problem.text);
+    else if (worker->scribe)
+        cw_scribe_list_pending(worker->scribe);
 }
 
 static void save(cw_worker *worker, uint64_t checkpoint)
 {
     cw_problem problem = {0};
     const cw_shelf *shelf = checkpoint ? worker->shelf : &folder_shelf; /* it may be only a count */
-    if (!shelf->save(worker, checkpoint, cw_lp_take_stock(worker->lp), &problem))
+    cw_lp *lp = worker->lp;
+    cw_stock stock = cw_lp_take_stock(lp);
+    if (checkpoint)
+        CW_TRACE(lp, cw_note_run(lp->notebook, CW_STEP_SHARE, lp->known.limit, stock.events, NULL));
+    if (!shelf->save(worker, checkpoint, stock, &problem))
         cw_lp_fault(worker->lp, problem.status == CW_BAD_INPUT, problem.text);
 }
 
@@ -95,6 +104,8 @@ cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
     cw_lp *lp = worker->lp;
     if (!worker->begun)
         begin(worker);
+    if (worker->scribe)
+        cw_scribe_read_mail(worker->scribe, mail);
     for (cw_message *message; (message = cw_mail_take(mail));) {
         set_at_work(worker, message->kind != CW_SAVE && message->kind != CW_GVT_START);
         if (message->kind != CW_SAVE) {
@@ -112,6 +123,8 @@ cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
     set_at_work(worker, true);
     cw_activity activity = cw_lp_run(lp, slice);
     set_at_work(worker, false);
+    if (worker->scribe)
+        cw_scribe_end_turn(worker->scribe);
     return activity;
 }
 
@@ -134,17 +147,18 @@ void cw_worker_serve(cw_worker *worker, cw_mailbox *mailbox, cw_manners manners,
     lp->costs.stall = manners.slice_seconds;
     uint32_t slice = 1;
     cw_mail mail;
-    while (cw_mailbox_collect(mailbox, activity != CW_RUNNING, &mail)) {
-        bool counts = worker->begun;
+    for (bool held = false; cw_mailbox_collect(mailbox, held || activity != CW_RUNNING, &mail);
+         held = cw_scribe_is_swamped(worker->scribe)) {
+        bool counts = worker->begun && !held;
         double start = cw_clock();
-        activity = cw_worker_turn(worker, &mail, slice);
+        activity = cw_worker_turn(worker, &mail, held ? 0 : slice);
         double seconds = cw_clock() - start;
         if (counts)
             lp->counters[CW_BUSY_NANOSECONDS] += (uint64_t)(seconds * 1e9);
         uint32_t used = slice - lp->slice;
         if (counts && used > slice / 8)
             lp->costs.event += (seconds / used - lp->costs.event) / 16;
-        if (!lp->slice)
+        if (!lp->slice && !held)
             slice = fit_slice(slice, seconds, manners.slice_seconds);
         if (lp->outgoing.first)
             send(context, &lp->outgoing);

@@ -5,6 +5,7 @@
 
 #include "core/lp.h"
 #include "core/problem.h"
+#include "runtime/trace/scribe.h"
 
 #include <pthread.h>
 
@@ -30,6 +31,7 @@ typedef struct cw_plan {
     double patience;            /* seconds of silence after which a process counts as lost */
     bool simulated;
     struct cw_guard *guard; /* or NULL */
+    cw_tracing tracing;
 } cw_plan;
 
 /* The watchdog's notes on the handler that is running. */
@@ -44,6 +46,7 @@ typedef struct cw_worker {
     const cw_plan *plan;
     cw_lp *lp;
     const cw_shelf *shelf; /* at first, the folder `dir` */
+    cw_scribe *scribe;     /* NULL unless the run is traced */
     bool begun;
     size_t most_pending;
 

@@ -25,7 +25,7 @@ typedef struct cw_piece {
 } cw_piece;
 
 /* What a handler did that shows in the run's result. No garbage gets into these. */
-typedef enum cw_trace {
+typedef enum cw_aspect {
     CW_TRACE_ERROR,
     CW_TRACE_SENDS,
     CW_TRACE_OUTPUT,
@@ -33,7 +33,7 @@ typedef enum cw_trace {
     CW_TRACE_STATISTICS,
     CW_TRACE_RANDOM,
     CW_TRACES
-} cw_trace;
+} cw_aspect;
 
 /* All zeroes is an empty one. */
 typedef struct cw_outcome {

@@ -40,9 +40,9 @@ static void fill_effects(cw_effect_list *effects)
 /* No field is zero and no two are equal, so none can be lost or swapped unseen. */
 static cw_message *sample(cw_message_kind kind)
 {
-    bool from_master = kind >= CW_GVT_START && kind < CW_GVT_WANTED;
+    bool from_master = (kind >= CW_GVT_START && kind < CW_GVT_WANTED) || kind == CW_NOTES_TAKEN;
     cw_message *m =
-        cw_message_create(kind, from_master ? CW_MASTER : 3, kind >= CW_GVT_WANTED ? CW_MASTER : 5);
+        cw_message_create(kind, from_master ? CW_MASTER : 3, kind >= CW_GVT_WANTED && !from_master ? CW_MASTER : 5);
     if (kind == CW_BATCH)
         fill_batch(&m->batch);
     if (kind == CW_ACK)
@@ -52,7 +52,7 @@ static cw_message *sample(cw_message_kind kind)
     if (kind == CW_GVT_START)
         m->start = (cw_gvt_start){8, true};
     if (kind == CW_GVT_BROADCAST)
-        m->broadcast = (cw_broadcast){{1, 2}, {3, 4}, INFINITY, 6, true, {7, 8}, true};
+        m->broadcast = (cw_broadcast){{1, 2}, {3, 4}, INFINITY, 6, true, {7, 8}, true, 9};
     if (kind == CW_SAVE)
         m->checkpoint = 12;
     if (kind == CW_FINISH)
@@ -69,6 +69,12 @@ static cw_message *sample(cw_message_kind kind)
         m->digest_sum = UINT64_MAX - 1;
     if (kind == CW_FAULT)
         m->fault = (cw_fault){true, cw_text("it broke")};
+    if (kind == CW_NOTES) {
+        m->notes.steps = 7;
+        cw_append(&m->notes.bytes, "a\0page", 6);
+    }
+    if (kind == CW_NOTES_TAKEN)
+        m->room = 9;
     return m;
 }
 
@@ -124,6 +130,7 @@ static bool same_body(const cw_message *a, const cw_message *b)
                same_stamp(a->broadcast.alone, b->broadcast.alone) &&
                a->broadcast.anyone_blocked == b->broadcast.anyone_blocked &&
                a->broadcast.limit == b->broadcast.limit &&
+               a->broadcast.round == b->broadcast.round &&
                a->broadcast.patience == b->broadcast.patience &&
                a->broadcast.anyone_running == b->broadcast.anyone_running;
     case CW_SAVE:
@@ -145,6 +152,11 @@ static bool same_body(const cw_message *a, const cw_message *b)
     case CW_FAULT:
         return a->fault.bad_input == b->fault.bad_input &&
                strcmp(a->fault.text, b->fault.text) == 0;
+    case CW_NOTES:
+        return a->notes.steps == b->notes.steps && a->notes.bytes.count == b->notes.bytes.count &&
+               memcmp(a->notes.bytes.at, b->notes.bytes.at, a->notes.bytes.count) == 0;
+    case CW_NOTES_TAKEN:
+        return a->room == b->room;
     }
     return false;
 }
@@ -167,7 +179,7 @@ static void check_round_trip(cw_message *sent)
 
 static void every_kind_of_message_survives(void)
 {
-    for (cw_message_kind kind = 0; kind <= CW_FAULT; kind++)
+    for (cw_message_kind kind = 0; kind <= CW_NOTES_TAKEN; kind++)
         check_round_trip(sample(kind));
 }
 
@@ -225,7 +237,7 @@ static cw_bytes sample_frame(cw_message_kind kind)
 
 static void a_frame_that_makes_no_sense_is_refused(void)
 {
-    CHECK_REFUSED(CW_FAULT, frame.kind++);
+    CHECK_REFUSED(CW_NOTES_TAKEN, frame.kind++);
     CHECK_REFUSED(CW_ACK, frame.from = CW_MASTER);
     CHECK_REFUSED(CW_GVT_BROADCAST, frame.from = 1);
     CHECK_REFUSED(CW_GVT_REPORT, frame.to = 1);
@@ -283,7 +295,7 @@ static cw_bytes mutate(const cw_bytes *original, cw_random *r)
 static void mutated_frames_do_no_harm(void)
 {
     cw_random r = cw_random_stream(1, 0);
-    for (cw_message_kind kind = 0; kind <= CW_FAULT; kind++) {
+    for (cw_message_kind kind = 0; kind <= CW_NOTES_TAKEN; kind++) {
         cw_bytes frame = sample_frame(kind);
         size_t refused = 0;
         for (size_t i = 0; i < mutation_count(); i++) {

@@ -7,6 +7,7 @@
 #include "lan_agent.h"
 #include "model.h"
 #include "simulate.h"
+#include "teach/view.h"
 
 #include <string.h>
 
@@ -16,6 +17,19 @@
 static cw_status show_hosts(request *asked);
 static cw_status show_help(request *asked);
 static cw_status show_version(request *asked);
+
+#ifdef CWARP_VIEWER
+#define NEEDS_VIEWER(act) act
+#else
+#define NEEDS_VIEWER(act) refuse_without_viewer
+
+static cw_status refuse_without_viewer(request *asked)
+{
+    complain("this cwarp was built without its viewer; for '%s', build it with -DCWARP_VIEWER=ON",
+             asked->verb->name);
+    return CW_BAD_INPUT;
+}
+#endif
 
 static const objection resume_objections[] = {
     {INPUT_OPTIONS, "a run keeps the parameters and the seed that it began with. To change them, "
@@ -58,6 +72,16 @@ static const verb check_verb = {
     .act = simulate_check,
     .describe = simulate_describe};
 
+static const verb view_verb = {
+    .name = "view",
+    .operand = "FILE",
+    .purpose = "make a web page of a trace, to step through the run",
+    .details =
+        "FILE comes from 'cwarp run --trace FILE'. The page is one file, and works offline.\n"
+        "Without -o it is named after FILE, and opened if there is a desktop.\n",
+    .groups = PAGE_OPTIONS | HELP_OPTIONS,
+    .act = NEEDS_VIEWER(view_trace)};
+
 static const verb hosts_verb = {.name = "hosts",
                                 .operand = "FILE",
                                 .purpose = "list the hosts and slots that a host file names",
@@ -74,9 +98,9 @@ static const verb help_verb = {.name = "help",
 static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
-static const verb *const verbs[] = {&run_verb,   &resume_verb, &check_verb,
-                                    &sweep_verb, &join_verb,   &doctor_verb,
-                                    &hosts_verb, &help_verb,   &version_verb};
+static const verb *const verbs[] = {&run_verb,  &resume_verb, &check_verb,  &sweep_verb,
+                                    &view_verb, &join_verb,   &doctor_verb, &hosts_verb,
+                                    &help_verb, &version_verb};
 
 static const struct {
     const char *alias, *name;

@@ -7,7 +7,7 @@
 #include "lan_agent.h"
 #include "model.h"
 #include "simulate.h"
-#include "teach/view.h"
+#include "view.h"
 
 #include <string.h>
 
@@ -23,7 +23,7 @@ static cw_status show_version(request *asked);
 #else
 #define NEEDS_VIEWER(act) refuse_without_viewer
 
-static cw_status refuse_without_viewer(request *asked)
+cw_status refuse_without_viewer(request *asked)
 {
     complain("this cwarp was built without its viewer; for '%s', build it with -DCWARP_VIEWER=ON",
              asked->verb->name);
@@ -78,9 +78,11 @@ static const verb view_verb = {
     .purpose = "make a web page of a trace, to step through the run",
     .details =
         "FILE comes from 'cwarp run --trace FILE'. The page is one file, and works offline.\n"
-        "Without -o it is named after FILE, and opened if there is a desktop.\n",
-    .groups = PAGE_OPTIONS | HELP_OPTIONS,
-    .act = NEEDS_VIEWER(view_trace)};
+        "Without -o it is named after FILE, and opened if there is a desktop.\n"
+        "Instead of a page, -o NAME.json writes the steps for Perfetto, and -o NAME.csv the\n"
+        "statistics over time.\n",
+    .groups = PAGE_OPTIONS | EXPLAIN_OPTIONS | HELP_OPTIONS,
+    .act = view_trace};
 
 static const verb hosts_verb = {.name = "hosts",
                                 .operand = "FILE",

@@ -32,4 +32,7 @@ cw_status verb_perform(request *asked);
 /* The command's own help. */
 const char *verbs_overview(void);
 
+/* Exists only in a build without the viewer. */
+cw_status refuse_without_viewer(request *asked);
+
 #endif

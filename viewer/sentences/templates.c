@@ -4,6 +4,9 @@
 #define ITS_EVENT "{entity}'s {event} for {time}"
 #define NOW_FIELDS "[fields? Now {fields}.]"
 #define EXECUTES "{lp} executes " ITS_EVENT "[sender=entity?|, from {sender}]." NOW_FIELDS
+#define PASSES_OVER                                                                                \
+    "{lp} passes over " ITS_EVENT                                                                  \
+    ": [subject.timer?that timer no longer runs|the entity has failed]."
 #define SAVED_STATE(step) "[0<" step "time2?the state saved at {" step "time2}|its state of time 0]"
 #define GOES_BACK " It undoes {count event}[restore? and restores " SAVED_STATE("restore.") "]."
 #define AT_TIME "[time<0?on starting|at {time}]"
@@ -18,10 +21,9 @@ const sentence_template sentence_templates[] = {
     {CW_STEP_EXECUTE, "sequential", "core/sequential.c", EXECUTES},
     {CW_STEP_EXECUTE, NULL, "core/timewarp.c",
      EXECUTES "[for_good? It is known to be safe, so no history of it is kept.]"},
-    {CW_STEP_SKIP, NULL, "core/timewarp.c",
-     "{lp} passes over " ITS_EVENT
-     ": [subject.timer?the timer was cancelled, or ]the entity has failed."},
-    {CW_STEP_SAVE, NULL, "core/state_stack.c",
+    {CW_STEP_SKIP, "sequential", "core/sequential.c", PASSES_OVER},
+    {CW_STEP_SKIP, NULL, "core/timewarp.c", PASSES_OVER},
+    {CW_STEP_SAVE, NULL, "core/timewarp.c",
      "{lp} saves {entity}'s state[count? ({count byte})] on its state stack, in case the {event} "
      "for {time} has to be undone."},
     {CW_STEP_SEND, NULL, "core/send.c",
@@ -37,7 +39,7 @@ const sentence_template sentence_templates[] = {
      "[sequential?| A rollback may yet undo that, so the error is held until GVT has passed it.]"},
 
     /* ---- Going back ---- */
-    {CW_STEP_STRAGGLER, NULL, "core/rollback.c",
+    {CW_STEP_STRAGGLER, NULL, "core/timewarp.c",
      "On {lp}, {entity} is at {time2} and receives an {event} "
      "[time=time2?for the same time, but earlier in the order of ties|for {time}]: a "
      "straggler." GOES_BACK},
@@ -102,7 +104,7 @@ const sentence_template sentence_templates[] = {
      "receiver's report misses it|that it has sent and has no ack for]. " NEXT_EVENT},
     {CW_STEP_GVT_REPORT, NULL, "core/rounds.c",
      "{lp} reports {time}[time=never?: it has no pending events, and answers for no message|, the "
-     "time of the earliest that is pending in its input queue]."},
+     "earliest time that is pending in its input queue]."},
     {CW_STEP_GVT_HEARD, NULL, "core/master.c", "The master receives {peer}'s report of {time}."},
     {CW_STEP_GVT_BROADCAST, NULL, "core/master.c",
      "[least.time=time?The least report is {least.peer}'s|All reports lie beyond the end or a "
@@ -112,13 +114,13 @@ const sentence_template sentence_templates[] = {
      "The broadcast of GVT {time} reaches {lp}, which stops marking its acks."},
     {CW_STEP_GVT_LEARN, NULL, "core/rounds.c",
      "{lp} moves its GVT pointers to {time}: it will never roll back to before that."
-     "[time<time2? By the lookahead, events before {time2} are safe.]"},
-    {CW_STEP_COMMIT, NULL, "core/fossil.c",
+     "[time<time2? Events before {time2} count as safe: no straggler can precede them.]"},
+    {CW_STEP_COMMIT, NULL, "core/rounds.c",
      "GVT {time} has passed {count more event} on {lp}. [count=1?It is|They are] committed."},
     {CW_STEP_FOSSILS, NULL, "core/fossil.c",
      "{lp} collects fossils. With GVT at {time} no rollback can need them, so it frees the history "
      "of {count event}, with saved states and copies of sent messages: {time2 byte}."},
-    {CW_STEP_OUTPUT, NULL, "runtime/coordinator.c",
+    {CW_STEP_OUTPUT, NULL, "runtime/commit.c",
      "[error?The error that {entity} raised|What {entity} printed] " AT_TIME
      " is committed, so [error?it ends the run|it is written out][text?: \"{text}\"]."},
 
@@ -135,7 +137,7 @@ const sentence_template sentence_templates[] = {
     {CW_STEP_FAULT, NULL, "core/lp.c", "{lp} gives up[text?: {text}]."},
     {CW_STEP_LOST, NULL, "runtime/recovery.c",
      "This attempt is over[text?: {text}]. All that no checkpoint holds is lost."},
-    {CW_STEP_ATTEMPT, NULL, "runtime/coordinator.c",
+    {CW_STEP_ATTEMPT, NULL, "runtime/recovery.c",
      "The run [resumed?resumes from the checkpoint at {time}|begins[cause? again]] on "
      "{time2 LP}."},
     {CW_STEP_END, NULL, "runtime/run.c",

@@ -1,9 +1,0 @@
-/* cli/teach/view.h: cwarp view. */
-#ifndef CLI_TEACH_VIEW_H
-#define CLI_TEACH_VIEW_H
-
-#include "../options.h"
-
-cw_status view_trace(request *asked);
-
-#endif

@@ -46,7 +46,11 @@ function playWhenAsked(store, speed) {
 /** @param {Store} store */
 function speedChooser(store) {
   const options = SPEEDS.map((value) =>
-    html("option", { value, selected: value === 2 }, `${value.toLocaleString("en")}/s`),
+    html(
+      "option",
+      { value, selected: value === 2 },
+      value < 1000 ? `${value}/s` : `${value / 1000}k/s`,
+    ),
   );
   const chooser = html(
     "select",

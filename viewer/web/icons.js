@@ -7,7 +7,7 @@ const PATHS = {
   back: "M10.5 3l-5 5 5 5",
   forward: "M5.5 3l5 5-5 5",
   last: "M12 3v10M4 3l5 5-5 5",
-  play: "M5 3v10l8-5zM7 6v4l3-2z",
+  play: "M5 3v10l8-5z",
   pause: "M5 3v10h1V3zM10 3v10h1V3z",
   plus: "M3 8h10M8 3v10",
   minus: "M3 8h10",

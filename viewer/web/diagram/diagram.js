@@ -1,6 +1,7 @@
 // The space-time diagram: its tools, its view, and when it is painted.
 import { blankSurface } from "../canvas.js";
 import { html } from "../dom.js";
+import { chainOf } from "../fates.js";
 import { iconButton } from "../icons.js";
 import { onKeys } from "../keys.js";
 import { sentenceOf } from "../sentences.js";
@@ -27,11 +28,12 @@ const stillness = matchMedia("(prefers-reduced-motion: reduce)");
  */
 function openingView(trace, choice) {
   const axis = axisOf(trace, choice);
-  const executions = stepsByKind(trace)[Kind.EXECUTE];
+  const lists = stepsByKind(trace);
+  const events = lists[Kind.EXECUTE].length - (axis.wall ? 0 : lists[Kind.UNDO].length);
   const start = axis.wall ? 0 : Math.max(0, axis.at[0]); // a resumed run begins late
   const length = axis.end - start || 1;
-  const legible = Math.min(500, 14 * trace.entities + 30) / (axis.wall ? 3 : 1);
-  const span = length * Math.min(1, legible / executions.length);
+  const legible = Math.min(400, 8 * trace.entities + 40);
+  const span = length * Math.min(1, legible / Math.max(1, events));
   const margin = 0.05 * span;
   const across = new Range(
     start - margin,
@@ -121,6 +123,14 @@ class Diagram {
   /** @param {number} factor */
   zoomLanes(factor) {
     this.view.down.zoom(factor, 0.5);
+    this.repaint();
+  }
+
+  revealChain() {
+    const { trace, selection } = this.#store.state;
+    const chain = selection?.type === "rollback" ? chainOf(trace, selection.step) : [];
+    const positions = chain.map((step) => this.view.axis.at[step]).sort((a, b) => a - b);
+    if (chain.length) this.view.across.include(positions[0], positions[chain.length - 1]);
     this.repaint();
   }
 
@@ -256,5 +266,6 @@ export function mountDiagram(element, store) {
   new ResizeObserver(() => diagram.repaint()).observe(plot);
   store.subscribe(["trace"], () => diagram.choose({}));
   store.subscribe(["step"], () => diagram.follow());
-  store.subscribe(["selection", "theme"], () => diagram.repaint());
+  store.subscribe(["selection"], () => diagram.revealChain());
+  store.subscribe(["theme"], () => diagram.repaint());
 }

@@ -11,7 +11,10 @@ import { lanesOf } from "./lanes.js";
  * @typedef {{x: number, y: number, selection: Selection | null, step?: number, rank: number}}
  *   Target what a click there selects, and the step whose sentence a hover shows
  */
-/** @typedef {{align?: CanvasTextAlign, size?: number, bold?: boolean, fill?: string}} TextStyle */
+/**
+ * @typedef {{align?: CanvasTextAlign, size?: number, bold?: boolean, fill?: string,
+ *   insist?: boolean}} TextStyle with a `fill` it is a pill
+ */
 
 export class Frame {
   /** @type {Target[]} */
@@ -87,26 +90,26 @@ export class Frame {
   }
 
   /**
-   * Writes a text, unless it would cover an earlier one. Returns whether it did. With a `fill` it
-   * is a pill, which is always written.
+   * Writes a text, unless it would cover an earlier one. Returns whether it did.
    * @param {string} text
    * @param {number} x
    * @param {number} y its middle
    * @param {string} colour
    * @param {TextStyle} [style]
    */
-  label(text, x, y, colour, { align = "center", size = 0.86, bold = false, fill } = {}) {
+  label(text, x, y, colour, { align = "center", size = 0.86, bold = false, fill, insist } = {}) {
     const { context, family } = this.surface;
     const height = 1.25 * size * this.rem;
     context.font = `${bold ? 650 : 450} ${size * this.rem}px ${family}`;
     const width = context.measureText(text).width + (fill ? 0.7 * this.rem : 4);
     const wanted = x - (align === "left" ? 0 : align === "right" ? width : width / 2);
     if (x > this.right + this.rem) return false;
-    const [left, top] = [Math.min(wanted, this.right - width), y - height / 2];
+    const least = fill ? this.left : -Infinity;
+    const [left, top] = [Math.max(least, Math.min(wanted, this.right - width)), y - height / 2];
     const covers = this.#taken.some(
       (box) => left < box[2] && box[0] < left + width && top < box[3] && box[1] < top + height,
     );
-    if (covers && !fill) return false;
+    if (covers && !insist) return false;
     this.#taken.push([left, top, left + width, top + height]);
     if (fill) {
       context.beginPath();

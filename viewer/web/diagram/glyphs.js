@@ -92,7 +92,8 @@ const layered =
 
 /** @type {Glyph} */
 function diamond(surface, x, y, radius) {
-  const points = [x, y - radius, x + 0.8 * radius, y, x, y + radius, x - 0.8 * radius, y];
+  const [across, down] = [0.65 * radius, 0.85 * radius];
+  const points = [x, y - down, x + across, y, x, y + down, x - across, y];
   polygon(surface, points, surface.colours.save);
 }
 

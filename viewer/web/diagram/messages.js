@@ -10,7 +10,7 @@ import { gvtAt } from "./progress.js";
 /** @typedef {Record<"x0" | "y0" | "x1" | "y1" | "bend", number>} Path `bend` arches it upward */
 
 const MOST_SIGNALS = 250; // acks and GVT messages in view
-const MOST_SIGNAL_LABELS = 10;
+const MOST_SIGNAL_LABELS = 6;
 
 /** @type {(path: Path, share: number) => [number, number]} */
 function pointOn({ x0, y0, x1, y1, bend }, share) {
@@ -189,7 +189,8 @@ const signalArrivals = perTrace((trace) =>
 function signalName({ kind, flags, time }, sent) {
   if (kind[sent] === Kind.ACK_SEND) return flags[sent] & Flag.MARKED ? "marked ack" : "ack";
   if (kind[sent] === Kind.GVT_ASK) return "start";
-  return `${kind[sent] === Kind.GVT_REPORT ? "report" : "GVT"} ${shortTime(Math.max(0, time[sent]))}`;
+  const name = kind[sent] === Kind.GVT_REPORT ? "report" : "GVT";
+  return `${name} ${shortTime(Math.max(0, time[sent]))}`;
 }
 
 /**
@@ -215,10 +216,11 @@ function paintSignal(frame, arrives, named) {
   const colour = kind[sent] === Kind.ACK_SEND ? colours.muted : colours.gvt;
   const lit = step === arrives || (step === sent && !frame.chain.size);
   paintPath(frame, path, { step: sent, share, colour, dash: DASHES.signal, opacity: 0.9, lit });
-  if (!named || (share === 1 && !lit)) return;
+  if (!lit && (!named || share === 1)) return;
   const [x, y] = pointOn(path, Math.min(share, axis.wall ? 1 : 0.88));
   frame.label(signalName(trace.steps, sent), x, y, colours.panel, {
     fill: colour,
+    insist: lit || (frame.namesRows && !frame.showsFuture),
     size: 0.76,
     bold: true,
   });
@@ -239,5 +241,7 @@ export function paintSignals(frame) {
     );
   if (shown.length > MOST_SIGNALS) return;
   const named = shown.filter((each) => each >= step).length <= MOST_SIGNAL_LABELS;
-  for (const arrives of shown) paintSignal(frame, arrives, named);
+  for (const arrives of shown)
+    if (named || axis.wall || arrives === step || cause[arrives] === step)
+      paintSignal(frame, arrives, named);
 }

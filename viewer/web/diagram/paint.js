@@ -74,15 +74,17 @@ function inView({ step, view: { across } }, { steps, low, high }, most, wanted) 
 }
 
 /**
- * The executions still to come that are in view; null if there are too many.
+ * The executions in view that are still to come, and will stand; null if there are too many.
  * @param {Frame} frame
  */
-function futureInView({ trace, step, axis: { at }, view: { across }, showsFuture }) {
+function futureInView({ trace, step, fates, axis: { at }, view: { across }, showsFuture }) {
   const all = stepsByKind(trace)[Kind.EXECUTE];
   const { from, to } = across;
   const found = [];
   for (let i = showsFuture ? countUpTo(all, step) : all.length; i < all.length; i++)
-    if (at[all[i]] >= from && at[all[i]] <= to && found.push(all[i]) > MOST_MARKS) return null;
+    if (at[all[i]] >= from && at[all[i]] <= to && fates.undone[all[i]] === NONE) {
+      if (found.push(all[i]) > MOST_MARKS) return null;
+    }
   return found;
 }
 

@@ -96,6 +96,7 @@ function paintRule(frame, position, text, colour, { dash, align } = {}) {
       align: before ? "left" : align,
       bold: true,
       fill: colour,
+      insist: true,
     },
   );
 }

@@ -55,6 +55,17 @@ export class Range {
   }
 
   /**
+   * Moves, and widens if it must, until a stretch is in view.
+   * @param {number} from
+   * @param {number} to
+   */
+  include(from, to) {
+    const span = Math.max(this.span, (to - from) * 1.2);
+    const margin = span / 15;
+    this.show(Math.max(to + margin - span, Math.min(this.goal, from - margin)), span);
+  }
+
+  /**
    * Sets off toward a position, unless it is well within view.
    * @param {number} position
    */

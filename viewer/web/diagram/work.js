@@ -1,5 +1,5 @@
 // What the LPs do: events pending, handled, committed and undone, saves, coasting and rollbacks.
-import { ROLLBACK_KINDS, rollbacksOf } from "../fates.js";
+import { ROLLBACK_KINDS, rollbackAround, rollbacksOf } from "../fates.js";
 import { Flag, Kind, perTrace } from "../trace.js";
 import { isInVirtualTime, shortTime } from "./axis.js";
 import { glyphs, stroke } from "./glyphs.js";
@@ -62,7 +62,7 @@ function placeOf(frame, step) {
     return { x, y: kind[step] === Kind.SAVE ? y - 2 * radius : y };
   }
   const y = frame.rowY(sends && !(flags[step] & Flag.LOCAL) ? peer[step] : lp[step], entity[step]);
-  if (kind[step] === Kind.SAVE) return { x: x - 2.3 * radius, y };
+  if (kind[step] === Kind.SAVE) return { x: x - 1.9 * radius, y };
   if (kind[step] === Kind.RESTORE) return { x: frame.x(axis.place(Math.max(0, time2[step]))), y };
   if (kind[step] === Kind.UNDO) return { x, y: y + dropOf(frame, cause[step]) };
   return { x, y: ROLLBACK_KINDS.includes(kind[step]) ? y + dropOf(frame, step) : y };
@@ -139,7 +139,15 @@ function paintRewind(frame, rollback) {
   );
   const points = [Math.max(from, to), y, to, y, to, frame.rowY(lp[rollback], entity[rollback])];
   if (frame.chain.has(rollback)) stroke(frame.surface, points, frame.colours.highlight, 8);
-  stroke(frame.surface, points, frame.colours.undone, Math.max(1, frame.radius / 4));
+  const current = frame.chain.has(rollback) || rollback === rollbackAround(frame.trace, frame.step);
+  frame.surface.context.globalAlpha = current ? 1 : 0.45;
+  stroke(
+    frame.surface,
+    points,
+    frame.colours.undone,
+    Math.max(1, frame.radius / (current ? 3 : 4)),
+  );
+  frame.surface.context.globalAlpha = 1;
 }
 
 /**

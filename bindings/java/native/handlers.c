@@ -10,7 +10,7 @@ enum { START, HANDLE, FINISH, SAVE, RESTORE };
 
 static struct {
     jclass context;
-    jmethodID create, address, pull, call, explain, build, release;
+    jmethodID create, address, pull, call, explain, show, build, release;
 } java;
 
 typedef struct run {
@@ -28,6 +28,7 @@ bool handlers_find_methods(JNIEnv *env)
            (java.pull = (*env)->GetMethodID(env, context, "pull", "()V")) &&
            (java.call = (*env)->GetMethodID(env, context, "call", "(II)I")) &&
            (java.explain = (*env)->GetMethodID(env, context, "explain", "([BZ)[B")) &&
+           (java.show = (*env)->GetMethodID(env, context, "show", "([BI)[B")) &&
            (java.build = (*env)->GetMethodID(env, world, "build", "(J)V")) &&
            (java.release = (*env)->GetMethodID(env, world, "release", "()V"));
 }
@@ -120,19 +121,32 @@ static void pull(cw_ctx *cw)
         lose_jvm(cw);
 }
 
-static char *explain(cw_ctx *cw, const char *cause)
+/* Calls a method of Context with bytes and one more argument. The run can do without the text that
+ * it returns, so any failure gives NULL. */
+static char *ask_for_text(cw_ctx *cw, jmethodID method, const void *data, size_t size, jint more)
 {
     JNIEnv *env = jvm_env();
     const exchange *x = *cw_binding_slot(cw);
     if (!env || !x || (*env)->ExceptionCheck(env) || (*env)->PushLocalFrame(env, 4) != 0)
         return NULL;
-    jbyteArray given = jvm_bytes(env, cause, strlen(cause));
-    char *text = given ? jvm_text(env, (*env)->CallObjectMethod(env, x->context, java.explain,
-                                                                given, x->catching_up))
-                       : NULL;
-    (*env)->ExceptionClear(env); /* the cause alone will do */
+    jbyteArray given = jvm_bytes(env, data, size);
+    jbyteArray answer =
+        jvm_threw(env) ? NULL : (*env)->CallObjectMethod(env, x->context, method, given, more);
+    char *text = jvm_threw(env) ? NULL : jvm_text(env, answer);
+    (*env)->ExceptionClear(env);
     (*env)->PopLocalFrame(env, NULL);
     return text;
+}
+
+static char *explain(cw_ctx *cw, const char *cause)
+{
+    const exchange *x = *cw_binding_slot(cw);
+    return ask_for_text(cw, java.explain, cause, strlen(cause), x && x->catching_up);
+}
+
+static char *show(cw_ctx *cw, cw_id entity, const void *payload, size_t size)
+{
+    return ask_for_text(cw, java.show, payload, size, (jint)entity);
 }
 
 static void encode(cw_ctx *cw, const void *state)
@@ -196,6 +210,7 @@ run *handlers_build(JNIEnv *env, cw_builder *b, jobject world)
     cw_on_release(b, release, r);
     cw_pull_events(b, pull);
     cw_explain_errors(b, explain);
+    cw_show_values(b, show);
     cw_portable_hooks(b);
     cw_portable_payloads(b);
     (*env)->CallVoidMethod(env, world, java.build, address_of(b));

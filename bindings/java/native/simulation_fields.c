@@ -105,6 +105,8 @@ bool request_read(request *r, JNIEnv *env, jobject settings, jbyteArray name, jb
     o->temporary_dir = get_flag(&f, "temporaryDir");
     o->checkpoint_every = get_double(&f, "checkpointEvery");
     o->pause_at = get_double(&f, "pauseAt");
+    o->trace = get_text(&f, "trace");
+    o->trace_limit = (uint64_t)get_int(&f, "traceLimit");
     r->resuming = get_flag(&f, "resuming");
     r->checking = get_flag(&f, "checking");
     return !(*env)->ExceptionCheck(env);
@@ -113,8 +115,8 @@ bool request_read(request *r, JNIEnv *env, jobject settings, jbyteArray name, jb
 void request_free(request *r)
 {
     const cw_options *o = &r->options;
-    const void *owned[] = {o->model_name, o->params,      o->lp_command,
-                           o->sync,       o->state_stack, o->dir};
+    const void *owned[] = {o->model_name,  o->params, o->lp_command, o->sync,
+                           o->state_stack, o->dir,    o->trace};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++)
         free((void *)owned[i]);
 }

@@ -4,6 +4,7 @@ import cwarp.check.Inspector;
 import cwarp.codec.Decoder;
 import cwarp.codec.Encoder;
 import cwarp.codec.StateException;
+import cwarp.codec.Values;
 import java.nio.charset.StandardCharsets;
 
 /**
@@ -125,6 +126,15 @@ final class Context {
             return null;
         }
         return utf8(Traces.describeMisuse(new String(cause, StandardCharsets.UTF_8), wasQueued));
+    }
+
+    /** The payload, or if that is null the entity, as text for a trace. */
+    byte[] show(byte[] payload, int id) {
+        if (payload == null) {
+            return utf8(Values.ofState(entities[id]));
+        }
+        System.arraycopy(payload, 0, decoder.buffer(payload.length), 0, payload.length);
+        return utf8(Values.ofEvent(decoder.decodeValue(payload.length)));
     }
 
     private void adoptThread() {

@@ -27,6 +27,8 @@ final class Settings {
     boolean temporaryDir;
     double checkpointEvery;
     double pauseAt;
+    byte[] trace;
+    int traceLimit;
 
     final ModelSource source;
     final List<String> params = new ArrayList<>();
@@ -61,6 +63,9 @@ final class Settings {
         }
         if (dir != null && chosen == Task.CHECK) {
             throw new IllegalStateException("a check has no folder");
+        }
+        if (trace != null && chosen == Task.CHECK) {
+            throw new IllegalStateException("a check has no trace");
         }
         task = chosen;
         checking = chosen == Task.CHECK;

@@ -29,6 +29,7 @@ import java.util.function.Supplier;
 public final class Simulation implements AutoCloseable {
     private static final int MOST_LPS = 1024;
     private static final int MOST_SAVE_EVERY = 65_535;
+    private static final int MOST_TRACE_STEPS = 10_000_000;
     private static final int MOST_STEPS = 2_000_000_000;
     private static final Cleaner CLEANER = Cleaner.create();
 
@@ -249,6 +250,29 @@ public final class Simulation implements AutoCloseable {
     public Simulation checkpointEvery(double seconds) {
         require(seconds > 0, "checkpointEvery needs more than 0 seconds", seconds);
         return set(() -> settings.checkpointEvery = seconds);
+    }
+
+    /**
+     * Records what each LP does, for {@code cwarp view}.
+     *
+     * @param file is replaced
+     * @return this
+     */
+    public Simulation trace(Path file) {
+        require(!text(file, "file").isEmpty(), "a trace needs a name", "\"\"");
+        byte[] bytes = Context.utf8(file.toFile().getAbsolutePath());
+        return set(() -> settings.trace = bytes);
+    }
+
+    /**
+     * Sets the most steps that {@link #trace} records.
+     *
+     * @param steps from 1 to 10,000,000; 1,000,000 by default
+     * @return this
+     */
+    public Simulation traceLimit(int steps) {
+        requireCount("traceLimit", steps, MOST_TRACE_STEPS);
+        return set(() -> settings.traceLimit = steps);
     }
 
     /**

@@ -84,7 +84,7 @@ uint64_t cw_coordinator_total(const cw_coordinator *c, cw_counter counter)
 
 uint64_t cw_coordinator_rounds(const cw_coordinator *c)
 {
-    return (c->job->plan.protocol->parallel ? c->master.round : 0) +
+    return (c->job->plan.protocol->parallel && !c->detour.taken ? c->master.round : 0) +
            (c->job->resumed ? c->job->resumed->gvt_rounds : 0);
 }
 

@@ -124,7 +124,7 @@ typedef enum cw_step_kind {
      */
     CW_STEP_FOSSILS,
     /* The master carries out the print or error `subject`, by `entity` at `time` on LP `peer`.
-     * text: the same. <- that step */
+     * text: the same. <- that step, which is CW_NONE if a crash took it */
     CW_STEP_OUTPUT,
 
     /* ---- The run. All but the share and the fault are the master's. ---- */
@@ -245,7 +245,7 @@ typedef struct cw_trace {
     bool ended;            /* the rest is set only if the run's end was recorded */
     cw_status status;
     uint64_t fingerprint;
-    double seconds;
+    double seconds; /* 0 on a simulated network, where equal runs give equal files */
     /* Unless the trace is cut short, `summary` of a run that is CW_DONE is `inherited`, from a
      * checkpoint, plus the steps since the last CW_STEP_ATTEMPT. */
     cw_trace_counts summary, inherited;

@@ -223,6 +223,17 @@ static bool spares_inputs(cw_job *job)
     return true;
 }
 
+/* For when the outputs are open, and so exist. */
+static bool spares_outputs(cw_job *job)
+{
+    const char *trace = job->options->trace;
+    for (size_t i = 0; trace && i < job->model.stream_paths.count; i++)
+        if (is_same_file(trace, job->model.stream_paths.at[i]))
+            return CW_RAISE(&job->problem, CW_BAD_INPUT, "%s is both the trace and an output",
+                            trace);
+    return true;
+}
+
 /* A resume may be far from where the user's files were, and needs nothing but its folder. */
 static bool open_outputs(cw_job *job, bool resuming)
 {
@@ -235,7 +246,7 @@ static bool open_outputs(cw_job *job, bool resuming)
         cw_job_warn(job, "%s; its text goes only to %s", job->problem.text, output->copy_path);
         cw_problem_clear(&job->problem);
     }
-    return !job->problem.text;
+    return !job->problem.text && spares_outputs(job);
 }
 
 bool cw_job_prepare_run(cw_job *job, const cw_options *options)

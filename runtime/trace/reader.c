@@ -7,6 +7,8 @@
 #include "runtime/trace/kinds.h"
 #include "runtime/trace/ordering.h"
 
+#define LONGEST_SECONDS 1e15
+
 typedef struct owning_trace {
     cw_trace trace; /* first, so that the one pointer is the other */
     CW_ARRAY(void *) owned;
@@ -212,7 +214,8 @@ static int compare_samples(const void *left, const void *right)
 /* To the nanosecond, which hides the nudges that kept a pretend clock's readings apart. */
 static double since(double origin, double clock)
 {
-    return clock > origin ? fmin(round((clock - origin) * 1e9) / 1e9, clock) : 0;
+    double seconds = fmin(clock - origin, LONGEST_SECONDS);
+    return seconds > 0 ? round(seconds * 1e9) / 1e9 : 0;
 }
 
 /* Starting the LPs may take far longer than the run, so the clock begins at their first step. */

@@ -7,8 +7,9 @@
 #include "runtime/trace/recorder.h"
 #include "runtime/trace/values.h"
 
-/* The notes that are worth a write, and a frame. */
-enum { FEW_NOTES = 64, MANY_NOTES = 1024, MOST_UNANSWERED = 16 };
+/* The first notes go after every turn, so that a small run loses next to none in a crash. Later
+ * ones wait until they are worth a write, or a frame. */
+enum { FIRST_NOTES = 4096, FEW_NOTES = 64, MANY_NOTES = 1024, MOST_UNANSWERED = 16 };
 /* For all LPs together. A sample follows the last by a share of the time since the first. */
 enum { SAMPLES_PER_LIFETIME = 1024, MOST_PER_LP = 256, LEAST_PER_LP = 8 };
 #define TEXT_BUDGET (4 * CW_MIB)
@@ -112,6 +113,12 @@ static void pass_on_with_sample(cw_scribe *s, double clock)
         clock + fmax((clock - s->first_sample) / density, pretend ? 0 : LEAST_SAMPLE_SECONDS);
 }
 
+static bool has_enough_notes(const cw_scribe *s)
+{
+    return !s->notebook.room || s->tracing->room - s->notebook.room < FIRST_NOTES ||
+           s->notebook.notes.count >= (s->tracing->recorder ? FEW_NOTES : MANY_NOTES);
+}
+
 void cw_scribe_end_turn(cw_scribe *s)
 {
     cw_lp *lp = s->lp;
@@ -124,8 +131,7 @@ void cw_scribe_end_turn(cw_scribe *s)
     double clock = read_clock(s);
     if (clock >= s->next_sample || (may_be_last && tells_master))
         pass_on_with_sample(s, clock);
-    else if (tells_master || !s->notebook.room ||
-             s->notebook.notes.count >= (s->tracing->recorder ? FEW_NOTES : MANY_NOTES))
+    else if (tells_master || has_enough_notes(s))
         cw_trace_pages_encode((uint16_t)lp->id, &s->notebook.notes, NULL, pass_on_page, s);
     if (!s->notebook.room)
         cw_lp_trace(lp, NULL);

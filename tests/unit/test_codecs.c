@@ -41,8 +41,8 @@ static void fill_effects(cw_effect_list *effects)
 static cw_message *sample(cw_message_kind kind)
 {
     bool from_master = (kind >= CW_GVT_START && kind < CW_GVT_WANTED) || kind == CW_NOTES_TAKEN;
-    cw_message *m =
-        cw_message_create(kind, from_master ? CW_MASTER : 3, kind >= CW_GVT_WANTED && !from_master ? CW_MASTER : 5);
+    cw_message *m = cw_message_create(kind, from_master ? CW_MASTER : 3,
+                                      kind >= CW_GVT_WANTED && !from_master ? CW_MASTER : 5);
     if (kind == CW_BATCH)
         fill_batch(&m->batch);
     if (kind == CW_ACK)

@@ -1,4 +1,5 @@
-/* Prints what cw_trace_read makes of a file, as JSON. With a second argument it leaves out the steps.
+/* Prints what cw_trace_read makes of a file, as JSON. With a second argument it leaves out the
+ * steps.
  */
 #include <cwarp_trace.h>
 
@@ -71,9 +72,12 @@ int main(int count, char **arguments)
     LIST("steps", count > 2 ? 0 : t.step_count, step(t.steps[i]));
     LIST("samples", t.sample_count, sample(t.samples[i]));
     LIST("spans", t.span_count,
-         (WHOLE(t.spans[i], first), WHOLE(t.spans[i], count), WHOLE(t.spans[i], lp), TEXT(t.spans[i], type)));
-    LIST("links", t.link_count, (WHOLE(t.links[i], from), WHOLE(t.links[i], to), REAL(t.links[i], delay)));
-    LIST("traffic", t.traffic_count, (WHOLE(t.traffic[i], events), WHOLE(t.traffic[i], anti_messages)));
+         (WHOLE(t.spans[i], first), WHOLE(t.spans[i], count), WHOLE(t.spans[i], lp),
+          TEXT(t.spans[i], type)));
+    LIST("links", t.link_count,
+         (WHOLE(t.links[i], from), WHOLE(t.links[i], to), REAL(t.links[i], delay)));
+    LIST("traffic", t.traffic_count,
+         (WHOLE(t.traffic[i], events), WHOLE(t.traffic[i], anti_messages)));
     printf("\"step_count\": %zu}\n", t.step_count);
     cw_trace_free(trace);
     return 0;

@@ -1,7 +1,8 @@
-/* viewer/page/columns.c: each column is its values in little-endian order, deflated, in base64.
+/* viewer/page/columns.c: each column is deflated, and in base64.
  *
- * A row is named by how far back it lies, which compresses well. Texts follow one another, each
- * ended by a NUL. */
+ * Texts follow one another, each ended by a NUL. Numbers mostly repeat what is near at hand, so a
+ * column of them has a byte for each row that says where its value comes from, and then, from a
+ * multiple of 8, only the new values, little-endian. A row is named by how far back it lies. */
 #include "columns.h"
 
 #include "base64.h"
@@ -12,10 +13,12 @@
 #include <string.h>
 #include <zlib.h>
 
+enum { FROM_PREVIOUS, FROM_SUBJECT, FROM_ZERO, FROM_NEW };
+
 static const struct {
     const char *name;
     size_t width;
-} types[] = {[COLUMN_U8] = {"u8", 1},    [COLUMN_U16] = {"u16", 2},   [COLUMN_U32] = {"u32", 4},
+} types[] = {[COLUMN_U8] = {"u8", 4},    [COLUMN_U16] = {"u16", 4},   [COLUMN_U32] = {"u32", 4},
              [COLUMN_U64] = {"real", 8}, [COLUMN_REAL] = {"real", 8}, [COLUMN_ROW] = {"row", 4},
              [COLUMN_TEXT] = {"text", 0}};
 
@@ -50,20 +53,47 @@ static uint64_t bits_at(table from, const column *of, size_t row)
     case COLUMN_U64:
         return bits_of((double)*(const uint64_t *)cell);
     case COLUMN_ROW:
-        return *(const uint32_t *)cell == CW_NONE ? 1U << 31 : row - *(const uint32_t *)cell;
+        return *(const uint32_t *)cell == CW_NONE
+                   ? 0
+                   : (uint32_t)(row - *(const uint32_t *)cell) ^ 1U << 31;
     default:
         return bits_of(*(const double *)cell);
     }
 }
 
+/* NULL if there is none, or if `of` must be unpacked before it. */
+static const column *subjects_for(table from, const column *of)
+{
+    for (const column *other = from.columns; of->type != COLUMN_ROW && other->name; other++)
+        if (strcmp(other->name, "subject") == 0)
+            return other;
+    return NULL;
+}
+
+static char source_of(table from, const column *of, const column *subjects, size_t row)
+{
+    uint64_t bits = bits_at(from, of, row);
+    if (bits == 0)
+        return FROM_ZERO;
+    if (row > 0 && bits == bits_at(from, of, row - 1))
+        return FROM_PREVIOUS;
+    uint32_t subject = subjects ? *(const uint32_t *)cell_at(from, subjects, row) : CW_NONE;
+    return subject < row && bits == bits_at(from, of, subject) ? FROM_SUBJECT : FROM_NEW;
+}
+
 static char *gather_numbers(table from, const column *of, size_t *size)
 {
     size_t width = types[of->type].width;
-    *size = from.row_count * width;
-    char *bytes = malloc(*size + sizeof(uint64_t)); /* each store overlaps the next values */
+    const column *subjects = subjects_for(from, of);
+    *size = (from.row_count + 7) / 8 * 8;
+    char *bytes = calloc(*size + from.row_count * width + 1, 1);
     for (size_t row = 0; bytes && row < from.row_count; row++) {
+        bytes[row] = source_of(from, of, subjects, row);
+        if (bytes[row] != FROM_NEW)
+            continue;
         uint64_t bits = htole64(bits_at(from, of, row));
-        memcpy(bytes + row * width, &bits, sizeof bits);
+        memcpy(bytes + *size, &bits, width);
+        *size += width;
     }
     return bytes;
 }
@@ -89,8 +119,8 @@ static json_t *packed(table from, const column *of)
     bool done =
         deflated && compress2(deflated, &deflated_size, (Bytef *)bytes, size, Z_BEST_SPEED) == Z_OK;
     char *text = done ? base64_of(deflated, deflated_size) : NULL;
-    json_t *result =
-        json_pack("{ss so}", "type", types[of->type].name, "data", json_string_nocheck(text));
+    json_t *result = json_pack("{ss sI so}", "type", types[of->type].name, "size", (json_int_t)size,
+                               "data", json_string_nocheck(text));
     free(text);
     free(deflated);
     free(bytes);

@@ -17,6 +17,8 @@
 #include <string.h>
 #include <xxhash.h>
 
+enum { DATA_PIECE = 1 << 16 }; /* bytes */
+
 typedef struct maker {
     const page_contents *contents;
     FILE *out;
@@ -119,11 +121,20 @@ static void write_module(maker *making, const char *name, const char *text)
     free(resolved);
 }
 
+/* In pieces, since a browser copies an element's text again and again while it grows. */
 static void write_data(maker *making, const char *json)
 {
-    for (const char *angle = NULL; (angle = strchr(json, '<')); json = angle + 1)
-        (void)fprintf(making->out, "%.*s\\u003c", (int)(angle - json), json);
-    (void)fputs(json, making->out);
+    while (*json) {
+        (void)fputs("<script type=\"text/plain\">", making->out);
+        for (const char *end = json + strnlen(json, DATA_PIECE); json < end;) {
+            const char *angle = memchr(json, '<', (size_t)(end - json));
+            (void)fwrite(json, 1, (size_t)((angle ? angle : end) - json), making->out);
+            if (angle)
+                (void)fputs("\\u003c", making->out);
+            json = angle ? angle + 1 : end;
+        }
+        (void)fputs("</script>", making->out);
+    }
 }
 
 static void write_part(maker *making, const char *part, const char *json)
@@ -161,7 +172,7 @@ static char *data_of(const page_contents *contents)
         json_array_append_new(kinds, json_string(cw_step_name(kind)));
     json_t *data = json_pack("{so so sO sO?}", "kinds", kinds, "templates", sentences_templates(),
                              "traces", contents->traces, "extra", contents->extra);
-    char *json = json_dumps(data, JSON_COMPACT);
+    char *json = json_dumps(data, JSON_COMPACT | JSON_ENSURE_ASCII);
     json_decref(data);
     return json;
 }

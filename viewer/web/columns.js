@@ -1,12 +1,13 @@
 // Unpacks what viewer/page/columns.c packed.
 
-/** @typedef {{type: string, data: string}} PackedColumn */
+/** @typedef {{type: string, size: number, data: string}} PackedColumn */
 /** @typedef {{rows: number, columns: Record<string, PackedColumn>}} PackedTable */
 
 /** In place of a step, an entity or a peer. */
 export const NONE = 0xffffffff;
 
-const NO_ROW = 0x80000000;
+const [FROM_SUBJECT, FROM_ZERO, FROM_NEW] = [1, 2, 3]; // and 0, from the previous row
+const HAS_ROW = 0x80000000;
 const decoder = new TextDecoder();
 
 /** A column of strings, each decoded only when it is asked for. */
@@ -30,42 +31,83 @@ export class Texts {
   }
 }
 
-/** @param {string} base64 */
-function inflate(base64) {
+/**
+ * @param {string} base64
+ * @returns {Uint8Array<ArrayBuffer>}
+ */
+function bytesOf(base64) {
+  const native = /** @type {any} */ (Uint8Array).fromBase64?.(base64); // newer, and much faster
+  if (native) return native;
   const letters = atob(base64);
-  const bytes = new Uint8Array(letters.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  return new Response(stream).arrayBuffer();
+  return new Uint8Array(letters.length).map((_, i) => letters.charCodeAt(i));
 }
 
-/** @param {Uint32Array} column how far back each row points */
-function toRows(column) {
-  for (let row = 0; row < column.length; row++)
-    column[row] = column[row] === NO_ROW ? NONE : row - column[row];
-  return column;
+/** @param {PackedColumn} column */
+async function inflate({ size, data }) {
+  const { readable, writable } = new DecompressionStream("deflate");
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+  writer.write(bytesOf(data));
+  writer.close();
+  const bytes = new Uint8Array(size);
+  for (let filled = 0; ; ) {
+    const { done, value } = await reader.read();
+    if (done) return bytes;
+    bytes.set(value, filled);
+    filled += value.length;
+  }
 }
 
-/** @type {Record<string, (buffer: ArrayBuffer, rows: number) => object>} */
-const readers = {
-  u8: (buffer) => new Uint8Array(buffer),
-  u16: (buffer) => new Uint16Array(buffer),
-  u32: (buffer) => new Uint32Array(buffer),
-  real: (buffer) => new Float64Array(buffer),
-  row: (buffer) => toRows(new Uint32Array(buffer)),
-  text: (buffer, rows) => new Texts(new Uint8Array(buffer), rows),
-};
+/**
+ * Copies 32 bits at a time, so that one fast loop serves every type.
+ * @param {Uint8Array} bytes
+ * @param {number} rows
+ * @param {number} words in a value
+ * @param {Uint32Array} subjects
+ */
+function expand(bytes, rows, words, subjects) {
+  const news = new Uint32Array(bytes.buffer, Math.ceil(rows / 8) * 8);
+  const values = new Uint32Array(rows * words);
+  for (let row = 0, at = 0, next = 0; row < rows; row++) {
+    const source = bytes[row];
+    const back = source === FROM_SUBJECT ? (row - subjects[row]) * words : words;
+    if (source === FROM_ZERO) at += words;
+    else
+      for (const end = at + words; at < end; at++)
+        values[at] = source === FROM_NEW ? news[next++] : values[at - back];
+  }
+  return values;
+}
+
+/**
+ * @param {string} type
+ * @param {Uint8Array} bytes
+ * @param {number} rows
+ * @param {Uint32Array} subjects
+ */
+function unpack(type, bytes, rows, subjects) {
+  if (type === "text") return new Texts(bytes, rows);
+  const values = expand(bytes, rows, type === "real" ? 2 : 1, subjects);
+  if (type === "real") return new Float64Array(values.buffer);
+  if (type === "u8") return new Uint8Array(values);
+  if (type === "u16") return new Uint16Array(values);
+  if (type === "row")
+    for (let row = 0; row < rows; row++)
+      values[row] = values[row] ? row - (values[row] ^ HAS_ROW) : NONE;
+  return values;
+}
 
 /**
  * @param {PackedTable} table
  * @returns {Promise<any>} each column under its name
  */
 export async function unpackColumns({ rows, columns }) {
-  const entries = Object.entries(columns).map(async ([name, { type, data }]) => [
-    name,
-    readers[type](await inflate(data), rows),
-  ]);
-  return Object.fromEntries(await Promise.all(entries));
+  /** @type {Record<string, any>} */
+  const unpacked = {};
+  for (const name of new Set(["subject", ...Object.keys(columns)])) {
+    const column = columns[name];
+    if (column) unpacked[name] = unpack(column.type, await inflate(column), rows, unpacked.subject);
+  }
+  return unpacked;
 }
 
 /**

@@ -127,8 +127,6 @@ export function mountHeader(element, store) {
  */
 export function mountNotice(element, store) {
   store.subscribe(["trace"], ({ trace: { cutShort } }) => {
-    element.replaceChildren(
-      ...(cutShort ? [html("b", {}, "This trace is incomplete: "), cutShort] : []),
-    );
+    element.replaceChildren(...(cutShort ? [html("b", {}, "Incomplete. "), cutShort] : []));
   });
 }

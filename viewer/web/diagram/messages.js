@@ -151,7 +151,7 @@ function journeyOf(frame, sent) {
 export function paintMessages(frame, sends) {
   const { colours, fates, step } = frame;
   const { kind, flags } = frame.trace.steps;
-  const strength = Math.max(0.22, Math.min(0.85, 30 / sends.length));
+  const strength = Math.max(0.15, Math.min(0.85, 25 / sends.length));
   const flying = [];
   for (const sent of sends) {
     const { path, share } = journeyOf(frame, sent);

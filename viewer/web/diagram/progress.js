@@ -65,7 +65,11 @@ function paintLaneProgress(frame, lane, gvt) {
   }
 
   const report = latest(reportsByLp(trace)[lane.lp]);
-  if (roomy && report > Math.max(attempt, lastOfKind(trace, Kind.GVT_START, step))) {
+  if (
+    roomy &&
+    (frame.namesRows || report === step) &&
+    report > Math.max(attempt, lastOfKind(trace, Kind.GVT_START, step))
+  ) {
     const x = Math.min(frame.nearX(axis.at[report]), frame.right - rem / 2);
     polygon(surface, [x, top + rem / 2, x - rem / 3, top, x + rem / 3, top], colours.gvt);
     const text = `reported ${shortTime(time[report])}`;

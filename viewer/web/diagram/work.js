@@ -132,6 +132,8 @@ function marksOf(frame, steps) {
  * @param {number} rollback
  */
 function paintRewind(frame, rollback) {
+  const current = frame.chain.has(rollback) || rollback === rollbackAround(frame.trace, frame.step);
+  if (!current && !frame.namesRows) return;
   const { lp, entity, time2 } = frame.trace.steps;
   const { y } = placeOf(frame, rollback);
   const [from, to] = [frame.axis.place(time2[rollback]), frame.axis.at[rollback]].map((at) =>
@@ -139,7 +141,6 @@ function paintRewind(frame, rollback) {
   );
   const points = [Math.max(from, to), y, to, y, to, frame.rowY(lp[rollback], entity[rollback])];
   if (frame.chain.has(rollback)) stroke(frame.surface, points, frame.colours.highlight, 8);
-  const current = frame.chain.has(rollback) || rollback === rollbackAround(frame.trace, frame.step);
   frame.surface.context.globalAlpha = current ? 1 : 0.45;
   stroke(
     frame.surface,

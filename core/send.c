@@ -141,7 +141,7 @@ static CW_NEVER_INLINE bool send_carefully(cw_ctx *cw, cw_id to, double time, do
         return true;
     }
     CW_TRACE(cw->lp, cw_note_send(cw->lp, CW_STEP_SEND, e));
-    post(cw, e, size);
+    post(cw, e, size > 8 ? size : 0); /* as on the quick way, a small payload is free */
     return true;
 }
 

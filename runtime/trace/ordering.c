@@ -13,12 +13,14 @@ typedef struct key {
 } key;
 
 typedef struct strand {
-    const cw_note *next, *end;
+    const cw_note *next; /* or NULL */
     key awaited;
     uint32_t latest[CW_ROLES - CW_AS_HANDLER];
 } strand;
 
 typedef struct ordering {
+    const cw_note *notes;
+    const cw_note **following; /* by note: the next of its strand */
     cw_steps *steps;
     strand *strands;
     cw_pending ready; /* an envelope for each strand that may go on, at its next note's clock */
@@ -27,7 +29,7 @@ typedef struct ordering {
     size_t table_size;
 } ordering;
 
-size_t cw_strand_of(const cw_step *step)
+static size_t strand_of(const cw_step *step)
 {
     bool at_door = cw_kind_rules[step->kind].traits & CW_AT_DOOR;
     return step->lp == CW_TRACE_MASTER ? 0 : 1 + 2 * (size_t)step->lp + at_door;
@@ -64,7 +66,10 @@ static bool is_same(const key *a, const key *b)
 
 static key *place_of(const ordering *o, key k)
 {
-    size_t place = cw_mix(cw_mix(k.owner * CW_ROLES + k.role) + k.number) % o->table_size;
+    /* Numbers that follow each other get places that do, a few at a time, which spares the cache.
+     */
+    size_t place =
+        (cw_mix(cw_mix(k.owner * CW_ROLES + k.role) + k.number / 4) + k.number % 4) % o->table_size;
     while (o->table[place].role && !is_same(&o->table[place], &k))
         place = place + 1 < o->table_size ? place + 1 : 0;
     return &o->table[place];
@@ -85,7 +90,7 @@ static uint32_t find(const ordering *o, strand *s, cw_role role, const cw_note *
 
 static void schedule(ordering *o, const strand *s)
 {
-    if (s->next == s->end || cw_kind_rules[s->next->step.kind].traits & CW_COMES_LAST)
+    if (!s->next || cw_kind_rules[s->next->step.kind].traits & CW_COMES_LAST)
         return;
     double clock = s->next->step.clock;
     cw_pending_add(&o->ready,
@@ -155,7 +160,7 @@ static bool take(ordering *o, strand *s, bool regardless)
     CW_PUSH(*o->steps) = step;
     remember(o, s, rule->role, note, index);
     remember(o, s, makes_record(note) ? CW_AS_RECORD : CW_NO_ROLE, note, index);
-    s->next++;
+    s->next = o->following[note - o->notes];
     return true;
 }
 
@@ -178,42 +183,41 @@ static void fill_batches(cw_steps *steps, size_t first, uint32_t lps)
     free(next_batch);
 }
 
-static void prepare(ordering *o, const cw_notes *strands, size_t count)
+static void prepare(ordering *o, size_t count, size_t strand_count)
 {
-    size_t notes = 0;
     size_t keys = 0;
-    o->strands = cw_zeroed(count, sizeof(strand));
-    for (size_t i = 0; i < count; i++) {
-        strand *s = &o->strands[i];
-        memset(s->latest, 0xff, sizeof s->latest); /* CW_NONE */
-        s->next = strands[i].at;
-        s->end = s->next ? s->next + strands[i].count : NULL;
-        notes += strands[i].count;
-        for (const cw_note *note = s->next; note != s->end; note++) {
-            cw_role role = cw_kind_rules[note->step.kind].role;
-            keys += (role && role < CW_AS_HANDLER) + makes_record(note);
-        }
+    o->strands = cw_zeroed(strand_count, sizeof(strand));
+    o->following = cw_allocate(count * sizeof(cw_note *));
+    for (size_t i = 0; i < strand_count; i++)
+        memset(o->strands[i].latest, 0xff, sizeof o->strands[i].latest); /* CW_NONE */
+    for (size_t i = count; i-- > 0;) {
+        const cw_note *note = &o->notes[i];
+        strand *s = &o->strands[strand_of(&note->step)];
+        o->following[i] = s->next;
+        s->next = note;
+        cw_role role = cw_kind_rules[note->step.kind].role;
+        keys += (role && role < CW_AS_HANDLER) + makes_record(note);
     }
-    CW_RESERVE(*o->steps, o->steps->count + notes);
     o->table_size = keys + keys / 2 + 1;
-    o->table = cw_zeroed(o->table_size, sizeof(key));
+    if (!(o->table = cw_allocate_arena(o->table_size * sizeof(key))))
+        cw_out_of_memory(o->table_size * sizeof(key));
 }
 
-void cw_order_notes(const cw_notes *strands, uint32_t lps, uint64_t limit, bool full,
-                    cw_steps *steps)
+void cw_order_notes(const cw_notes *notes, uint32_t lps, uint64_t limit, bool full, cw_steps *steps)
 {
     size_t first = steps->count;
-    if (!strands[0].count || strands[0].at[0].step.kind != CW_STEP_ATTEMPT || first >= limit)
+    size_t strand_count = 1 + 2 * (size_t)lps;
+    if (!notes->count || notes->at[0].step.kind != CW_STEP_ATTEMPT || first >= limit)
         return;
-    ordering o = {.steps = steps};
-    prepare(&o, strands, cw_strand_count(lps));
+    ordering o = {.notes = notes->at, .steps = steps};
+    prepare(&o, notes->count, strand_count);
     strand *master = &o.strands[0];
     take(&o, master, true);
     steps->at[first].time2 = lps;
     if (first && steps->at[first - 1].kind == CW_STEP_LOST)
         steps->at[first].cause = (uint32_t)first - 1;
 
-    for (size_t i = 0; i < cw_strand_count(lps); i++)
+    for (size_t i = 0; i < strand_count; i++)
         schedule(&o, &o.strands[i]);
     for (const cw_envelope *least; steps->count < limit && (least = cw_pending_peek(&o.ready));) {
         strand *s = &o.strands[cw_pending_pop(&o.ready, least)->sender];
@@ -222,15 +226,16 @@ void cw_order_notes(const cw_notes *strands, uint32_t lps, uint64_t limit, bool 
         else
             CW_PUSH(o.waiting) = s;
     }
-    while (!full && steps->count < limit && master->next != master->end) {
+    while (!full && steps->count < limit && master->next) {
         if (cw_kind_rules[master->next->step.kind].traits & CW_STANDS_ALONE)
             take(&o, master, true);
         else
-            master->next++;
+            master->next = o.following[master->next - o.notes];
     }
     fill_batches(steps, first, lps);
     cw_pending_destroy(&o.ready);
     free(o.waiting.at);
+    free(o.following);
     free(o.strands);
     free(o.table);
 }

@@ -7,6 +7,7 @@
 #include "runtime/trace/kinds.h"
 #include "runtime/trace/ordering.h"
 
+enum { LEAST_NOTE_BYTES = 25, MOST_EXPECTED = 2000000 };
 #define LONGEST_SECONDS 1e15
 
 typedef struct owning_trace {
@@ -19,9 +20,8 @@ typedef struct reader {
     uint64_t limit;
     bool full;
     uint32_t attempts;
-    uint32_t lps;      /* of the last attempt */
-    cw_notes *strands; /* likewise */
-    cw_notes page;
+    uint32_t lps;   /* of the last attempt */
+    cw_notes notes; /* likewise */
     cw_steps steps;
     CW_ARRAY(cw_trace_sample) samples;
     cw_trace_traffic *traffic[CW_MAX_LPS]; /* by sender, then receiver */
@@ -105,13 +105,8 @@ static bool read_counts(cw_trace_counts *counts, const uint64_t *numbers, size_t
 
 static void close_attempt(reader *r)
 {
-    if (!r->strands)
-        return;
-    cw_order_notes(r->strands, r->lps, r->limit, r->full, &r->steps);
-    for (size_t i = 0; i < cw_strand_count(r->lps); i++)
-        free(r->strands[i].at);
-    free(r->strands);
-    r->strands = NULL;
+    cw_order_notes(&r->notes, r->lps, r->limit, r->full, &r->steps);
+    r->notes.count = 0;
 }
 
 static bool read_attempt(reader *r, const Cwpb__TraceAttempt *attempt)
@@ -122,7 +117,6 @@ static bool read_attempt(reader *r, const Cwpb__TraceAttempt *attempt)
     r->attempts++;
     r->lps = attempt->lps;
     r->trace->lps = r->lps > r->trace->lps ? r->lps : r->trace->lps;
-    r->strands = cw_zeroed(cw_strand_count(r->lps), sizeof(cw_notes));
     return read_counts(&r->trace->inherited, attempt->inherited, attempt->n_inherited);
 }
 
@@ -163,21 +157,20 @@ static bool read_sample(reader *r, uint32_t lp, const Cwpb__TraceSample *in)
 
 static bool read_page(reader *r, Cwpb__TracePage *page)
 {
-    r->page.count = 0;
-    if (!r->strands || !cw_trace_page_decode(page, &r->page))
+    size_t first = r->notes.count;
+    bool is_sound = r->attempts && cw_trace_page_decode(page, &r->notes);
+    for (size_t i = first; is_sound && i < r->notes.count; i++) {
+        cw_step *step = &r->notes.at[i].step;
+        is_sound = cw_step_admit(step, r->lps, r->trace->entities) &&
+                   (step->kind != CW_STEP_ATTEMPT || !i);
+    }
+    if (!is_sound) {
+        r->notes.count = first;
         return false;
+    }
     if (page->texts.len) {
         cw_mend_utf8(own(r->trace, page->texts.data), page->texts.len);
         page->texts.data = NULL;
-    }
-    for (size_t i = 0; i < r->page.count; i++) {
-        cw_note *note = &r->page.at[i];
-        if (!cw_step_admit(&note->step, r->lps, r->trace->entities))
-            return false;
-        cw_notes *strand = &r->strands[cw_strand_of(&note->step)];
-        if (note->step.kind == CW_STEP_ATTEMPT && strand->count)
-            return false;
-        CW_PUSH(*strand) = *note;
     }
     return !page->sample || read_sample(r, page->lp, page->sample);
 }
@@ -265,6 +258,13 @@ static bool read_chunks(cw_trace *trace, cw_bytes file, size_t offset)
 {
     reader r = {.trace = trace};
     size_t sound = offset;
+    size_t expected = file.count / LEAST_NOTE_BYTES;
+    expected = expected < MOST_EXPECTED ? expected : MOST_EXPECTED;
+    /* In huge pages, or faults would take half the time. */
+    if ((r.notes.at = cw_allocate_arena(expected * sizeof(cw_note))))
+        r.notes.capacity = expected;
+    if ((r.steps.at = cw_allocate_arena(expected * sizeof(cw_step))))
+        r.steps.capacity = expected;
     for (Cwpb__TraceChunk *chunk;
          !trace->ended && (chunk = cw_trace_chunk_decode(file, &offset));) {
         bool is_sound = read_chunk(&r, chunk);
@@ -274,7 +274,7 @@ static bool read_chunks(cw_trace *trace, cw_bytes file, size_t offset)
         sound = offset;
     }
     close_attempt(&r);
-    free(r.page.at);
+    free(r.notes.at);
     list_traffic(&r);
     if (r.steps.count)
         set_clocks(&r);

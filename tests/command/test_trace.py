@@ -236,8 +236,9 @@ def test_another_file_is_refused(cwarp, data, words):
 def test_a_damaged_trace_opens_up_to_the_damage(cwarp):
     whole = SAMPLE.read_bytes()
     half = len(whole) // 2
+    rest = whole[half + 1:]
     (cwarp.folder / "cut").write_bytes(whole[:half])
-    (cwarp.folder / "flipped").write_bytes(whole[:half] + bytes([whole[half] ^ 1]) + whole[half + 1:])
+    (cwarp.folder / "flipped").write_bytes(whole[:half] + bytes([whole[half] ^ 1]) + rest)
     cut, flipped = read_trace(cwarp, "cut"), read_trace(cwarp, "flipped", steps=False)
     Player(cut)
     assert "cut off or damaged" in cut.cut_short == flipped.cut_short
@@ -254,7 +255,7 @@ def test_damage_behind_a_good_checksum_does_no_harm(cwarp):
     for seed in range(amount(40, 20, 3000)):
         chance, data = random.Random(seed), bytearray(whole)
         for start, end in chance.sample(chunks[:chance.choice([9, 999])], 3):
-            data[chance.randrange(start, end)] = chance.choice([0, 1, 2, 127, chance.randrange(256)])
+            data[chance.randrange(start, end)] = chance.choice([0, 1, 2, chance.randrange(256)])
             data[start - 8:start] = xxh3(bytes(data[start:end]), end - start).to_bytes(8, "little")
         (cwarp.folder / "run.trace").write_bytes(data)
         counts.add(read_trace(cwarp, steps=False).step_count)

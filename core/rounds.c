@@ -89,7 +89,7 @@ void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
         cw_lp_fault(lp, false, cw_text("GVT went backwards"));
         return;
     }
-    const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
+    const cw_envelope *least = lp->textbook && !lp->halted ? cw_pending_peek(&lp->pending) : NULL;
     if (least && cw_before(cw_stamp_of(least), broadcast->gvt)) {
         cw_lp_fault(lp, false,
                     cw_text("GVT has passed an event for time %s, which is still pending",

@@ -10,6 +10,10 @@ import { Kind, NONE, entityName, spanOf } from "./trace.js";
 /** @typedef {import("./trace.js").Trace} Trace */
 
 const MOST_LISTED = 60;
+const HINTS = [
+  "Step with ← and →, or jump to the next rollback with R.",
+  "Click a rollback for its causes, an entity for its fields, or a message for its journey.",
+];
 
 /**
  * Sentences that lead to their steps. Of a long list, the beginning and the end.
@@ -101,11 +105,13 @@ function messageDetails(store, sent) {
 
 /**
  * @param {Store} store
- * @param {import("./store.js").Selection} selection
+ * @param {import("./store.js").Selection | null} selection
  * @returns {[string, Node[]]}
  */
 function describe(store, selection) {
   const { trace } = store.state;
+  if (!selection)
+    return ["Look closer", HINTS.map((hint) => html("p", { class: "hint muted" }, hint))];
   if (selection.type === "entity") {
     const lp = spanOf(trace, selection.entity)?.lp;
     const title = entityName(trace, selection.entity) + (lp === undefined ? "" : `, on LP ${lp}`);
@@ -124,14 +130,17 @@ export function mountDetails(element, store) {
   const close = () => store.set({ selection: null });
   onKeys("Drop the selection", { Escape: close });
   const [title, body] = [html("h2"), html("div", { class: "body" })];
-  element.append(html("header", {}, title, iconButton("close", "Close (Esc)", close)), body);
+  const closer = iconButton("close", "Close (Esc)", close);
+  element.append(html("header", {}, title, closer), body);
   element.classList.add("card");
   /** @type {import("./store.js").Selection | null} */
   let shown = null;
-  store.subscribe(["selection", "step"], ({ selection, step }) => {
-    element.hidden = !selection;
+  store.subscribe(["selection", "step"], ({ selection, step, extra }) => {
+    element.hidden = !selection && Boolean(extra); // a lesson needs the room
+    closer.hidden = !selection;
+    element.classList.toggle("selected", Boolean(selection));
     // A chain is the same at every step, and keeping its buttons keeps the focus.
-    if (selection && (selection !== shown || selection.type !== "rollback")) {
+    if (selection !== shown || selection?.type !== "rollback") {
       const [text, nodes] = describe(store, selection);
       title.textContent = text;
       body.replaceChildren(...nodes);

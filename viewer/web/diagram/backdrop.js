@@ -28,13 +28,19 @@ function paintRows(frame, lane) {
 /** @param {Frame} frame */
 function paintLanes(frame) {
   const { surface, colours, rem } = frame;
-  for (const lane of frame.lanes.all) {
-    const top = Math.max(frame.top, frame.y(lane.top));
-    const bottom = Math.min(frame.bottom, frame.y(lane.top + lane.height));
-    if (bottom <= top) continue;
+  const shown = frame.lanes.all
+    .map((lane) => ({
+      lane,
+      top: Math.max(frame.top, frame.y(lane.top)),
+      bottom: Math.min(frame.bottom, frame.y(lane.top + lane.height)),
+    }))
+    .filter(({ top, bottom }) => top < bottom);
+  for (const { lane, top, bottom } of shown) {
     if (lane.lp % 2 === 0) tint(surface, [0, top, frame.right, bottom - top], colours.shade, 0.75);
     if (frame.trace.steps.lp[frame.step] === lane.lp)
       tint(surface, [0, top, 0.3 * rem, Math.max(2, bottom - top)], colours.ink);
+  }
+  for (const { lane, top, bottom } of shown) {
     const y = Math.max(frame.top + rem / 2, Math.min((top + bottom) / 2, frame.bottom - rem / 2));
     frame.label(`LP ${lane.lp}`, 0.5 * rem, y, colours.ink, {
       align: "left",

@@ -18,6 +18,7 @@ import { Range } from "./range.js";
 /** @typedef {import("./gestures.js").Point} Point */
 
 const GLIDE_MILLISECONDS = 90; // to cover most of the way
+const LEGIBLE_STEPS = 140; // side by side
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
 /**
@@ -33,7 +34,8 @@ function openingView(trace, choice) {
   const start = axis.wall ? 0 : Math.max(0, axis.at[0]); // a resumed run begins late
   const length = axis.end - start || 1;
   const legible = Math.min(400, 8 * trace.entities + 40);
-  const span = length * Math.min(1, legible / Math.max(1, events));
+  const share = choice.wall && choice.even ? LEGIBLE_STEPS / length : legible / Math.max(1, events);
+  const span = length * Math.min(1, share);
   const margin = 0.05 * span;
   const across = new Range(
     start - margin,
@@ -178,6 +180,7 @@ class Diagram {
   repaint() {
     if (!this.#scheduled) requestAnimationFrame((now) => this.#paint(now));
     this.#scheduled = true;
+    Object.assign(this.canvas, { frame: null });
   }
 
   /** @param {number} now */
@@ -199,7 +202,7 @@ class Diagram {
       ? ""
       : "Bars count events: undone ones point down. Zoom in for each.";
     if (this.hint.textContent !== hint) this.hint.textContent = hint;
-    Object.assign(this.canvas, { frame: moving ? null : this.#frame }); // for tests
+    Object.assign(this.canvas, { frame: this.#frame }); // for tests, until it is out of date
     if (moving) this.repaint();
   }
 }

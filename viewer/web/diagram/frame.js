@@ -18,9 +18,9 @@ import { lanesOf } from "./lanes.js";
 
 export class Frame {
   /** @type {Target[]} */
-  #targets = [];
-  /** @type {number[][]} */
-  #taken = [];
+  targets = [];
+  /** @type {{text: string, box: number[]}[]} */
+  labels = [];
 
   /**
    * @param {import("../canvas.js").Surface} surface
@@ -106,11 +106,11 @@ export class Frame {
     if (x > this.right + this.rem) return false;
     const least = fill ? this.left : -Infinity;
     const [left, top] = [Math.max(least, Math.min(wanted, this.right - width)), y - height / 2];
-    const covers = this.#taken.some(
-      (box) => left < box[2] && box[0] < left + width && top < box[3] && box[1] < top + height,
+    const covers = this.labels.some(
+      ({ box }) => left < box[2] && box[0] < left + width && top < box[3] && box[1] < top + height,
     );
     if (covers && !insist) return false;
-    this.#taken.push([left, top, left + width, top + height]);
+    this.labels.push({ text, box: [left, top, left + width, top + height] });
     if (fill) {
       context.beginPath();
       context.roundRect(left, top - 1, width, height + 2, height / 3);
@@ -153,22 +153,17 @@ export class Frame {
 
   /** @param {Target} target the one of higher rank wins where two are near */
   offer(target) {
-    this.#targets.push(target);
+    this.targets.push(target);
   }
 
   /** @param {{x: number, y: number}} point */
   targetNear({ x, y }) {
     let [best, bestScore] = [/** @type {Target | null} */ (null), Infinity];
-    for (const target of this.#targets) {
+    for (const target of this.targets) {
       const distance = Math.hypot(target.x - x, target.y - y);
       const score = distance - target.rank * 0.3 * this.rem;
       if (distance < this.rem && score < bestScore) [best, bestScore] = [target, score];
     }
     return best;
-  }
-
-  /** For tests, and the browser's console. */
-  get targets() {
-    return this.#targets;
   }
 }

@@ -15,6 +15,7 @@ import { paintFocus, paintWork } from "./work.js";
 const MOST_MARKS = 2500;
 const MOST_MESSAGES = 300;
 const BAR_PIXELS = 4;
+const LEAST_BAND_PIXELS = 20; // thinner lanes share a row of bars
 
 /** @type {WeakMap<Axis, {marks: Extents, messages: Extents}>} */
 const extentsByAxis = new WeakMap();
@@ -105,7 +106,7 @@ function paintDensity(frame) {
   const columns = Math.ceil((frame.right - frame.left) / BAR_PIXELS) + 1;
   const width = span / (columns - 1);
   const start = Math.floor(from / width) * width; // so that a pan doesn't flicker
-  const bands = Math.min(trace.lps, Math.ceil((frame.y(1) - frame.y(0)) / 4));
+  const bands = Math.min(trace.lps, Math.ceil((frame.y(1) - frame.y(0)) / LEAST_BAND_PIXELS));
   const [COMMITTED, HANDLED, FUTURE, UNDONE] = [0, 1, 2, 3];
   const counts = new Uint32Array(bands * columns * 4);
   const gvt = gvtAt(trace, step).time;

@@ -57,12 +57,11 @@ function placeOf(frame, step) {
   const { axis, radius } = frame;
   const sends = [Kind.SEND, Kind.ANTI, Kind.WITHDRAW].includes(kind[step]);
   const x = frame.x(Math.max(0, axis.at[step]));
-  if (axis.wall) {
-    const y = frame.rowY(lp[step], sends ? sender[step] : entity[step]);
-    return { x, y: kind[step] === Kind.SAVE ? y - 2 * radius : y };
-  }
-  const y = frame.rowY(sends && !(flags[step] & Flag.LOCAL) ? peer[step] : lp[step], entity[step]);
+  const y = axis.wall
+    ? frame.rowY(lp[step], sends ? sender[step] : entity[step])
+    : frame.rowY(sends && !(flags[step] & Flag.LOCAL) ? peer[step] : lp[step], entity[step]);
   if (kind[step] === Kind.SAVE) return { x: x - 1.9 * radius, y };
+  if (axis.wall) return { x, y };
   if (kind[step] === Kind.RESTORE) return { x: frame.x(axis.place(Math.max(0, time2[step]))), y };
   if (kind[step] === Kind.UNDO) return { x, y: y + dropOf(frame, cause[step]) };
   return { x, y: ROLLBACK_KINDS.includes(kind[step]) ? y + dropOf(frame, step) : y };

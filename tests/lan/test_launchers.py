@@ -200,8 +200,9 @@ def test_the_batch_script_goes_on_when_its_time_is_up(cwarp, cluster, start):
     cluster.as_root(cluster.first, "scancel", "--batch", "--signal=USR1", job)
     wait_until(lambda: state_of(cluster, job)["JobState"] == "PENDING", "the job to queue again")
     assert summary_in(cluster)["status"] == 130
-    # Slurm holds such a job back for as long as its old credential might be valid.
-    cluster.as_root(cluster.first, "scontrol", "update", f"JobId={job}", "StartTime=now")
+    # Slurm holds such a job back for as long as its old credential might be valid. A new
+    # one must be of a later second than the old one's revocation.
+    cluster.as_root(cluster.first, "scontrol", "update", f"JobId={job}", "StartTime=now+3")
     wait_until(lambda: state_of(cluster, job)["JobState"] == "COMPLETED", "the job", timeout=170)
     summary = assert_like_sequential(cwarp, cluster, (folder / "output.txt").read_text(), *model)
     assert (summary["restarts"], summary["lps"]) == (1, 4)

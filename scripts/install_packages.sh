@@ -42,6 +42,7 @@ find_missing() {
             need libjansson-dev library jansson
             need zlib1g-dev library zlib
             need libyaml-dev library yaml-0.1
+            need libmicrohttpd-dev library libmicrohttpd
             ;;
         java)
             need default-jdk-headless jdk

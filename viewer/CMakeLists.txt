@@ -1,5 +1,6 @@
 # The teaching side: pages, sentences, exports and lessons. It sees the public headers only.
-pkg_check_modules(CWARP_VIEWER_DEPS REQUIRED IMPORTED_TARGET jansson libxxhash zlib yaml-0.1)
+pkg_check_modules(CWARP_VIEWER_DEPS REQUIRED IMPORTED_TARGET jansson libxxhash zlib yaml-0.1
+                  libmicrohttpd)
 
 file(GLOB viewer_sources CONFIGURE_DEPENDS *.c */*.c)
 add_library(cwarp_viewer STATIC ${viewer_sources})

@@ -37,7 +37,14 @@ export const scratch = (name) => join(folder, name);
 
 export const commandOptions = {
   cwd: folder,
-  env: { ...process.env, XDG_CACHE_HOME: scratch("cache") },
+  // With no display, it opens no browser of its own.
+  env: {
+    ...process.env,
+    CWARP_CACHE: scratch("cache"),
+    CWARP_CLUSTER: "off",
+    DISPLAY: "",
+    WAYLAND_DISPLAY: "",
+  },
 };
 
 /** Runs the command, which must succeed, and returns its standard output. */

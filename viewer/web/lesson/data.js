@@ -28,7 +28,7 @@
 /**
  * @typedef {{text: string, choices: string[], answer: number, explanation: string}} Question
  * @typedef {Record<"title" | "summary" | "introduction" | "exercise", string> &
- *   {question: Question}} Texts
+ *   {question: Question | null}} Texts
  * @typedef {{delays: Record<string, number>, event_ms?: number[], save_every?: number}} Changes
  */
 
@@ -36,8 +36,7 @@
  * @typedef {object} Lesson
  * @property {Texts} lesson
  * @property {Outcome[]} runs one for each trace
- * @property {string} name what `cwarp learn` was given
- * @property {boolean} live whether a server will rerun it
+ * @property {boolean} [live] whether a server will rerun it
  */
 
 /**

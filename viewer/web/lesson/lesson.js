@@ -10,6 +10,7 @@ import { result } from "./result.js";
 
 /** @param {string} name */
 function invitation(name) {
+  const word = /^[\w./-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
   return section(
     "invitation",
     "Interfere",
@@ -19,7 +20,7 @@ function invitation(name) {
       "This page is a recording. To hold back a message, slow an LP or save less often, and have ",
       "the engine run again, open the live lesson on a machine with cwarp:",
     ),
-    html("pre", {}, `cwarp learn ${name} --live`),
+    html("pre", {}, `cwarp learn ${word} --live`),
   );
 }
 
@@ -30,19 +31,22 @@ function invitation(name) {
 export function mountLesson(element, store) {
   if (!store.state.extra?.lesson) return;
   /** @type {import("./data.js").Lesson} */
-  const { lesson, name, live } = store.state.extra;
-  const { asking, answering } = predict(store, lesson.question);
+  const { lesson, live } = store.state.extra;
+  const opening = paragraphs(lesson.introduction || lesson.summary);
+  const { asking, answering } = lesson.question ? predict(store, lesson.question) : {};
   const stages = {
-    Read: html("section", { class: "introduction" }, ...paragraphs(lesson.introduction)),
+    Read: opening.length > 0 && html("section", { class: "introduction" }, ...opening),
     Predict: asking,
-    Watch: notes(store),
-    Exercise: section("exercise", "Exercise", ...paragraphs(lesson.exercise)),
-    Interfere: live ? interfere(store) : invitation(name),
+    Watch: section("notes", "Watch", ...notes(store), answering, result(store)),
+    Exercise: lesson.exercise && section("exercise", "Exercise", ...paragraphs(lesson.exercise)),
+    Interfere: live ? interfere(store) : invitation(store.state.trace.model),
   };
-  const links = Object.entries(stages).map(([label, stage]) =>
-    html("button", { onclick: () => bringIntoView(stage, true) }, label),
-  );
-  stages.Watch.append(answering, result(store));
+  const links = html("nav", { "aria-label": "Parts of the lesson" });
   element.classList.add("card");
-  element.append(html("nav", { "aria-label": "Parts" }, ...links), ...Object.values(stages));
+  element.append(links);
+  for (const [label, stage] of Object.entries(stages)) {
+    if (!stage) continue;
+    links.append(html("button", { onclick: () => bringIntoView(stage, true) }, label));
+    element.append(stage);
+  }
 }

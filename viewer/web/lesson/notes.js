@@ -1,7 +1,7 @@
 // The lecturer's notes. Each appears when its step is reached, so none gives away what is to come.
 import { html } from "../dom.js";
 import { outcomeOf } from "./data.js";
-import { bringIntoView, paragraphs, section } from "./parts.js";
+import { bringIntoView, paragraphs } from "./parts.js";
 
 /** @param {import("../store.js").Store} store */
 export function notes(store) {
@@ -29,5 +29,5 @@ export function notes(store) {
     const current = list.querySelector(".current");
     if (current) requestAnimationFrame(() => bringIntoView(current));
   });
-  return section("notes", "Watch", list, onward);
+  return [list, onward];
 }

@@ -54,7 +54,8 @@ function describe(trace, item) {
   }
   const event = eventOf(trace, item);
   const name = eventName(trace, event);
-  const title = `${name ?? "event"} for ${when} from ${entityName(trace, sender[item])} to ${whose()}`;
+  const route = `from ${entityName(trace, sender[item])} to ${whose()}`;
+  const title = `${name ?? "event"} for ${when} ${route}`;
   const brief = name ?? `#${entity[item]}`;
   return event === item
     ? { shape: "event", label: when, name: brief, title }

@@ -15,6 +15,7 @@ export const QUEUES = /** @type {const} */ (["IB", "IQ", "OQ", "OB", "SS", "unac
  * @property {Record<"lvt" | "gvt" | "marking", number[]>} changes the steps that changed each
  * @property {Map<number, number[]>} unacked by peer, its batches in order
  * @property {number[]} marked what it answers for until its next report
+ * @property {number[]} undone the records of the rollback in progress
  * @property {number} save the save that its next record will own
  * @property {number} record its latest execute or skip that left a record
  */
@@ -48,6 +49,7 @@ class Books {
       changes: { lvt: [], gvt: [], marking: [] },
       unacked: new Map(),
       marked: [],
+      undone: [],
       save: 0, // step 0 begins the run, so in all of these it can stand for none
       record: 0,
     }));
@@ -88,7 +90,7 @@ class Books {
     for (const ledger of this.#ledgers) {
       for (const queue of Object.values(ledger.queues)) queue.clear(step);
       for (const list of Object.values(ledger.changes)) list.push(step);
-      Object.assign(ledger, { unacked: new Map(), marked: [], save: 0, record: 0 });
+      Object.assign(ledger, { unacked: new Map(), marked: [], undone: [], save: 0, record: 0 });
     }
   }
 
@@ -113,7 +115,7 @@ class Books {
         if (this.#isRecord(cause[step])) this.#own(cause[step], step);
         return this.#send(ledger, step);
       case Kind.UNDO:
-        for (let i = this.#record[event]; i; i = this.#owned[i]) SS.remove(i, step);
+        ledger.undone.push(this.#record[event]);
         this.#record[event] = 0;
         return IQ.put(event, "undone", step);
       case Kind.ANTI:
@@ -122,6 +124,10 @@ class Books {
       case Kind.WITHDRAW:
         return OQ.remove(event, step);
       case Kind.RESTORE:
+        // The undone records' saves stay in view until now, since one of them may be restored.
+        for (const record of ledger.undone.splice(0))
+          for (let i = record; i; i = this.#owned[i]) SS.remove(i, step);
+        return void ledger.changes.lvt.push(step);
       case Kind.COAST:
         return void ledger.changes.lvt.push(step);
       case Kind.ANNIHILATE:

@@ -24,8 +24,10 @@ const MOST_LABELS = 16;
 export function lpTotals(trace) {
   return timeline(trace).byLp.map((moments, lp) => {
     const { executed = 0, rolledBack = 0 } = moments.at(-1) ?? {};
-    const { busySeconds = 0, sent = 0, crossing = 0 } = samplesByLp(trace)[lp].at(-1) ?? {};
-    const busy = trace.driver === "simulated" ? NaN : Math.min(busySeconds / runEnd(trace), 1);
+    const samples = samplesByLp(trace)[lp];
+    const { busySeconds = 0, sent = 0, crossing = 0 } = samples.at(-1) ?? {};
+    const seconds = runEnd(trace) - (samples[0]?.clock ?? 0); // without start-up
+    const busy = trace.driver === "simulated" ? NaN : Math.min(share(busySeconds, seconds), 1);
     return { lp, stood: executed - rolledBack, undone: rolledBack, busy, sent, crossing };
   });
 }
@@ -152,7 +154,7 @@ export function traffic(store) {
       height: height - 1,
       rx: rows > 8 ? 1 : 3,
     };
-    const opacity = cell.events ? 0.08 + 0.52 * strength : 0;
+    const opacity = cell.events ? 0.05 + 0.45 * strength : 0;
     const label = { class: "middle value", x: x + width / 2, y: y + height / 2 + 4.5 };
     const mark = svg(
       "g",
@@ -196,7 +198,7 @@ export function traffic(store) {
   return {
     title,
     reading:
-      `${percentText(crossing).replace(/^./, (letter) => letter.toUpperCase())} of the events ` +
+      `${percentText(crossing)} of the events ` +
       `cross between LPs. The most, ${countText(heaviest.events)}, ` +
       `${heaviest.events === 1 ? "goes" : "go"} from LP ${heaviest.from} to LP ${heaviest.to}.`,
     concern: crossing >= MUCH_CROSSING,

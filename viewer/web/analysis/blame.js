@@ -102,7 +102,8 @@ function readingOf(trace, causing, total) {
       `${countText(first.rollbacks)} ${whole}.`
     );
   const part = sum(causing.slice(0, LISTED), ({ rollbacks }) => rollbacks) / total;
-  const verdict = part >= TO_BLAME ? "A few entities stand out" : "No entity stands out";
+  const standOut = part >= Math.max(TO_BLAME / 2, (2 * LISTED) / trace.entities);
+  const verdict = standOut ? "A few entities stand out" : "No entity stands out";
   return `${verdict}: the worst ${LISTED} cause ${percentText(part)} ${whole}.`;
 }
 

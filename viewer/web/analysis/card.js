@@ -32,7 +32,7 @@ export function card(name, { title, reading, concern, figure, key = [], source }
     "article",
     { class: "card", "data-panel": name, "data-concern": Boolean(concern) },
     html("h2", {}, title, concern && html("span", { class: "concern" }, "▲ slows the run")),
-    html("p", { class: "reading" }, reading),
+    html("p", { class: "reading" }, reading[0].toUpperCase() + reading.slice(1)),
     figure,
     figure &&
       html(

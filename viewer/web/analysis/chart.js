@@ -7,10 +7,9 @@ import { greatest, secondsText } from "./units.js";
 
 /** @typedef {import("./timeline.js").Point} Point */
 /** @typedef {{name: string, mark: string, points: Point[], filled?: boolean}} Series */
-// The tip leaves out a series whose name is "".
 
 /** In the drawing's own units, which grow with the card. */
-export const PLOT = { left: 62, right: 428, top: 10, bottom: 172 };
+export const PLOT = { left: 62, right: 428, top: 16, bottom: 172 };
 const MOST_IN_TIP = 9;
 
 /**
@@ -54,9 +53,10 @@ export function scaledDrawing(label, most, text, base = 10) {
  * @param {Series[]} chart.series
  * @param {(value: number) => string} chart.text
  * @param {(value: number) => string} [chart.exactText] for the tip
+ * @param {(clock: number) => [string, string][]} [chart.rowsAt] in place of the values in the tip
  * @param {number} [chart.base]
  */
-export function timeChart(store, { label, series, text, exactText = text, base }) {
+export function timeChart(store, { label, series, text, exactText = text, rowsAt, base }) {
   const { trace } = store.state;
   const end = runEnd(trace);
   const all = series.flatMap(({ points }) => points);
@@ -92,18 +92,21 @@ export function timeChart(store, { label, series, text, exactText = text, base }
   onHover(drawing, (event) => {
     const { clock, height } = pointedAt(event);
     cursor.setAttribute("d", `M${x(clock)} ${PLOT.top}V${PLOT.bottom}`);
-    const values = series
-      .map(({ name, points }, i) => ({ name, i, value: valueAt(points, clock) }))
-      .filter(({ name }) => name);
+    const values = series.map(({ name, points }, i) => ({
+      name,
+      i,
+      value: valueAt(points, clock),
+    }));
     values.sort((a, b) => Math.abs(y(a.value) - height) - Math.abs(y(b.value) - height));
     paths.forEach((path, i) => path.classList.toggle("nearest", i === values[0].i));
     const shown = values.slice(0, MOST_IN_TIP).sort((a, b) => a.i - b.i);
     return {
       heading: `After ${secondsText(clock)}`,
-      rows: shown.map(({ name, value }) => [name, exactText(value)]),
+      rows: rowsAt?.(clock) ?? shown.map(({ name, value }) => [name, exactText(value)]),
     };
   });
   drawing.classList.add("time-chart");
+  drawing.classList.toggle("crowded", series.length > 5);
   drawing.addEventListener("click", (event) => {
     const { clock } = pointedAt(event);
     goTo(store, countWhile(trace.steps.length, (i) => trace.steps.clock[i] <= clock) - 1);
@@ -117,10 +120,10 @@ function stepsLimit(x) {
   const place = {
     class: onRight ? "note" : "note end",
     x: x + (onRight ? 5 : -5),
-    y: PLOT.top + 13,
+    y: PLOT.top - 5,
   };
   return [
-    svg("path", { class: "limit", d: `M${x} ${PLOT.top}V${PLOT.bottom}` }),
+    svg("path", { class: "limit", d: `M${x} 0V${PLOT.bottom}` }),
     svg("text", place, "the steps end here"),
   ];
 }

@@ -13,9 +13,8 @@ import { greatest, percentText, share, sum } from "./units.js";
 
 const WIDTH = 900;
 const LP_GAP = 10;
-const ROOM_BELOW = 74; // for the arcs within an LP, and its name
-const MOST_ARCS = 300;
-const LETTER_WIDTH = 7.4;
+const MOST_ARCS = 400;
+const LETTER_WIDTH = 8;
 
 /**
  * @param {Group[]} groups
@@ -31,8 +30,10 @@ function layoutOf(groups, anyCrossing) {
   const xs = groups.map(
     ({ lp }, i) => (WIDTH - used + gap) / 2 + (i + 0.5) * pitch + 2 * gap * lps.indexOf(lp),
   );
-  const width = upright ? Math.min(0.84 * pitch, 30) : Math.min(pitch - 10, 140);
-  return { lps, gap, pitch, upright, top, bottom: top + (upright ? 128 : 34), xs, width };
+  const width = upright ? Math.min(0.84 * pitch, 40) : Math.min(pitch - 10, 140);
+  const bottom = top + (upright ? 122 : 42);
+  const below = anyCrossing ? 84 : 170; // for the arcs within an LP, and its name
+  return { lps, gap, pitch, upright, top, bottom, below, xs, width };
 }
 
 /** @typedef {ReturnType<typeof layoutOf>} Layout */
@@ -59,6 +60,24 @@ function arc({ xs, width, top, bottom }, { from, to }, height, thickness) {
 }
 
 /**
+ * A node's name, on two lines if it needs them and they fit.
+ * @param {Layout} layout
+ * @param {number} index
+ * @param {string} name
+ */
+function nameTag({ xs, top, bottom, width, upright }, index, name) {
+  const [along, across] = upright ? [bottom - top, width] : [width, bottom - top];
+  if (across < 12) return [];
+  const room = Math.floor(along / LETTER_WIDTH);
+  const lines = name.length > room && across > 30 ? name.split(/ (?=\S*$)/) : [name];
+  const transform = `translate(${xs[index]} ${(top + bottom) / 2}) rotate(${upright ? -90 : 0})`;
+  return lines.map((line, i) => {
+    const y = 4.5 + 15 * (i - (lines.length - 1) / 2);
+    return svg("text", { class: "middle value", y, transform }, shortened(line, room));
+  });
+}
+
+/**
  * @param {Store} store
  * @param {Group[]} groups
  * @param {Edge[]} edges
@@ -66,17 +85,18 @@ function arc({ xs, width, top, bottom }, { from, to }, height, thickness) {
  */
 function drawGraph(store, groups, edges, noun) {
   const { trace } = store.state;
+  const names = groups.map((group) => groupName(trace, group));
   const crosses = (/** @type {Edge} */ { from, to }) => groups[from].lp !== groups[to].lp;
   const layout = layoutOf(groups, edges.some(crosses));
-  const { xs, pitch, gap, top, bottom, width, upright } = layout;
-  const viewBox = `0 0 ${WIDTH} ${bottom + ROOM_BELOW + 1}`;
+  const { xs, pitch, gap, top, bottom, below, width } = layout;
+  const viewBox = `0 0 ${WIDTH} ${bottom + below + 1}`;
   const drawing = svg("svg", { viewBox, role: "group", "aria-label": "The model's graph" });
 
   for (const lp of layout.lps) {
     const own = xs.filter((_, i) => groups[i].lp === lp);
     const [x, span] = [own[0] - (pitch + gap) / 2, own.length * pitch + gap];
-    const box = { x, width: span, y: top - 10, height: bottom - top + ROOM_BELOW + 10, rx: 6 };
-    const label = { class: "middle value", x: x + span / 2, y: bottom + ROOM_BELOW - 8 };
+    const box = { x, width: span, y: top - 10, height: bottom - top + below + 10, rx: 6 };
+    const label = { class: "middle value", x: x + span / 2, y: bottom + below - 8 };
     drawing.append(svg("rect", { class: "area waiting", ...box }));
     if (span > 18) drawing.append(svg("text", label, span > 44 ? `LP ${lp}` : lp));
   }
@@ -91,18 +111,18 @@ function drawGraph(store, groups, edges, noun) {
   const arcs = edges.map((edge) => {
     const height = crosses(edge)
       ? -24 - ((top - 30) * lengthOf(edge)) / longestCrossing
-      : 14 + ((ROOM_BELOW - 40) * lengthOf(edge)) / longestWithin;
+      : 14 + ((below - 40) * lengthOf(edge)) / longestWithin;
     const weight = Math.sqrt(edge.count / most);
     const mark = svg(
       "g",
       {
         class: `arc ${crosses(edge) ? "crossing" : "local"}`,
-        opacity: 0.15 + 0.7 * weight * crowding,
+        opacity: 0.28 + 0.6 * weight * crowding,
       },
       ...arc(layout, edge, height, 0.8 + 2.4 * weight * crowding),
     );
     onHover(mark, () => ({
-      heading: `From ${groupName(trace, groups[edge.from])} to ${groupName(trace, groups[edge.to])}`,
+      heading: `From ${names[edge.from]} to ${names[edge.to]}`,
       rows: [
         [countText(edge.count, noun), ""],
         ["Least delay", timeText(edge.delay)],
@@ -120,15 +140,12 @@ function drawGraph(store, groups, edges, noun) {
   }
 
   const nodes = groups.map((group, index) => {
-    const name = groupName(trace, group);
-    const room = Math.floor((upright ? bottom - top : width) / LETTER_WIDTH);
-    const transform = `translate(${xs[index]} ${(top + bottom) / 2}) rotate(${upright ? -90 : 0})`;
+    const name = names[index];
     const node = svg(
       "g",
       { class: "node", onpointerenter: () => pickOut(index), onpointerleave: () => pickOut(-1) },
       svg("rect", { x: xs[index] - width / 2, y: top, width, height: bottom - top, rx: 5 }),
-      width > 12 &&
-        svg("text", { class: "middle value", y: 4.5, transform }, shortened(name, room)),
+      ...nameTag(layout, index, name),
     );
     onHover(node, () => ({
       heading: name,
@@ -181,7 +198,14 @@ export function graph(store, declared, choose) {
       `Of the ${noun}s between entities, ${percentText(part)} cross to another LP, with delays ` +
         `as small as ${timeText(delay)}.`,
     );
-  } else sentences.push(`No ${noun} crosses to another LP.`);
+  } else if (trace.lps > 1) sentences.push(`No ${noun} crosses to another LP.`);
+  if (!crossing.length && edges.length) {
+    const { from, to, count } = edges[edges.length - 1];
+    const ends = [from, to].map((group) => groupName(trace, groups[group]));
+    sentences.push(
+      `The heaviest arc is from ${ends.join(" to ")}, with ${countText(count, noun)}.`,
+    );
+  }
   if (edges.length > MOST_ARCS)
     sentences.push(`The ${MOST_ARCS} heaviest of ${countText(edges.length)} arcs are drawn.`);
 
@@ -203,10 +227,12 @@ export function graph(store, declared, choose) {
     title,
     reading: sentences.join(" "),
     figure,
-    key: [
-      ["line event", "above: crosses LPs"],
-      ["line lp", "below: stays within one"],
-    ],
+    key: crossing.length
+      ? [
+          ["line event", "above: crosses LPs"],
+          ["line lp", "below: stays within one"],
+        ]
+      : [],
     source,
   };
 }

@@ -11,7 +11,8 @@ import { sum } from "./units.js";
  * @typedef {{from: number, to: number, count: number, delay: number}} Edge between two groups
  */
 
-const MOST_GROUPS = 32; // unless there are more LPs
+const MOST_NODES = 32; // unless there are more LPs
+const USUAL_GROUPS = 16; // the arcs between more would be a blur
 
 /**
  * The spans of each LP, apart by type if that leaves few enough sets.
@@ -29,7 +30,7 @@ function spanSets({ spans }) {
     return [...found.values()].sort((a, b) => spans[a[0]].lp - spans[b[0]].lp);
   }
   const typed = sets(true);
-  return typed.length <= MOST_GROUPS ? typed : sets(false);
+  return typed.length <= MOST_NODES ? typed : sets(false);
 }
 
 /**
@@ -41,7 +42,8 @@ export function groupsOf(trace) {
   const sets = spanSets(trace);
   const sizes = sets.map((set) => sum(set, (index) => spans[index].count));
   const groupCount = (/** @type {number} */ most) => sum(sizes, (size) => Math.ceil(size / most));
-  const tooSmall = countWhile(trace.entities, (i) => groupCount(i + 1) > MOST_GROUPS);
+  const wanted = trace.entities <= MOST_NODES ? MOST_NODES : Math.max(USUAL_GROUPS, sets.length);
+  const tooSmall = countWhile(trace.entities, (i) => groupCount(i + 1) > wanted);
 
   /** @type {Group[]} */
   const groups = [];

@@ -2,12 +2,13 @@
 import { countText, timeText } from "../wording.js";
 import { timeChart } from "./chart.js";
 import { clockName, fromSamples, pointsOf, runEnd } from "./timeline.js";
-import { samplesByLp, timeline, valueAt } from "./timeline.js";
+import { peaksOf, samplesByLp, stepsEnd, timeline, valueAt } from "./timeline.js";
 import { amountText, bytesText, greatest, percentText, secondsText, share, sum } from "./units.js";
 
 /** @typedef {import("../store.js").Store} Store */
 /** @typedef {import("./card.js").Panel} Panel */
 /** @typedef {import("./timeline.js").Point} Point */
+/** @typedef {import("./chart.js").Series} Series */
 
 const MUCH_UNDONE = 0.25; // of the events executed
 const LONG_STANDSTILL = 0.25; // of the run
@@ -18,12 +19,13 @@ const EVENTS_PER_INTERVAL = 40; // with fewer, efficiency would be mere noise
  * A line for each LP, of which the one that the reading names stands out.
  * @param {Point[][]} byLp
  * @param {number} named
+ * @param {number} end
  */
-function lpSeries(byLp, named) {
+function lpSeries(byLp, named, end) {
   const series = byLp.map((points, lp) => ({
     name: `LP ${lp}`,
     mark: lp === named ? "named" : "lp",
-    points,
+    points: peaksOf(points, end),
   }));
   /** @type {[string, string][]} */
   const key = [["line named", `LP ${named}`]];
@@ -44,6 +46,18 @@ function longestStandstill(points) {
 }
 
 /**
+ * Whether the steps took much of the run, which then went at over twice the pace without them.
+ * @param {import("../trace.js").Trace} trace
+ * @param {Point[]} points
+ */
+function slowedByRecording(trace, points) {
+  const [limit, end] = [stepsEnd(trace), runEnd(trace)];
+  const [before, after] = [valueAt(points, limit), valueAt(points, end) - valueAt(points, limit)];
+  const real = trace.driver !== "simulated";
+  return real && limit > end / 10 && share(after, end - limit) > 2 * share(before, limit);
+}
+
+/**
  * @param {Store} store
  * @returns {Panel}
  */
@@ -53,15 +67,19 @@ export function progress(store) {
   const hasGvt = trace.sync !== "sequential";
   const lvts = byLp.map((moments) => pointsOf(moments, ({ lvt }) => lvt));
   // An LP that is asleep hears no broadcast, so GVT is taken from the one that has heard most.
-  const gvts = byLp.map((moments) => pointsOf(moments, ({ gvt }) => gvt));
+  // Once no event is left it is infinite, and is drawn at the last event's time.
+  const last = Math.max(...lvts.map((points) => points.at(-1)?.value ?? 0));
+  const gvts = byLp.map((moments) => pointsOf(moments, ({ gvt }) => (gvt < Infinity ? gvt : last)));
   const gvt = greatest(gvts, (points) => new Set(points.map(({ value }) => value)).size);
   const followed = hasGvt ? gvt : lvts[0];
   const still = longestStandstill(followed);
   const stalls = share(still.seconds, runEnd(trace)) > LONG_STANDSTILL;
   const reached = `${hasGvt ? "GVT" : "The LP"} reaches ${timeText(followed.at(-1)?.value ?? 0)}`;
-  const pause = stalls
-    ? `but stands at ${timeText(still.value)} for ${secondsText(still.seconds)} of that`
-    : "with no long standstill";
+  let remark = ", with no long standstill.";
+  if (trace.cutShort && slowedByRecording(trace, followed))
+    remark = ". Recording the steps slowed it: for truer figures, lower --trace-limit.";
+  else if (stalls)
+    remark = `, but stands at ${timeText(still.value)} for ${secondsText(still.seconds)} of that.`;
   const series = lvts.map((points, lp) => ({ name: `LVT of LP ${lp}`, mark: "event", points }));
   if (hasGvt) series.push({ name: "GVT", mark: "gvt", points: gvt });
   /** @type {[string, string][]} */
@@ -69,7 +87,7 @@ export function progress(store) {
   if (hasGvt) key.push(["line gvt", "GVT"]);
   return {
     title: hasGvt ? "LVT and GVT" : "LVT",
-    reading: `${reached} in ${secondsText(runEnd(trace))} of ${clockName(trace)}, ${pause}.`,
+    reading: `${reached} in ${secondsText(runEnd(trace))} of ${clockName(trace)}${remark}`,
     figure: timeChart(store, {
       label: "Virtual time",
       series,
@@ -97,7 +115,7 @@ export function lead(store) {
   }));
   const first = greatest(means, ({ mean }) => mean);
   const last = greatest(means, ({ mean }) => -mean);
-  const { series, key } = lpSeries(leads, first.lp);
+  const { series, key } = lpSeries(leads, first.lp, runEnd(store.state.trace));
   const reading =
     first.mean > 1.5 * last.mean
       ? `LP ${first.lp} runs furthest ahead, by ${amountText(first.mean)} on average. ` +
@@ -123,30 +141,45 @@ export function efficiency(store) {
   const [executed, undone] = [executedBy(end), undoneBy(end)];
   if (!executed) return { title: "Efficiency", reading: "No event was executed.", source };
 
-  const intervals = Math.min(Math.ceil(executed / EVENTS_PER_INTERVAL), MOST_INTERVALS);
-  /** @type {Point[]} */
-  const kept = [];
-  for (let i = 0; i < intervals; i++) {
-    const [from, to] = [(end * i) / intervals, (end * (i + 1)) / intervals];
-    const lost = undoneBy(to) - undoneBy(from);
-    const value = lost ? 1 - lost / Math.max(executedBy(to) - executedBy(from), lost) : 1;
-    kept.push({ clock: from, value }, { clock: to, value });
-  }
-  const whole = [0, end].map((clock) => ({ clock, value: 1 }));
+  const length = end / Math.min(Math.ceil(executed / EVENTS_PER_INTERVAL), MOST_INTERVALS);
+  const intervals = Array.from({ length: Math.round(end / length) }, (_, i) => {
+    const clocks = [i * length, Math.min((i + 1) * length, end)];
+    const [done, lost] = [executedBy, undoneBy].map((by) =>
+      Math.round(by(clocks[1]) - by(clocks[0])),
+    );
+    return { clocks, done, lost, kept: share(Math.max(done - lost, 0), done) };
+  });
+  /** @type {(mark: string, height: (interval: typeof intervals[0]) => number) => Series} */
+  const area = (mark, height) => ({
+    name: mark,
+    mark,
+    points: intervals.flatMap((part) =>
+      part.clocks.map((clock) => ({ clock, value: height(part) })),
+    ),
+    filled: true,
+  });
   const series = [
-    { name: "", mark: "undone", points: whole, filled: true },
-    { name: "Efficiency", mark: "event", points: kept, filled: true },
+    area("undone", ({ done, lost }) => Math.sign(done + lost)),
+    area("event", ({ kept }) => kept),
   ];
-  const worst = percentText(greatest(kept, ({ value }) => -value).value);
+  /** @type {(clock: number) => [string, string][]} */
+  const rowsAt = (clock) => {
+    const { done, lost, kept } =
+      intervals[Math.min(Math.floor(clock / length), intervals.length - 1)];
+    return [
+      [`Executed in these ${secondsText(length)}`, countText(done)],
+      ["Undone", countText(lost)],
+      ["Efficiency", done ? percentText(kept) : "none"],
+    ];
+  };
   return {
     title: "Efficiency",
     reading: undone
       ? `${percentText(1 - undone / executed)} of the work stood: ${countText(undone)} of ` +
-        `${countText(executed, "event")} ${undone === 1 ? "was" : "were"} undone.` +
-        (intervals > 1 ? ` At its worst it was ${worst}.` : "")
+        `${countText(executed, "event")} ${undone === 1 ? "was" : "were"} undone.`
       : `All the work stood: none of ${countText(executed, "event")} was undone.`,
     concern: undone / executed >= MUCH_UNDONE,
-    figure: timeChart(store, { label: "Efficiency", series, text: percentText }),
+    figure: timeChart(store, { label: "Efficiency", series, text: percentText, rowsAt }),
     key: [
       ["area event", "stood"],
       ["area undone", "undone"],
@@ -161,19 +194,25 @@ export function efficiency(store) {
  */
 export function memory(store) {
   const { trace } = store.state;
-  const [title, source] = ["Memory for history", fromSamples(trace)];
-  const peak = trace.samples.length && greatest(trace.samples, ({ historyBytes }) => historyBytes);
-  if (!peak || !peak.historyBytes)
-    return { title, reading: "No sample caught an LP with any history to keep.", source };
-  const byLp = samplesByLp(trace).map((rows) => pointsOf(rows, (row) => row.historyBytes));
-  const { series, key } = lpSeries(byLp, peak.lp);
-  const pending = greatest(trace.samples, (sample) => sample.pending).pending;
+  const source = fromSamples(trace);
+  if (!trace.samples.length) return { title: "Memory", reading: "There is no sample.", source };
+  const pending = greatest(trace.samples, (sample) => sample.pending);
+  const history = greatest(trace.samples, (sample) => sample.historyBytes);
+  const keeps = history.historyBytes > 0;
+  const title = keeps ? "Memory for history" : "Pending events";
+  const byLp = samplesByLp(trace).map((rows) =>
+    pointsOf(rows, (row) => (keeps ? row.historyBytes : row.pending)),
+  );
+  const { series, key } = lpSeries(byLp, (keeps ? history : pending).lp, runEnd(trace));
+  const scale = keeps ? { text: bytesText, base: 1024 } : { text: amountText };
   return {
     title,
     reading:
-      `History peaks at ${bytesText(peak.historyBytes)}, on LP ${peak.lp}. ` +
-      `An LP also holds up to ${countText(pending, "pending event")}.`,
-    figure: timeChart(store, { label: title, series, text: bytesText, base: 1024 }),
+      (keeps
+        ? `History peaks at ${bytesText(history.historyBytes)}, on LP ${history.lp}.`
+        : "No sample shows any history being kept.") +
+      ` An LP holds up to ${countText(pending.pending, "pending event")}.`,
+    figure: timeChart(store, { label: title, series, ...scale }),
     key,
     source,
   };

@@ -7,6 +7,7 @@ import { countText } from "../wording.js";
 /** @typedef {Record<"clock" | "lvt" | "gvt" | "executed" | "rolledBack", number>} Moment */
 
 const MOMENTS = 300; // about one for each pixel of a chart
+const PEAKS = 70;
 
 const COUNTERS = /** @type {const} */ ([
   "executed",
@@ -113,4 +114,19 @@ export function valueAt(points, clock) {
   if (!after) return before.value;
   const along = (clock - before.clock) / (after.clock - before.clock);
   return before.value + along * (after.value - before.value);
+}
+
+/**
+ * The highest point in each of some equal intervals, since a sawtooth too fine to see is a blot.
+ * @param {Point[]} points
+ * @param {number} end
+ */
+export function peaksOf(points, end) {
+  /** @type {Point[]} */
+  const peaks = [];
+  for (const point of points) {
+    const interval = Math.floor((PEAKS * point.clock) / end);
+    if (point.value >= (peaks[interval]?.value ?? 0)) peaks[interval] = point;
+  }
+  return peaks.filter(Boolean);
 }

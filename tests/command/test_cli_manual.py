@@ -25,7 +25,7 @@ def test_shell_examples_run(cwarp):
 
 
 @pytest.mark.parametrize("page, least", [("docs/command.md", 1), ("docs/tutorial.md", 14),
-                                         ("docs/trace.md", 2)])
+                                         ("docs/trace.md", 5)])
 def test_page_shows_what_happens(cwarp, tmp_path, page, least):
     assert len(follow(cwarp, tmp_path, page)) >= least
 

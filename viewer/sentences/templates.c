@@ -8,7 +8,9 @@
     "{lp} passes over " ITS_EVENT                                                                  \
     ": [subject.timer?that timer no longer runs|the entity has failed]."
 #define SAVED_STATE(step) "[0<" step "time2?the state saved at {" step "time2}|its state of time 0]"
-#define GOES_BACK " It undoes {count event}[restore? and restores " SAVED_STATE("restore.") "]."
+#define GOES_BACK                                                                                  \
+    " It undoes [count?{count event}|only events that it passed over][restore? and "               \
+    "restores " SAVED_STATE("restore.") "]."
 #define AT_TIME "[time<0?on starting|at {time}]"
 #define BATCH "batch of {count message}"
 #define NEXT_EVENT "[time2=never?It has no pending events|Its own next event is for {time2}]."
@@ -45,7 +47,7 @@ const sentence_template sentence_templates[] = {
      "straggler." GOES_BACK},
     {CW_STEP_CASCADE, NULL, "core/rollback.c",
      "On {lp}, {entity} is at {time2} and receives {sender}'s anti-message for {time}. It has "
-     "already executed that event, so the rollback cascades." GOES_BACK},
+     "already handled that event, so the rollback cascades." GOES_BACK},
     {CW_STEP_RETREAT, NULL, "core/rollback.c",
      "On {lp}, {entity} must go back to before {time}: a cut or a stop rules that work out, or "
      "earlier work needs its memory." GOES_BACK},

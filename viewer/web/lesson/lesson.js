@@ -34,10 +34,11 @@ export function mountLesson(element, store) {
   const { lesson, live } = store.state.extra;
   const opening = paragraphs(lesson.introduction || lesson.summary);
   const { asking, answering } = lesson.question ? predict(store, lesson.question) : {};
+  const { list, onward } = notes(store);
   const stages = {
     Read: opening.length > 0 && html("section", { class: "introduction" }, ...opening),
     Predict: asking,
-    Watch: section("notes", "Watch", ...notes(store), answering, result(store)),
+    Watch: section("notes", "Watch", list, answering, result(store), onward),
     Exercise: lesson.exercise && section("exercise", "Exercise", ...paragraphs(lesson.exercise)),
     Interfere: live ? interfere(store) : invitation(store.state.trace.model),
   };

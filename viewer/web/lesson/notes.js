@@ -27,7 +27,8 @@ export function notes(store) {
     onward.textContent = nextNote() ? "Go to the next note" : "Go to the end";
     onward.hidden = state.step === lastStep();
     const current = list.querySelector(".current");
-    if (current) requestAnimationFrame(() => bringIntoView(current));
+    // The answer follows the last note.
+    if (current) requestAnimationFrame(() => bringIntoView(current, !nextNote()));
   });
-  return [list, onward];
+  return { list, onward };
 }

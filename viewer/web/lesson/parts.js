@@ -29,7 +29,7 @@ export function bringIntoView(element, toTop) {
   const { top, bottom } = element.getBoundingClientRect();
   const margin = parseFloat(getComputedStyle(element).fontSize);
   const least = (panel.firstElementChild?.getBoundingClientRect().bottom ?? 0) + margin;
-  const most = panel.getBoundingClientRect().bottom - margin;
+  const most = panel.getBoundingClientRect().bottom - 3.5 * margin; // and a glimpse of what follows
   const by = Math.min(top - least, toTop ? Infinity : Math.max(0, bottom - most));
   panel.scrollBy({ top: by, behavior: "smooth" });
 }

@@ -56,7 +56,7 @@ function describe(trace, item) {
   const name = eventName(trace, event);
   const route = `from ${entityName(trace, sender[item])} to ${whose()}`;
   const title = `${name ?? "event"} for ${when} ${route}`;
-  const brief = name ?? `#${entity[item]}`;
+  const brief = name ?? `→${trace.names.entities?.[entity[item]] ?? entity[item]}`;
   return event === item
     ? { shape: "event", label: when, name: brief, title }
     : { shape: "anti", label: `−${when}`, name: brief, title: `anti-message of the ${title}` };
@@ -66,8 +66,9 @@ function describe(trace, item) {
  * @param {import("../store.js").Store} store
  * @param {Entry} entry
  * @param {boolean} touched by the current step
+ * @param {boolean} tall with room for a name under the time
  */
-export function chip(store, { item, standing, leaving }, touched) {
+export function chip(store, { item, standing, leaving }, touched, tall) {
   const { trace } = store.state;
   const { kind, entity, subject } = trace.steps;
   const { shape, label, name, title } = describe(trace, item);
@@ -88,6 +89,6 @@ export function chip(store, { item, standing, leaving }, touched) {
       onclick: () => store.set({ selection }),
     },
     html("b", {}, label),
-    name && html("small", {}, name),
+    tall && name && html("small", {}, name),
   );
 }

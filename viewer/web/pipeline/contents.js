@@ -77,7 +77,7 @@ export function contents(store, name, entries, gvt, room) {
     return abridge(parts[i], { room: given, end, matters: touched, compare }).map((entry) =>
       typeof entry === "number"
         ? html("span", { class: "more", title: `${countText(entry)} more` }, `+${countText(entry)}`)
-        : chip(store, entry, touched(entry)),
+        : chip(store, entry, touched(entry), name !== "unacked"),
     );
   });
   if (shown.length === 1) return shown[0];

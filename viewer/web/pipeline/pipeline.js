@@ -8,7 +8,7 @@ import { contents, WITH_POINTERS } from "./contents.js";
 /** @typedef {import("../store.js").Store} Store */
 
 const MOST_AT_ONCE = 4; // with more LPs, the step's own is shown, and those that are pinned
-const CHIP_REM = 2.7;
+const CHIP_REM = 3.2;
 const POINTERS_REM = 4.6;
 
 const THREADS = {
@@ -92,10 +92,17 @@ function fillRow(store, row, lp, rooms) {
     html("span", { class: "lvt" }, `LVT ${timeText(lvt)}`),
     html("span", { class: "gvt" }, `GVT ${known}`),
   );
+  // The trace doesn't tell that a lesson has switched off the list of what awaits an ack.
+  const isKept = (/** @type {string} */ name) =>
+    name !== "unacked" || trace.label !== "Without acks";
   for (const name of QUEUES)
     row
       .querySelector(`[data-stage="${name}"]`)
-      ?.replaceChildren(...contents(store, name, entries(name), gvt, rooms[name]));
+      ?.replaceChildren(
+        ...(isKept(name)
+          ? contents(store, name, entries(name), gvt, rooms[name])
+          : [html("span", { class: "more" }, "not kept")]),
+      );
 }
 
 /** @param {HTMLElement} row */

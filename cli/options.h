@@ -25,7 +25,8 @@ typedef enum option_group {
     SWEEP_OPTIONS = 1 << 11,
     JOIN_OPTIONS = 1 << 12,
     PAGE_OPTIONS = 1 << 16, /* where a page goes */
-    EXPLAIN_OPTIONS = 1 << 17
+    EXPLAIN_OPTIONS = 1 << 17,
+    LESSON_OPTIONS = 1 << 18
 } option_group;
 
 #define COMMON_OPTIONS (LIMIT_OPTIONS | JVM_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
@@ -46,6 +47,7 @@ typedef struct request {
     const char *summary_file;
     const char *output_file;
     bool explain;
+    bool source;
     bool quiet;
     bool help;
 } request;

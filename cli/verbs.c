@@ -7,6 +7,7 @@
 #include "lan_agent.h"
 #include "model.h"
 #include "simulate.h"
+#include "teach/learn.h"
 #include "view.h"
 
 #include <string.h>
@@ -84,6 +85,17 @@ static const verb view_verb = {
     .groups = PAGE_OPTIONS | EXPLAIN_OPTIONS | HELP_OPTIONS,
     .act = view_trace};
 
+static const verb learn_verb = {
+    .name = "learn",
+    .operand = "LESSON",
+    .operand_optional = true,
+    .purpose = "list the lessons on Time Warp, or open one",
+    .details =
+        "LESSON is a name or number from the list, or a file. To write your own, start from\n"
+        "a copy: cwarp learn straggler --source > my.lesson\n",
+    .groups = PAGE_OPTIONS | EXPLAIN_OPTIONS | LESSON_OPTIONS | HELP_OPTIONS,
+    .act = NEEDS_VIEWER(learn_lesson)};
+
 static const verb hosts_verb = {.name = "hosts",
                                 .operand = "FILE",
                                 .purpose = "list the hosts and slots that a host file names",
@@ -100,9 +112,9 @@ static const verb help_verb = {.name = "help",
 static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
-static const verb *const verbs[] = {&run_verb,  &resume_verb, &check_verb,  &sweep_verb,
-                                    &view_verb, &join_verb,   &doctor_verb, &hosts_verb,
-                                    &help_verb, &version_verb};
+static const verb *const verbs[] = {&run_verb,   &resume_verb, &check_verb,  &sweep_verb,
+                                    &view_verb,  &learn_verb,  &join_verb,   &doctor_verb,
+                                    &hosts_verb, &help_verb,   &version_verb};
 
 static const struct {
     const char *alias, *name;

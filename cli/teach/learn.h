@@ -1,0 +1,9 @@
+/* cli/teach/learn.h: cwarp learn. */
+#ifndef CLI_TEACH_LEARN_H
+#define CLI_TEACH_LEARN_H
+
+#include "../options.h"
+
+cw_status learn_lesson(request *asked);
+
+#endif

@@ -69,7 +69,8 @@ static bool is_model_or_parameter(const request *asked, const struct stat *file)
     for (size_t i = 0; i < asked->params.count; i++)
         if (names_file(strchr(asked->params.items[i], '=') + 1, file))
             return true;
-    return names_file(asked->operand, file);
+    return names_file(asked->operand, file) ||
+           (asked->lan.hosts_file && names_file(asked->lan.hosts_file, file));
 }
 
 /* Whether the missing folder of `path` is the --dir that the run is about to make. */

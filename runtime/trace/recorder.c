@@ -25,13 +25,12 @@ static uint64_t room_of(const cw_recorder *r)
     return r->file.full || r->file.error ? 0 : limit_of(r) + 1 - r->file.steps;
 }
 
+/* Under the gate, or while no LP runs. */
 static void append(cw_recorder *r, cw_bytes bytes)
 {
-    pthread_mutex_lock(&r->job->guard.gate);
     if (!r->file.error)
         r->file.error = cw_write_all(r->file.descriptor, bytes.at, bytes.count);
     r->file.bytes += bytes.count;
-    pthread_mutex_unlock(&r->job->guard.gate);
 }
 
 static void append_chunk(cw_recorder *r, const Cwpb__TraceChunk *chunk)

@@ -18,6 +18,7 @@ from pathlib import Path
 import pytest
 from conftest import REPOSITORY
 from runs import PROGRAMS, ZOO, assert_same, checkpoints, result
+from traces import Player, assert_counts_match, read_trace
 
 CARAVAN = PROGRAMS / "caravan.c"
 SECONDS = 170  # for one command
@@ -172,6 +173,15 @@ def test_mixed_run_gives_the_sequential_result(cwarp, on, model, coordinator, ho
     assert_equal(mixed, cwarp("run", *model, expect=0))
     assert all(lp["events"] for lp in mixed.summary["per_lp"])
     assert mixed.summary["anti_messages"] or model[0] != CARAVAN
+
+
+@pytest.mark.parametrize("coordinator", ["native", "s390x"])
+def test_a_mixed_run_is_traced(cwarp, on, coordinator):
+    mixed = on(coordinator, "run", CARAVAN, "--end", 10, "--trace", "run.trace",
+               hosts="native s390x")
+    trace = read_trace(cwarp)
+    assert_counts_match(trace, mixed.summary)
+    assert Player(trace).output == mixed.stdout
 
 
 def test_like_cpus_need_no_descriptions(cwarp, on, tmp_path):

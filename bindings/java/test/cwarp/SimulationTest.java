@@ -56,6 +56,17 @@ class SimulationTest {
     }
 
     @Test
+    void aTraceHasTheFieldsAndLeavesTheResultAlone(@TempDir Path folder) throws IOException {
+        Path file = folder.resolve("ring.trace");
+        List<String> warnings = new ArrayList<>();
+        assertSameRun(ring().run(),
+                ring().threads(2).trace(file).traceLimit(50).onWarning(warnings::add).run());
+        String bytes = new String(Files.readAllBytes(file), UTF_8);
+        assertTrue(bytes.startsWith("cwarp trace\n") && bytes.contains("event=Token("));
+        assertTrue(warnings.get(0).contains("only the first 50 steps"));
+    }
+
+    @Test
     void everyPlacementAndTuningGivesOneResult() {
         Result expected = ring().run();
         assertSameRun(expected, Simulation.of(Ring.class).end(60).threads(3).run());

@@ -1,0 +1,55 @@
+// A student interferes. tests/command/test_live.py has the server's guards.
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { commandOptions, CWARP, test } from "./harness.js";
+import { goTo, openReady } from "./pages.js";
+
+const DEPOSIT = "deposit for 4 from employer to account";
+
+test("a live change alters the rollbacks and not the fingerprint", async ({ open, complaints }) => {
+  const options = { ...commandOptions, stdio: ["ignore", "pipe", "ignore"], timeout: 120_000 };
+  const server = spawn(CWARP, ["learn", "straggler", "--live"], options);
+  const ended = once(server, "exit");
+  try {
+    const [address] = await Promise.race([once(createInterface(server.stdout), "line"), ended]);
+    const page = await openReady(open, address);
+    const score = (name) => page.locator(`.scores tr:has(th:text-is("${name}")) td`);
+    /** The rollbacks, events undone and saves once the engine has run again. */
+    const after = async (action) => {
+      await action;
+      await page.waitForSelector(".interfere[aria-busy=false]");
+      const [written, now] = await score("Fingerprint").allTextContents();
+      assert.match(written, /^[0-9a-f]{8}$/);
+      assert.equal(now, written);
+      const names = ["Rollbacks", "Events undone", "Saves, coasted"];
+      return Promise.all(names.map((name) => score(name).last().textContent()));
+    };
+    const press = (name) => after(page.click(`button[aria-label="${name}"]`));
+    const reset = () => after(page.click("button:text-is('Reset')"));
+
+    await goTo(page, "batch_arrive");
+    await page.click("[data-lp='1'] [data-stage=IB] .chip");
+    assert.equal(await page.getAttribute(".dial.current", "data-name"), DEPOSIT);
+    assert.deepEqual(await press(`Hasten: ${DEPOSIT}`), ["1", "1", "x"]);
+    // The keyboard keeps its place on the button.
+    await after(page.keyboard.press("Enter"));
+    assert.deepEqual(await after(page.keyboard.press("Enter")), ["0", "0", "x"]);
+    assert.equal(await page.textContent("[data-count=rollbacks] dd"), "0 / 0");
+    assert.deepEqual(await reset(), ["1", "2", "x"]);
+
+    await page.fill("input[aria-label='LP 1']", "20");
+    assert.deepEqual(await after(page.keyboard.press("Enter")), ["0", "0", "x"]);
+    await reset();
+    assert.deepEqual(await press("Less often: State saving"), ["1", "2", "x"]);
+
+    server.kill("SIGINT");
+    assert.deepEqual(await ended, [130, null]);
+    await reset();
+    assert.match(await page.textContent(".interfere [role=alert]"), /no longer answers/);
+    assert.match(complaints.splice(0).join(), /^Failed to load resource: [^,]*$/);
+  } finally {
+    server.kill();
+  }
+});

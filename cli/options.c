@@ -208,6 +208,13 @@ static const char *set_source(request *asked, const char *value)
     return NULL;
 }
 
+static const char *set_live(request *asked, const char *value)
+{
+    (void)value;
+    asked->live = true;
+    return NULL;
+}
+
 static const char *set_explain(request *asked, const char *value)
 {
     (void)value;
@@ -293,6 +300,7 @@ static const option_spec specs[] = {
      "the most steps to record (default 1000000)"},
     {"output", "FILE", 'o', PAGE_OPTIONS, set_output, "write the page to FILE, and don't open it"},
     {"explain", NULL, 0, EXPLAIN_OPTIONS, set_explain, "print a sentence for each step"},
+    {"live", NULL, 0, LESSON_OPTIONS, set_live, "serve the page, so that students can interfere"},
     {"source", NULL, 0, LESSON_OPTIONS, set_source, "print the lesson's file, to copy and edit"},
     {"quiet", NULL, 'q', QUIET_OPTIONS, set_quiet, "report only warnings and errors"},
     {"help", NULL, 'h', HELP_OPTIONS, set_help, "show this help"},

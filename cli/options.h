@@ -48,6 +48,7 @@ typedef struct request {
     const char *output_file;
     bool explain;
     bool source;
+    bool live;
     bool quiet;
     bool help;
 } request;

@@ -1,8 +1,9 @@
-/* cli/teach/learn.c: a lesson as a page, as sentences in the terminal, or as its own file. */
+/* cli/teach/learn.c: a lesson as a page, live, as sentences in the terminal, or as its own file. */
 #include "learn.h"
 
 #include "../console.h"
 #include "../stream.h"
+#include "classroom.h"
 #include "lesson/showing.h"
 #include "publish.h"
 #include "syllabus.h"
@@ -41,6 +42,8 @@ static cw_status explain(const lesson_showing *shown)
 static cw_status present(const request *asked, const lesson_file *file, const lesson_showing *shown)
 {
     warn_of_idle_lines(file->name, shown);
+    if (asked->live)
+        return classroom_serve(file->taught, shown);
     cw_status status = CW_DONE;
     if (asked->output_file || !asked->explain) {
         json_t *traces = lesson_page_traces(shown);
@@ -64,10 +67,12 @@ static cw_status run_lesson(const request *asked, const lesson_file *file)
 
 static const char *objection_to(const request *asked)
 {
-    if (!asked->operand && (asked->output_file || asked->explain || asked->source))
+    if (!asked->operand && (asked->output_file || asked->explain || asked->source || asked->live))
         return "say which lesson; 'cwarp learn' lists them";
-    if (asked->source && (asked->output_file || asked->explain))
+    if (asked->source && (asked->output_file || asked->explain || asked->live))
         return "--source only prints the lesson's file, so it goes with no other option";
+    if (asked->live && (asked->output_file || asked->explain))
+        return "--live serves the page instead of writing anything, so it goes with no other option";
     return NULL;
 }
 

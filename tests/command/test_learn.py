@@ -133,6 +133,7 @@ def test_bad_usage(cwarp):
     assert "cannot read" in cwarp("learn", "absent.lesson", expect=2).stderr
     assert "not a lesson" in cwarp("learn", cwarp.path, expect=2).stderr
     assert "which lesson" in cwarp("learn", "--explain", expect=2).stderr
+    assert "no other option" in cwarp("learn", "1", "--live", "-o", "a.html", expect=2).stderr
 
 
 def test_manual_shows_what_happens(cwarp, tmp_path):

@@ -12,6 +12,8 @@
 #define SERVER_MOST_CONNECTIONS 32
 #define SERVER_IDLE_SECONDS 10
 
+enum { SERVER_OK = 200, SERVER_BAD_REQUEST = 400, SERVER_FAILED = 500 };
+
 typedef struct server server;
 
 typedef struct server_reply {

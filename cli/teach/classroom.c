@@ -1,0 +1,87 @@
+/* cli/teach/classroom.c: the routes of a live lesson. The changes live in the page, which sends all
+ * of them each time, so two pages never disturb each other. */
+#include "classroom.h"
+
+#include "../console.h"
+#include "../signals.h"
+#include "lesson/memory.h"
+#include "live/server.h"
+#include "publish.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum { LOOK_FOR_INTERRUPT_MS = 100 };
+
+typedef struct classroom {
+    const lesson *taught;
+    char *page;
+} classroom;
+
+static server_reply give_page(void *context, const char *body, size_t size)
+{
+    (void)body;
+    (void)size;
+    return (server_reply){SERVER_OK, strdup(((const classroom *)context)->page)};
+}
+
+static server_reply rerun(void *context, const char *body, size_t size)
+{
+    json_error_t error;
+    json_t *changes = json_loadb(body, size, 0, &error);
+    if (!changes)
+        return (server_reply){SERVER_BAD_REQUEST,
+                              text_printf("the changes are not JSON: %s", error.text)};
+    lesson_showing shown;
+    cw_status status = lesson_show(&shown, ((const classroom *)context)->taught, changes);
+    server_reply reply = {status == CW_BAD_INPUT ? SERVER_BAD_REQUEST : SERVER_FAILED, NULL};
+    if (status == CW_DONE) {
+        json_t *runs =
+            json_pack("{so sO}", "traces", lesson_page_traces(&shown), "extra", shown.extra);
+        reply = (server_reply){SERVER_OK, json_dumps(runs, JSON_COMPACT)};
+        json_decref(runs);
+    } else {
+        reply.body = strdup(shown.problem);
+    }
+    lesson_showing_release(&shown);
+    json_decref(changes);
+    return reply;
+}
+
+static const server_route routes[] = {{"GET", "", "text/html; charset=utf-8", give_page},
+                                      {"POST", "run", "application/json", rerun},
+                                      {0}};
+
+static cw_status serve(classroom *room)
+{
+    signals_catch_interrupts();
+    server *serving = server_open(routes, room);
+    if (!serving) {
+        complain("cannot listen on 127.0.0.1: %s", strerror(errno));
+        return CW_FAILED;
+    }
+    print("%s\n", server_address(serving));
+    say("The lesson is live at that address, for this machine only. Ctrl-C ends it.");
+    browser_open(server_address(serving));
+    bool working = true;
+    while (working && !signals_interrupted())
+        working = server_work(serving, LOOK_FOR_INTERRUPT_MS);
+    server_close(serving);
+    if (signals_interrupted())
+        return CW_INTERRUPTED;
+    complain("the lesson's web server has failed");
+    return CW_FAILED;
+}
+
+cw_status classroom_serve(const lesson *taught, const lesson_showing *as_written)
+{
+    json_t *traces = lesson_page_traces(as_written);
+    json_t *extra = json_copy(as_written->extra);
+    json_object_set_new(extra, "live", json_true());
+    classroom room = {taught, page_made(traces, extra, true)};
+    json_decref(extra);
+    json_decref(traces);
+    cw_status status = room.page ? serve(&room) : CW_FAILED;
+    free(room.page);
+    return status;
+}

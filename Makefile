@@ -10,7 +10,7 @@ node_modules := scripts/install_node_modules.sh
 options := -DCWARP_WERROR=$(WERROR) $(CMAKE_ARGS)
 release := scripts/build.sh "$(BUILD)" -DCMAKE_BUILD_TYPE=Release $(options)
 
-.PHONY: all demo test lan-test soak sanitize bench lint format package install clean
+.PHONY: all demo test lan-test soak sanitize bench bench-viewer picture lint format package install clean
 .NOTPARALLEL:
 
 all:
@@ -53,6 +53,18 @@ bench:
 	@$(release) -DCWARP_TESTS=OFF
 	@/usr/bin/python3 bench/run.py "$(BUILD)" --plot "$(BUILD)/performance.svg" \
 		$(if $(PEERS),--peers "$(PEERS)")
+
+bench-viewer:
+	@$(packages) build browser node
+	@$(node_modules)
+	@$(release) -DCWARP_TESTS=OFF
+	@CWARP="$(BUILD)/bin/cwarp" node bench/viewer.js
+
+picture:
+	@$(packages) build browser node
+	@$(node_modules)
+	@$(release) -DCWARP_TESTS=OFF
+	@CWARP="$(BUILD)/bin/cwarp" node scripts/picture.js docs/viewer.png
 
 lint:
 	@$(packages) build java test lint node

@@ -41,7 +41,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gcc | c-compiler, libc6-dev | libc-dev, python3 (>= 3.9)")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
     "default-jdk-headless (>= 2:1.17) | java17-sdk-headless, openssh-client")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openssh-server, iproute2, nftables, iputils-ping")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openssh-server, iproute2, nftables, iputils-ping, xdg-utils, www-browser")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/shlibs
                                        ${CMAKE_CURRENT_LIST_DIR}/debian/triggers)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -115,7 +115,7 @@ export function mountHeader(element, store) {
   onKeys("Show this help", { "?": showHelp });
   store.subscribe(["tab"], ({ tab }) => (document.body.dataset.tab = tab));
   store.subscribe(["trace"], ({ trace, extra }) => {
-    title.textContent = extra?.lesson?.title ?? trace.model;
+    title.textContent = extra?.lesson?.title ?? trace.model.replace(/.*\//, "");
     facts.textContent = facts.title = factsOf(trace);
     document.title = `${title.textContent} · cwarp`;
   });

@@ -208,9 +208,9 @@ export function paintDiagram(frame) {
 
   paintBackdrop(frame);
   if (!future) frame.within({}, () => paintDensity(frame));
+  frame.within({}, () => paintFocus(frame));
   paintProgress(frame);
   frame.within({}, () => {
-    paintFocus(frame);
     paintMessages(frame, [...new Set([...(future ? messagesToShow(frame) : []), ...lit])]);
     const rollbacks = focus.filter((each) => each <= step && ROLLBACK_KINDS.includes(kind[each]));
     paintWork(frame, future ? [...future, ...past] : rollbacks);

@@ -73,8 +73,11 @@ function paintLaneProgress(frame, lane, gvt) {
     const x = Math.min(frame.nearX(axis.at[report]), frame.right - rem / 2);
     polygon(surface, [x, top + rem / 2, x - rem / 3, top, x + rem / 3, top], colours.gvt);
     const text = `reported ${shortTime(time[report])}`;
+    const [align, aside] = /** @type {[CanvasTextAlign, number]} */ (
+      x < frame.left + 7 * rem ? ["left", rem / 3] : ["right", -rem / 3]
+    );
     if (x > frame.left)
-      frame.label(text, x - rem / 3, top + 0.6 * rem, colours.gvt, { align: "right", size: 0.8 });
+      frame.label(text, x + aside, top + 0.6 * rem, colours.gvt, { align, size: 0.8 });
   }
 }
 

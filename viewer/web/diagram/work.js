@@ -177,6 +177,7 @@ function paintLabels(frame, marks) {
     const name = trace.names.events?.[count[execution]];
     const when = shortTime(time[step]);
     const above = y - frame.radius - 0.62 * frame.rem;
+    if (above - 0.35 * frame.rem < frame.top) continue; // the lanes' edge would cut it
     if (!name || !frame.label(`${name} ${when}`, x, above, colours.ink))
       frame.label(when, x, above, colours.ink);
   }

@@ -72,7 +72,8 @@ static const char *objection_to(const request *asked)
     if (asked->source && (asked->output_file || asked->explain || asked->live))
         return "--source only prints the lesson's file, so it goes with no other option";
     if (asked->live && (asked->output_file || asked->explain))
-        return "--live serves the page instead of writing anything, so it goes with no other option";
+        return "--live serves the page instead of writing anything, so it goes with no other "
+               "option";
     return NULL;
 }
 

@@ -32,17 +32,17 @@ test("a live change alters the rollbacks and not the fingerprint", async ({ open
     await goTo(page, "batch_arrive");
     await page.click("[data-lp='1'] [data-stage=IB] .chip");
     assert.equal(await page.getAttribute(".dial.current", "data-name"), DEPOSIT);
-    assert.deepEqual(await press(`Hasten: ${DEPOSIT}`), ["1", "1", "x"]);
+    assert.deepEqual(await press(`Hasten: ${DEPOSIT}`), ["1", "2", "7, 0"]);
     // The keyboard keeps its place on the button.
-    await after(page.keyboard.press("Enter"));
-    assert.deepEqual(await after(page.keyboard.press("Enter")), ["0", "0", "x"]);
+    assert.deepEqual(await after(page.keyboard.press("Enter")), ["1", "1", "6, 0"]);
+    assert.deepEqual(await after(page.keyboard.press("Enter")), ["0", "0", "5, 0"]);
     assert.equal(await page.textContent("[data-count=rollbacks] dd"), "0 / 0");
-    assert.deepEqual(await reset(), ["1", "2", "x"]);
+    assert.deepEqual(await reset(), ["1", "2", "7, 0"]);
 
     await page.fill("input[aria-label='LP 1']", "20");
-    assert.deepEqual(await after(page.keyboard.press("Enter")), ["0", "0", "x"]);
+    assert.deepEqual(await after(page.keyboard.press("Enter")), ["0", "0", "5, 0"]);
     await reset();
-    assert.deepEqual(await press("Less often: State saving"), ["1", "2", "x"]);
+    assert.deepEqual(await press("Less often: State saving"), ["1", "2", "4, 1"]);
 
     server.kill("SIGINT");
     assert.deepEqual(await ended, [130, null]);

@@ -174,13 +174,16 @@ static void fossils_go_and_output_comes_up_to_gvt(void)
 static void a_crash_repeats_work_but_no_output(void)
 {
     open_lesson("8-checkpoint");
-    CU_ASSERT(times_are(0, CW_STEP_ATTEMPT, ANY_LP, "0 3"));
+    CU_ASSERT(times_are(0, CW_STEP_CHECKPOINT, ANY_LP, "3"));
+    CU_ASSERT(times_are(0, CW_STEP_EXECUTE, 0, "1 3 5 3 5")); /* the healthy LP goes back too */
     CU_ASSERT(times_are(0, CW_STEP_PRINT, 1, "2 4 4 6") && is_as_sequential(0));
     const cw_step *lost = first(0, CW_STEP_LOST);
     bool was_shown = false;
     for (const cw_step *step = first(0, CW_STEP_CHECKPOINT); step < lost; step++)
         was_shown |= step->kind == CW_STEP_OUTPUT && step->time == 4;
     CU_ASSERT(was_shown);
+    delay("deposit for 6 from employer to account", -30);
+    CU_ASSERT(times_are(0, CW_STEP_PRINT, 1, "2 4 6 4 6") && is_as_sequential(0));
 }
 
 /* Mostly a few milliseconds, and now and then far more. */

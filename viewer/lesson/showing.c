@@ -48,7 +48,15 @@ void lesson_showing_release(lesson_showing *shown)
 json_t *lesson_page_traces(const lesson_showing *shown)
 {
     json_t *traces = json_array();
-    for (size_t run = 0; run < shown->count; run++)
-        json_array_append_new(traces, must_have(page_trace_data(shown->traces[run])));
+    const json_t *texts = json_object_get(shown->extra, "lesson");
+    for (size_t run = 0; run < shown->count; run++) {
+        const json_t *outcome = json_array_get(json_object_get(shown->extra, "runs"), run);
+        json_t *data = must_have(page_trace_data(shown->traces[run]));
+        json_object_set(data, "label", json_object_get(outcome, "label"));
+        json_object_set_new(data, "names",
+                            json_pack("{sO sO}", "entities", json_object_get(texts, "entities"),
+                                      "events", json_object_get(texts, "events")));
+        json_array_append_new(traces, data);
+    }
     return traces;
 }

@@ -19,7 +19,7 @@ typedef struct lesson_showing {
 cw_status lesson_show(lesson_showing *shown, const lesson *taught, const json_t *changes);
 void lesson_showing_release(lesson_showing *shown);
 
-/* A new array of page_trace_data. */
+/* A new array of page_trace_data, each with its run's label and the lesson's names. */
 json_t *lesson_page_traces(const lesson_showing *shown);
 /* Writes the texts, each step's sentence with its notes, and the results. */
 void lesson_explain(FILE *out, const lesson_showing *shown);

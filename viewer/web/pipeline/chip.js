@@ -53,7 +53,9 @@ function describe(trace, item) {
       return { shape: "gvt", label: when, name: "GVT", title: `broadcast of GVT ${when}` };
   }
   const event = eventOf(trace, item);
-  const name = eventName(trace, event);
+  // A lesson's event that is never executed is known by its field, which has its name.
+  const [field] = trace.steps.text.at(event).split("=");
+  const name = eventName(trace, event) ?? trace.names.events?.find((each) => each === field);
   const route = `from ${entityName(trace, sender[item])} to ${whose()}`;
   const title = `${name ?? "event"} for ${when} ${route}`;
   const brief = name ?? `→${trace.names.entities?.[entity[item]] ?? entity[item]}`;

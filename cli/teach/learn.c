@@ -25,7 +25,8 @@ static void warn_of_idle_lines(const char *name, const lesson_showing *shown)
     for (size_t i = 0; i < json_array_size(lines); i++) {
         const json_t *line = json_array_get(lines, i);
         if (is_idle_in(json_array_get(runs, shown->count - 1), line))
-            warn_user("%s:%d: nothing in the run fits this", name, (int)json_integer_value(line));
+            warn_user("%s:%d: nothing in the run fits this note or delay", name,
+                      (int)json_integer_value(line));
     }
 }
 

@@ -29,7 +29,7 @@ const CHOSEN = {
   checkpoint: [[0, "attempt", { count: 2 }, 1, {}]],
 };
 
-/** Runs in the page: the right arrow to the end. Returns the sentences and the notes that it met. */
+/** Runs in the page: the right arrow to the end. Returns the sentences and notes that it met. */
 function stepThrough() {
   const met = { sentences: [], notes: [] };
   for (let step = -1; step !== window.cwarp.state.step;) {
@@ -47,6 +47,9 @@ for (const name of LESSONS)
     const { lesson, runs } = await page.evaluate(() => window.cwarp.state.extra);
     const verdict = page.locator(".answer .verdict");
     const choice = name === "straggler" ? 0 : lesson.question.answer;
+    await page.keyboard.press("End");
+    assert.ok(await page.isVisible(".reminder"));
+    await page.keyboard.press("Home");
     await page.locator(".choice").nth(choice).dispatchEvent("click");
     assert.equal(await verdict.isVisible(), false);
     assert.equal(await page.textContent(".invitation pre"), `cwarp learn ${name} --live`);
@@ -64,6 +67,7 @@ for (const name of LESSONS)
         notes.map(({ step }) => step),
       );
       assert.match(await verdict.innerText(), choice === lesson.question.answer ? /^As/ : /^Not/);
+      assert.ok(met.sentences.some((text) => /account's event "\w+"/.test(text)));
       assert.equal(await page.isVisible(".result .right"), safeguarded);
       if (safeguarded) assert.deepEqual((await page.evaluate(audit)).wrong, []);
       for (const [, kind, like, lp, wanted] of CHOSEN[name].filter(([each]) => each === run)) {

@@ -67,7 +67,7 @@ def test_expressions(learn):
     sums = "{1 + 2 * 3 - 4 - 1} {(1 + 2) * -x} {x / 2} {x % 4} {x > 6 and x != 7 or now <= 0}"
     rules = f"""\
         print "{sums} {{random(1)}}"
-        x = x / 2; x -= 1
+        x = x / 2; x -= 1  # now 2
         if x == 2 then if 1 then x += 10; x += 100
         if x < 0 then x = 1 / 0; x = 0
         print {{x}}
@@ -86,6 +86,11 @@ def test_expressions(learn):
         ("title", "titel", 2, "did you mean 'title'"),
         ("Ping", "Ping: a game", 2, "quotes"),
         ("Ping", "[" * 5000, 2, "nested"),
+        ("Ping", "Café à la gare #2", 2, "begins a comment"),
+        ("    lp: 1", "\tlp: 1", 14, "a tab"),
+        ("on pong: |", "on pong: >", 8, "begin the rule with '|'"),
+        ("on start: send", "on start:\n      print a\n      send", 8, "begin the rule with '|'"),
+        ("x += value", "if x = 1 then x = 2", 11, "'==' compares"),
         ("lp: 1", "lp: 8", 14, "from 0 to 7"),
         ("lp: 1", "lp: 1\n    LP: 0", 15, "twice"),
         ("    lp: 1\n", "", 14, "'lp' is missing"),

@@ -93,7 +93,7 @@ static void another_order_gives_another_balance(void)
     CU_ASSERT(times_are(WITHOUT, CW_STEP_EXECUTE, 1, "5 4") && has(WITHOUT, "output", "160"));
     CU_ASSERT(times_are(WITH, CW_STEP_EXECUTE, 1, "5 4 5") && has(WITH, "output", "165"));
     CU_ASSERT(!is_as_sequential(WITHOUT) && is_as_sequential(WITH));
-    rerun(json_pack("{s[ii]}", "event_ms", 1, 4));
+    delay("deposit for 4 from employer to account", -1);
     CU_ASSERT(is_as_sequential(WITHOUT));
 }
 
@@ -169,6 +169,8 @@ static void fossils_go_and_output_comes_up_to_gvt(void)
     CU_ASSERT(output < straggler && output[1].kind == CW_STEP_OUTPUT &&
               output[2].kind != CW_STEP_OUTPUT);
     CU_ASSERT(times_are(0, CW_STEP_UNPRINT, 1, "7 5"));
+    delay("deposit for 4 from employer to account", -12);
+    CU_ASSERT(times_are(0, CW_STEP_UNPRINT, 1, "") && first(0, CW_STEP_FOSSILS)->time > 4);
 }
 
 static void a_crash_repeats_work_but_no_output(void)

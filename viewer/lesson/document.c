@@ -3,6 +3,7 @@
 
 #include "memory.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <strings.h>
 
@@ -47,6 +48,16 @@ char *unknown_name(const char *what, const char *name, const char *const *names)
     return text;
 }
 
+/* libyaml's marks count characters. */
+static const char *skip_characters(const char *text, size_t count)
+{
+    for (; count && *text; count--)
+        do
+            text++;
+        while ((*text & 0xc0) == 0x80);
+    return text;
+}
+
 static void report_syntax(reader *r, const yaml_parser_t *parser, const char *text)
 {
     const char *cause = parser->problem ? parser->problem : "out of memory";
@@ -55,10 +66,13 @@ static void report_syntax(reader *r, const yaml_parser_t *parser, const char *te
         for (size_t i = 0; i < parser->problem_offset && text[i]; i++)
             line += text[i] == '\n';
         mistake_at(r, line, "%s; a lesson is text, in UTF-8 or UTF-16", cause);
+    } else if (*skip_characters(text, parser->problem_mark.index) == '\t') {
+        mistake_at(r, line, "a tab. YAML is indented with spaces");
     } else if (strstr(cause, "mapping values")) {
         mistake_at(r, line,
-                   "a stray ': '. Mind the indent, and put text that has one in quotes, or on "
-                   "lines of its own after '|'");
+                   "a stray ': '. Put a text or rule that has one wholly in quotes, or on lines of "
+                   "its own after '|'. If there is none, check the indent, and that the line above "
+                   "has a space after its ':'");
     } else if (parser->context) {
         mistake_at(r, line, "%s, %s from line %zu", cause, parser->context,
                    parser->context_mark.line + 1);
@@ -73,6 +87,19 @@ static void begin_parser(yaml_parser_t *parser, const char *text)
     yaml_parser_set_input_string(parser, (const unsigned char *)text, strlen(text));
 }
 
+/* In "title: Lesson #2" YAML sees a comment, and the author doesn't. `after` follows the event. */
+static void check_comment(reader *r, const yaml_event_t *event, const char *after)
+{
+    if (event->type != YAML_SCALAR_EVENT || event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE ||
+        !event->data.scalar.length || isdigit(*event->data.scalar.value))
+        return;
+    after += strspn(after, " \t");
+    if (after[0] == '#' && isdigit((unsigned char)after[1]))
+        mistake_at(r, event->end_mark.line + 1,
+                   "' #' begins a comment, which would cut this short. Put the text or rule wholly "
+                   "in quotes, or for a comment a space after the '#'");
+}
+
 /* Loading would take too long over deep nesting, and would pass over a second document. */
 static void check_outline(reader *r, const char *text)
 {
@@ -80,6 +107,8 @@ static void check_outline(reader *r, const char *text)
     begin_parser(&parser, text);
     int depth = 0;
     int documents = 0;
+    const char *rest = text;
+    size_t passed = 0; /* characters before it */
     for (yaml_event_type_t type = YAML_NO_EVENT; type != YAML_STREAM_END_EVENT && !r->problem;) {
         yaml_event_t event;
         if (!yaml_parser_parse(&parser, &event))
@@ -92,6 +121,11 @@ static void check_outline(reader *r, const char *text)
             mistake_at(r, event.start_mark.line + 1, "this is nested more than %d deep", DEEPEST);
         if (documents > 1)
             mistake_at(r, event.start_mark.line + 1, "a file holds only one lesson");
+        if (event.end_mark.index > passed) {
+            rest = skip_characters(rest, event.end_mark.index - passed);
+            passed = event.end_mark.index;
+            check_comment(r, &event, rest);
+        }
         yaml_event_delete(&event);
     }
     yaml_parser_delete(&parser);

@@ -22,6 +22,8 @@ static void add_statements(reader *r, node *n, rule *into)
 {
     const char *text = text_of(r, n);
     bool is_block = *text && n->data.scalar.style == YAML_LITERAL_SCALAR_STYLE;
+    if (*text && !is_block && n->end_mark.line > n->start_mark.line)
+        mistake_at(r, line_of(n), "YAML would join these lines; begin the rule with '|'");
     for (size_t line = line_of(n) + is_block; *text && !r->problem; line += is_block) {
         text += strspn(text, " \t");
         bool is_statement = !strchr("#\n", *text);

@@ -175,8 +175,8 @@ static void read_network(reader *r, node *map, lesson *taught)
     node *speeds = optional(r, map, "event_ms");
     size_t count = item_count(r, speeds);
     if (count > 1 && count != taught->lps)
-        mistake_at(r, line_of(speeds), "'event_ms' needs one number, or one for each of the %u LPs",
-                   taught->lps);
+        mistake_at(r, line_of(speeds),
+                   "'event_ms' needs one number, or one for each LP from 0 to %u", taught->lps - 1);
     for (uint32_t lp = 0; lp < taught->lps; lp++)
         network->event_ms[lp] = read_ms(r, count ? item_at(r, speeds, lp % count) : NULL, 1);
     read_latencies(r, map, taught);

@@ -104,10 +104,27 @@ static bool accept(cursor *c, const char *token)
     return found;
 }
 
+/* For what other languages would allow here. */
+static const char *advice(cursor c)
+{
+    static const char *const habits[][2] = {
+        {"&&", "; write 'and'"},
+        {"||", "; write 'or'"},
+        {"=", "; '==' compares"},
+        {"++", "; write '+= 1'"},
+        {"--", "; write '-= 1'"},
+        {"else", "; use a second 'if'"},
+        {",", "; ';' separates statements, and '.' a fraction"}};
+    for (size_t i = 0; i < sizeof habits / sizeof *habits; i++)
+        if (accept(&c, habits[i][0]))
+            return habits[i][1];
+    return "";
+}
+
 static void want(cursor *c, const char *what)
 {
     int rest = rest_length(c);
-    give_up(c, rest ? text_printf("expected %s before '%.*s'", what, rest, c->at)
+    give_up(c, rest ? text_printf("expected %s before '%.*s'%s", what, rest, c->at, advice(*c))
                     : text_printf("expected %s at the end of the line", what));
 }
 
@@ -230,8 +247,8 @@ static void assign(cursor *c)
 {
     uint32_t field = take_field(c);
     double sign = accept(c, "+=") ? 1 : accept(c, "-=") ? -1 : 0;
-    if (!sign)
-        expect(c, "=");
+    if (!sign && !accept(c, "="))
+        want(c, "'=', '+=' or '-='");
     double value = sum(c, 0);
     if (is_acting(c))
         c->fields[field] = whole(c, sign ? (double)c->fields[field] + sign * value : value);
@@ -287,6 +304,12 @@ static void send(cursor *c)
         give_up(c, text_printf("an event for time %g would be in the past", time));
 }
 
+/* At its end, or at a comment. */
+static bool is_line_over(cursor *c)
+{
+    return !rest_length(c) || *c->at == '#';
+}
+
 static void read_line(cursor *c)
 {
     do {
@@ -299,9 +322,9 @@ static void read_line(cursor *c)
             print(c);
         else
             assign(c);
-    } while (accept(c, ";") && rest_length(c));
-    if (rest_length(c))
-        want(c, "the end of the line (for several lines, begin the rule with '|')");
+    } while (accept(c, ";") && !is_line_over(c));
+    if (!is_line_over(c))
+        want(c, "the end of the line");
 }
 
 char *rules_check(const lesson *taught, cw_id entity, const char *text, bool has_event)

@@ -18,6 +18,8 @@ export function predict(store, { text, choices, answer, explanation }) {
   const hint = html("p", { class: "muted", role: "status" }, "Choose before you step.");
   const verdict = html("p", { class: "verdict" });
   const answering = section("answer", "The answer", verdict, ...paragraphs(explanation));
+  const back = html("button", { class: "link", onclick: () => bringIntoView(options) }, "Predict");
+  const reminder = html("p", { class: "reminder muted" }, back, " first, to see the answer.");
   answering.hidden = true;
 
   /** @param {number} choice */
@@ -29,7 +31,9 @@ export function predict(store, { text, choices, answer, explanation }) {
   }
 
   function reveal() {
-    if (chosen < 0 || options.disabled || store.state.step < tellingStep(store.state)) return false;
+    const due = store.state.step >= tellingStep(store.state);
+    reminder.hidden = chosen >= 0 || !due;
+    if (chosen < 0 || options.disabled || !due) return false;
     const [mark, words] = chosen === answer ? ["right", "As"] : ["wrong", "Not as"];
     options.disabled = hint.hidden = true;
     answering.hidden = false;
@@ -40,5 +44,6 @@ export function predict(store, { text, choices, answer, explanation }) {
   }
 
   store.subscribe(["step", "trace"], reveal);
-  return { asking: section("question", "Predict", options, hint), answering };
+  const asking = section("question", "Predict", options, hint);
+  return { asking, answering: html("div", {}, reminder, answering) };
 }

@@ -30,7 +30,7 @@ export function eventOf({ steps: { kind, subject } }, item) {
  */
 function describe(trace, item) {
   const { kind, flags, time, time2, entity, sender, peer, count } = trace.steps;
-  const when = timeText(time[item]);
+  const when = timeText(time[item]).replace("infinity", "∞");
   const whose = () => entityName(trace, entity[item]);
   switch (kind[item]) {
     case Kind.SAVE: {

@@ -90,7 +90,7 @@ function fillRow(store, row, lp, rooms) {
   row.firstElementChild?.replaceChildren(
     html("b", {}, `LP ${lp}`, marking && html("abbr", { title: "It marks its acks" }, " ⚑")),
     html("span", { class: "lvt" }, `LVT ${timeText(lvt)}`),
-    html("span", { class: "gvt" }, `GVT ${known}`),
+    html("span", { class: "gvt" }, `GVT ${known.replace("infinity", "∞")}`),
   );
   // The trace doesn't tell that a lesson has switched off the list of what awaits an ack.
   const isKept = (/** @type {string} */ name) =>

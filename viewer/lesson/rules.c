@@ -174,6 +174,7 @@ static int64_t whole(cursor *c, double value)
     return is_acting(c) ? (int64_t)value : 0;
 }
 
+/* NOLINTBEGIN(misc-no-recursion): LONGEST_STATEMENT bounds it */
 static double sum(cursor *c, int tightness);
 
 static double sum_until(cursor *c, const char *closing)
@@ -242,6 +243,7 @@ static double sum(cursor *c, int tightness)
         value = operate(c, what, value, sum(c, operations[what].tightness));
     }
 }
+/* NOLINTEND(misc-no-recursion) */
 
 static void assign(cursor *c)
 {

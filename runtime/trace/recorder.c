@@ -46,9 +46,8 @@ uint64_t cw_recorder_add(cw_recorder *r, cw_packed_notes page)
     append(r, page.bytes);
     r->file.steps += page.steps;
     if (!r->file.full && (r->file.steps > limit_of(r) || r->file.bytes > MOST_BYTES)) {
-        Cwpb__TraceChunk chunk = CWPB__TRACE_CHUNK__INIT;
-        chunk.has_full = chunk.full = r->file.full = true;
-        append_chunk(r, &chunk);
+        r->file.full = true;
+        append(r, r->full_chunk);
     }
     uint64_t room = room_of(r);
     pthread_mutex_unlock(&r->job->guard.gate);
@@ -151,7 +150,12 @@ void cw_recorder_take_over(cw_job *job, cw_trace_file file)
     if (!file.open)
         return;
     fcntl(file.descriptor, F_SETFD, FD_CLOEXEC);
-    *r = (cw_recorder){job, file, {.witness = {r, cw_recorder_clock, NULL, true_minimum}}, NULL, 0};
+    Cwpb__TraceChunk full = CWPB__TRACE_CHUNK__INIT;
+    full.has_full = full.full = true;
+    *r = (cw_recorder){.job = job,
+                       .file = file,
+                       .full_chunk = cw_trace_chunk_encode(&full),
+                       .master.witness = {r, cw_recorder_clock, NULL, true_minimum}};
     r->master.room = room_of(r);
 }
 
@@ -259,5 +263,6 @@ void cw_recorder_end(cw_recorder *r, const cw_result *result)
         cw_job_warn(r->job, "the trace %s has only the steps that fit in %zu MiB", path,
                     MOST_BYTES / CW_MIB);
     CW_RELEASE(r->master.notes);
+    CW_RELEASE(r->full_chunk);
     r->job = NULL;
 }

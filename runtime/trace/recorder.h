@@ -23,6 +23,7 @@ typedef struct cw_trace_file {
 typedef struct cw_recorder {
     struct cw_job *job; /* NULL unless the run is being traced */
     cw_trace_file file;
+    cw_bytes full_chunk; /* made early: a thread that crashed in malloc may wait for the gate */
     cw_notebook master;
     struct cw_simulated *network; /* while there is one */
     double network_began;

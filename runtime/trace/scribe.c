@@ -19,7 +19,7 @@ struct cw_scribe {
     const cw_tracing *tracing;
     cw_lp *lp;
     cw_notebook notebook;
-    size_t text_left;
+    size_t text_left, text_for_events;
     double first_sample, next_sample;
     unsigned unanswered;
     cw_mail pages; /* in an LP process, as they are made */
@@ -34,7 +34,9 @@ static double read_clock(void *scribe)
 static char *describe(void *scribe, cw_id entity, const cw_envelope *e)
 {
     cw_scribe *s = scribe;
-    if (!s->text_left)
+    /* Or the starts of many entities would leave nothing for their events. */
+    size_t kept = s->lp->ctx.phase == CW_STARTING ? s->text_for_events : 0;
+    if (s->text_left <= kept)
         return NULL;
     char *text = cw_describe_values(s->tracing->model, s->lp, entity, e);
     size_t cost = (text ? strlen(text) : 0) + 1;
@@ -54,6 +56,7 @@ cw_scribe *cw_scribe_create(const cw_tracing *tracing, cw_lp *lp)
                                  .room = tracing->room,
                                  .traffic = cw_zeroed(lp->placement.lps, sizeof(cw_trace_traffic))},
                     .text_left = TEXT_BUDGET / lp->placement.lps,
+                    .text_for_events = TEXT_BUDGET / lp->placement.lps / 4 * 3,
                     .first_sample = NAN,
                     .next_sample = -INFINITY};
     lp->inbox.witness = &s->notebook.witness;

@@ -9,11 +9,14 @@
 
 #include <cwarp_trace.h>
 #include <endian.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <zlib.h>
 
 enum { FROM_PREVIOUS, FROM_SUBJECT, FROM_ZERO, FROM_NEW };
+enum { ROWS_WORTH_THREADS = 20000, MOST_THREADS = 8 };
 
 static const struct {
     const char *name;
@@ -127,14 +130,50 @@ static json_t *packed(table from, const column *of)
     return result;
 }
 
+/* The columns of a table, which threads take one by one. */
+typedef struct packing {
+    table from;
+    size_t count;
+    _Atomic size_t next;
+    json_t **results;
+} packing;
+
+static void *pack_some(void *argument)
+{
+    packing *p = argument;
+    for (size_t i; (i = p->next++) < p->count;)
+        p->results[i] = packed(p->from, &p->from.columns[i]);
+    return NULL;
+}
+
+static void pack_all(packing *p)
+{
+    long cores = p->from.row_count < ROWS_WORTH_THREADS ? 1 : sysconf(_SC_NPROCESSORS_ONLN);
+    pthread_t threads[MOST_THREADS];
+    long started = 0;
+    while (started + 1 < cores && started + 1 < MOST_THREADS &&
+           pthread_create(&threads[started], NULL, pack_some, p) == 0)
+        started++;
+    pack_some(p);
+    while (started)
+        pthread_join(threads[--started], NULL);
+}
+
 json_t *columns_packed(table from)
 {
-    json_t *columns = json_object();
-    for (const column *of = from.columns; of->name; of++) {
-        if (json_object_set_new(columns, of->name, packed(from, of)) != 0) {
-            json_decref(columns);
-            return NULL;
-        }
-    }
-    return json_pack("{sI so}", "rows", (json_int_t)from.row_count, "columns", columns);
+    packing p = {.from = from};
+    while (from.columns[p.count].name)
+        p.count++;
+    json_t *columns = json_object(); /* the first also seeds jansson, before any thread starts */
+    p.results = calloc(p.count + 1, sizeof(json_t *));
+    bool whole = p.results;
+    if (whole)
+        pack_all(&p);
+    for (size_t i = 0; p.results && i < p.count; i++)
+        whole &= json_object_set_new(columns, from.columns[i].name, p.results[i]) == 0;
+    free(p.results);
+    if (whole)
+        return json_pack("{sI so}", "rows", (json_int_t)from.row_count, "columns", columns);
+    json_decref(columns);
+    return NULL;
 }

@@ -61,19 +61,25 @@ async function inflate({ size, data }) {
  * Copies 32 bits at a time, so that one fast loop serves every type.
  * @param {Uint8Array} bytes
  * @param {number} rows
- * @param {number} words in a value
+ * @param {number} words in a value: 1 or 2
  * @param {Uint32Array} subjects
  */
 function expand(bytes, rows, words, subjects) {
   const news = new Uint32Array(bytes.buffer, Math.ceil(rows / 8) * 8);
   const values = new Uint32Array(rows * words);
-  for (let row = 0, at = 0, next = 0; row < rows; row++) {
+  const last = words - 1; // the first again, if a value has only one
+  for (let row = 0, next = 0; row < rows; row++) {
     const source = bytes[row];
-    const back = source === FROM_SUBJECT ? (row - subjects[row]) * words : words;
-    if (source === FROM_ZERO) at += words;
-    else
-      for (const end = at + words; at < end; at++)
-        values[at] = source === FROM_NEW ? news[next++] : values[at - back];
+    const at = row * words;
+    if (source === FROM_NEW) {
+      values[at] = news[next];
+      values[at + last] = news[next + last];
+      next += words;
+    } else if (source !== FROM_ZERO) {
+      const from = source === FROM_SUBJECT ? subjects[row] * words : at - words;
+      values[at] = values[from];
+      values[at + last] = values[from + last];
+    }
   }
   return values;
 }

@@ -27,6 +27,17 @@ static trace_writer *export_for(const char *path)
     return ending && strcasecmp(ending, ".csv") == 0 ? export_statistics : NULL;
 }
 
+/* A page under such a name would open in the wrong program. */
+static bool names_a_picture(const char *path)
+{
+    static const char *const endings[] = {".png", ".jpg", ".jpeg", ".gif", ".svg", ".pdf"};
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    for (size_t i = 0; ending && i < sizeof endings / sizeof *endings; i++)
+        if (strcasecmp(ending, endings[i]) == 0)
+            return true;
+    return false;
+}
+
 static cw_status write_stream(destination to, trace_writer *write, const cw_trace *trace)
 {
     FILE *out = stream_open(to);
@@ -74,6 +85,11 @@ static cw_status show(request *asked, const cw_trace *trace)
 
 cw_status view_trace(request *asked)
 {
+    if (names_a_picture(asked->output_file)) {
+        complain("-o %s: view makes no pictures, only NAME.html, NAME.json or NAME.csv",
+                 asked->output_file);
+        return CW_BAD_INPUT;
+    }
     cw_trace *trace = cw_trace_read(asked->operand);
     cw_status status = CW_BAD_INPUT;
     if (trace->error) {

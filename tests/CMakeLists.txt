@@ -65,6 +65,9 @@ if(CWARP_VIEWER)
 endif()
 
 file(GLOB command_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} command/test_*.py)
+if(NOT CWARP_VIEWER)
+  list(FILTER command_tests EXCLUDE REGEX "/test_(view|learn|live)\\.py$")
+endif()
 foreach(source IN LISTS command_tests)
   string(REGEX REPLACE "^command/test_(.*)\\.py$" "\\1" name ${source})
   cwarp_add_test(command.${name} ${source} ${CWARP_PYTHON} -m pytest -q -rfEs

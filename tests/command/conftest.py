@@ -265,6 +265,13 @@ class Java:
 
 
 @pytest.fixture(scope="session")
+def viewer(cwarp_path):
+    """Skips a test unless the build has the viewer."""
+    if not (cwarp_path.resolve().parents[1] / "share/cwarp/web").is_dir():
+        pytest.skip("this build has no viewer")
+
+
+@pytest.fixture(scope="session")
 def java(cwarp_path):
     """Skips a test unless the build has Java."""
     jar = cwarp_path.resolve().parents[1] / "lib/cwarp.jar"

@@ -24,10 +24,13 @@ def test_shell_examples_run(cwarp):
     assert fingerprints[0] == fingerprints[1] == fingerprints[3] != fingerprints[2]
 
 
-@pytest.mark.parametrize("page, least", [("docs/command.md", 1), ("docs/tutorial.md", 14),
-                                         ("docs/trace.md", 5)])
+@pytest.mark.parametrize("page, least", [("docs/command.md", 1), ("docs/tutorial.md", 14)])
 def test_page_shows_what_happens(cwarp, tmp_path, page, least):
     assert len(follow(cwarp, tmp_path, page)) >= least
+
+
+def test_page_on_traces_shows_what_happens(cwarp, tmp_path, viewer):
+    assert len(follow(cwarp, tmp_path, "docs/trace.md")) >= 5
 
 
 def test_bundled_models_print_what_their_page_shows(cwarp, tmp_path):

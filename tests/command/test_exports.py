@@ -26,7 +26,7 @@ def sentences(cwarp):
     return [part[2] for part in parts]
 
 
-def test_sentences_tell_what_the_summary_counts(cwarp, summary, tmp_path):
+def test_sentences_tell_what_the_summary_counts(cwarp, viewer, summary, tmp_path):
     text = "\n".join(sentences(cwarp))
     undone = [int(count) for count in re.findall(r"It undoes (\d+) event", text)]
     assert text.count("It undoes ") == text.count(" gets back ") == summary["rollbacks"]
@@ -37,7 +37,7 @@ def test_sentences_tell_what_the_summary_counts(cwarp, summary, tmp_path):
     assert not list(tmp_path.glob("*.html"))
 
 
-def test_times_have_the_digits_that_tell_them_apart(cwarp, summary):
+def test_times_have_the_digits_that_tell_them_apart(cwarp, viewer, summary):
     text = "\n".join(sentences(cwarp))
     pairs = re.findall(r"is at (\S+) and receives an event for (\S+): a straggler", text)
     assert all(float(reached) > float(late) for reached, late in pairs)
@@ -47,7 +47,7 @@ def test_times_have_the_digits_that_tell_them_apart(cwarp, summary):
     assert set(odd) <= set(sent)
 
 
-def test_a_model_cannot_send_control_codes_to_the_terminal(cwarp):
+def test_a_model_cannot_send_control_codes_to_the_terminal(cwarp, viewer):
     cwarp("run", UNRULY, "-p", "fail=1", "--trace", "run.trace", expect=1)
     told = sentences(cwarp)
     assert all(sentence.isprintable() for sentence in told)
@@ -55,7 +55,7 @@ def test_a_model_cannot_send_control_codes_to_the_terminal(cwarp):
     assert re.fullmatch(r"The run ends.* with status 1: .*bell.*", told[-1])
 
 
-def test_sentences_end_quietly_with_their_reader(cwarp):
+def test_sentences_end_quietly_with_their_reader(cwarp, viewer):
     cwarp("run", "phold", "-p", "entities=64", "--end", 3, "--trace", "run.trace", expect=0)
     script = f"set -o pipefail; '{cwarp.path}' view run.trace --explain | head -1"
     run = cwarp("-c", script, program="bash", expect=0)

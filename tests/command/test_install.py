@@ -67,6 +67,13 @@ def test_a_bundled_model_runs(cwarp, prefix):
     assert installed["fingerprint"] == cwarp(*arguments, expect=0).summary["fingerprint"]
 
 
+def test_it_has_the_viewer_and_the_lessons(cwarp, prefix, viewer):
+    arguments = ("learn", "straggler", "-o", "-")
+    page = cwarp(*arguments, program=prefix / "bin/cwarp", expect=0).stdout
+    assert "web/diagram/diagram.js" in page and page == cwarp(*arguments, expect=0).stdout
+    assert not [path for path in (prefix / "share/cwarp").rglob("*") if path.is_symlink()]
+
+
 def test_a_c_model_runs_through_a_link_to_the_command(cwarp, prefix, write_model, tmp_path):
     link = tmp_path / "link"
     link.symlink_to(prefix / "bin/cwarp")

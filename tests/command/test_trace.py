@@ -3,6 +3,7 @@
 import ctypes
 import os
 import random
+import re
 import resource
 import signal
 
@@ -117,6 +118,29 @@ def test_values_and_an_error_are_shown(cwarp, write_model):
     assert [(link.to, link.delay) for link in trace.links] == [(1, 0.25)]
 
 
+def test_many_starts_leave_room_for_the_fields_of_events(cwarp, write_model):
+    model = write_model(r"""
+        #include <cwarp.h>
+        #include <string.h>
+        typedef struct { char name[400]; } thing;
+        static void start(cw_ctx *cw, void *state) {
+            memset(state, 'x', 390);
+            if (cw_self(cw) == 0) cw_send(cw, 0, 1, 0, NULL, 0);
+        }
+        static void handle(cw_ctx *cw, void *state, const cw_event *e) { strcpy(state, "new"); }
+        static void build(cw_builder *b) {
+            static const cw_field fields[] = {CW_FIELD(thing, name, CW_BYTES), {0}};
+            cw_add(b, &(cw_type){"thing", sizeof(thing), start, handle, .fields = fields}, 11000);
+        }
+        CW_MODEL(build)
+        """)
+    cwarp("run", model, *TRACE, expect=0)
+    trace = read_trace(cwarp)
+    starts = of_kind(trace, "start")
+    assert starts[0].text and not starts[-1].text
+    assert of_kind(trace, "execute")[0].text == 'name="new"'
+
+
 @plain_only
 @pytest.mark.parametrize("where", [SIMULATED, *PLACEMENTS.values()][:5 if SOAK else 1], ids=str)
 def test_java_is_traced(cwarp, java, where):
@@ -125,6 +149,8 @@ def test_java_is_traced(cwarp, java, where):
     assert player.output == run.stdout and (where != SIMULATED or of_kind(trace, "coast"))
     assert of_kind(trace, "send")[0].text == 'event=Baton(hops=0, colour=RED, note="a b")'
     assert of_kind(trace, "start")[0].text == "seen=0\nlast=null\nfrom=[]\nlaps=[0.0, 0.0]"
+    fields = "".join(step.text for step in of_kind(trace, "execute"))
+    assert re.search(r"\b\d\.\d{8}\b", fields) and not re.search(r"\b[1-9]\.\d{9}", fields)
 
 
 # ---- Going on from a checkpoint ----

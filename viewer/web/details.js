@@ -10,6 +10,7 @@ import { Kind, NONE, entityName, spanOf } from "./trace.js";
 /** @typedef {import("./trace.js").Trace} Trace */
 
 const MOST_LISTED = 60;
+const LONGEST_BESIDE = 18; // a longer value goes below its name
 const HINTS = [
   "Step with ← and →, or jump to the next rollback with R.",
   "Click a rollback for its causes, an entity for its fields, or a message for its journey.",
@@ -46,7 +47,10 @@ function fieldList(text) {
   return html(
     "dl",
     { class: "fields" },
-    ...rows.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]),
+    ...rows.flatMap(([name, value = ""]) => {
+      const look = { class: value.length > LONGEST_BESIDE ? "long" : "" };
+      return [html("dt", look, name), html("dd", look, value)];
+    }),
   );
 }
 

@@ -6,7 +6,7 @@ import { card, tipElement } from "./card.js";
 import { graph } from "./graph.js";
 import { efficiency, lead, memory, progress } from "./over_time.js";
 import { clockName, runEnd } from "./timeline.js";
-import { amountText, percentText, secondsText, share, sum } from "./units.js";
+import { amountText, efficiencyText, percentText, secondsText, share, sum } from "./units.js";
 
 /** @typedef {import("../store.js").Store} Store */
 
@@ -25,7 +25,7 @@ function headline(trace) {
     [amountText(stood), "events stood"],
     trace.driver !== "simulated" && [amountText(stood / runEnd(trace)), "a second, while traced"],
     [
-      percentText(
+      efficiencyText(
         1 -
           share(
             sum(totals, (lp) => lp.undone),

@@ -3,7 +3,8 @@ import { countText, timeText } from "../wording.js";
 import { timeChart } from "./chart.js";
 import { clockName, fromSamples, pointsOf, runEnd } from "./timeline.js";
 import { peaksOf, samplesByLp, stepsEnd, timeline, valueAt } from "./timeline.js";
-import { amountText, bytesText, greatest, percentText, secondsText, share, sum } from "./units.js";
+import { amountText, bytesText, efficiencyText, percentText, secondsText } from "./units.js";
+import { greatest, share, sum } from "./units.js";
 
 /** @typedef {import("../store.js").Store} Store */
 /** @typedef {import("./card.js").Panel} Panel */
@@ -175,7 +176,7 @@ export function efficiency(store) {
   return {
     title: "Efficiency",
     reading: undone
-      ? `${percentText(1 - undone / executed)} of the work stood: ${countText(undone)} of ` +
+      ? `${efficiencyText(1 - undone / executed)} of the work stood: ${countText(undone)} of ` +
         `${countText(executed, "event")} ${undone === 1 ? "was" : "were"} undone.`
       : `All the work stood: none of ${countText(executed, "event")} was undone.`,
     concern: undone / executed >= MUCH_UNDONE,

@@ -34,6 +34,12 @@ export function percentText(part) {
 }
 
 /**
+ * Rounded down, as the command's summary has it.
+ * @param {number} part from 0 to 1
+ */
+export const efficiencyText = (part) => `${Math.floor(100 * part + 1e-9)}%`;
+
+/**
  * @param {number} part
  * @param {number} whole
  */

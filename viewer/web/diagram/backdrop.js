@@ -37,6 +37,8 @@ function paintLanes(frame) {
     .filter(({ top, bottom }) => top < bottom);
   for (const { lane, top, bottom } of shown) {
     if (lane.lp % 2 === 0) tint(surface, [0, top, frame.right, bottom - top], colours.shade, 0.75);
+    if (top > frame.top && bottom - top > 1.5 * rem)
+      tint(surface, [0, Math.round(top), frame.right, 1], colours.muted, 0.45);
     if (frame.trace.steps.lp[frame.step] === lane.lp)
       tint(surface, [0, top, 0.3 * rem, Math.max(2, bottom - top)], colours.ink);
   }

@@ -138,14 +138,14 @@ export class Frame {
 
   /**
    * Paints within a part of the canvas.
-   * @param {{left?: number, top?: number}} edges
+   * @param {{left?: number, top?: number, bottom?: number}} edges
    * @param {() => void} paint
    */
-  within({ left = this.left, top = this.top }, paint) {
+  within({ left = this.left, top = this.top, bottom = this.bottom }, paint) {
     const { context } = this.surface;
     context.save();
     context.beginPath();
-    context.rect(left, top, this.right - left, this.bottom - top);
+    context.rect(left, top, this.right - left, bottom - top);
     context.clip();
     paint();
     context.restore();

@@ -210,7 +210,8 @@ export function paintDiagram(frame) {
   if (!future) frame.within({}, () => paintDensity(frame));
   frame.within({}, () => paintFocus(frame));
   paintProgress(frame);
-  frame.within({}, () => {
+  // The last row's rollbacks hang a little below its lane.
+  frame.within({ bottom: frame.bottom + 0.4 * frame.rem }, () => {
     paintMessages(frame, [...new Set([...(future ? messagesToShow(frame) : []), ...lit])]);
     const rollbacks = focus.filter((each) => each <= step && ROLLBACK_KINDS.includes(kind[each]));
     paintWork(frame, future ? [...future, ...past] : rollbacks);

@@ -57,7 +57,8 @@ function paintLaneProgress(frame, lane, gvt) {
     const lvt = Math.max(0, kind[move] === Kind.RESTORE ? time2[move] : time[move]);
     const x = frame.nearX(lvt === time[move] ? axis.at[move] : axis.place(lvt));
     const from = frame.nearX(Math.max(0, gvt));
-    if (x > from) tint(surface, [from, top, x - from, bottom - top], colours.event, 0.09);
+    if (x > from && trace.sync !== "sequential")
+      tint(surface, [from, top, x - from, bottom - top], colours.event, 0.09);
     stroke(surface, [x, top + 1, x, bottom - 1], colours.event, 1.5);
     const style = /** @type {const} */ ({ align: "left", bold: true, size: 0.8 });
     if (roomy && x > frame.left)

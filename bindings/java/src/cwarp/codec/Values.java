@@ -3,6 +3,8 @@ package cwarp.codec;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Iterator;
@@ -16,6 +18,7 @@ import java.util.stream.IntStream;
  * model's toString, which might change the run.
  */
 public final class Values {
+    private static final MathContext NINE_DIGITS = new MathContext(9); // as for a C model
     private static final int LONGEST = 500; // the engine keeps less
     private static final int MOST_ITEMS = 16;
     private static final int DEEPEST = 3;
@@ -79,7 +82,9 @@ public final class Values {
 
     private void put(Object value, int depth) {
         boolean isJdk = value != null && Access.isJdk(value.getClass());
-        if (value == null || value instanceof Boolean || isJdk && value instanceof Number) {
+        if (value instanceof Double real && Double.isFinite(real) && real != 0) {
+            text.append(new BigDecimal(real, NINE_DIGITS).doubleValue());
+        } else if (value == null || value instanceof Boolean || isJdk && value instanceof Number) {
             text.append(value);
         } else if (value instanceof Enum<?> constant) {
             text.append(constant.name());

@@ -48,6 +48,19 @@ test("the counts at the last step are the summary's", async ({ open }) => {
   assert.match(await page.textContent("#counts"), new RegExp(summary.fingerprint));
 });
 
+test("the page has each step's clock, to the nanosecond", async ({ open }) => {
+  record(...SMALL);
+  cwarp("view", "run.trace", "-o", "run.csv");
+  const rows = readFileSync(scratch("run.csv"), "utf8").trim().split("\n");
+  const page = await view(open);
+  const clock = await page.evaluate(() => [...window.cwarp.state.trace.steps.clock]);
+  assert.deepEqual(
+    clock,
+    [...clock].sort((a, b) => a - b),
+  );
+  assert.ok(clock.includes(parseFloat(rows.at(-1))) && parseFloat(rows.at(-1)) > 0);
+});
+
 test("keys, buttons and the address move through the steps", async ({ open }) => {
   record(...SMALL);
   const page = await view(open, "#step=5");

@@ -9,6 +9,7 @@
 
 #include <cwarp_trace.h>
 #include <endian.h>
+#include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,9 +22,9 @@ enum { ROWS_WORTH_THREADS = 20000, MOST_THREADS = 8 };
 static const struct {
     const char *name;
     size_t width;
-} types[] = {[COLUMN_U8] = {"u8", 4},    [COLUMN_U16] = {"u16", 4},   [COLUMN_U32] = {"u32", 4},
-             [COLUMN_U64] = {"real", 8}, [COLUMN_REAL] = {"real", 8}, [COLUMN_ROW] = {"row", 4},
-             [COLUMN_TEXT] = {"text", 0}};
+} types[] = {[COLUMN_U8] = {"u8", 4},       [COLUMN_U16] = {"u16", 4},   [COLUMN_U32] = {"u32", 4},
+             [COLUMN_U64] = {"real", 8},    [COLUMN_REAL] = {"real", 8}, [COLUMN_ROW] = {"row", 4},
+             [COLUMN_CLOCK] = {"clock", 8}, [COLUMN_TEXT] = {"text", 0}};
 
 static const void *cell_at(table from, const column *of, size_t row)
 {
@@ -43,6 +44,11 @@ static uint64_t bits_of(double real)
     return bits;
 }
 
+static double nanoseconds_at(table from, const column *of, size_t row)
+{
+    return rint(*(const double *)cell_at(from, of, row) * 1e9);
+}
+
 static uint64_t bits_at(table from, const column *of, size_t row)
 {
     const void *cell = cell_at(from, of, row);
@@ -55,6 +61,9 @@ static uint64_t bits_at(table from, const column *of, size_t row)
         return *(const uint32_t *)cell;
     case COLUMN_U64:
         return bits_of((double)*(const uint64_t *)cell);
+    case COLUMN_CLOCK:
+        return bits_of(nanoseconds_at(from, of, row) -
+                       (row ? nanoseconds_at(from, of, row - 1) : 0));
     case COLUMN_ROW:
         return *(const uint32_t *)cell == CW_NONE
                    ? 0
@@ -64,10 +73,12 @@ static uint64_t bits_at(table from, const column *of, size_t row)
     }
 }
 
-/* NULL if there is none, or if `of` must be unpacked before it. */
+/* NULL if there is none, if `of` must be unpacked before it, or if it would not help. */
 static const column *subjects_for(table from, const column *of)
 {
-    for (const column *other = from.columns; of->type != COLUMN_ROW && other->name; other++)
+    if (of->type == COLUMN_ROW || of->type == COLUMN_CLOCK)
+        return NULL;
+    for (const column *other = from.columns; other->name; other++)
         if (strcmp(other->name, "subject") == 0)
             return other;
     return NULL;

@@ -10,8 +10,9 @@ typedef enum column_type {
     COLUMN_U32,
     COLUMN_U64,
     COLUMN_REAL,
-    COLUMN_ROW, /* 32 bits that name another row, or are CW_NONE */
-    COLUMN_TEXT /* a string, or NULL */
+    COLUMN_CLOCK, /* seconds in whole nanoseconds, which are packed as the gaps between rows */
+    COLUMN_ROW,   /* 32 bits that name another row, or are CW_NONE */
+    COLUMN_TEXT   /* a string, or NULL */
 } column_type;
 
 typedef struct column {

@@ -9,7 +9,7 @@
 
 enum { DATA_VERSION = 1 };
 
-static const column step_columns[] = {{"clock", COLUMN_REAL, offsetof(cw_step, clock)},
+static const column step_columns[] = {{"clock", COLUMN_CLOCK, offsetof(cw_step, clock)},
                                       {"time", COLUMN_REAL, offsetof(cw_step, time)},
                                       {"time2", COLUMN_REAL, offsetof(cw_step, time2)},
                                       {"time3", COLUMN_REAL, offsetof(cw_step, time3)},

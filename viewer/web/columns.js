@@ -84,6 +84,12 @@ function expand(bytes, rows, words, subjects) {
   return values;
 }
 
+/** @param {Float64Array} gaps in nanoseconds; they are overwritten */
+function secondsFrom(gaps) {
+  for (let row = 0, total = 0; row < gaps.length; row++) gaps[row] = (total += gaps[row]) / 1e9;
+  return gaps;
+}
+
 /**
  * @param {string} type
  * @param {Uint8Array} bytes
@@ -92,8 +98,9 @@ function expand(bytes, rows, words, subjects) {
  */
 function unpack(type, bytes, rows, subjects) {
   if (type === "text") return new Texts(bytes, rows);
-  const values = expand(bytes, rows, type === "real" ? 2 : 1, subjects);
+  const values = expand(bytes, rows, type === "real" || type === "clock" ? 2 : 1, subjects);
   if (type === "real") return new Float64Array(values.buffer);
+  if (type === "clock") return secondsFrom(new Float64Array(values.buffer));
   if (type === "u8") return new Uint8Array(values);
   if (type === "u16") return new Uint16Array(values);
   if (type === "row")

@@ -121,7 +121,7 @@ export function lead(store) {
     first.mean > 1.5 * last.mean
       ? `LP ${first.lp} runs furthest ahead, by ${amountText(first.mean)} on average. ` +
         `LP ${last.lp} is the least ahead, by ${amountText(last.mean)}.`
-      : `The LPs keep abreast, on average at most ${amountText(first.mean)} ahead of GVT.`;
+      : `No LP stands out: each leads GVT by ${amountText(first.mean)} or less, on average.`;
   const figure = timeChart(store, { label: "LVT less GVT", series, text: amountText });
   return { title: "Lead over GVT", reading, figure, key, source };
 }

@@ -1,5 +1,5 @@
 // The lanes with their names, and the axis.
-import { entityName } from "../trace.js";
+import { NONE, entityName, spanOf } from "../trace.js";
 import { ticksOf } from "./axis.js";
 import { stroke, tint } from "./glyphs.js";
 
@@ -14,12 +14,16 @@ const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 
  */
 function paintRows(frame, lane) {
   const { surface, colours, rem, left, right, selection, view } = frame;
+  const chosen = selection?.type === "entity" ? selection.entity : NONE;
+  const chosenLp = spanOf(frame.trace, chosen)?.lp;
+  const chosenY = chosenLp === undefined ? Infinity : frame.rowY(chosenLp, chosen);
   for (const entity of frame.lanes.entitiesBetween(lane, view.down.from, view.down.to)) {
     const y = frame.rowY(lane.lp, entity);
-    const bold = selection?.type === "entity" && selection.entity === entity;
+    const bold = entity === chosen;
     stroke(surface, [left, y, right, y], bold ? colours.ink : colours.line, bold ? 2 : 1.5);
     const name = shortened(entityName(frame.trace, entity), Math.floor((left / rem - 2.9) * 2.1));
-    frame.label(name, left - 0.3 * rem, y, colours.event, { align: "right", bold });
+    if (bold || Math.abs(y - chosenY) > 1.1 * rem)
+      frame.label(name, left - 0.3 * rem, y, colours.event, { align: "right", bold });
     for (let x = 3.5 * rem; x < left; x += rem)
       frame.offer({ x, y, selection: { type: "entity", entity }, rank: 3 });
   }

@@ -18,7 +18,7 @@ const TRACES = {
   "64 simulated LPs": ["--lps", 64, "--simulated", 1],
 };
 
-const repeat = Number(process.argv[2] ?? 3);
+const repeat = Number(process.argv[2] ?? 5);
 assert.ok(Number.isInteger(repeat) && repeat > 0, "usage: node bench/viewer.js [REPEAT]");
 
 async function secondsOf(action) {

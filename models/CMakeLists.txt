@@ -13,3 +13,10 @@ endfunction()
 add_model(phold phold.c)
 add_model(circuit circuit/model.c circuit/netlist.c circuit/survey.c circuit/vectors.c
           circuit/wiring.c circuit/entities.c circuit/waveform.c)
+
+pkg_check_modules(CWARP_NETWORK_DEPS REQUIRED IMPORTED_TARGET expat)
+add_model(network network/model.c network/map.c network/gml.c network/graphml.c network/geography.c
+          network/routing.c network/router.c network/transmitter.c network/collector.c)
+target_link_libraries(model_network PRIVATE PkgConfig::CWARP_NETWORK_DEPS m)
+# Only the tarball has this folder.
+set_property(TARGET model_network APPEND PROPERTY INSTALL_RPATH "$ORIGIN/../libraries")

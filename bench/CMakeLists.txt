@@ -2,9 +2,9 @@
 add_executable(cwarp-heap-loop heap_loop.c)
 target_link_libraries(cwarp-heap-loop PRIVATE m)
 
-# run.py has the command compile this model. Here it only meets the project's warnings and linters.
-add_library(awkward_model OBJECT awkward.c)
-target_include_directories(awkward_model PRIVATE ${PROJECT_SOURCE_DIR}/include)
+# run.py has the command compile these. Here they only meet the project's warnings and linters.
+add_library(bench_models OBJECT awkward.c hotspot.c large_state.c)
+target_include_directories(bench_models PRIVATE ${PROJECT_SOURCE_DIR}/include)
 
 add_library(no_curve MODULE no_curve.c)
 target_include_directories(no_curve SYSTEM PRIVATE ${CWARP_DEPS_INCLUDE_DIRS})

@@ -16,7 +16,9 @@ if(CPACK_GENERATOR STREQUAL "DEB")
 endif()
 
 # Someone without root can't install libraries, so the tarball brings those that a system may lack.
-file(GET_RUNTIME_DEPENDENCIES EXECUTABLES ${command} RESOLVED_DEPENDENCIES_VAR libraries
+file(GLOB models ${prefix}/lib/cwarp/models/*.so)
+file(GET_RUNTIME_DEPENDENCIES EXECUTABLES ${command} MODULES ${models}
+     RESOLVED_DEPENDENCIES_VAR libraries
      PRE_EXCLUDE_REGEXES "^ld.*\\.so"
                          "^lib(c|m|dl|rt|pthread|resolv|gcc_s|stdc\\+\\+|z|lzma|bz2)\\.so")
 list(FILTER libraries EXCLUDE REGEX "/libcwarp[^/]*$")

@@ -40,6 +40,7 @@ find_missing() {
             need libelf-dev library libelf
             need libdw-dev library libdw
             need libjansson-dev library jansson
+            need libexpat1-dev library expat
             need zlib1g-dev library zlib
             need libyaml-dev library yaml-0.1
             need libmicrohttpd-dev library libmicrohttpd

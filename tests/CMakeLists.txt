@@ -27,7 +27,8 @@ set(not_under_sanitizers command.cli_manual command.install command.packages)
 # These start threads only in passing, or only as other tests do.
 set(not_under_tsan command.check command.circuit command.circuit_input command.cli_summary
                    command.cli_usage command.cluster command.compile command.damage command.format
-                   command.limits command.nfs command.sweep command.sweep_hosts command.unlike)
+                   command.limits command.network command.network_input command.nfs command.sweep
+                   command.sweep_hosts command.unlike)
 
 function(cwarp_add_test name source)
   if(CWARP_SANITIZE AND (name IN_LIST not_under_sanitizers OR name MATCHES "^command\\.java_"))

@@ -243,7 +243,7 @@ static enum XML_Error parse(reader *r, const char *source, const char *encoding)
     XML_SetElementHandler(r->parser, on_start, on_end);
     XML_SetCharacterDataHandler(r->parser, on_text);
     XML_SetEntityDeclHandler(r->parser, on_entity);
-    XML_Parse(r->parser, source, (int)strnlen(source, INT32_MAX), XML_TRUE);
+    XML_Parse(r->parser, source, (int)strlen(source), XML_TRUE);
     return XML_GetErrorCode(r->parser);
 }
 
@@ -258,10 +258,10 @@ bool read_graphml(map *m, const char *source)
     enum XML_Error error = parse(&r, source, NULL);
     if (error == XML_ERROR_INCORRECT_ENCODING || error == XML_ERROR_UNKNOWN_ENCODING)
         error = parse(&r, source, error == XML_ERROR_INCORRECT_ENCODING ? "UTF-8" : "ISO-8859-1");
-    if (error != XML_ERROR_NONE && !r.refused)
-        refuse_line(m, line_of(&r), "bad XML: %s",
-                    error == XML_ERROR_NO_ELEMENTS ? "the file ends too soon"
-                                                   : XML_ErrorString(error));
+    if (error == XML_ERROR_NO_ELEMENTS) /* found after the last line's \n */
+        refuse_line(m, line_of(&r) - 1, "bad XML: the file ends too soon");
+    else if (error != XML_ERROR_NONE && !r.refused)
+        refuse_line(m, line_of(&r), "bad XML: %s", XML_ErrorString(error));
     XML_ParserFree(r.parser);
     return error == XML_ERROR_NONE;
 }

@@ -25,7 +25,7 @@ arm64) cpu=aarch64 libraries=aarch64-linux-gnu ;;
 esac
 
 packages="libc6-dev libzmq3-dev libprotobuf-c-dev liblmdb-dev libxxhash-dev libelf-dev libdw-dev
-          libjansson-dev libcunit1-dev ${EXTRA_PACKAGES-}"
+          libjansson-dev libexpat1-dev libcunit1-dev ${EXTRA_PACKAGES-}"
 
 # An apt with a state of its own leaves the machine's alone.
 unpack_packages() {
@@ -57,4 +57,5 @@ cmake -S "$source" -B "$folder/build" -DCMAKE_SYSTEM_NAME=Linux "-DCMAKE_SYSTEM_
     "-DCMAKE_C_COMPILER=$cpu-linux-gnu-gcc" "-DCMAKE_SYSROOT=$root" -DCWARP_WERROR=ON \
     "-DCMAKE_C_FLAGS=-isystem '$root/usr/include/$libraries' -isystem '$root/usr/include'" \
     -DCWARP_JAVA=AUTO -DCWARP_BENCH=OFF -DCWARP_VIEWER=OFF >/dev/null
-cmake --build "$folder/build" --parallel "$(nproc)" --target cwarp_cli model_phold model_circuit "$@"
+cmake --build "$folder/build" --parallel "$(nproc)" --target cwarp_cli model_phold model_circuit \
+    model_network "$@"

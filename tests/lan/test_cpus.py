@@ -17,6 +17,7 @@ from pathlib import Path
 
 import pytest
 from conftest import REPOSITORY
+from maps import Map
 from runs import PROGRAMS, ZOO, assert_same, checkpoints, result
 from traces import Player, assert_counts_match, read_trace
 
@@ -141,13 +142,16 @@ def assert_equal(run, whole):
     assert run.summary["restarts"] == 0
 
 
-@pytest.fixture(params=["caravan", "phold", "circuit"])
+@pytest.fixture(params=["caravan", "phold", "circuit", "network"])
 def model(request, tmp_path):
     """The arguments that name a model and give it an end."""
     if request.param == "caravan":
         return [CARAVAN, "--end", 60]
     if request.param == "phold":
         return ["phold", "-p", "entities=64", "-p", "payload=70", "-p", "state=130", "--end", 20]
+    if request.param == "network":
+        (tmp_path / "map.graphml").write_text(Map.random(seed=1).graphml())
+        return ["network", "-p", "topology=map.graphml"]
     with open(tmp_path / "multiplier.bench", "w") as netlist:
         subprocess.run([REPOSITORY / "models/circuit/generate_multiplier.sh", "4"], stdout=netlist,
                        check=True)

@@ -70,7 +70,7 @@ void cw_ctx_effect(cw_ctx *cw, cw_effect_kind kind, uint64_t value, const void *
     effect->entity = cw->self;
     size_t before = lp->effects.bytes;
     cw_effects_add(&lp->effects, effect);
-    CW_TRACE(lp, cw_note_effect(lp->notebook, CW_STEP_PRINT, effect, lp->id));
+    CW_TRACE(lp, cw_note_effect(lp->notebook, CW_STEP_PRINT, effect, lp->id, false));
     if (cw->phase == CW_RECORDING)
         cw_history_add_send(&lp->history, (cw_send_record){.effect = effect},
                             sizeof *effect + size);

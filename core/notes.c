@@ -102,13 +102,15 @@ void cw_note_send(cw_lp *lp, cw_step_kind kind, cw_envelope sent)
     cw_note_add(book, note);
 }
 
-void cw_note_effect(cw_notebook *book, cw_step_kind kind, const cw_effect *effect, uint32_t peer)
+void cw_note_effect(cw_notebook *book, cw_step_kind kind, const cw_effect *effect, uint32_t peer,
+                    bool skipped)
 {
     bool is_error = effect->kind == CW_EFFECT_ERROR;
     if (!book->room || (!is_error && effect->kind != CW_EFFECT_OUTPUT))
         return;
     cw_note_add(book, (cw_note){{.kind = is_error && kind == CW_STEP_PRINT ? CW_STEP_ERROR : kind,
-                                 .flags = is_error && kind != CW_STEP_PRINT ? CW_IS_ERROR : 0,
+                                 .flags = (is_error && kind != CW_STEP_PRINT ? CW_IS_ERROR : 0) |
+                                          (skipped ? CW_SKIPPED : 0),
                                  .time = effect->stamp.time,
                                  .substep = effect->stamp.step,
                                  .entity = effect->entity,

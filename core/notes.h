@@ -56,7 +56,8 @@ void cw_note_fields(struct cw_lp *lp);
 void cw_note_save(struct cw_lp *lp, const cw_record *record, double state_time);
 /* `kind` is that of a send, an anti-message, a withdrawal, or an event from a checkpoint. */
 void cw_note_send(struct cw_lp *lp, cw_step_kind kind, cw_envelope sent);
-void cw_note_effect(cw_notebook *book, cw_step_kind kind, const cw_effect *effect, uint32_t peer);
+void cw_note_effect(cw_notebook *book, cw_step_kind kind, const cw_effect *effect, uint32_t peer,
+                    bool skipped);
 
 /* Going back. */
 void cw_note_rollback(struct cw_lp *lp, cw_step_kind why, const cw_envelope *cause, double reached);

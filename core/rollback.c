@@ -4,7 +4,7 @@
 static void cancel_send(cw_lp *lp, cw_id sender, const cw_send_record *send, cw_stamp now)
 {
     if (!send->tag) {
-        CW_TRACE(lp, cw_note_effect(lp->notebook, CW_STEP_UNPRINT, send->effect, lp->id));
+        CW_TRACE(lp, cw_note_effect(lp->notebook, CW_STEP_UNPRINT, send->effect, lp->id, false));
         cw_effects_undo(&lp->effects, send->effect);
         return;
     }

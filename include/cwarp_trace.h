@@ -18,8 +18,7 @@ extern "C" {
 #endif
 
 #define CW_NONE UINT32_MAX         /* in place of a step, an entity or a peer */
-#define CW_TRACE_MASTER UINT16_MAX /* in place of an LP: the coordinator, which is the GVT master  \
-                                    */
+#define CW_TRACE_MASTER UINT16_MAX /* in place of an LP: the coordinator, or GVT master */
 
 /* An event is known by the index of its CW_STEP_SEND or CW_STEP_PENDING, and so is its
  * anti-message. A step "of an event" has that index in `subject`, the event's time in `time` and
@@ -124,6 +123,7 @@ typedef enum cw_step_kind {
      */
     CW_STEP_FOSSILS,
     /* The master carries out the print or error `subject`, by `entity` at `time` on LP `peer`.
+     * With CW_SKIPPED an earlier attempt has delivered the text, so it is passed over.
      * text: the same. <- that step, which is CW_NONE if a crash took it */
     CW_STEP_OUTPUT,
 

@@ -69,12 +69,15 @@ static bool carry_out(cw_coordinator *c, const cw_effect *effect)
     const cw_spec *spec = c->job->plan.spec;
     if (effect->entity >= spec->count)
         return false;
+    bool is_output = effect->kind == CW_EFFECT_OUTPUT;
+    if (is_output && effect->value > spec->stream_count)
+        return false;
     if (c->job->recorder.job)
         cw_note_effect(&c->job->recorder.master, CW_STEP_OUTPUT, effect,
-                       cw_owner(&c->job->plan.placement, effect->entity));
-    if (effect->kind == CW_EFFECT_OUTPUT) {
-        if (effect->value > spec->stream_count)
-            return false;
+                       cw_owner(&c->job->plan.placement, effect->entity),
+                       is_output &&
+                           cw_outputs_would_repeat(&c->job->outputs, effect->value, effect->size));
+    if (is_output) {
         cw_outputs_add(&c->job->outputs, effect->value, effect->data, effect->size);
     } else if (effect->kind == CW_EFFECT_TALLY) {
         cw_tally tally = cw_tally_unpack(effect->data);

@@ -138,6 +138,12 @@ void cw_outputs_rewind(cw_outputs *outputs)
     }
 }
 
+bool cw_outputs_would_repeat(const cw_outputs *outputs, size_t stream, size_t size)
+{
+    const cw_output *output = &outputs->streams.at[stream];
+    return size && output->hash.size + output->waiting.count + size <= output->delivered.size;
+}
+
 void cw_outputs_add(cw_outputs *outputs, size_t stream, const char *data, size_t size)
 {
     cw_append(&outputs->streams.at[stream].waiting, data, size);

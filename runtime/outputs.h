@@ -43,6 +43,8 @@ bool cw_outputs_open_file(cw_outputs *outputs, cw_output *output, cw_problem *pr
 /* Before another attempt: goes back to the start, from where cw_outputs_verify may go on. */
 void cw_outputs_rewind(cw_outputs *outputs);
 
+/* Whether an earlier attempt has delivered the next `size` bytes of a stream. */
+bool cw_outputs_would_repeat(const cw_outputs *outputs, size_t stream, size_t size);
 void cw_outputs_add(cw_outputs *outputs, size_t stream, const char *data, size_t size);
 bool cw_outputs_flush(cw_outputs *outputs, cw_problem *problem);
 /* Puts the copies on disk. */

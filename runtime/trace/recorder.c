@@ -192,6 +192,14 @@ static void write_attempt(cw_recorder *r, const cw_coordinator *c)
     append_chunk(r, &chunk);
 }
 
+/* That of the cut, unless the events had run out before it. */
+static double resumed_time(const Cwpb__Manifest *resumed)
+{
+    if (!resumed)
+        return 0;
+    return isfinite(resumed->time) ? resumed->time : resumed->last_event;
+}
+
 void cw_recorder_begin_attempt(cw_coordinator *c)
 {
     cw_job *job = c->job;
@@ -202,7 +210,7 @@ void cw_recorder_begin_attempt(cw_coordinator *c)
     r->network_began = job->options->script ? 0 : r->file.pretend; /* a script's clock runs on */
     cw_note_add(&r->master, (cw_note){.step = {.kind = CW_STEP_ATTEMPT,
                                                .flags = job->resumed ? CW_RESUMED : 0,
-                                               .time = job->resumed ? job->resumed->last_event : 0,
+                                               .time = resumed_time(job->resumed),
                                                .count = c->attempts}});
     cw_recorder_flush(r);
     c->master.notebook = job->plan.protocol->parallel ? &r->master : NULL;

@@ -69,6 +69,7 @@ for (const name of LESSONS)
       assert.match(await verdict.innerText(), choice === lesson.question.answer ? /^As/ : /^Not/);
       assert.ok(met.sentences.some((text) => /account's event "\w+"/.test(text)));
       assert.equal(await page.isVisible(".result .right"), safeguarded);
+      assert.equal(await page.textContent("#output .committed"), runs[run].output);
       if (safeguarded) assert.deepEqual((await page.evaluate(audit)).wrong, []);
       for (const [, kind, like, lp, wanted] of CHOSEN[name].filter(([each]) => each === run)) {
         await goTo(page, kind, like);

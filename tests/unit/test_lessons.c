@@ -177,6 +177,7 @@ static void a_crash_repeats_work_but_no_output(void)
 {
     open_lesson("8-checkpoint");
     CU_ASSERT(times_are(0, CW_STEP_CHECKPOINT, ANY_LP, "3"));
+    CU_ASSERT(times_are(0, CW_STEP_ATTEMPT, ANY_LP, "0 3"));
     CU_ASSERT(times_are(0, CW_STEP_EXECUTE, 0, "1 3 5 3 5")); /* the healthy LP goes back too */
     CU_ASSERT(times_are(0, CW_STEP_PRINT, 1, "2 4 4 6") && is_as_sequential(0));
     const cw_step *lost = first(0, CW_STEP_LOST);

@@ -124,7 +124,9 @@ const sentence_template sentence_templates[] = {
      "of {count event}, with saved states and copies of sent messages: {time2 byte}."},
     {CW_STEP_OUTPUT, NULL, "runtime/commit.c",
      "[error?The error that {entity} raised|What {entity} printed] " AT_TIME
-     " is committed, so [error?it ends the run|it is written out][text?: \"{text}\"]."},
+     " is committed, so [error?it ends the run|[skipped?it is due. The user had it before the "
+     "crash, "
+     "so it is passed over|it is written out]][text?: \"{text}\"]."},
 
     /* ---- The run ---- */
     {CW_STEP_CUT, NULL, "runtime/coordinator.c",

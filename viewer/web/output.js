@@ -38,8 +38,9 @@ export function mountOutput(element, store) {
   store.subscribe(["trace", "step"], ({ trace, step }) => {
     const [outputs, prints] = [stepsByKind(trace)[Kind.OUTPUT], printsOf(trace)];
     const { gone } = fatesOf(trace);
+    const isNew = (/** @type {number} */ each) => !(trace.steps.flags[each] & Flag.SKIPPED);
     element.hidden = outputs.length + prints.length === 0;
-    show(committed, trace.steps, outputs.subarray(0, countUpTo(outputs, step)));
+    show(committed, trace.steps, outputs.subarray(0, countUpTo(outputs, step)).filter(isNew));
     show(
       waiting,
       trace.steps,

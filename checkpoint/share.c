@@ -13,6 +13,7 @@ typedef struct writer {
     cw_record_sink *sink;
     void *context;
     const cw_translator *translator;
+    cw_entity_encoder entities;
     cw_envelopes events; /* these borrow their payloads */
     size_t event_bytes;
     cw_problem *problem;
@@ -31,18 +32,16 @@ static void append(writer *w, Cwpb__Entities *entities, Cwpb__Events *events)
     cw_unpacked_free(copy);
 }
 
-static void write_entities(writer *w, cw_lp *lp)
+static void write_entity(writer *w, cw_lp *lp, cw_id id, bool is_last)
 {
-    cw_entity_encoder encoder = {0};
-    CW_EACH_ENTITY(id, lp)
-    {
-        cw_entity_encoder_add(&encoder, lp, id);
-        if (encoder.bytes >= RECORD_BYTES || id + 1 == lp->population.end) {
-            Cwpb__Entities columns = cw_entity_encoder_view(&encoder);
-            append(w, &columns, NULL);
-            cw_entity_encoder_clear(&encoder);
-        }
-    }
+    cw_entity_encoder_add(&w->entities, lp, id);
+    if (w->entities.bytes < RECORD_BYTES && !is_last)
+        return;
+    if (lp->ctx.outside_error) /* what it encoded can't be trusted to replace anything */
+        cw_note_problem(w->problem, CW_BAD_INPUT, "in a state hook: %s", lp->ctx.outside_error);
+    Cwpb__Entities columns = cw_entity_encoder_view(&w->entities);
+    append(w, &columns, NULL);
+    cw_entity_encoder_clear(&w->entities);
 }
 
 static void write_events(writer *w)
@@ -68,10 +67,24 @@ static bool gather_event(void *context, const cw_envelope *e)
 bool cw_share_encode(cw_lp *lp, cw_record_sink *sink, void *context, cw_problem *problem)
 {
     writer w = {sink, context, lp->ctx.spec->translator, .problem = problem};
-    write_entities(&w, lp);
-    if (lp->ctx.outside_error) /* what it encoded can't be trusted to replace a checkpoint */
-        cw_note_problem(problem, CW_BAD_INPUT, "in a state hook: %s", lp->ctx.outside_error);
+    CW_EACH_ENTITY(id, lp)
+    {
+        write_entity(&w, lp, id, id + 1 == lp->population.end);
+    }
     cw_pending_sweep(&lp->pending, gather_event, &w);
+    write_events(&w);
+    free(w.events.at);
+    return !problem->text;
+}
+
+bool cw_part_encode(cw_lp *lp, cw_part part, cw_record_sink *sink, void *context,
+                    cw_problem *problem)
+{
+    writer w = {sink, context, lp->ctx.spec->translator, .problem = problem};
+    for (size_t i = 0; i < part.entity_count; i++)
+        write_entity(&w, lp, part.entities[i], i + 1 == part.entity_count);
+    for (size_t i = 0; i < part.event_count; i++)
+        gather_event(&w, &part.events[i]);
     write_events(&w);
     free(w.events.at);
     return !problem->text;
@@ -95,7 +108,7 @@ static const char *read_events(cw_lp *lp, const Cwpb__Events *columns)
     return objection;
 }
 
-static void read_record(cw_lp *lp, Cwpb__Record *record, uint64_t *entities, cw_problem *problem)
+void cw_record_decode(cw_lp *lp, Cwpb__Record *record, uint64_t *entities, cw_problem *problem)
 {
     const cw_translator *translator = lp->ctx.spec->translator;
     if (translator && !cw_translate_record(translator, CW_IN_RUN, record, problem))
@@ -112,7 +125,7 @@ bool cw_shares_decode(cw_lp *lp, cw_record_source *source, void *context, cw_pro
 {
     uint64_t entities = 0;
     for (Cwpb__Record *record; !problem->text && (record = source(context, problem));) {
-        read_record(lp, record, &entities, problem);
+        cw_record_decode(lp, record, &entities, problem);
         cw_unpacked_free(record);
     }
     if (entities != lp->population.count)

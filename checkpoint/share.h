@@ -16,6 +16,18 @@ typedef Cwpb__Record *cw_record_source(void *context, cw_problem *problem);
 
 /* At a cut, after cw_lp_take_stock. */
 bool cw_share_encode(cw_lp *lp, cw_record_sink *sink, void *context, cw_problem *problem);
+/* Some of an LP's entities, and their events. */
+typedef struct cw_part {
+    const cw_id *entities;
+    size_t entity_count;
+    const cw_envelope *events;
+    size_t event_count;
+} cw_part;
+
+bool cw_part_encode(cw_lp *lp, cw_part part, cw_record_sink *sink, void *context,
+                    cw_problem *problem);
+/* Takes what the LP hosts, and adds the number of those entities to `entities`. */
+void cw_record_decode(cw_lp *lp, Cwpb__Record *record, uint64_t *entities, cw_problem *problem);
 /* Fills a new LP. */
 bool cw_shares_decode(cw_lp *lp, cw_record_source *source, void *context, cw_problem *problem);
 

@@ -85,6 +85,31 @@ static const char *set_state_stack(request *asked, const char *value)
     return NULL;
 }
 
+static const char *set_state_saving(request *asked, const char *value)
+{
+    asked->options.state_saving = value;
+    return NULL;
+}
+
+static const char *set_cancellation(request *asked, const char *value)
+{
+    asked->options.cancellation = value;
+    return NULL;
+}
+
+static const char *set_gvt(request *asked, const char *value)
+{
+    asked->options.gvt = value;
+    return NULL;
+}
+
+static const char *set_rebalance(request *asked, const char *value)
+{
+    (void)value;
+    asked->options.rebalance = true;
+    return NULL;
+}
+
 static const char *set_save_every(request *asked, const char *value)
 {
     return set_count(&asked->options.save_every, value, MOST_SAVE_EVERY);
@@ -275,7 +300,15 @@ static const option_spec specs[] = {
     {"ports", "FIRST-LAST", 0, HOST_OPTIONS, set_ports, "listen only on ports in this range"},
     {"patience", "SECONDS", 0, HOST_OPTIONS, set_patience,
      "silence after which an LP is lost (default 10)"},
-    {"sync", "NAME", 0, PLACEMENT_OPTIONS, set_sync, "sequential, or timewarp (default with LPs)"},
+    {"sync", "NAME", 0, PLACEMENT_OPTIONS, set_sync,
+     "the protocol (default with LPs: timewarp), or auto"},
+    {"rebalance", NULL, 0, PLACEMENT_OPTIONS, set_rebalance,
+     "move entities between LPs as the load shifts"},
+    {"cancellation", "KIND", 0, PLACEMENT_OPTIONS, set_cancellation,
+     "aggressive (default) or lazy"},
+    {"gvt", "NAME", 0, PLACEMENT_OPTIONS, set_gvt, "samadi (default) or mattern"},
+    {"state-saving", "KIND", 0, PLACEMENT_OPTIONS, set_state_saving,
+     "full (default) or incremental"},
     {"memory", "SIZE", 0, PLACEMENT_OPTIONS, set_memory,
      "bound on uncommitted history, like 64M or 2G"},
     {"state-stack", "KIND", 0, PLACEMENT_OPTIONS, set_state_stack,

@@ -48,6 +48,35 @@ static void report_rollbacks(const cw_result *result)
         counted(result->events_coasted, "event"), counted(result->gvt_rounds, "GVT round"));
 }
 
+static void report_choices(const cw_result *result)
+{
+    for (size_t i = 0; i < result->choice_count; i++) {
+        const cw_choice *choice = &result->choices[i];
+        say(ROW "%s from time %.6g: %s", i ? "" : "auto chose", choice->sync, choice->time,
+            choice->reason);
+    }
+    if (result->rates && !strstr(result->choices[result->choice_count - 1].reason, result->rates))
+        say(ROW "and kept it: %s", "", result->rates);
+}
+
+static void report_protocol(const cw_result *result)
+{
+    bool breathes = strcmp(result->sync, "breathing") == 0;
+    if (breathes || strcmp(result->sync, "timewarp") == 0 || result->rollbacks)
+        report_rollbacks(result);
+    if (result->cancels_spared)
+        say(ROW "%s spared", "laziness", counted(result->cancels_spared, "anti-message"));
+    if (strcmp(result->sync, "null-message") == 0)
+        say(ROW "%s, %s", "promises", counted(result->null_messages, "null message"),
+            counted(result->gvt_rounds, "GVT round"));
+    if (result->cycles && !result->choice_count)
+        say(ROW "%s, of %.1f events each", "cycles", with_commas(result->cycles),
+            (double)result->events / (double)result->cycles);
+    if (result->migrations)
+        say(ROW "%s, with %s", "migrations", with_commas(result->migrations),
+            counted(result->entities_migrated, "move"));
+}
+
 static const char *figure(double value)
 {
     return isnan(value) ? "-" : format("%.6g", value);
@@ -80,8 +109,8 @@ void report_run(const cw_result *result, bool simulated)
     say(ROW "%s, %s %s on %s%s", "sync", result->sync, with_commas(result->entities),
         result->entities == 1 ? "entity" : "entities", counted(result->lps, "LP"),
         simulated ? " of a pretend network" : "");
-    if (strcmp(result->sync, "sequential") != 0 || result->rollbacks)
-        report_rollbacks(result);
+    report_choices(result);
+    report_protocol(result);
     if (result->checkpoints || result->restarts)
         say(ROW "%s%s", "checkpoints", with_commas(result->checkpoints),
             result->restarts ? format("; restarted %s", counted(result->restarts, "time")) : "");

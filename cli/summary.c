@@ -95,6 +95,18 @@ static void put_lps(json_t *summary, const cw_result *result)
     }
 }
 
+static void put_choices(json_t *summary, const cw_result *result)
+{
+    json_t *list = put(summary, "choices", json_array());
+    for (size_t i = 0; i < result->choice_count; i++) {
+        json_t *entry = json_object();
+        must(json_array_append_new(list, entry) == 0 ? entry : NULL);
+        put(entry, "time", real_or_null(result->choices[i].time));
+        put(entry, "sync", text_or_null(result->choices[i].sync));
+        put(entry, "reason", text_or_null(result->choices[i].reason));
+    }
+}
+
 static const char *ending_name(cw_ending ending)
 {
     switch (ending) {
@@ -143,6 +155,13 @@ static json_t *summary_of(const cw_result *result)
     put(summary, "events_crossing", whole(result->events_crossing));
     put(summary, "least_crossing_delay", real_or_null(result->least_crossing_delay));
     put(summary, "memory_stalls", whole(result->memory_stalls));
+    put(summary, "lp_messages", whole(result->lp_messages));
+    put(summary, "null_messages", whole(result->null_messages));
+    put(summary, "cycles", whole(result->cycles));
+    put(summary, "cancels_spared", whole(result->cancels_spared));
+    put(summary, "migrations", whole(result->migrations));
+    put(summary, "entities_migrated", whole(result->entities_migrated));
+    put_choices(summary, result);
     put_statistics(summary, result);
     put_lps(summary, result);
     return summary;

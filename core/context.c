@@ -91,7 +91,9 @@ void cw_ctx_fail(cw_ctx *cw, uint64_t value, char *cause)
         cw_ctx_effect(cw, CW_EFFECT_ERROR, value, text, strnlen(text, LONGEST_CAUSE));
         free(better);
         cw_extras_of(cw->entity)->failed = true;
-        cw->lp->halted |= cw->phase != CW_RECORDING && cw->phase != CW_COASTING;
+        /* Where events are handled in any order, earlier ones may be left. */
+        bool in_order = cw->phase != CW_HANDLING || !cw->lp->protocol->shares_entities;
+        cw->lp->halted |= cw->phase != CW_RECORDING && cw->phase != CW_COASTING && in_order;
         cw_lp_update_until(cw->lp);
     }
     cw->failed = true;

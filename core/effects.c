@@ -75,6 +75,12 @@ void cw_effects_undo(cw_effects *effects, cw_effect *effect)
     }
 }
 
+void cw_effects_learn_stop(cw_effects *effects, double limit)
+{
+    effects->stop = fmin(effects->stop, limit);
+    effects->committed_stop = fmin(effects->committed_stop, limit);
+}
+
 void cw_effects_commit(cw_effects *effects, cw_stamp gvt, cw_effect_list *committed)
 {
     size_t kept = 0;

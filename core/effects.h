@@ -52,6 +52,8 @@ typedef struct cw_effects {
 void cw_effects_init(cw_effects *effects);
 void cw_effects_add(cw_effects *effects, cw_effect *effect);
 void cw_effects_undo(cw_effects *effects, cw_effect *effect);
+/* Of a stop that another LP has made for good. */
+void cw_effects_learn_stop(cw_effects *effects, double limit);
 /* Moves the effects of events before `gvt` to `committed`, and frees the undone ones. */
 void cw_effects_commit(cw_effects *effects, cw_stamp gvt, cw_effect_list *committed);
 

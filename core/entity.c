@@ -16,6 +16,7 @@ void cw_extras_destroy(cw_entity *entity)
     cw_heap_destroy(&extras->heap);
     free(extras->timers.entries.at);
     free(extras->tallies.at);
+    free(extras->busy.at);
     free(extras);
     entity->extras = NULL;
 }

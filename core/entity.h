@@ -5,6 +5,7 @@
 #ifndef CW_CORE_ENTITY_H
 #define CW_CORE_ENTITY_H
 
+#include "core/busy.h"
 #include "core/heap.h"
 #include "core/placement.h"
 #include "core/random.h"
@@ -16,6 +17,7 @@ typedef struct cw_extras {
     cw_heap heap;
     cw_timers timers;
     cw_tallies tallies;
+    cw_busy busy;
     bool failed; /* it handles nothing more, unless the error is rolled back */
 } cw_extras;
 

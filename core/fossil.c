@@ -33,6 +33,15 @@ static uint64_t settle(cw_segment *segment, cw_stamp gvt, cw_stamp next)
     return ahead;
 }
 
+static void collect(cw_lp *lp, size_t index)
+{
+    const cw_segment *segment = lp->history.segments.at[index];
+    CW_TRACE(lp, cw_note_fossils(lp, segment));
+    if (lp->store)
+        lp->store->discard(lp->store, segment->base, segment->base + segment->count);
+    cw_history_drop(&lp->history, index);
+}
+
 uint64_t cw_collect_fossils(cw_lp *lp, cw_stamp next)
 {
     cw_history *history = &lp->history;
@@ -44,12 +53,18 @@ uint64_t cw_collect_fossils(cw_lp *lp, cw_stamp next)
         bool in_use = segment == history->open && segment->bytes <= history->segment_bytes;
         if (segment->settled < segment->count || in_use)
             continue;
-        CW_TRACE(lp, cw_note_fossils(lp, segment));
-        if (lp->store)
-            lp->store->discard(lp->store, segment->base, segment->base + segment->count);
-        cw_history_drop(history, i);
+        collect(lp, i);
     }
     return ahead;
+}
+
+void cw_forget_history(cw_lp *lp)
+{
+    while (lp->history.segments.count)
+        collect(lp, lp->history.segments.count - 1);
+    cw_shadows_clear(&lp->shadows);
+    lp->window.uncommitted = 0;
+    cw_window_update(&lp->window, 0, 0);
 }
 
 typedef struct sweep {

@@ -9,6 +9,8 @@
 
 /* Returns how many uncommitted records are no later than `next`. */
 uint64_t cw_collect_fossils(cw_lp *lp, cw_stamp next);
+/* At a cut, where all of it is committed. */
+void cw_forget_history(cw_lp *lp);
 
 /* Cancelled events leave `pending` when their time comes, which may be far off. These remove them
  * sooner: the first once they are a good part of it, the second all of them. */

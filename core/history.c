@@ -37,6 +37,7 @@ static void free_segment(cw_segment *segment)
 {
     free(segment->sends.at);
     free(segment->saves.at);
+    free(segment->copies.at);
     free(segment);
 }
 
@@ -53,6 +54,8 @@ void cw_history_drop(cw_history *history, size_t index)
         if (!segment->records[i].undone &&
             cw_has_blob(&segment->records[i].event)) /* or it is pending again */
             cw_spares_give(history->spare_blobs, segment->records[i].event.payload.blob);
+    while (segment->copies.count)
+        cw_drop_payload(&segment->copies.at[--segment->copies.count].event);
 
     /* Spares save page faults, but they are outside the memory limit, so large ones are few. */
     size_t held = segment->saves.capacity + segment->sends.capacity * sizeof(cw_send_record);
@@ -70,6 +73,13 @@ void cw_history_destroy(cw_history *history)
         free_segment(history->spare.at[i]);
     CW_RELEASE(history->segments);
     CW_RELEASE(history->spare);
+}
+
+uint32_t cw_history_add_copy(cw_history *history, cw_sent_copy copy)
+{
+    history->open->bytes += sizeof copy + cw_payload_size(&copy.event);
+    CW_PUSH(history->open->copies) = copy;
+    return (uint32_t)history->open->copies.count - 1;
 }
 
 static int locate(const void *key, const void *item)

@@ -21,6 +21,7 @@ typedef struct cw_record {
     uint32_t save;       /* where in `saves` the state before the event is, in units of 8 bytes */
     uint16_t until_save; /* the entity's events, this one included, before its next save */
     bool saved, skipped, undone;
+    bool is_delta; /* the save holds only what would take the entity's shadow back */
 } cw_record;
 
 /* Enough of a sent event to make its anti-message. A `tag` of 0 means an effect instead. */
@@ -32,8 +33,14 @@ typedef struct cw_send_record {
     uint64_t order;
     uint32_t step, tag;
     cw_id to;
-    uint32_t ticket; /* in the outbox, if it went there */
+    uint32_t ticket; /* for another LP: in the outbox, in `held`, or among the segment's copies */
 } cw_send_record;
+
+/* All of a sent event, for lazy cancellation to compare. */
+typedef struct cw_sent_copy {
+    cw_envelope event;
+    uint32_t ticket; /* in the outbox */
+} cw_sent_copy;
 
 typedef struct cw_segment {
     uint64_t base;
@@ -45,6 +52,7 @@ typedef struct cw_segment {
     bool has_blobs;
     CW_ARRAY(cw_send_record) sends;
     cw_bytes saves;
+    CW_ARRAY(cw_sent_copy) copies;
     cw_record records[CW_SEGMENT_RECORDS];
 } cw_segment;
 
@@ -66,6 +74,9 @@ void cw_history_open_segment(cw_history *history);
 void cw_history_drop(cw_history *history, size_t index);
 /* The segment that holds a serial, or NULL if it has been collected. */
 cw_segment *cw_history_segment(const cw_history *history, uint64_t serial);
+
+/* Adds to the open segment, takes over the payload, and returns the copy's place. */
+uint32_t cw_history_add_copy(cw_history *history, cw_sent_copy copy);
 
 /* Roughly how many of the latest records lie after `from` and no later than `to`, from a sample
  * that is fine enough to tell whether that is over `scale`. */

@@ -22,11 +22,14 @@ cw_message *cw_inbox_accept(cw_inbox *inbox, cw_message *message)
         inbox->least = cw_earlier(inbox->least, message->batch.least);
         if (message->batch.least.time < cw_inbox_due(inbox))
             cw_inbox_set_due(inbox, message->batch.least.time);
+        if (inbox->sends_no_acks)
+            return NULL;
         cw_message *ack = cw_message_create(CW_ACK, message->to, message->from);
         ack->ack = (cw_ack){message->batch.number, inbox->mark};
         return ack;
     }
-    if (message->kind == CW_POSITION) { /* it can wait for the end of the slice */
+    if (message->kind == CW_POSITION ||
+        message->kind == CW_NULL) { /* it can wait for the end of the slice */
         cw_inbox_set_due(inbox, fmin(cw_inbox_due(inbox), DBL_MAX));
         return NULL;
     }

@@ -13,6 +13,7 @@
 
 typedef struct cw_inbox {
     cw_mail mail;
+    bool sends_no_acks; /* GVT is Mattern's */
     uint64_t mark;
     cw_stamp least; /* in its batches */
     bool has_news;  /* something other than acks, so worth waking the LP for */

@@ -14,7 +14,6 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
         return NULL;
     *lp = (cw_lp){.ctx = {.lp = lp, .spec = spec, .phase = CW_OUTSIDE},
                   .id = id,
-                  .protocol = protocol,
                   .placement = *placement,
                   .least_crossing_delay = INFINITY,
                   .known = {.gvt = CW_DAWN, .safe = CW_DAWN, .patience = UINT64_MAX},
@@ -25,7 +24,9 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
                   .save_every = tuning->save_every,
                   .textbook = tuning->textbook,
                   .activity = CW_BLOCKED}; /* the limit is 0 until the first broadcast */
-    cw_lp_trace(lp, NULL);
+    lp->lazy.on = tuning->lazy;
+    lp->shadows.on = tuning->incremental;
+    cw_held_init(&lp->held);
     cw_effects_init(&lp->effects);
     cw_history_init(&lp->history, tuning->segment_records, &lp->spare_blobs);
     cw_window_init(&lp->window, tuning->memory, tuning->first_window);
@@ -33,17 +34,44 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
     cw_samadi_init(&lp->samadi, tuning->sabotage);
     cw_outbox_init(&lp->outbox, id, placement->lps, &lp->samadi, &lp->outgoing);
     cw_inbox_init(&lp->inbox);
-    cw_pace_init(&lp->pace, id, protocol->keep_pace && !tuning->textbook ? placement->lps : 0);
-    if (cw_population_init(&lp->population, spec, placement, id))
-        return lp;
-    cw_lp_destroy(lp);
-    return NULL;
+    if (tuning->mattern) {
+        cw_mattern_init(&lp->mattern, placement->lps);
+        lp->outbox.mattern = &lp->mattern;
+        lp->inbox.sends_no_acks = true;
+    }
+    if (!cw_population_init(&lp->population, spec, placement, id)) {
+        cw_lp_destroy(lp);
+        return NULL;
+    }
+    cw_lp_adopt(lp, protocol);
+    return lp;
+}
+
+static void close_protocol(cw_lp *lp)
+{
+    if (lp->protocol && lp->protocol->close)
+        lp->protocol->close(lp);
+    free(lp->own);
+    lp->own = NULL;
+}
+
+void cw_lp_adopt(cw_lp *lp, const cw_protocol *protocol)
+{
+    close_protocol(lp);
+    lp->protocol = protocol;
+    lp->detains = protocol->holds_messages || (protocol->optimistic && lp->lazy.on);
+    cw_pace_init(&lp->pace, lp->id, 0);
+    cw_lp_trace(lp, lp->notebook);
+    if (protocol->open)
+        protocol->open(lp);
 }
 
 void cw_lp_destroy(cw_lp *lp)
 {
     if (!lp)
         return;
+    close_protocol(lp);
+    cw_shadows_clear(&lp->shadows);
     CW_EACH_ENTITY(id, lp)
     {
         cw_entity *entity = cw_entity_at(&lp->population, id);
@@ -58,6 +86,10 @@ void cw_lp_destroy(cw_lp *lp)
     cw_effects_free(&lp->effects.waiting);
     cw_outbox_destroy(&lp->outbox);
     cw_samadi_destroy(&lp->samadi);
+    free(lp->mattern.sent);
+    cw_held_destroy(&lp->held);
+    cw_lazy_destroy(&lp->lazy);
+    free(lp->own_table);
     cw_mail_clear(&lp->outgoing);
     cw_mail_clear(&lp->inbox.mail);
     cw_ctx_destroy(&lp->ctx);
@@ -79,6 +111,13 @@ void cw_lp_fault(cw_lp *lp, bool bad_input, char *text)
     cw_mail_write(&lp->outgoing, CW_FAULT, lp->id, CW_MASTER)->fault = (cw_fault){bad_input, text};
     lp->halted = true;
     cw_lp_update_until(lp);
+}
+
+cw_message *cw_lp_signal(cw_lp *lp, cw_message_kind kind, uint32_t peer)
+{
+    cw_message *message = cw_mail_write(&lp->outgoing, kind, lp->id, peer);
+    message->epoch = lp->epoch;
+    return message;
 }
 
 static const cw_type *enter_outside_events(cw_lp *lp, cw_id id, cw_phase phase, double now)
@@ -156,7 +195,12 @@ void cw_lp_expect_answer(cw_lp *lp, cw_stamp sent)
 static void merge(cw_lp *lp, cw_message *message)
 {
     cw_batch *batch = &message->batch;
-    if (cw_before(batch->least, lp->known.safe) || batch->least.time < lp->irreversible) {
+    bool too_late =
+        lp->protocol->shares_entities /* then no delay holds between LPs */
+            ? cw_before(batch->least, lp->known.gvt)
+            : cw_before(batch->least, lp->known.safe) || batch->least.time < lp->irreversible;
+    cw_mattern_received(&lp->mattern, batch);
+    if (too_late) {
         cw_lp_fault(lp, false,
                     cw_text("LP %u sent an event for time %s, which GVT had already settled",
                             message->from, cw_digits(batch->least.time).text));
@@ -181,21 +225,29 @@ static void take_ack(cw_lp *lp, const cw_message *message)
 void cw_lp_receive(cw_lp *lp, cw_message *message)
 {
     switch (message->kind) {
-    case CW_POSITION:
-        cw_pace_hear(&lp->pace, message);
-        if (lp->pace.lps)
-            lp->protocol->keep_pace(lp);
-        cw_note_if_slowest(lp);
-        break;
     case CW_BATCH:
-        cw_pace_hear(&lp->pace, message);
+        if (lp->protocol->hear)
+            lp->protocol->hear(lp, message);
         merge(lp, message);
+        break;
+    case CW_POSITION:
+        if (lp->pace.lps) /* only advice, so one from an earlier epoch does no harm */
+            lp->protocol->hear(lp, message);
+        break;
+    case CW_NULL:
+    case CW_VOTE:
+    case CW_CALL:
+        if (message->epoch == lp->epoch && lp->protocol->hear)
+            lp->protocol->hear(lp, message);
         break;
     case CW_ACK:
         take_ack(lp, message);
         break;
     case CW_GVT_START:
-        cw_report_to_master(lp, message->start);
+        if (lp->mattern.sent)
+            lp->mattern.start = message->start;
+        else
+            cw_report_to_master(lp, message->start);
         break;
     case CW_GVT_BROADCAST:
         cw_learn_gvt(lp, &message->broadcast);
@@ -205,6 +257,8 @@ void cw_lp_receive(cw_lp *lp, cw_message *message)
         assert(message->kind == CW_FINISH);
         finish(lp, message->finish_time);
     }
+    if (cw_mattern_may_report(&lp->mattern))
+        cw_report_to_master(lp, lp->mattern.start);
     cw_message_free(message);
 }
 
@@ -222,7 +276,7 @@ static bool should_flush(const cw_lp *lp, cw_stamp next)
 static void handle_events(cw_lp *lp)
 {
     if (lp->ctx.spec->pull) {
-        if (cw_lp_least(lp))
+        if (lp->protocol->shares_entities || lp->lazy.doubts.count || cw_lp_least(lp))
             lp->ctx.spec->pull(&lp->ctx);
     } else if (lp->notebook) {
         while (lp->next_event(lp))
@@ -232,7 +286,7 @@ static void handle_events(cw_lp *lp)
     }
 }
 
-cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
+void cw_lp_handle(cw_lp *lp, uint32_t slice)
 {
     size_t pending = lp->pending.count;
     lp->slice = slice;
@@ -241,20 +295,24 @@ cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
         lp->changed = true;
         lp->passed_on = false;
     }
+}
+
+cw_activity cw_lp_run(cw_lp *lp, uint32_t slice)
+{
+    cw_lp_handle(lp, slice);
     if (lp->ctx.outside_error && !lp->halted)
         cw_lp_fault(lp, true, cw_text("in a state hook: %s", lp->ctx.outside_error));
-    const cw_envelope *next = cw_pending_peek(&lp->pending);
-    lp->next = next ? cw_stamp_of(next) : CW_NEVER;
-    if (lp->activity != CW_RUNNING || !next || lp->textbook || should_flush(lp, lp->next)) {
+    lp->next = cw_lp_next_stamp(lp);
+    if (lp->activity != CW_RUNNING || isinf(lp->next.time) || lp->textbook ||
+        should_flush(lp, lp->next)) {
         cw_outbox_flush(&lp->outbox);
         lp->flushed_at = lp->counters[CW_HANDLED];
     }
-    for (const cw_message *message = lp->outgoing.first; message; message = message->next)
+    if (lp->protocol->tell)
+        lp->protocol->tell(lp);
+    for (const cw_message *message = lp->outgoing.first; message; message = message->next) {
         lp->passed_on |= message->kind == CW_BATCH;
-    if (!lp->frozen && lp->known.limit > 0) {
-        cw_position own = {lp->activity != CW_IDLE ? lp->next : CW_NEVER, lp->activity,
-                           lp->window.width / 3 + 1};
-        cw_pace_tell(&lp->pace, own, lp->counters[CW_HANDLED], &lp->outgoing);
+        lp->counters[CW_SIGNALS] += message->to != CW_MASTER;
     }
     cw_ask_for_round_if_useful(lp);
     return lp->activity;

@@ -7,34 +7,15 @@
 #ifndef CW_CORE_LP_H
 #define CW_CORE_LP_H
 
+#include "core/held.h"
 #include "core/inbox.h"
+#include "core/lazy.h"
 #include "core/outbox.h"
 #include "core/pace.h"
 #include "core/pending.h"
+#include "core/protocol.h"
 #include "core/state_stack.h"
 #include "core/window.h"
-
-typedef struct cw_lp cw_lp;
-
-/* A way of deciding which event may be handled next. */
-typedef struct cw_protocol {
-    const char *name;
-    bool parallel; /* if not, nothing is ever undone, and effects commit at once */
-    /* Readies the context for one more event. False if `slice` is used up, mail is due or no event
-     * may be handled, and then it sets `activity`. */
-    bool (*next)(cw_lp *lp);
-    /* The same with notes. It is another function so that `next` pays nothing for them. */
-    bool (*next_traced)(cw_lp *lp);
-    /* Calls the handler for as long as `next` is true, with `next` inlined. */
-    void (*run)(cw_lp *lp);
-    /* Optional: acts on a broadcast, which the LP has already noted. */
-    void (*advance)(cw_lp *lp);
-    /* Optional: the same for a peer's position. Without it, none are sent. */
-    void (*keep_pace)(cw_lp *lp);
-} cw_protocol;
-
-extern const cw_protocol cw_sequential;
-extern const cw_protocol cw_timewarp;
 
 /* In each, 0 is the default. */
 typedef struct cw_tuning {
@@ -42,6 +23,9 @@ typedef struct cw_tuning {
     uint32_t save_every;
     uint32_t segment_records;
     uint64_t first_window;
+    bool lazy;        /* cancellation, rather than aggressive */
+    bool mattern;     /* GVT, rather than Samadi's */
+    bool incremental; /* state saving, rather than full */
     cw_sabotage sabotage;
     /* No event is safe, batches leave at once, and the LP sends no positions and asks for no
      * rounds. */
@@ -60,9 +44,10 @@ struct cw_lp {
     uint32_t version; /* of what it sends now, shifted for the tag */
     uint32_t slice;   /* events left before the driver gets a turn */
     const cw_protocol *protocol;
+    void *own;                     /* the protocol's */
     bool (*next_event)(cw_lp *lp); /* the protocol's, traced or not */
     cw_notebook *notebook;         /* NULL unless steps are being traced */
-    cw_placement placement;        /* borrows its table */
+    cw_placement placement;        /* borrows its table, until it regroups */
     cw_population population;
     cw_pending pending;
     cw_effects effects;
@@ -76,6 +61,7 @@ struct cw_lp {
     double irreversible; /* the time of the last event handled without a record */
     bool frozen;         /* until the broadcast, which may name a cut */
     bool halted;         /* by an error that is sure to commit, or by a fault */
+    bool detains;        /* what it sends to others goes by way of `held` or `lazy` */
 
     cw_history history;
     cw_window window;
@@ -89,6 +75,7 @@ struct cw_lp {
     size_t waiting_antis; /* in `pending` */
 
     cw_samadi samadi;
+    cw_mattern mattern;
     cw_outbox outbox;
     cw_mail outgoing; /* for the driver to carry */
     cw_stamp next;    /* its least event, as the last slice left it */
@@ -104,6 +91,13 @@ struct cw_lp {
         *spent_blob; /* of the last event handled for good, whose handler may still be running */
     cw_spares spare_blobs;
 
+    uint32_t epoch;      /* how often it has regrouped */
+    uint16_t *own_table; /* of the placement, since then */
+    cw_entity nobody;    /* for the context, when its last entity has moved */
+    cw_shadows shadows;
+    cw_held held;
+    cw_lazy lazy;
+
     _Alignas(64) cw_inbox inbox; /* a cache line away from the rest, since others write to it */
 };
 
@@ -112,19 +106,27 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
                     const cw_protocol *protocol, const cw_tuning *tuning);
 void cw_lp_destroy(cw_lp *lp);
 
+/* With nothing uncommitted: goes on under this protocol, from its beginning. */
+void cw_lp_adopt(cw_lp *lp, const cw_protocol *protocol);
 /* Between slices: has its steps noted from now on, or with NULL no longer. */
 void cw_lp_trace(cw_lp *lp, cw_notebook *notebook);
 
 /* Calls `start` on its entities. A resumed LP is filled from a checkpoint instead. */
 void cw_lp_start(cw_lp *lp);
-/* Takes over any message but CW_SAVE. */
+/* Takes over any message but those that come at a cut and need a codec. */
 void cw_lp_receive(cw_lp *lp, cw_message *message);
-/* Handles up to `slice` events. Unless it returns CW_RUNNING, only a message can give it more. */
+/* Handles up to `slice` events, and no more than that: cw_lp_run must follow before any mail. */
+void cw_lp_handle(cw_lp *lp, uint32_t slice);
+/* The same, and then it sends what is due. Unless it returns CW_RUNNING, only a message can give it
+ * more. */
 cw_activity cw_lp_run(cw_lp *lp, uint32_t slice);
 /* At a cut: leaves only live events in `pending`, and counts. */
 cw_stock cw_lp_take_stock(cw_lp *lp);
 /* Gives up, and tells the master why. Takes over `text`. */
 void cw_lp_fault(cw_lp *lp, bool bad_input, char *text);
+
+/* A message of the protocol's, for the caller to fill in. */
+cw_message *cw_lp_signal(cw_lp *lp, cw_message_kind kind, uint32_t peer);
 
 /* Why an event from outside the LP can't be for it, or NULL. Any thread may ask. */
 const char *cw_lp_objection(const cw_lp *lp, const cw_envelope *e);
@@ -161,6 +163,12 @@ CW_INLINE uint32_t cw_lp_export(cw_lp *lp, uint32_t owner, cw_envelope e, cw_sta
     if (CW_UNLIKELY(cw_before(cw_stamp_of(&e), lp->least_sent)))
         cw_lp_expect_answer(lp, cw_stamp_of(&e));
     return cw_outbox_add(&lp->outbox, owner, e, now);
+}
+
+static inline cw_stamp cw_lp_next_stamp(cw_lp *lp)
+{
+    const cw_envelope *least = cw_pending_peek(&lp->pending);
+    return least ? cw_stamp_of(least) : CW_NEVER;
 }
 
 /* The least pending event, or NULL if the slice is over, and then `activity` says why. */
@@ -203,6 +211,15 @@ CW_INLINE bool cw_lp_begin_safely(cw_lp *lp, cw_entity *entity, const cw_envelop
         lp->spent_blob = e->payload.blob;
     }
     return true;
+}
+
+/* The same under a protocol that never rolls back. */
+CW_INLINE bool cw_lp_begin_for_good(cw_lp *lp, const cw_envelope *e, bool traced)
+{
+    bool begun = cw_lp_begin_safely(lp, cw_entity_at(&lp->population, e->to), e);
+    if (traced)
+        cw_note_execution(lp, e, true, !begun);
+    return begun;
 }
 
 #endif

@@ -30,7 +30,8 @@ static void ask(cw_master *master, uint32_t lp, cw_mail *out)
     master->awaited++;
     master->messages++;
     cw_mail_write(out, CW_GVT_START, CW_MASTER, lp)->start =
-        (cw_gvt_start){master->round, master->freezing};
+        (cw_gvt_start){master->round, master->freezing, master->members[lp].white};
+    master->members[lp].white = 0;
     CW_TRACE(master, cw_note_message(master->notebook, CW_STEP_GVT_ASK, out->last, false));
 }
 
@@ -55,6 +56,10 @@ void cw_master_start_round(cw_master *master, cw_mail *out)
 static void take_report(cw_master *master, uint32_t from, const cw_report *report, cw_mail *out)
 {
     master->reports[from] = *report;
+    master->reports[from].sent = (__typeof__(report->sent)){0};
+    for (size_t i = 0; i < report->sent.count; i++)
+        if (report->sent.at[i].lp < master->lps)
+            master->members[report->sent.at[i].lp].white += report->sent.at[i].batches;
     master->members[from].turn = CW_ANSWERED;
     master->awaited--;
     for (uint32_t lp = 0; lp < master->lps; lp++) {
@@ -159,8 +164,11 @@ bool cw_master_end_round(cw_master *master, cw_mail *out)
     bool still = master->known.gvt.time == limit && master->known.limit == limit &&
                  isinf(all.in_flight.time);
     /* With no LP running, nobody else would ask for the rounds that end the wait. */
-    master->wanted |=
-        !still && (all.activity == CW_BLOCKED || !cw_before(gvt, ceiling) || gvt.time == limit);
+    bool blocked = all.stop < limit; /* a stop that has yet to commit holds back its LP */
+    for (uint32_t lp = 0; lp < master->lps; lp++)
+        blocked |= master->reports[lp].activity == CW_BLOCKED;
+    master->wanted |= !still && ((blocked && all.activity != CW_RUNNING) ||
+                                 !cw_before(gvt, ceiling) || gvt.time == limit);
     /* Nor if all wait only for acks. But a lone event may be in flight at every round for ever. */
     master->idle_rounds = all.activity == CW_IDLE ? master->idle_rounds + 1 : 0;
     master->wanted |= !still && master->idle_rounds && master->idle_rounds <= MOST_IDLE_ROUNDS;
@@ -170,11 +178,10 @@ bool cw_master_end_round(cw_master *master, cw_mail *out)
                                    .safe = cw_later(master->known.safe, cw_earlier(safe, ceiling)),
                                    .limit = limit,
                                    .patience = all.patience,
-                                   .anyone_running = all.activity == CW_RUNNING,
+                                   .anyone_running = all.activity <= CW_WAITING,
                                    .alone = CW_DAWN,
+                                   .anyone_blocked = blocked,
                                    .round = master->round};
-    for (uint32_t lp = 0; lp < master->lps; lp++)
-        master->known.anyone_blocked |= master->reports[lp].activity == CW_BLOCKED;
     CW_TRACE(master, cw_note_broadcast(master->notebook, &master->known, before));
     broadcast(master, &all, ceiling, is_news, out);
     return still;

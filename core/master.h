@@ -15,8 +15,9 @@
 typedef enum cw_turn { CW_LEFT_OUT, CW_ASKED, CW_ANSWERED } cw_turn;
 
 typedef struct cw_member {
-    cw_turn turn; /* in this round */
-    bool roused;  /* it must be in the next, even if it reported that it was asleep */
+    cw_turn turn;   /* in this round */
+    bool roused;    /* it must be in the next, even if it reported that it was asleep */
+    uint64_t white; /* for Mattern's GVT: the batches for it that this round's reports count */
 } cw_member;
 
 typedef struct cw_master {

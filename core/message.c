@@ -18,6 +18,14 @@ void cw_message_free(cw_message *message)
         free(message->batch.events.at);
     } else if (message->kind == CW_EFFECTS) {
         cw_effects_free(&message->effects);
+    } else if (message->kind == CW_GVT_REPORT) {
+        free(message->report.sent.at);
+    } else if (message->kind == CW_REGROUP) {
+        cw_placement_destroy(&message->regrouping.placement);
+    } else if (message->kind == CW_DEPARTURES || message->kind == CW_ARRIVALS) {
+        free(message->luggage.bytes.at);
+    } else if (message->kind == CW_SAMPLES) {
+        free(message->samples.at);
     } else if (message->kind == CW_FAULT) {
         free(message->fault.text);
     } else if (message->kind == CW_NOTES) {

@@ -4,6 +4,7 @@
 #define CW_CORE_MESSAGE_H
 
 #include "core/effects.h"
+#include "core/placement.h"
 #include "cwarp_run.h"
 
 #define CW_MASTER UINT32_MAX /* the address of the GVT master; LPs count from 0 */
@@ -13,11 +14,16 @@ typedef enum cw_message_kind {
     CW_BATCH,
     CW_ACK,
     CW_POSITION,
+    CW_NULL,
+    CW_VOTE,
+    CW_CALL, /* only within a process */
     /* from the master */
     CW_GVT_START,
     CW_GVT_BROADCAST,
     CW_SAVE,
     CW_FINISH,
+    CW_REGROUP,
+    CW_ARRIVALS,
     /* to the master */
     CW_GVT_WANTED,
     CW_GVT_REPORT,
@@ -25,6 +31,8 @@ typedef enum cw_message_kind {
     CW_SAVED,
     CW_FINISHED,
     CW_FAULT,
+    CW_SAMPLES,
+    CW_DEPARTURES,
     /* between an LP process that is traced and the master */
     CW_NOTES,
     CW_NOTES_TAKEN,
@@ -35,6 +43,7 @@ typedef struct cw_batch {
     uint64_t number; /* from 1, for each pair of LPs */
     cw_stamp least;
     cw_envelopes events;
+    uint32_t colour; /* for Mattern's GVT */
 } cw_batch;
 
 typedef struct cw_ack {
@@ -44,7 +53,8 @@ typedef struct cw_ack {
 
 typedef struct cw_gvt_start {
     uint64_t round;
-    bool freeze; /* a cut is coming: handle nothing until the broadcast names it */
+    bool freeze;    /* a cut is coming: handle nothing until the broadcast names it */
+    uint64_t white; /* for Mattern's GVT: the batches to wait for */
 } cw_gvt_start;
 
 /* Checkpoints store these by position, so new ones go at the end. */
@@ -61,12 +71,18 @@ typedef enum cw_counter {
     CW_MEMORY_STALLS,
     CW_MARKED_ACKS,
     CW_BUSY_NANOSECONDS,
+    CW_NULL_MESSAGES,
+    CW_CYCLES,   /* windows, horizons or colourings, as LP 0 counts them */
+    CW_SPARED,   /* events that lazy cancellation neither cancelled nor sent again */
+    CW_MIGRATED, /* entities that have left for another LP */
+    CW_SIGNALS,  /* messages to other LPs, of any kind but acks */
     CW_COUNTERS
 } cw_counter;
 
 typedef enum cw_activity {
     CW_RUNNING,
-    CW_BLOCKED, /* it has events, but may not be that optimistic */
+    CW_WAITING, /* for word from other LPs, which will come without a GVT round */
+    CW_BLOCKED, /* it has events, but may not get that far ahead */
     CW_IDLE,
 } cw_activity;
 
@@ -75,6 +91,24 @@ typedef struct cw_position {
     cw_activity activity;
     uint64_t patience; /* the peer's events after which it would like to hear from it again */
 } cw_position;
+
+/* A null message. */
+typedef struct cw_promise {
+    cw_stamp earliest; /* that the sender may yet send */
+    uint32_t hops;     /* the LPs in a row that have passed it on without handling an event */
+} cw_promise;
+
+typedef struct cw_vote {
+    uint64_t number; /* of the barrier */
+    cw_stamp least;
+    double stop;
+} cw_vote;
+
+typedef struct cw_board cw_board; /* see colouring.c */
+
+typedef struct cw_sent_count {
+    uint32_t lp, batches;
+} cw_sent_count;
 
 typedef struct cw_lp_set {
     uint64_t words[CW_MAX_LPS / 64];
@@ -102,6 +136,7 @@ typedef struct cw_report {
     uint64_t counters[CW_COUNTERS];
     bool asleep;          /* this report stands until it is sent a batch or a new limit */
     cw_lp_set recipients; /* of its batches that have been in flight since its last report */
+    CW_ARRAY(cw_sent_count) sent; /* for Mattern's GVT: since then; the message owns them */
 } cw_report;
 
 typedef struct cw_broadcast {
@@ -122,6 +157,28 @@ typedef struct cw_stock {
     uint64_t size, checksum; /* of its file, if one was asked for */
 } cw_stock;
 
+typedef struct cw_regrouping {
+    const struct cw_protocol *protocol;
+    bool moves;             /* if not, the placement stays as it is */
+    cw_placement placement; /* the message owns its table, */
+    cw_id entities;         /* which is this long */
+} cw_regrouping;
+
+/* Entities or their events on their way to another LP, packed as for a checkpoint. */
+typedef struct cw_luggage {
+    uint32_t lp;   /* where it goes; and once the master has passed it on, where it is from */
+    bool has_more; /* the record goes on in the next */
+    cw_bytes bytes;
+} cw_luggage;
+
+/* An event that was timed, and stands for so many like it. */
+typedef struct cw_sample {
+    cw_id sender, receiver;
+    float events, seconds; /* of them all */
+} cw_sample;
+
+typedef CW_ARRAY(cw_sample) cw_samples;
+
 typedef struct cw_fault {
     bool bad_input; /* rather than a failure of the runtime or the machine */
     char *text;
@@ -137,12 +194,19 @@ typedef struct cw_message {
     struct cw_message *next;
     cw_message_kind kind;
     uint32_t from, to;
+    uint32_t epoch; /* of a protocol's message: the sender's */
     bool met_mark;  /* for a trace: whether the inbox was marking acks when it arrived, */
     double arrived; /* and when that was */
     union {
         cw_batch batch;
         cw_ack ack;
         cw_position position;
+        cw_promise promise;
+        cw_vote vote;
+        cw_board *board; /* CW_CALL */
+        cw_regrouping regrouping;
+        cw_luggage luggage; /* CW_DEPARTURES and CW_ARRIVALS */
+        cw_samples samples;
         cw_gvt_start start;
         cw_broadcast broadcast;
         uint64_t checkpoint; /* CW_SAVE: its number, or 0 to take stock and write nothing */

@@ -10,6 +10,7 @@ void cw_outbox_init(cw_outbox *outbox, uint32_t self, uint32_t lps, cw_samadi *s
                           .lps = lps,
                           .routes = cw_zeroed(lps, sizeof(cw_route)),
                           .deadline = CW_NEVER,
+                          .least_departed = CW_NEVER,
                           .samadi = samadi,
                           .mail = mail};
 }
@@ -24,6 +25,9 @@ void cw_outbox_destroy(cw_outbox *outbox)
 bool cw_outbox_close_batch(cw_outbox *outbox, uint32_t peer)
 {
     cw_route *route = &outbox->routes[peer];
+    if (!route->events.count)
+        return false;
+    outbox->exported += route->events.count * sizeof(cw_envelope) + route->payload_bytes;
     cw_batch batch = {.least = CW_NEVER, .events = route->events};
     batch.events.count = 0;
     for (size_t i = 0; i < route->events.count; i++) {
@@ -42,7 +46,11 @@ bool cw_outbox_close_batch(cw_outbox *outbox, uint32_t peer)
         return false;
     }
     batch.number = ++route->batches;
-    cw_samadi_sent(outbox->samadi, peer, &batch);
+    outbox->least_departed = cw_earlier(outbox->least_departed, batch.least);
+    if (outbox->mattern)
+        cw_mattern_sent(outbox->mattern, peer, &batch);
+    else
+        cw_samadi_sent(outbox->samadi, peer, &batch);
     cw_mail_write(outbox->mail, CW_BATCH, outbox->self, peer)->batch = batch;
     CW_TRACE(outbox, cw_note_departure(outbox->notebook, outbox->mail->last));
     return true;

@@ -7,6 +7,7 @@
 #ifndef CW_CORE_OUTBOX_H
 #define CW_CORE_OUTBOX_H
 
+#include "core/mattern.h"
 #include "core/notes.h"
 #include "core/samadi.h"
 
@@ -27,7 +28,10 @@ typedef struct cw_outbox {
     cw_route *routes;           /* by LP */
     CW_ARRAY(uint32_t) waiting; /* the routes that may hold something */
     cw_stamp deadline;
+    cw_stamp least_departed; /* since a protocol last reset it */
+    uint64_t exported;       /* bytes, in all */
     cw_samadi *samadi;
+    cw_mattern *mattern;   /* in its place, or NULL */
     cw_mail *mail;         /* where closed batches go */
     cw_notebook *notebook; /* or NULL */
 } cw_outbox;
@@ -41,10 +45,10 @@ bool cw_outbox_withdraw(cw_outbox *outbox, uint32_t peer, uint32_t ticket, const
 cw_stamp cw_outbox_least(const cw_outbox *outbox);
 /* Closes every batch, and returns whether there was one. */
 bool cw_outbox_flush(cw_outbox *outbox);
-
-/* The slow halves of cw_outbox_add. */
-void cw_outbox_make_room(cw_outbox *outbox, uint32_t peer);
 bool cw_outbox_close_batch(cw_outbox *outbox, uint32_t peer);
+
+/* The slow half of cw_outbox_add. */
+void cw_outbox_make_room(cw_outbox *outbox, uint32_t peer);
 
 /* Returns the event's ticket, for cw_outbox_withdraw. */
 CW_INLINE uint32_t cw_outbox_add(cw_outbox *outbox, uint32_t peer, cw_envelope e, cw_stamp now)

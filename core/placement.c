@@ -49,3 +49,42 @@ void cw_placement_destroy(cw_placement *placement)
     free(placement->owners);
     placement->owners = NULL;
 }
+
+cw_placement cw_placement_copy(const cw_placement *placement, cw_id entities)
+{
+    cw_placement copy = *placement;
+    if (copy.owners) {
+        copy.owners = cw_zeroed(entities, sizeof *copy.owners);
+        cw_copy(copy.owners, placement->owners, entities * sizeof *copy.owners);
+    }
+    return copy;
+}
+
+cw_delays *cw_placement_delays(const cw_placement *placement, const cw_spec *spec, uint32_t self)
+{
+    cw_delays *delays = cw_zeroed(placement->lps, sizeof *delays);
+    double unlinked = spec->links.count ? INFINITY : spec->lookahead;
+    for (uint32_t lp = 0; lp < placement->lps; lp++)
+        delays[lp] = (cw_delays){unlinked, unlinked};
+    for (size_t i = 0; i < spec->links.count; i++) {
+        const cw_edge *link = &spec->links.at[i];
+        uint32_t from = cw_owner(placement, link->from);
+        uint32_t to = cw_owner(placement, link->to);
+        if (from == self)
+            delays[to].out = fmin(delays[to].out, cw_spec_delay(spec, link));
+        if (to == self)
+            delays[from].in = fmin(delays[from].in, cw_spec_delay(spec, link));
+    }
+    return delays;
+}
+
+double cw_placement_lookahead(const cw_placement *placement, const cw_spec *spec)
+{
+    double least = spec->links.count || placement->lps == 1 ? INFINITY : spec->lookahead;
+    for (size_t i = 0; i < spec->links.count; i++) {
+        const cw_edge *link = &spec->links.at[i];
+        if (cw_owner(placement, link->from) != cw_owner(placement, link->to))
+            least = fmin(least, cw_spec_delay(spec, link));
+    }
+    return least;
+}

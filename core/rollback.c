@@ -1,7 +1,20 @@
 /* core/rollback.c: anti-messages, restoring a saved state, and coasting forward. */
 #include "core/rollback.h"
 
-static void cancel_send(cw_lp *lp, cw_id sender, const cw_send_record *send, cw_stamp now)
+void cw_cancel_remote(cw_lp *lp, cw_envelope anti, uint32_t ticket, cw_stamp now)
+{
+    uint32_t owner = cw_owner(&lp->placement, anti.to);
+    if (cw_outbox_withdraw(&lp->outbox, owner, ticket, &anti)) {
+        CW_TRACE(lp, cw_note_send(lp, CW_STEP_WITHDRAW, anti));
+        return;
+    }
+    CW_TRACE(lp, cw_note_send(lp, CW_STEP_ANTI, anti));
+    cw_lp_export(lp, owner, anti, now);
+    lp->counters[CW_ANTI_MESSAGES]++;
+}
+
+static void cancel_send(cw_lp *lp, cw_segment *segment, const cw_record *record,
+                        const cw_send_record *send, cw_stamp now)
 {
     if (!send->tag) {
         CW_TRACE(lp, cw_note_effect(lp->notebook, CW_STEP_UNPRINT, send->effect, lp->id, false));
@@ -10,22 +23,21 @@ static void cancel_send(cw_lp *lp, cw_id sender, const cw_send_record *send, cw_
     }
     cw_envelope anti = {.time = send->time,
                         .step = send->step,
-                        .sender = sender,
+                        .sender = record->event.to,
                         .order = send->order,
                         .tag = send->tag & ~(uint32_t)CW_POSITIVE,
                         .to = send->to};
-    uint32_t owner = cw_owner(&lp->placement, anti.to);
-    if (owner != lp->id && cw_outbox_withdraw(&lp->outbox, owner, send->ticket, &anti)) {
-        CW_TRACE(lp, cw_note_send(lp, CW_STEP_WITHDRAW, anti));
-        return;
-    }
-    CW_TRACE(lp, cw_note_send(lp, CW_STEP_ANTI, anti));
-    if (owner == lp->id) {
+    if (cw_lp_hosts(lp, anti.to)) {
+        CW_TRACE(lp, cw_note_send(lp, CW_STEP_ANTI, anti));
         cw_pending_add(&lp->pending, anti);
         lp->waiting_antis++;
+    } else if (lp->protocol->holds_messages) {
+        CW_TRACE(lp, cw_note_send(lp, CW_STEP_WITHDRAW, anti));
+        cw_held_drop(&lp->held, send->ticket);
+    } else if (lp->lazy.on) {
+        cw_lazy_doubt(lp, &record->event, &segment->copies.at[send->ticket]);
     } else {
-        cw_lp_export(lp, owner, anti, now);
-        lp->counters[CW_ANTI_MESSAGES]++;
+        cw_cancel_remote(lp, anti, send->ticket, now);
     }
 }
 
@@ -35,7 +47,7 @@ static void undo(cw_lp *lp, cw_segment *segment, cw_record *record, cw_stamp now
     size_t end = is_last ? segment->sends.count : record[1].first_send;
     CW_TRACE(lp, cw_note_undo(lp, record));
     for (size_t i = record->first_send; i < end; i++)
-        cancel_send(lp, record->event.to, &segment->sends.at[i], now);
+        cancel_send(lp, segment, record, &segment->sends.at[i], now);
     record->undone = true;
     lp->counters[CW_UNDONE] += !record->skipped;
 }
@@ -44,6 +56,7 @@ static void undo(cw_lp *lp, cw_segment *segment, cw_record *record, cw_stamp now
  * What they sent and printed the first time still stands, so this time they do neither. */
 static void restore_and_coast(cw_lp *lp, cw_segment *segment, cw_record *record, cw_entity *entity)
 {
+    const cw_record *undone = record;
     while (!record->saved) {
         record = cw_record_in(segment, record->previous);
         CW_PUSH(lp->coast) = record;
@@ -52,6 +65,7 @@ static void restore_and_coast(cw_lp *lp, cw_segment *segment, cw_record *record,
         cw_extras_of(entity)->failed = true; /* so that no handler sees the wrong state */
         lp->coast.count = 0;
     }
+    cw_drop_save(lp, segment, undone);
     CW_TRACE(lp, cw_note_restore(lp, segment, record));
     while (lp->coast.count) {
         lp->ctx.stand_in = lp->coast.at[--lp->coast.count]->event;
@@ -74,7 +88,9 @@ bool cw_roll_back(cw_lp *lp, const cw_envelope *cause, cw_step_kind why)
         cw_record *record = cw_record_in(segment, serial);
         if (cw_precedes(&record->event, cause))
             break;
-        if (!first)
+        if (first)
+            cw_drop_save(lp, first_segment, first);
+        else
             CW_TRACE(lp, cw_note_rollback(lp, why, cause, record->event.time));
         undo(lp, segment, record, cw_stamp_of(cause));
         if (cw_is_anti(cause) && cw_annihilates(cause, &record->event)) {

@@ -2,6 +2,7 @@
 #include "core/rounds.h"
 
 #include "core/fossil.h"
+#include "core/lead.h"
 
 #define EFFECT_MESSAGE_BYTES CW_MIB
 #define EFFECTS_WORTH_A_ROUND (CW_MIB / 4)
@@ -37,6 +38,8 @@ static bool is_short_of_memory(const cw_lp *lp)
 /* The events that it can handle between two rounds without having to wait. */
 static uint64_t room(const cw_lp *lp)
 {
+    if (!lp->protocol->optimistic)
+        return cw_lead_events(lp);
     if (lp->activity == CW_BLOCKED && lp->window.uncommitted && is_short_of_memory(lp))
         return lp->window.uncommitted;
     uint64_t room = lp->pace.lps ? cw_window_widest(&lp->window) : lp->window.width;
@@ -70,9 +73,13 @@ void cw_report_to_master(cw_lp *lp, cw_gvt_start start)
     cw_stamp marked = lp->samadi.marked;
     report->in_flight =
         cw_earlier(cw_samadi_report(&lp->samadi, start.round), cw_outbox_least(&lp->outbox));
+    if (lp->mattern.sent)
+        cw_mattern_report(&lp->mattern, report);
+    if (lp->protocol->amend)
+        lp->protocol->amend(lp, report);
     CW_TRACE(lp, cw_note_report(lp, lp->outgoing.last, marked));
-    report->asleep =
-        lp->activity == CW_IDLE && isinf(report->in_flight.time) && !lp->effects.waiting.count;
+    report->asleep = lp->activity == CW_IDLE && isinf(report->in_flight.time) &&
+                     !lp->effects.waiting.count && !lp->mattern.sent;
     lp->least_sent = CW_NEVER;
     memcpy(report->counters, lp->counters, sizeof lp->counters);
     lp->reported_activity = lp->activity;
@@ -104,7 +111,7 @@ void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
     }
     cw_stamp before = lp->known.gvt;
     lp->known = *broadcast;
-    if (lp->textbook)
+    if (lp->textbook && lp->protocol->optimistic)
         lp->known.safe = lp->known.alone = broadcast->gvt;
     lp->safe = lp->known.alone;
     cw_lp_expect_answer(lp, lp->least_sent);
@@ -134,18 +141,23 @@ static bool wants_round(cw_lp *lp)
                            is_ahead_of_a_peer(lp) && !is_short_of_memory(lp) &&
                            lp->effects.bytes <= EFFECTS_WORTH_A_ROUND;
     uint64_t handled = lp->counters[CW_HANDLED] - lp->reported_handled;
-    if (lp->activity == CW_RUNNING || waits_for_peers)
+    if (lp->activity != CW_RUNNING && lp->changed && lp->effects.stop < lp->known.limit)
+        return true; /* others may be waiting for its stop to commit */
+    if (lp->activity == CW_WAITING && lp->known.anyone_blocked &&
+        lp->reported_activity != CW_WAITING)
+        return true; /* the master was counting on this LP to ask */
+    if (lp->activity <= CW_WAITING || waits_for_peers)
         return handled >= lp->known.patience ||
                (lp->changed &&
                 (lp->effects.bytes > EFFECTS_WORTH_A_ROUND || is_short_of_memory(lp)) &&
                 handled >= lp->window.uncommitted / 4);
     if (lp->activity == CW_BLOCKED || lp->halted)
-        return lp->changed || lp->reported_activity == CW_RUNNING;
+        return lp->changed || lp->reported_activity <= CW_WAITING;
     /* The last LP to fall idle asks, since the run may be over. It is not the last if it has run
      * out of events by passing them on. */
     if (lp->passed_on && !lp->pending.count && !lp->known.anyone_blocked)
         return false;
-    return lp->reported_activity == CW_RUNNING || (lp->changed && !lp->known.anyone_running);
+    return lp->reported_activity <= CW_WAITING || (lp->changed && !lp->known.anyone_running);
 }
 
 void cw_ask_for_round_if_useful(cw_lp *lp)

@@ -25,7 +25,12 @@ static bool keeps_promises(cw_ctx *cw, cw_id to, double time, double delay)
                 link_binds ? "link's least delay" : "lookahead", cw_digits(least).text);
         return false;
     }
-    return true;
+    double busy = link && cw->entity->extras ? cw_busy_until(&cw->entity->extras->busy, to) : 0;
+    if (time < busy)
+        cw_fail(cw,
+                "sent to entity %u for time %s, but had promised that the link is busy until %s",
+                to, cw_digits(time).text, cw_digits(busy).text);
+    return time >= busy;
 }
 
 static bool may_send(cw_ctx *cw, cw_id to, double time, double delay, unsigned kind,
@@ -101,6 +106,16 @@ CW_INLINE cw_send_record record_of(cw_envelope e, uint32_t ticket)
     return (cw_send_record){{e.time}, e.order, e.step, e.tag, e.to, ticket};
 }
 
+/* Returns its ticket. Lazy cancellation may change its tag. */
+static CW_NEVER_INLINE uint32_t detain(cw_lp *lp, uint32_t owner, cw_envelope *e)
+{
+    if (!lp->protocol->holds_messages)
+        return cw_lazy_send(lp, owner, e);
+    if (cw_before(cw_stamp_of(e), lp->least_sent))
+        cw_lp_expect_answer(lp, cw_stamp_of(e));
+    return cw_held_add(&lp->held, e, cw_stamp_of(lp->ctx.current));
+}
+
 /* Routes a checked event, and records it if it may have to be cancelled. */
 CW_INLINE void post(cw_ctx *cw, cw_envelope e, size_t size)
 {
@@ -115,7 +130,13 @@ CW_INLINE void post(cw_ctx *cw, cw_envelope e, size_t size)
         if (delay < lp->least_crossing_delay && cw->phase != CW_STARTING)
             lp->least_crossing_delay = delay;
         lp->counters[CW_CROSSING]++;
-        ticket = cw_lp_export(lp, owner, e, cw->now);
+        if (CW_UNLIKELY(lp->detains)) {
+            cw_envelope copy = e; /* so that `e` itself can stay in registers */
+            ticket = detain(lp, owner, &copy);
+            e.tag = copy.tag;
+        } else {
+            ticket = cw_lp_export(lp, owner, e, cw->now);
+        }
     }
     if (cw->phase == CW_RECORDING)
         cw_history_add_send(&lp->history, record_of(e, ticket), size);
@@ -186,6 +207,19 @@ void cw_send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const void *data
 void cw_send_at(cw_ctx *cw, cw_id to, double time, unsigned kind, const void *data, size_t size)
 {
     send_carefully(cw, to, time, NAN, kind, data, size, 0);
+}
+
+void cw_link_busy(cw_ctx *cw, cw_id to, double until)
+{
+    if (!cw_ctx_usable(cw, "cw_link_busy"))
+        return;
+    if (to == cw->self || !cw->spec->links.count || !cw_spec_link(cw->spec, cw->self, to))
+        cw_fail(cw, "said that its link to entity %u is busy, but %s", to,
+                to == cw->self ? "that is itself" : "no link to it was declared");
+    else if (isnan(until))
+        cw_fail(cw, "said that its link to entity %u is busy until NaN", to);
+    else
+        cw_busy_promise(&cw_extras_of(cw->entity)->busy, to, until);
 }
 
 /* A timer is its send count plus this, so another entity's is never mistaken for one's own. */

@@ -60,10 +60,15 @@ void cw_spec_destroy(cw_spec *spec)
 
 cw_stamp cw_spec_reach(const cw_spec *spec, cw_stamp stamp)
 {
+    return cw_spec_reach_with(spec, stamp, spec->least_delay);
+}
+
+cw_stamp cw_spec_reach_with(const cw_spec *spec, cw_stamp stamp, double delay)
+{
     if (isinf(stamp.time))
         return CW_NEVER;
     cw_stamp by_stopping = {cw_after_instant(stamp.time + spec->stop_lookahead), 0};
-    return cw_earlier(cw_stamp_for(stamp, stamp.time + spec->least_delay), by_stopping);
+    return cw_earlier(cw_stamp_for(stamp, stamp.time + delay), by_stopping);
 }
 
 static int locate(const void *key, const void *item)

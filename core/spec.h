@@ -50,9 +50,16 @@ void cw_spec_destroy(cw_spec *spec);
 
 /* The earliest that an event at `stamp`, or any later one, can affect another entity. */
 cw_stamp cw_spec_reach(const cw_spec *spec, cw_stamp stamp);
+/* The same where the least delay is `delay`. */
+cw_stamp cw_spec_reach_with(const cw_spec *spec, cw_stamp stamp, double delay);
 uint16_t cw_spec_type_of(const cw_spec *spec, cw_id id);
 const char *cw_spec_type_name(const cw_spec *spec, cw_id id);
 /* NULL if there is none. */
 const cw_edge *cw_spec_link(const cw_spec *spec, cw_id from, cw_id to);
+
+static inline double cw_spec_delay(const cw_spec *spec, const cw_edge *link)
+{
+    return fmax(link->delay, spec->lookahead);
+}
 
 #endif

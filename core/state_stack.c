@@ -38,16 +38,49 @@ bool cw_state_read(cw_ctx *cw, cw_id id, cw_entity *entity, const void *data, si
     return type->hooks || size == type->state_size;
 }
 
-static void write_extras(const cw_extras *extras, cw_bytes *out)
+/* The pieces of a shadow. Each block of the heap is one more. */
+enum { MODEL_PIECE, EXTRAS_PIECE, FIRST_BLOCK_PIECE };
+
+void cw_shadows_clear(cw_shadows *shadows)
+{
+    for (size_t i = 0; i < shadows->all.count; i++)
+        cw_shadow_destroy(&shadows->all.at[i]);
+    CW_RELEASE(shadows->all);
+    CW_RELEASE(shadows->scratch);
+}
+
+static cw_shadow *shadow_of(cw_lp *lp, const cw_record *record)
+{
+    size_t place = record->event.to - lp->population.first;
+    while (lp->shadows.all.count <= place)
+        CW_PUSH(lp->shadows.all) = (cw_shadow){0};
+    return &lp->shadows.all.at[place];
+}
+
+static void write_extras(const cw_extras *extras, bool with_blocks, cw_bytes *out)
 {
     const cw_heap *heap = &extras->heap;
     cw_append(out, extras, sizeof *extras);
     cw_append(out, extras->timers.entries.at, extras->timers.entries.count * sizeof(uint64_t));
     cw_append(out, extras->tallies.at, extras->tallies.count * sizeof(cw_tally));
+    cw_append(out, extras->busy.at, extras->busy.count * sizeof(cw_busy_link));
     cw_append(out, heap->blocks.at, heap->blocks.count * sizeof(cw_block));
-    for (size_t i = 0; i < heap->blocks.count; i++)
+    for (size_t i = 0; with_blocks && i < heap->blocks.count; i++)
         if (heap->blocks.at[i].data)
             cw_append(out, heap->blocks.at[i].data, heap->blocks.at[i].size);
+}
+
+static void shadow_extras(cw_lp *lp, cw_shadow *shadow, const cw_extras *extras, cw_bytes *log)
+{
+    cw_bytes *scratch = &lp->shadows.scratch;
+    scratch->count = 0;
+    write_extras(extras, false, scratch);
+    cw_shadow_update(shadow, EXTRAS_PIECE, scratch->at, scratch->count, log);
+    for (size_t i = 0; i < extras->heap.blocks.count; i++) {
+        const cw_block *block = &extras->heap.blocks.at[i];
+        if (block->data)
+            cw_shadow_update(shadow, FIRST_BLOCK_PIECE + i, block->data, block->size, log);
+    }
 }
 
 /* A copy of the next `size` bytes. */
@@ -63,16 +96,20 @@ static void *read_copy(const char **from, size_t size)
     ((array).capacity = (array).count,                                                             \
      (array).at = read_copy(from, (array).count * sizeof *(array).at))
 
-static cw_extras *read_extras(const char **from)
+/* The blocks follow, unless they are in a shadow. */
+static cw_extras *read_extras(const char **from, const cw_shadow *shadow)
 {
     cw_extras *extras = read_copy(from, sizeof *extras);
     READ_ARRAY(extras->timers.entries, from);
     READ_ARRAY(extras->tallies, from);
+    READ_ARRAY(extras->busy, from);
     READ_ARRAY(extras->heap.blocks, from);
     for (size_t i = 0; i < extras->heap.blocks.count; i++) {
         cw_block *block = &extras->heap.blocks.at[i];
-        if (block->data)
-            block->data = read_copy(from, block->size);
+        if (!block->data)
+            continue;
+        const char *piece = shadow && block->size ? shadow->at[FIRST_BLOCK_PIECE + i].at : "";
+        block->data = read_copy(shadow ? &piece : from, block->size);
     }
     return extras;
 }
@@ -89,10 +126,10 @@ uint16_t cw_save_interval(double save_seconds, double coast_seconds)
     return best < LONGEST ? (uint16_t)(best + 1) : LONGEST;
 }
 
-/* Charges a save that has been made, and plans the entity's next. */
-static void account(cw_lp *lp, cw_record *record, size_t size, bool through_hooks)
+/* Charges a save that takes `size` bytes and had to read `whole`, and plans the entity's next. */
+static void account(cw_lp *lp, cw_record *record, size_t size, size_t whole, bool through_hooks)
 {
-    double seconds = cw_save_seconds(size, through_hooks);
+    double seconds = cw_save_seconds(whole, through_hooks);
     lp->history.open->bytes += size;
     lp->counters[CW_STATES_SAVED]++;
     lp->costs.history = seconds / 4 + 15e-9;
@@ -117,48 +154,82 @@ static cw_save_head *head_of(const cw_segment *segment, const cw_record *record)
 static void close_save(cw_lp *lp, cw_record *record, size_t model_start, bool through_hooks)
 {
     cw_segment *segment = lp->history.open;
+    size_t size = segment->saves.count - (size_t)record->save * 8;
     head_of(segment, record)->model_size = segment->saves.count - model_start;
-    account(lp, record, segment->saves.count - (size_t)record->save * 8, through_hooks);
+    account(lp, record, size, size, through_hooks);
+}
+
+static void close_delta(cw_lp *lp, cw_record *record, const void *model, size_t model_size,
+                        bool through_hooks)
+{
+    cw_segment *segment = lp->history.open;
+    cw_shadow_update(shadow_of(lp, record), MODEL_PIECE, model, model_size, &segment->saves);
+    cw_save_head *head = head_of(segment, record);
+    size_t size = segment->saves.count - (size_t)record->save * 8;
+    size_t heap_size = head->entity.extras ? head->entity.extras->heap.bytes : 0;
+    head->model_size = size - sizeof *head;
+    account(lp, record, size, model_size + heap_size, through_hooks);
+}
+
+static void save_model(cw_lp *lp, cw_record *record, cw_entity *entity, const cw_type *type)
+{
+    cw_bytes *saves = &lp->history.open->saves;
+    size_t model_start = saves->count;
+    if (!record->is_delta) {
+        cw_state_write(&lp->ctx, record->event.to, entity, saves);
+        close_save(lp, record, model_start, type->hooks);
+    } else if (type->hooks) {
+        lp->shadows.scratch.count = 0;
+        cw_state_write(&lp->ctx, record->event.to, entity, &lp->shadows.scratch);
+        close_delta(lp, record, lp->shadows.scratch.at, lp->shadows.scratch.count, true);
+    } else {
+        close_delta(lp, record, cw_state_of(entity), type->state_size, false);
+    }
 }
 
 static void save(cw_lp *lp, cw_record *record, cw_entity *entity)
 {
     cw_segment *segment = lp->history.open;
     const cw_spec *spec = lp->ctx.spec;
-    bool through_hooks = spec->types.at[entity->type].hooks;
+    const cw_type *type = &spec->types.at[entity->type];
     record->saved = true;
     if (CW_UNLIKELY(lp->store)) {
         size_t size =
-            lp->store->save(lp->store, segment->base + segment->count - 1, record->event.to);
-        account(lp, record, size / 64, true); /* a disk is roomier than memory, but not endless */
+            lp->store->save(lp->store, segment->base + segment->count - 1, record->event.to) / 64;
+        account(lp, record, size, size, true); /* a disk is roomier than memory, but not endless */
         return;
     }
     cw_bytes *saves = &segment->saves;
     size_t start = (saves->count + 7) / 8 * 8;
     record->save = (uint32_t)(start / 8);
+    record->is_delta = lp->shadows.on;
     CW_RESERVE(*saves, start + sizeof(cw_save_head));
     saves->count = start + sizeof(cw_save_head);
     *head_of(segment, record) = (cw_save_head){0, *entity};
-    if (entity->extras)
-        write_extras(entity->extras, saves);
+    if (entity->extras && record->is_delta)
+        shadow_extras(lp, shadow_of(lp, record), entity->extras, saves);
+    else if (entity->extras)
+        write_extras(entity->extras, true, saves);
     /* A binding that pulls events is about to see this one, unless it is skipped. */
     lp->ctx.owes_save =
-        spec->pull && through_hooks &&
+        spec->pull && type->hooks &&
         !(entity->extras && (entity->extras->failed || record->event.tag & CW_TIMER));
-    if (lp->ctx.owes_save)
-        return;
-    size_t model_start = saves->count;
-    cw_state_write(&lp->ctx, record->event.to, entity, saves);
-    close_save(lp, record, model_start, through_hooks);
+    if (!lp->ctx.owes_save)
+        save_model(lp, record, entity, type);
 }
 
 void cw_complete_save(cw_lp *lp, const void *data, size_t size)
 {
     cw_segment *segment = lp->history.open;
+    cw_record *record = &segment->records[segment->count - 1];
     size_t model_start = segment->saves.count;
-    cw_append(&segment->saves, data, size);
-    close_save(lp, &segment->records[segment->count - 1], model_start, true);
     lp->ctx.owes_save = false;
+    if (record->is_delta) {
+        close_delta(lp, record, data, size, true);
+        return;
+    }
+    cw_append(&segment->saves, data, size);
+    close_save(lp, record, model_start, true);
 }
 
 void cw_save_periodically(cw_lp *lp, cw_record *record, cw_entity *entity)
@@ -179,10 +250,24 @@ bool cw_restore_state(cw_lp *lp, cw_segment *segment, const cw_record *record)
         return lp->store->restore(lp->store, segment->base + (uint64_t)(record - segment->records));
     cw_entity *entity = cw_entity_at(&lp->population, id);
     const cw_save_head *head = head_of(segment, record);
+    const cw_shadow *shadow = record->is_delta ? shadow_of(lp, record) : NULL;
     const char *rest = (const char *)(head + 1);
     cw_extras_destroy(entity);
     *entity = head->entity;
-    if (entity->extras)
-        entity->extras = read_extras(&rest);
-    return cw_state_read(&lp->ctx, id, entity, rest, head->model_size);
+    if (entity->extras) {
+        rest = shadow ? shadow->at[EXTRAS_PIECE].at : rest;
+        entity->extras = read_extras(&rest, shadow);
+    }
+    if (!shadow)
+        return cw_state_read(&lp->ctx, id, entity, rest, head->model_size);
+    const cw_bytes *model = &shadow->at[MODEL_PIECE];
+    return cw_state_read(&lp->ctx, id, entity, model->at ? model->at : "", model->count);
+}
+
+void cw_drop_save(cw_lp *lp, const cw_segment *segment, const cw_record *record)
+{
+    if (!record->is_delta)
+        return;
+    const cw_save_head *head = head_of(segment, record);
+    cw_shadow_revert(shadow_of(lp, record), (const char *)(head + 1), head->model_size);
 }

@@ -1,4 +1,5 @@
-/* core/state_stack.h: saving an entity's full state every so many events, and restoring it.
+/* core/state_stack.h: saving an entity every so many events, whole or as what has changed, and
+ * restoring it.
  *
  * Invariant: a save holds the entity as it was just before its record's event: the model's bytes,
  * the heap, the timers, the statistics, the random stream and the counters. */
@@ -7,6 +8,16 @@
 
 #include "core/context.h"
 #include "core/history.h"
+#include "core/shadow.h"
+
+/* For incremental saving. */
+typedef struct cw_shadows {
+    bool on;
+    CW_ARRAY(cw_shadow) all; /* by id, from the LP's first */
+    cw_bytes scratch;
+} cw_shadows;
+
+void cw_shadows_clear(cw_shadows *shadows);
 
 /* Somewhere other than memory for the saves, which are known by their records' serials. */
 typedef struct cw_state_store {
@@ -23,15 +34,19 @@ void cw_complete_save(struct cw_lp *lp, const void *data, size_t size);
 /* False if the store has failed, which has halted the LP. */
 bool cw_restore_state(struct cw_lp *lp, cw_segment *segment, const cw_record *record);
 
+/* Once an undone record's save is of no more use. An entity's go newest first. */
+void cw_drop_save(struct cw_lp *lp, const cw_segment *segment, const cw_record *record);
+
 /* The model's part of a state, through its type's hooks if it has any. */
 void cw_state_write(cw_ctx *cw, cw_id id, cw_entity *entity, cw_bytes *out);
 /* False if `size` can't be right. */
 bool cw_state_read(cw_ctx *cw, cw_id id, cw_entity *entity, const void *data, size_t size);
 void cw_state_discard(cw_ctx *cw, cw_id id, cw_entity *entity);
 
-/* A save is this, then the extras if the entity has any, then the model's part. */
+/* A save is this, then the extras if the entity has any, then the model's part. In a delta a log
+ * stands for both. */
 typedef struct cw_save_head {
-    size_t model_size;
+    size_t model_size; /* or the log's */
     cw_entity entity;
 } cw_save_head;
 

@@ -169,6 +169,10 @@ CW_API void cw_send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const voi
 CW_API void cw_send_at(cw_ctx *cw, cw_id to, double time, unsigned kind, const void *data,
                        size_t size);
 
+/* Promises that nothing that this entity sends to `to` from now on arrives before the time `until`,
+ * as when a line is transmitting. It needs a declared link, and lets more events run at once. */
+CW_API void cw_link_busy(cw_ctx *cw, cw_id to, double until);
+
 /* An event to oneself that can be cancelled. A cancelled one leaves no trace in the run. */
 CW_API cw_timer cw_set_timer(cw_ctx *cw, double delay, unsigned kind, const void *data,
                              size_t size);

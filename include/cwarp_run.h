@@ -58,7 +58,9 @@ typedef struct cw_options {
     unsigned threads; /* or LPs in this process */
     bool simulated;   /* with lps: all in one thread, on a pretend network */
     uint64_t network_seed;
-    const char *sync; /* "sequential" or "timewarp", to overrule that */
+    /* To overrule that: "sequential", "timewarp", "null-message", "time-buckets", "breathing",
+     * "colouring", or "auto", which with no placement takes a thread for each core. */
+    const char *sync;
     /* The command, ending with NULL, that starts an LP process by calling cw_serve_lp. Without it,
      * LP processes are forks of the caller. */
     const char *const *lp_command;
@@ -128,6 +130,11 @@ typedef struct cw_options {
 
     const char *trace;    /* a file in which to record what each LP does; see cwarp_trace.h */
     uint64_t trace_limit; /* the most steps to record; 0: 1,000,000 */
+
+    const char *cancellation; /* "aggressive", the default, or "lazy" */
+    const char *gvt;          /* "samadi", the default, or "mattern" */
+    const char *state_saving; /* "full" or "incremental"; NULL: full, unless "auto" sees fit */
+    bool rebalance;           /* move entities as load and traffic shift; "auto" always does */
 } cw_options;
 
 typedef enum cw_ending {
@@ -160,6 +167,13 @@ typedef struct cw_lp_result {
     double busy_seconds; /* not waiting for others; 0 on a pretend network */
 } cw_lp_result;
 
+/* A protocol that "auto" has settled on. */
+typedef struct cw_choice {
+    double time; /* virtual */
+    const char *sync;
+    const char *reason;
+} cw_choice;
+
 /* It owns all that it points to. */
 typedef struct cw_result {
     cw_status status;
@@ -171,7 +185,7 @@ typedef struct cw_result {
     const cw_parameter *parameters;
 
     const char *model_name;
-    const char *sync;
+    const char *sync; /* under "auto", its last choice */
     unsigned lps;
     uint64_t entities;
     uint64_t seed;
@@ -201,6 +215,19 @@ typedef struct cw_result {
     uint64_t memory_stalls;      /* times that an LP waited because `memory` was used up */
     uint64_t gvt_messages;       /* to and from the coordinator */
     unsigned cores;              /* that the run may use */
+    uint64_t lp_messages;        /* from one LP to another, other than acks */
+
+    /* These include the runs that were resumed. */
+    uint64_t null_messages;
+    uint64_t cycles;            /* windows, event horizons or colourings */
+    uint64_t cancels_spared;    /* anti-messages that lazy cancellation did not have to send */
+    uint64_t entities_migrated; /* once for each move, for whatever reason */
+
+    /* Of this run or resume alone. */
+    uint64_t migrations; /* times that entities were spread anew */
+    size_t choice_count; /* 0 unless `sync` was "auto"; at most 64, the last one included */
+    const cw_choice *choices;
+    const char *rates; /* of the protocols that "auto" tried, in words; or NULL */
 } cw_result;
 
 CW_API cw_options cw_default_options(void);

@@ -35,6 +35,13 @@ static Cwpb__Extras *encode_extras(const cw_extras *extras, uint32_t row)
     out->tallies.data = cw_allocate(out->tallies.len);
     for (size_t i = 0; i < extras->tallies.count; i++)
         cw_tally_pack(&extras->tallies.at[i], out->tallies.data + i * CW_TALLY_BYTES);
+    out->n_busy_to = out->n_busy_until = extras->busy.count;
+    out->busy_to = cw_allocate(extras->busy.count * sizeof(uint32_t));
+    out->busy_until = cw_allocate(extras->busy.count * sizeof(double));
+    for (size_t i = 0; i < extras->busy.count; i++) {
+        out->busy_to[i] = (uint32_t)extras->busy.at[i].to;
+        out->busy_until[i] = extras->busy.at[i].until;
+    }
     return out;
 }
 
@@ -114,6 +121,11 @@ static bool decode_heap(const Cwpb__Extras *in, cw_heap *heap)
 static bool decode_extras(const Cwpb__Extras *in, const cw_spec *spec, cw_extras *extras)
 {
     extras->failed = in->failed;
+    for (size_t i = 0; i < in->n_busy_to; i++) {
+        if (in->n_busy_until != in->n_busy_to || (i && in->busy_to[i] <= in->busy_to[i - 1]))
+            return false;
+        cw_busy_promise(&extras->busy, in->busy_to[i], in->busy_until[i]);
+    }
     for (size_t i = 0; i < in->n_timer; i++) {
         if (i && in->timer[i] <= in->timer[i - 1])
             return false;

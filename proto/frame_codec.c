@@ -1,10 +1,11 @@
 /* proto/frame_codec.c: each kind of message, field by field. */
 #include "proto/frame_codec.h"
 
+#include "core/protocol.h"
 #include "core/tally.h"
 #include "proto/event_codec.h"
 #include "proto/packing.h"
-#include "proto/wire.pb-c.h"
+#include "proto/placement_codec.h"
 
 /* What a frame points to while it is packed. */
 typedef struct parts {
@@ -38,6 +39,8 @@ static Cwpb__Report *encode_report(parts *p, const cw_report *report)
     p->report.counter = (uint64_t *)report->counters;
     p->report.asleep = report->asleep;
     p->report.recipients = (uint64_t *)report->recipients.words;
+    p->report.n_sent = 2 * report->sent.count;
+    p->report.sent = (uint32_t *)report->sent.at;
     for (size_t i = 0; i < CW_MAX_LPS / 64; i++)
         if (report->recipients.words[i])
             p->report.n_recipients = i + 1;
@@ -89,11 +92,18 @@ static void encode_effects(Cwpb__Frame *frame, parts *p, const cw_effect_list *e
     }
 }
 
+static void set_text(Cwpb__Frame *frame, const void *data, size_t size)
+{
+    frame->has_text = true;
+    frame->text = cw_binary(data, size);
+}
+
 static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
 {
     switch (m->kind) {
     case CW_BATCH:
         frame->number = m->batch.number;
+        frame->has_mark = (frame->mark = m->batch.colour) != 0;
         p->events = cw_events_encode(m->batch.events.at, m->batch.events.count);
         frame->events = &p->events;
         break;
@@ -108,8 +118,33 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         frame->has_activity = true;
         frame->activity = m->position.activity;
         break;
+    case CW_NULL:
+        frame->number = m->promise.hops;
+        frame->next = cw_stamp_encode(&p->stamps[0], m->promise.earliest);
+        break;
+    case CW_VOTE:
+        frame->number = m->vote.number;
+        frame->next = cw_stamp_encode(&p->stamps[0], m->vote.least);
+        frame->has_time = true;
+        frame->time = m->vote.stop;
+        break;
+    case CW_REGROUP:
+        frame->has_flag = frame->flag = m->regrouping.moves;
+        set_text(frame, m->regrouping.protocol->name, strlen(m->regrouping.protocol->name));
+        frame->placement = cw_placement_encode(&m->regrouping.placement, m->regrouping.entities);
+        break;
+    case CW_ARRIVALS:
+    case CW_DEPARTURES:
+        frame->number = m->luggage.lp;
+        frame->has_flag = frame->flag = m->luggage.has_more;
+        set_text(frame, m->luggage.bytes.at, m->luggage.bytes.count);
+        break;
+    case CW_SAMPLES:
+        frame->samples = cw_samples_encode(&m->samples);
+        break;
     case CW_GVT_START:
         frame->number = m->start.round;
+        frame->has_mark = (frame->mark = m->start.white) != 0;
         frame->has_flag = frame->flag = m->start.freeze;
         break;
     case CW_GVT_BROADCAST:
@@ -124,6 +159,7 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         frame->time = m->finish_time;
         break;
     case CW_GVT_WANTED:
+    case CW_CALL:
         break;
     case CW_GVT_REPORT:
         frame->number = m->report.round;
@@ -140,13 +176,11 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         break;
     case CW_FAULT:
         frame->has_flag = frame->flag = m->fault.bad_input;
-        frame->has_text = true;
-        frame->text = cw_binary(m->fault.text, strlen(m->fault.text));
+        set_text(frame, m->fault.text, strlen(m->fault.text));
         break;
     case CW_NOTES:
         frame->number = m->notes.steps;
-        frame->has_text = true;
-        frame->text = cw_binary(m->notes.bytes.at, m->notes.bytes.count);
+        set_text(frame, m->notes.bytes.at, m->notes.bytes.count);
         break;
     case CW_NOTES_TAKEN:
         frame->number = m->room;
@@ -160,11 +194,14 @@ cw_bytes cw_frame_encode(const cw_message *message)
     frame.kind = message->kind;
     frame.from = message->from;
     frame.to = message->to;
+    frame.has_epoch = (frame.epoch = message->epoch) != 0;
     encode_body(&frame, &p, message);
     cw_bytes bytes = cw_pack(&frame.base);
     cw_event_columns_free(&p.events);
     free(p.effects);
     free(frame.effect);
+    cw_unpacked_free(frame.placement);
+    cw_unpacked_free(frame.samples);
     return bytes;
 }
 
@@ -179,6 +216,7 @@ static const char *decode_batch(const Cwpb__Frame *frame, cw_batch *batch)
         return "a batch with no events";
     const char *objection = cw_events_decode(frame->events, &batch->events);
     batch->number = frame->number;
+    batch->colour = (uint32_t)frame->mark;
     batch->least = CW_NEVER;
     for (size_t i = 0; i < batch->events.count; i++)
         batch->least = cw_earlier(batch->least, cw_stamp_of(&batch->events.at[i]));
@@ -201,6 +239,8 @@ static const char *decode_report(const Cwpb__Report *in, uint64_t round, cw_repo
                           .least_crossing_delay = in->least_crossing_delay,
                           .asleep = in->asleep};
     cw_copy(report->recipients.words, in->recipients, in->n_recipients * sizeof(uint64_t));
+    for (size_t i = 0; i + 1 < in->n_sent; i += 2)
+        CW_PUSH(report->sent) = (cw_sent_count){in->sent[i], in->sent[i + 1]};
     memcpy(report->counters, in->counter, sizeof report->counters);
     return NULL;
 }
@@ -236,6 +276,18 @@ static const char *decode_effects(const Cwpb__Frame *frame, cw_effect_list *effe
     return NULL;
 }
 
+static const char *decode_regrouping(const Cwpb__Frame *frame, cw_regrouping *order)
+{
+    char *name = cw_text_copy(frame->text.data, frame->text.len);
+    order->protocol = cw_protocol_named(name);
+    free(name);
+    if (!order->protocol || order->protocol->shares_entities || !frame->placement)
+        return "an impossible regrouping";
+    order->moves = frame->flag;
+    order->entities = frame->placement->entities;
+    return cw_placement_decode(frame->placement, &order->placement);
+}
+
 static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
 {
     const Cwpb__Stock *stock = frame->stock;
@@ -251,8 +303,29 @@ static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
         m->position = (cw_position){cw_stamp_decode(frame->next), (cw_activity)frame->activity,
                                     frame->number};
         break;
+    case CW_NULL:
+        if (!frame->next || isnan(frame->next->time))
+            return "an impossible null message";
+        m->promise = (cw_promise){cw_stamp_decode(frame->next), (uint32_t)frame->number};
+        break;
+    case CW_VOTE:
+        if (!frame->next || isnan(frame->next->time) || isnan(frame->time))
+            return "an impossible vote";
+        m->vote = (cw_vote){frame->number, cw_stamp_decode(frame->next), frame->time};
+        break;
+    case CW_CALL:
+        return "a call that only makes sense within a process";
+    case CW_REGROUP:
+        return decode_regrouping(frame, &m->regrouping);
+    case CW_ARRIVALS:
+    case CW_DEPARTURES:
+        m->luggage = (cw_luggage){.lp = (uint32_t)frame->number, .has_more = frame->flag};
+        cw_append(&m->luggage.bytes, frame->text.data, frame->text.len);
+        return frame->number < CW_MAX_LPS ? NULL : "entities of an LP that can't exist";
+    case CW_SAMPLES:
+        return cw_samples_decode(frame->samples, &m->samples);
     case CW_GVT_START:
-        m->start = (cw_gvt_start){frame->number, frame->flag};
+        m->start = (cw_gvt_start){frame->number, frame->flag, frame->mark};
         break;
     case CW_GVT_BROADCAST:
         return decode_broadcast(frame->broadcast, frame->number, &m->broadcast);
@@ -308,8 +381,8 @@ cw_message *cw_frame_decode(const void *data, size_t size, const char **objectio
     cw_message *message = NULL;
     *objection = frame ? check_route(frame) : "bytes that are not a frame";
     if (!*objection) {
-
         message = cw_message_create((cw_message_kind)frame->kind, frame->from, frame->to);
+        message->epoch = frame->epoch;
         *objection = decode_body(frame, message);
     }
     cw_unpacked_free(frame);

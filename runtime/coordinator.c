@@ -6,11 +6,13 @@
 #include "proto/packing.h"
 #include "runtime/commit.h"
 #include "runtime/description.h"
+#include "runtime/drivers.h"
 #include "runtime/pause.h"
 
 #include <float.h>
 
 #define PROGRESS_SECONDS 0.1
+#define QUICK_TICK_SECONDS 0.002
 
 void cw_coordinator_init(cw_coordinator *c, cw_job *job)
 {
@@ -36,6 +38,8 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
 void cw_coordinator_destroy(cw_coordinator *c)
 {
     cw_master_destroy(&c->master);
+    cw_pilot_destroy(c->pilot);
+    cw_placement_destroy(&c->regrouping.placement);
     free(c->trail.at);
     free(c->lps);
     free(c->stocks);
@@ -62,6 +66,7 @@ void cw_coordinator_begin_attempt(cw_coordinator *c, cw_detour detour)
     cw_coordinator_inherit(c, &last);
     c->attempts++;
     c->detour = detour;
+    c->pilot = cw_pilot_create(c);
     cw_coordinator_destroy(&last);
 }
 
@@ -84,7 +89,8 @@ uint64_t cw_coordinator_total(const cw_coordinator *c, cw_counter counter)
 
 uint64_t cw_coordinator_rounds(const cw_coordinator *c)
 {
-    return (c->job->plan.protocol->parallel && !c->detour.taken ? c->master.round : 0) +
+    return ((c->job->plan.protocol->parallel || c->pilot) && !c->detour.taken ? c->master.round
+                                                                              : 0) +
            (c->job->resumed ? c->job->resumed->gvt_rounds : 0);
 }
 
@@ -120,7 +126,8 @@ static bool needs_checkpoint(const cw_coordinator *c)
         return true;
     if (is_last_cut(c) && !c->declined) /* a temporary folder is about to go */
         return c->job->folder.path && !c->job->folder.temporary;
-    return c->job->folder.path && (isfinite(c->master.cut) || c->interrupted);
+    return c->job->folder.path &&
+           ((isfinite(c->master.cut) && !c->only_regroups) || c->interrupted);
 }
 
 static void begin_cut(cw_coordinator *c, cw_mail *out)
@@ -240,6 +247,63 @@ static bool pause_for_the_caller(cw_coordinator *c)
     return !c->job->problem.text;
 }
 
+void cw_coordinator_regroup(cw_coordinator *c, const cw_protocol *protocol,
+                            const cw_placement *placement)
+{
+    const cw_plan *plan = &c->job->plan;
+    c->regrouping = (cw_regrouping){protocol, placement != NULL,
+                                    placement ? cw_placement_copy(placement, plan->spec->count)
+                                              : cw_all_on_first_lp(c->master.lps),
+                                    plan->spec->count};
+    c->only_regroups = isinf(c->master.cut) && !c->master.cut_wanted && !c->master.freezing;
+    cw_master_request_cut(&c->master);
+}
+
+static void begin_regrouping(cw_coordinator *c, cw_mail *out)
+{
+    cw_mail orders = {0};
+    tell_all(c, CW_MOVING, (cw_message){.kind = CW_REGROUP, .regrouping = c->regrouping}, &orders);
+    for (cw_message *order; (order = cw_mail_take(&orders));) {
+        order->regrouping.placement =
+            cw_placement_copy(&c->regrouping.placement, c->regrouping.entities);
+        cw_mail_put(out, order);
+    }
+}
+
+static void pass_on_luggage(cw_coordinator *c, cw_message *departures, cw_mail *out)
+{
+    if (c->stage != CW_MOVING || departures->luggage.lp >= c->master.lps)
+        return;
+    cw_luggage *luggage =
+        &cw_mail_write(out, CW_ARRIVALS, CW_MASTER, departures->luggage.lp)->luggage;
+    *luggage = departures->luggage;
+    luggage->lp = departures->from;
+    departures->luggage.bytes = (cw_bytes){0};
+}
+
+static void lift_cut(cw_coordinator *c)
+{
+    c->stage = CW_SIMULATING;
+    c->only_regroups = false;
+    cw_master_lift_cut(&c->master);
+}
+
+static void end_regrouping(cw_coordinator *c)
+{
+    cw_plan *plan = &c->job->plan;
+    plan->protocol = c->regrouping.protocol;
+    if (c->regrouping.moves) { /* no LP borrows the old table any more */
+        cw_placement_destroy(&plan->placement);
+        plan->placement = c->regrouping.placement;
+    }
+    c->regrouping = (cw_regrouping){0};
+    for (uint32_t lp = 0; lp < c->master.lps; lp++) /* events may have come to those asleep */
+        c->master.members[lp].roused = true;
+    if (c->pilot)
+        cw_pilot_note_regrouped(c);
+    lift_cut(c);
+}
+
 static void end_cut(cw_coordinator *c, cw_mail *out)
 {
     if ((c->checkpoint && !commit_checkpoint(c)) || !pause_for_the_caller(c))
@@ -251,16 +315,18 @@ static void end_cut(cw_coordinator *c, cw_mail *out)
     } else if (c->interrupted) {
         cw_note_problem(&c->job->problem, CW_INTERRUPTED, "interrupted at time %s",
                         cw_digits(total_stock(c).last_event).text);
-    } else if ((c->detour_ends || c->regroups) && c->checkpoint) {
-        cw_coordinator_set_back(c, (cw_setback){.kind = CW_REGROUPING});
+    } else if ((c->detour_ends || c->expands) && c->checkpoint) {
+        cw_coordinator_set_back(c, (cw_setback){.kind = CW_RELAUNCH});
     } else {
-        c->stage = CW_SIMULATING;
         if (c->checkpoint) {
             c->checkpoint_due = NAN;
             c->handled_at_checkpoint =
                 cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
         }
-        cw_master_lift_cut(&c->master);
+        if (c->regrouping.protocol)
+            begin_regrouping(c, out);
+        else
+            lift_cut(c);
     }
 }
 
@@ -268,8 +334,13 @@ static void end_round(cw_coordinator *c, cw_mail *out)
 {
     c->began = c->began ? c->began : cw_clock();
     bool still = cw_master_end_round(&c->master, out);
-    if (cw_commit_effects(c) && still)
+    if (!cw_commit_effects(c))
+        return;
+    if (still)
         begin_cut(c, out);
+    else if (c->pilot && !c->regrouping.protocol &&
+             c->master.known.gvt.time < c->master.known.limit)
+        cw_pilot_steer(c);
 }
 
 static void read_message(cw_coordinator *c, cw_message *message, cw_mail *out)
@@ -283,6 +354,14 @@ static void read_message(cw_coordinator *c, cw_message *message, cw_mail *out)
     } else if (message->kind == CW_NOTES && c->job->recorder.job) {
         cw_mail_write(out, CW_NOTES_TAKEN, CW_MASTER, message->from)->room =
             cw_recorder_add(&c->job->recorder, message->notes);
+    } else if (message->kind == CW_SAMPLES && c->pilot) {
+        cw_balance_hear(&c->pilot->balance, message->from, &message->samples,
+                        cw_coordinator_clock(c));
+    } else if (message->kind == CW_DEPARTURES) {
+        pass_on_luggage(c, message, out);
+    } else if (message->kind == CW_SAVED && c->stage == CW_MOVING) {
+        if (--c->awaited == 0)
+            end_regrouping(c);
     } else if (message->kind == CW_SAVED) {
         c->stocks[message->from] = message->stock;
         if (c->stage == CW_SAVING && --c->awaited == 0)
@@ -333,11 +412,23 @@ void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out)
     uint64_t handled =
         cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
     if (c->job->folder.path &&
-        (c->detour_ends || (clock >= c->checkpoint_due && handled > c->handled_at_checkpoint)))
+        (c->detour_ends || (clock >= c->checkpoint_due && handled > c->handled_at_checkpoint))) {
+        c->only_regroups = false;
         cw_master_request_cut(&c->master);
+    }
     c->master.wanted |= c->master.round <= c->round_at_tick; /* unless LPs are asking anyway */
     c->round_at_tick = c->master.round + c->master.wanted;
     go_on(c, out);
+}
+
+double cw_coordinator_tick_seconds(const cw_coordinator *c)
+{
+    return cw_pilot_is_timing_closely(c->pilot) ? QUICK_TICK_SECONDS : CW_TICK_SECONDS;
+}
+
+double cw_coordinator_clock(const cw_coordinator *c)
+{
+    return c->job->recorder.network ? cw_simulated_seconds(c->job->recorder.network) : cw_clock();
 }
 
 static void show_progress(const cw_coordinator *c, double now)

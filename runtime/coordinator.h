@@ -7,18 +7,19 @@
 #define CW_RUNTIME_COORDINATOR_H
 
 #include "core/master.h"
+#include "runtime/adapt/pilot.h"
 #include "runtime/job.h"
 
 #define CW_TICK_SECONDS 0.02
 
-typedef enum cw_stage { CW_SIMULATING, CW_SAVING, CW_CONCLUDING, CW_OVER } cw_stage;
+typedef enum cw_stage { CW_SIMULATING, CW_SAVING, CW_MOVING, CW_CONCLUDING, CW_OVER } cw_stage;
 
 typedef enum cw_setback_kind {
     CW_NO_SETBACK,
-    CW_LOSS,       /* an LP was killed, fell silent or was cut off */
-    CW_CRASH,      /* one ended by its own doing */
-    CW_FATAL,      /* likewise, but before any handler ran */
-    CW_REGROUPING, /* at a checkpoint: a detour is done, or more hosts have come */
+    CW_LOSS,     /* an LP was killed, fell silent or was cut off */
+    CW_CRASH,    /* one ended by its own doing */
+    CW_FATAL,    /* likewise, but before any handler ran */
+    CW_RELAUNCH, /* at a checkpoint: a detour is done, or more hosts have come */
 } cw_setback_kind;
 
 /* Why an attempt is over though the run is not. */
@@ -52,11 +53,15 @@ typedef struct cw_coordinator {
     cw_detour detour;
     double detour_due;     /* on the driver's clock; 0 until the first tick */
     bool detour_ends;      /* at the coming cut */
-    bool regroups;         /* at the next checkpoint, to take in more hosts */
-    uint32_t awaited;      /* answers to CW_SAVE or CW_FINISH */
+    bool expands;          /* at the next checkpoint, to take in more hosts */
+    uint32_t awaited;      /* answers to CW_SAVE, CW_REGROUP or CW_FINISH */
     bool declined;         /* the caller ended a pause with an interruption */
     CW_ARRAY(cw_id) trail; /* the entities that may be in an endless zero-delay loop */
     double trail_time;
+
+    cw_pilot *pilot;          /* or NULL */
+    cw_regrouping regrouping; /* for the coming cut, if it has a protocol */
+    bool only_regroups;       /* that cut needs no checkpoint */
 
     cw_lp **lps;         /* by LP, filled in by a driver that has them in this process */
     cw_stock *stocks;    /* by LP, at the last cut */
@@ -86,9 +91,15 @@ void cw_coordinator_set_back(cw_coordinator *c, cw_setback setback);
 
 /* Takes the message over. */
 void cw_coordinator_receive(cw_coordinator *c, cw_message *message, cw_mail *out);
-/* At the start and then every CW_TICK_SECONDS on the driver's clock, which may be a pretend one:
+/* At the start and then every so many seconds on the driver's clock, which may be a pretend one:
  * starts a GVT round, and a checkpoint when one is due. */
 void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out);
+double cw_coordinator_tick_seconds(const cw_coordinator *c);
+double cw_coordinator_clock(const cw_coordinator *c);
+/* Has the LPs take up a protocol at the next cut, and a copy of the placement unless that is NULL.
+ * Only while it is CW_SIMULATING, and no regrouping is on its way. */
+void cw_coordinator_regroup(cw_coordinator *c, const cw_protocol *protocol,
+                            const cw_placement *placement);
 /* About as often in real time: shows progress, and sees whether the user has interrupted. */
 void cw_coordinator_attend(cw_coordinator *c, cw_mail *out);
 bool cw_coordinator_is_interrupted(cw_coordinator *c);

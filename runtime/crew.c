@@ -3,6 +3,7 @@
 
 #include "platform/linux.h"
 #include "proto/packing.h"
+#include "proto/placement_codec.h"
 #include "runtime/crash.h"
 
 #include <poll.h>
@@ -82,8 +83,14 @@ static void send_tickets(cw_crew *crew)
     ticket.patience = plan->patience;
     ticket.has_trace_room = plan->tracing.model != NULL;
     ticket.trace_room = plan->tracing.room;
+    ticket.placement = cw_placement_encode(&plan->placement, plan->spec->count);
+    ticket.has_lazy = ticket.lazy = plan->tuning.lazy;
+    ticket.has_mattern = ticket.mattern = plan->tuning.mattern;
+    ticket.has_incremental = ticket.incremental = plan->tuning.incremental;
+    ticket.has_samples = ticket.samples = plan->samples;
     for (ticket.lp = 0; ticket.lp < ticket.lps; ticket.lp++)
         cw_lifeline_put(&crew->hands[ticket.lp].line, &ticket.base);
+    cw_unpacked_free(ticket.placement);
 }
 
 bool cw_crew_start(cw_crew *crew, cw_coordinator *c, cw_launcher *launcher)

@@ -43,7 +43,7 @@ static void keep_time(cw_crew *crew)
     cw_node_keep(&crew->node);
     if (crew->launcher->attend)
         crew->launcher->attend(crew->launcher);
-    c->regroups = crew->launcher->has_grown && !c->detour.taken;
+    c->expands = crew->launcher->has_grown && !c->detour.taken;
 }
 
 static void wait_and_read(cw_crew *crew, zmq_pollitem_t *items, double until)
@@ -77,7 +77,7 @@ static void serve(cw_crew *crew)
         wait_and_read(crew, items, next_tick);
         if (cw_clock() >= next_tick || was_ready != cw_crew_is_ready(crew)) {
             keep_time(crew);
-            next_tick = cw_clock() + CW_TICK_SECONDS;
+            next_tick = cw_clock() + cw_coordinator_tick_seconds(c);
         }
         if (c->last_good != announced && launcher->checkpointed)
             launcher->checkpointed(launcher, announced = c->last_good);

@@ -119,9 +119,9 @@ static void take_turn(cw_simulated *net, uint32_t lp)
 static void take_scripted_turn(cw_simulated *net, uint32_t lp)
 {
     station *s = &net->stations[lp];
-    run_slice(s, s->worker.begun ? 1 : 0);
-    if (!s->worker.lp->slice)
-        schedule_turn(net, lp, net->script->event_ms[lp]);
+    cw_activity activity = run_slice(s, s->worker.begun ? 1 : 0);
+    if (!s->worker.lp->slice || activity == CW_RUNNING)
+        schedule_turn(net, lp, s->worker.lp->slice ? 0 : net->script->event_ms[lp]);
     transmit(net, &s->worker.lp->outgoing);
     cw_script_count_turn(net->coordinator);
 }
@@ -138,7 +138,7 @@ static void notice_stall(const cw_simulated *net)
 {
     bool blocked = false;
     for (uint32_t lp = 0; lp < net->lps; lp++)
-        blocked |= net->stations[lp].worker.lp->activity == CW_BLOCKED;
+        blocked |= net->stations[lp].worker.lp->activity != CW_IDLE;
     if (blocked && !net->agenda.count && net->observer && net->observer->stalled)
         net->observer->stalled(net->observer->context);
 }
@@ -165,7 +165,7 @@ static void play(cw_simulated *net)
             double every = fmax(c->job->folder.run->checkpoint_every, 20 * net->latency);
             notice_stall(net);
             cw_coordinator_tick(c, net->now, &out);
-            schedule(net, net->now + fmin(CW_TICK_SECONDS, every), TICK, 0, NULL);
+            schedule(net, net->now + fmin(cw_coordinator_tick_seconds(c), every), TICK, 0, NULL);
         }
         transmit(net, &out);
     }
@@ -228,6 +228,10 @@ cw_stamp cw_simulated_minimum(cw_simulated *net)
         const cw_envelope *pending = lp->halted ? NULL : cw_pending_peek(&lp->pending);
         least = cw_earlier(least, pending ? cw_stamp_of(pending) : CW_NEVER);
         least = cw_earlier(least, cw_outbox_least(&lp->outbox));
+        cw_report own = {.in_flight = CW_NEVER};
+        if (lp->protocol->optimistic) /* what it holds back, or has in doubt */
+            lp->protocol->amend(lp, &own);
+        least = cw_earlier(least, own.in_flight);
         least = least_in(lp->outgoing.first,
                          lp->halted ? least : least_in(lp->inbox.mail.first, least));
     }

@@ -37,8 +37,11 @@ static void post(team *t, cw_message *message)
 /* With the lock held, which keeps the coordinator's messages in order. */
 static void pass_on_orders(team *t, cw_mail *orders)
 {
-    for (cw_message *order; (order = cw_mail_take(orders));)
+    for (cw_message *order; (order = cw_mail_take(orders));) {
+        if (order->kind == CW_REGROUP) /* a trial may begin, which needs quicker ticks */
+            pthread_cond_signal(&t->over);
         post(t, order);
+    }
     if (t->coordinator->stage != CW_OVER)
         return;
     for (uint32_t lp = 0; lp < t->count; lp++)
@@ -80,10 +83,9 @@ static void keep_time(void *argument)
         cw_coordinator_attend(t->coordinator, &orders);
         cw_coordinator_tick(t->coordinator, cw_clock(), &orders);
         pass_on_orders(t, &orders);
-        struct timespec until = cw_clock_in(CW_TICK_SECONDS);
-        while (t->coordinator->stage != CW_OVER &&
-               pthread_cond_timedwait(&t->over, &t->lock, &until) == 0)
-            continue;
+        struct timespec until = cw_clock_in(cw_coordinator_tick_seconds(t->coordinator));
+        if (t->coordinator->stage != CW_OVER)
+            pthread_cond_timedwait(&t->over, &t->lock, &until);
     }
     pthread_mutex_unlock(&t->lock);
 }

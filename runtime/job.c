@@ -1,20 +1,17 @@
-/* runtime/job.c: checking the options, building the model, and finding where to start. */
+/* runtime/job.c: building the model, and finding where to start. */
 #include "runtime/job.h"
 
 #include "checkpoint/series.h"
 #include "cwarp_hosts.h"
 #include "proto/packing.h"
-#include "proto/trace_codec.h"
 #include "runtime/abi.h"
 #include "runtime/description.h"
 #include "runtime/handover.h"
 #include "runtime/lookout.h"
-#include "runtime/script.h"
+#include "runtime/planning.h"
 
 #include <stdio.h>
 #include <sys/stat.h>
-
-enum { MOST_SAVE_EVERY = 65535, MOST_STEPS = 2000000000, LEAST_MEMORY_PER_LP = 4096 };
 
 static void warn_on_stderr(void *user, const char *text)
 {
@@ -30,101 +27,6 @@ void cw_job_warn(const cw_job *job, const char *format, ...)
     va_end(arguments);
     (job->options->warning ? job->options->warning : warn_on_stderr)(job->options->user, text);
     free(text);
-}
-
-static bool check_choice(const char *option, const char *value, const char *const *choices,
-                         cw_problem *problem)
-{
-    cw_bytes list = {0};
-    bool known = !value;
-    for (const char *const *choice = choices; *choice; choice++) {
-        known = known || strcmp(*choice, value) == 0;
-        cw_append(&list, ", ", choice == choices ? 0 : 2);
-        cw_append(&list, *choice, strlen(*choice));
-    }
-    CW_PUSH(list) = '\0';
-    const char *nearest = known ? NULL : cw_nearest_name(value, choices);
-    if (nearest)
-        cw_note_problem(problem, CW_BAD_INPUT, "%s has no choice \"%s\"; did you mean \"%s\"?",
-                        option, value, nearest);
-    else if (!known)
-        cw_note_problem(problem, CW_BAD_INPUT, "%s has no choice \"%s\"; it has %s", option, value,
-                        list.at);
-    free(list.at);
-    return known;
-}
-
-static const char *objection_to(const cw_options *o)
-{
-    if (o->lps && o->threads)
-        return "give --lps or --threads, not both";
-    if (o->lan && (o->lps || o->threads))
-        return "the hosts' slots say how many LPs there are, so give no --lps or --threads";
-    if (o->lan && !o->dir && !o->temporary_dir)
-        return "a run on hosts needs a folder";
-    if (o->start_over && !o->dir && !o->temporary_dir)
-        return "start_over needs a folder";
-    if (o->lps > CW_MAX_LPS || o->threads > CW_MAX_LPS)
-        return "--lps and --threads go up to 1024";
-    if (o->simulated && !o->lps)
-        return "--simulated needs --lps, to say how many LPs to pretend";
-    if (o->end < 0)
-        return "--end can't be negative";
-    if (!(o->checkpoint_every >= 0))
-        return "--checkpoint-every can't be negative";
-    if (o->patience && !(o->patience >= 0.5))
-        return "--patience must be at least 0.5 seconds";
-    if (o->first_port > o->last_port || (o->last_port && !o->first_port))
-        return "--ports needs a range from 1 to 65535, the lower port first";
-    if (o->save_every > MOST_SAVE_EVERY)
-        return "--save-every goes up to 65535";
-    if (o->max_steps > MOST_STEPS)
-        return "--max-steps goes up to 2000000000";
-    if (o->paused && o->lps && !o->simulated && !o->dir && !o->temporary_dir)
-        return "a pause on LP processes needs a folder";
-    if (o->paused && !(o->pause_at >= 0))
-        return "a pause can't be at a negative time";
-    if (o->model_kind && o->model_kind[strspn(o->model_kind, "abcdefghijklmnopqrstuvwxyz")])
-        return "model_kind must be small letters";
-    if (o->trace_limit > CW_TRACE_MOST_STEPS)
-        return "--trace-limit goes up to 10000000";
-    if (o->trace_limit && !o->trace)
-        return "--trace-limit needs --trace";
-    if (o->dir && !*o->dir)
-        return "--dir needs the name of a folder";
-    return o->script ? cw_script_objection(o) : NULL;
-}
-
-/* Fills in all of the plan that follows from the options alone. */
-static bool choose(cw_job *job)
-{
-    static const char *const stacks[] = {"memory", "lmdb", NULL};
-    const cw_options *o = job->options;
-    cw_plan *plan = &job->plan;
-    const char *objection = objection_to(o);
-    if (objection)
-        return CW_RAISE(&job->problem, CW_BAD_INPUT, "%s", objection);
-    if (!check_choice("--sync", o->sync, cw_protocol_names, &job->problem) ||
-        !check_choice("--state-stack", o->state_stack, stacks, &job->problem))
-        return false;
-    uint32_t placed = o->lan ? 1 : o->lps + o->threads; /* hosts are counted once they answer */
-    uint32_t lps = plan->placement.lps = placed ? placed : 1;
-    plan->protocol = o->sync ? cw_protocol_named(o->sync) : placed ? &cw_timewarp : &cw_sequential;
-    if (!plan->protocol->parallel && o->lan)
-        return CW_RAISE(&job->problem, CW_BAD_INPUT,
-                        "--sync sequential runs on one LP, so it can't have --hosts");
-    if (!plan->protocol->parallel && lps > 1)
-        return CW_RAISE(&job->problem, CW_BAD_INPUT,
-                        "--sync sequential runs on one LP, so it can't have %s %u",
-                        o->lps ? "--lps" : "--threads", lps);
-    plan->state_stack_on_disk =
-        plan->protocol->parallel && o->state_stack && strcmp(o->state_stack, "lmdb") == 0;
-    if (plan->state_stack_on_disk && !o->dir && !o->temporary_dir)
-        return CW_RAISE(&job->problem, CW_BAD_INPUT, "--state-stack lmdb needs --dir");
-    plan->simulated = o->simulated;
-    plan->tuning.save_every = o->save_every;
-    plan->patience = o->patience ? o->patience : CW_DEFAULT_PATIENCE;
-    return true;
 }
 
 static bool is_expendable;
@@ -165,26 +67,10 @@ static bool build_as_given(cw_job *job, struct cw_inspection *inspection)
 bool cw_job_build(cw_job *job, const cw_options *options, struct cw_inspection *inspection)
 {
     *job = (cw_job){.options = options, .folder.lock = -1};
-    bool built = choose(job) && build_as_given(job, inspection);
+    bool built = cw_job_plan(job) && build_as_given(job, inspection);
     if (!inspection) /* no more of the model will run */
         cw_guard_disarm(&job->guard);
     return built;
-}
-
-void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol)
-{
-    cw_plan *plan = &job->plan;
-    size_t memory = job->options->memory;
-    plan->protocol = protocol;
-    if (memory)
-        plan->tuning.memory =
-            memory / lps > LEAST_MEMORY_PER_LP ? memory / lps : LEAST_MEMORY_PER_LP;
-    if (!plan->placement.slope || plan->placement.lps != lps) {
-        cw_placement_destroy(&plan->placement);
-        cw_placement_init(&plan->placement, plan->spec, lps);
-    }
-    if (job->options->script)
-        cw_script_apply(job->options->script, plan);
 }
 
 static void place(cw_job *job)
@@ -192,7 +78,7 @@ static void place(cw_job *job)
     const Cwpb__Run *run = job->folder.run;
     job->plan.spec = &job->model.spec;
     job->plan.dir = job->folder.path;
-    cw_job_place(job, job->plan.placement.lps, job->plan.protocol);
+    cw_job_suit_model(job);
     cw_outputs_init(&job->outputs, job->options, job->folder.path, run->stream_path,
                     run->n_stream_path);
 }
@@ -252,7 +138,8 @@ static bool open_outputs(cw_job *job, bool resuming)
 bool cw_job_prepare_run(cw_job *job, const cw_options *options)
 {
     *job = (cw_job){.options = options, .folder.lock = -1};
-    if (!choose(job) || (options->dir && !cw_folder_check_unused(options->dir, &job->problem)) ||
+    if (!cw_job_plan(job) ||
+        (options->dir && !cw_folder_check_unused(options->dir, &job->problem)) ||
         !build_as_given(job, NULL) || !spares_inputs(job))
         return false;
     Cwpb__Run *run = job->folder.run = cw_describe_run(&job->model, options);
@@ -406,7 +293,7 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     const char *dir = job->handover ? job->handover->recovery.dir : options->dir;
     if (!dir)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "a resume needs the run's folder");
-    if (!choose(job) || !cw_folder_open(&job->folder, dir, &job->problem) ||
+    if (!cw_job_plan(job) || !cw_folder_open(&job->folder, dir, &job->problem) ||
         !build_as_stored(job) || !cw_adapt_to_run(&job->model, job->folder.run, &job->problem)) {
         if (job->handover)
             cw_handover_give_up(job->handover, &job->problem);
@@ -458,6 +345,11 @@ void cw_job_destroy(cw_job *job)
     cw_handover_free(job->handover);
     cw_outputs_destroy(&job->outputs);
     cw_placement_destroy(&job->plan.placement);
+    cw_placement_destroy(&job->home);
+    for (size_t i = 0; i < job->choices.count; i++)
+        free((char *)job->choices.at[i].reason);
+    free(job->choices.at);
+    free(job->last_rates);
     cw_unpacked_free(job->resumed);
     cw_builder_destroy(&job->model);
     cw_folder_close(&job->folder);

@@ -21,6 +21,12 @@ typedef struct cw_job {
     char *model_file; /* the copy in the folder, once that is in use */
     cw_problem problem;
 
+    cw_placement home; /* how an attempt on so many LPs spreads the entities at first */
+    bool is_auto;
+    CW_ARRAY(cw_choice) choices; /* it owns their reasons */
+    char *last_rates;            /* that the chooser has measured, in words; or NULL */
+    uint64_t migrations;
+
     uint32_t lps;   /* that the run has, though a detour uses only one */
     cw_guard guard; /* armed if the run can outlive this process */
     cw_watchdog watchdog;
@@ -43,9 +49,8 @@ void cw_job_destroy(cw_job *job);
  * sends last words there, and ends the process. */
 void cw_jobs_are_expendable(void);
 
-/* Between attempts. */
-void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol);
-/* To the newest whole checkpoint, or the start. If it `counts`, that is one of the run's restarts.
+/* Between attempts: to the newest whole checkpoint, or the start. If it `counts`, that is one of
+ * the run's restarts.
  */
 bool cw_job_go_back(cw_job *job, bool counts);
 

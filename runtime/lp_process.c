@@ -4,6 +4,7 @@
 
 #include "platform/linux.h"
 #include "proto/packing.h"
+#include "proto/placement_codec.h"
 #include "runtime/abi.h"
 #include "runtime/courier.h"
 #include "runtime/lookout.h"
@@ -82,7 +83,12 @@ static bool prepare(process *p, const cw_builder *model)
         return false;
     p->plan = (cw_plan){.spec = &model->spec,
                         .protocol = cw_protocol_named(ticket->sync),
-                        .tuning = {.memory = ticket->memory, .save_every = ticket->save_every},
+                        .tuning = {.memory = ticket->memory,
+                                   .save_every = ticket->save_every,
+                                   .lazy = ticket->lazy,
+                                   .mattern = ticket->mattern,
+                                   .incremental = ticket->incremental},
+                        .samples = ticket->samples,
                         .dir = p->quarters->dir,
                         .state_stack_on_disk = ticket->state_stack_on_disk,
                         .resume_checkpoint = ticket->resume_checkpoint,
@@ -90,7 +96,9 @@ static bool prepare(process *p, const cw_builder *model)
                         .guard = &p->lookout.guard};
     if (ticket->has_trace_room)
         p->plan.tracing = (cw_tracing){.model = model, .room = ticket->trace_room};
-    cw_placement_init(&p->plan.placement, &model->spec, ticket->lps);
+    if (cw_placement_decode(ticket->placement, &p->plan.placement) ||
+        ticket->placement->lps != ticket->lps || ticket->placement->entities != model->spec.count)
+        return CW_RAISE(&p->problem, CW_FAILED, "its ticket makes no sense");
     /* With no core to spare, a pipeline is best woken on its own LP's, which it can take at once.
      * But a few more LPs than cores must be free to move, or two busy ones might share. */
     const Cwpb__Quarters *quarters = p->quarters;

@@ -4,6 +4,7 @@
 #include "platform/linux.h"
 #include "runtime/drivers.h"
 #include "runtime/handover.h"
+#include "runtime/planning.h"
 
 #include <stdio.h>
 
@@ -33,7 +34,7 @@ static void attempt_here(cw_recovery *r)
     cw_job *job = r->coordinator->job;
     cw_vigil vigil = {0};
     /* In a detour it only learns how long handlers take. */
-    bool watched = job->plan.guard && r->protocol->parallel;
+    bool watched = job->plan.guard && (r->protocol->parallel || r->coordinator->pilot);
     if (!watched || cw_vigil_start(&vigil, &job->watchdog, &job->plan, &job->problem))
         cw_guard_call(&job->guard, drive_here, r->coordinator);
     cw_vigil_end(&vigil);
@@ -47,6 +48,8 @@ static void attempt(cw_recovery *r)
         return;
     c->job->lps = lps;
     begin_attempt(r);
+    if (c->attempts == 1)
+        cw_job_warn_of_no_lookahead(c->job);
     cw_recorder_begin_attempt(c);
     if (c->job->problem.text)
         return;
@@ -123,7 +126,10 @@ static void recover(cw_recovery *r, const cw_setback *setback)
         c->checkpoint_every = fmin(c->checkpoint_every, fmax(lasted / 2, LEAST_CHECKPOINT_SECONDS));
     if (!cw_job_go_back(job, is_loss))
         return;
-    const char *manner = detours ? ", to run that stretch without speculating" : "";
+    const char *manner = !detours ? ""
+                         : job->plan.protocol->optimistic
+                             ? ", to run that stretch without speculating"
+                             : ", to run that stretch on one LP";
     if (job->resumed)
         cw_job_warn(job, "%s; going back to the checkpoint at time %s%s", setback->text,
                     cw_digits(job->resumed->last_event).text, manner);
@@ -162,7 +168,7 @@ void cw_drive(cw_coordinator *c, cw_launcher *launcher)
             cw_recorder_note(&job->recorder, CW_STEP_LOST, c->master.known.gvt.time, 0,
                              c->setback.text);
         cw_recorder_flush(&job->recorder);
-        if (c->setback.kind == CW_REGROUPING) {
+        if (c->setback.kind == CW_RELAUNCH) {
             r.course.detour.taken = false;
             cw_job_go_back(job, false);
         } else if (may_recover(&r, &c->setback)) {

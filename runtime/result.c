@@ -81,7 +81,26 @@ static void add_speed(cw_result *result, const cw_coordinator *c)
     result->events_crossing = cw_master_total(master, CW_CROSSING);
     result->memory_stalls = cw_master_total(master, CW_MEMORY_STALLS);
     result->gvt_messages = master->messages;
+    result->lp_messages = cw_master_total(master, CW_SIGNALS);
     result->cores = cw_usable_cores();
+}
+
+static void add_choices(cw_result *result, const cw_job *job)
+{
+    result->migrations = job->migrations;
+    if (!job->choices.count)
+        return;
+    cw_choice *choices = own(result, cw_zeroed(job->choices.count, sizeof *choices));
+    for (size_t i = 0; i < job->choices.count; i++) {
+        choices[i] = job->choices.at[i];
+        choices[i].reason = own_text(result, choices[i].reason);
+    }
+    result->choices = choices;
+    result->choice_count = job->choices.count;
+    result->rates = own_text(result, job->last_rates);
+    result->sync = choices[job->choices.count - 1].sync;
+    if (!cw_protocol_named(result->sync)->parallel)
+        result->lps = 1;
 }
 
 void cw_result_add_run(cw_result *result, const cw_coordinator *c)
@@ -107,6 +126,10 @@ void cw_result_add_run(cw_result *result, const cw_coordinator *c)
     result->events_coasted = cw_coordinator_total(c, CW_COASTED);
     result->anti_messages = cw_coordinator_total(c, CW_ANTI_MESSAGES);
     result->states_saved = cw_coordinator_total(c, CW_STATES_SAVED);
+    result->null_messages = cw_coordinator_total(c, CW_NULL_MESSAGES);
+    result->cycles = cw_coordinator_total(c, CW_CYCLES);
+    result->cancels_spared = cw_coordinator_total(c, CW_SPARED);
+    result->entities_migrated = cw_coordinator_total(c, CW_MIGRATED);
     result->gvt_rounds = cw_coordinator_rounds(c);
     result->checkpoints = c->checkpoints;
     result->restarts = job->folder.run->restarts;
@@ -116,6 +139,7 @@ void cw_result_add_run(cw_result *result, const cw_coordinator *c)
     if (done)
         add_statistics(result, c);
     add_speed(result, c);
+    add_choices(result, job);
 }
 
 void cw_result_free(cw_result *result)

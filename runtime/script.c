@@ -11,6 +11,8 @@ const char *cw_script_objection(const cw_options *options)
     const cw_script *script = options->script;
     if (!options->simulated)
         return "a script is for the simulated network only";
+    if (options->rebalance || (options->sync && strcmp(options->sync, "auto") == 0))
+        return "a script keeps to one protocol and one placement";
     if (!script->event_ms || !script->arrival)
         return "a script needs `event_ms` and `arrival`";
     if (script->segment_records > CW_SEGMENT_RECORDS)

@@ -11,17 +11,6 @@
 
 enum { LONGEST_SLICE = 1 << 14 };
 
-const char *const cw_protocol_names[] = {"sequential", "timewarp", NULL};
-
-const cw_protocol *cw_protocol_named(const char *name)
-{
-    const cw_protocol *const protocols[] = {&cw_sequential, &cw_timewarp, NULL};
-    for (const cw_protocol *const *protocol = protocols; *protocol; protocol++)
-        if (strcmp((*protocol)->name, name) == 0)
-            return *protocol;
-    return NULL;
-}
-
 static bool save_in_folder(cw_worker *worker, uint64_t checkpoint, cw_stock stock,
                            cw_problem *problem)
 {
@@ -64,6 +53,8 @@ void cw_worker_destroy(cw_worker *worker)
         cw_disk_stack_detach(worker->lp);
     cw_scribe_destroy(worker->scribe);
     cw_lp_destroy(worker->lp);
+    cw_arrivals_destroy(&worker->arrivals);
+    CW_RELEASE(worker->sampler.samples);
     worker->scribe = NULL;
     worker->lp = NULL;
 }
@@ -87,16 +78,33 @@ static void begin(cw_worker *worker)
         cw_scribe_list_pending(worker->scribe);
 }
 
-static void save(cw_worker *worker, uint64_t checkpoint)
+static void save(cw_worker *worker, uint64_t checkpoint, cw_problem *problem)
 {
-    cw_problem problem = {0};
     const cw_shelf *shelf = checkpoint ? worker->shelf : &folder_shelf; /* it may be only a count */
     cw_lp *lp = worker->lp;
     cw_stock stock = cw_lp_take_stock(lp);
     if (checkpoint)
         CW_TRACE(lp, cw_note_run(lp->notebook, CW_STEP_SHARE, lp->known.limit, stock.events, NULL));
-    if (!shelf->save(worker, checkpoint, stock, &problem))
+    shelf->save(worker, checkpoint, stock, problem);
+}
+
+static bool comes_at_a_cut(const cw_message *message)
+{
+    return message->kind == CW_SAVE || message->kind == CW_REGROUP || message->kind == CW_ARRIVALS;
+}
+
+static void obey_at_cut(cw_worker *worker, cw_message *order)
+{
+    cw_problem problem = {0};
+    if (order->kind == CW_SAVE)
+        save(worker, order->checkpoint, &problem);
+    else if (order->kind == CW_REGROUP)
+        cw_move_out(worker->lp, &order->regrouping, &problem);
+    else
+        cw_move_in(worker->lp, &worker->arrivals, &order->luggage, &problem);
+    if (problem.text)
         cw_lp_fault(worker->lp, problem.status == CW_BAD_INPUT, problem.text);
+    cw_message_free(order);
 }
 
 cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
@@ -107,13 +115,11 @@ cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
     if (worker->scribe)
         cw_scribe_read_mail(worker->scribe, mail);
     for (cw_message *message; (message = cw_mail_take(mail));) {
-        set_at_work(worker, message->kind != CW_SAVE && message->kind != CW_GVT_START);
-        if (message->kind != CW_SAVE) {
+        set_at_work(worker, !comes_at_a_cut(message) && message->kind != CW_GVT_START);
+        if (comes_at_a_cut(message))
+            obey_at_cut(worker, message);
+        else
             cw_lp_receive(lp, message);
-            continue;
-        }
-        save(worker, message->checkpoint);
-        cw_message_free(message);
     }
     if (lp->pending.count > worker->most_pending && !lp->halted)
         cw_lp_fault(lp, false,
@@ -121,8 +127,11 @@ cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
                             "the model sends more events than it handles",
                             lp->pending.count, cw_digits(lp->ctx.now.time).text));
     set_at_work(worker, true);
+    if (worker->plan->samples && slice)
+        cw_sampler_take(&worker->sampler, lp, worker->plan->simulated);
     cw_activity activity = cw_lp_run(lp, slice);
     set_at_work(worker, false);
+    cw_sampler_send(&worker->sampler, lp);
     if (worker->scribe)
         cw_scribe_end_turn(worker->scribe);
     return activity;

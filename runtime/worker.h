@@ -5,6 +5,8 @@
 
 #include "core/lp.h"
 #include "core/problem.h"
+#include "runtime/adapt/move.h"
+#include "runtime/adapt/sampler.h"
 #include "runtime/trace/scribe.h"
 
 #include <pthread.h>
@@ -30,6 +32,7 @@ typedef struct cw_plan {
     uint64_t resume_checkpoint; /* 0 to call `start` instead */
     double patience;            /* seconds of silence after which a process counts as lost */
     bool simulated;
+    bool samples;           /* the LPs tell where their time goes */
     struct cw_guard *guard; /* or NULL */
     cw_tracing tracing;
 } cw_plan;
@@ -49,16 +52,14 @@ typedef struct cw_worker {
     cw_scribe *scribe;     /* NULL unless the run is traced */
     bool begun;
     size_t most_pending;
+    cw_sampler sampler;
+    cw_arrivals arrivals;
 
     uint32_t id;
     pthread_t thread;     /* that gives it turns */
     _Atomic bool at_work; /* on what may call handlers */
     cw_stopwatch stopwatch;
 } cw_worker;
-
-/* NULL if there is none of that name. */
-const cw_protocol *cw_protocol_named(const char *name);
-extern const char *const cw_protocol_names[];
 
 /* Call cw_worker_destroy even if this fails. */
 bool cw_worker_init(cw_worker *worker, const cw_plan *plan, uint32_t id, cw_problem *problem);

@@ -12,7 +12,7 @@ has_module() { /usr/bin/python3 -c "import $1"; }
 has_file() { [[ -e $1 ]]; }
 has_jdk() { "${JAVA_HOME:+$JAVA_HOME/bin/}javac" --release 17 -version; }
 # CC may carry arguments, as in "ccache gcc".
-has_compiler() { ${CC:-cc} -E -x c - <<<'#include <stdio.h>'; }
+has_header() { ${CC:-cc} -E -x c - <<<"#include <$1>"; }
 
 missing=()
 
@@ -28,7 +28,7 @@ find_missing() {
     for purpose; do
         case $purpose in
         build)
-            need 'gcc libc6-dev' compiler
+            need 'gcc libc6-dev' header stdio.h
             need make command make
             need cmake command cmake
             need pkg-config command pkg-config
@@ -36,6 +36,7 @@ find_missing() {
             need libzmq3-dev library libzmq
             need libprotobuf-c-dev library libprotobuf-c
             need liblmdb-dev library lmdb
+            need libmetis-dev header metis.h
             need libxxhash-dev library libxxhash
             need libelf-dev library libelf
             need libdw-dev library libdw

@@ -125,6 +125,10 @@ static bool hand_out(dispatcher *d, seat *to)
         errand.memory = o->memory;
         errand.state_stack = (char *)o->state_stack;
         errand.save_every = o->save_every;
+        errand.cancellation = (char *)o->cancellation;
+        errand.gvt = (char *)o->gvt;
+        errand.state_saving = (char *)o->state_saving;
+        errand.has_rebalance = errand.rebalance = o->rebalance;
     }
     cw_lifeline_put(&to->line, &errand.base);
     to->state = SEAT_BUSY;

@@ -117,6 +117,10 @@ static void do_errand(const Cwpb__Errand *errand, const cw_grid *grid, cw_option
     options.memory = errand->memory;
     options.state_stack = errand->state_stack;
     options.save_every = errand->save_every;
+    options.cancellation = errand->cancellation;
+    options.gvt = errand->gvt;
+    options.state_saving = errand->state_saving;
+    options.rebalance = errand->rebalance;
     /* A folder would cost a short run more than all the rest. */
     options.temporary_dir = (errand->lps && !errand->simulated) || errand->state_stack;
     cw_result *result = errand->trial ? cw_describe(&options) : cw_run(&options);

@@ -20,6 +20,7 @@ typedef struct entity {
     void *state;
     cw_random random;
     double level, level_since;
+    double busy_until[MOST_ENTITIES];
 } entity;
 
 typedef struct loop {
@@ -118,6 +119,8 @@ static const char *objection_to(const loop *l, const event *e)
             return "no link";
         if (e->time < l->now + fmax(link, m->lookahead))
             return link > m->lookahead ? "link's least delay" : "lookahead";
+        if (e->time < l->entities[l->self].busy_until[e->to])
+            return "busy until";
     }
     return e->step > m->max_steps ? "stood still" : NULL;
 }
@@ -140,6 +143,12 @@ static void send_at(cw_ctx *cw, cw_id to, double time, unsigned kind, const void
 static void send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const void *data, size_t size)
 {
     send_at(cw, to, now(cw) + delay, kind, data, size);
+}
+
+static void link_busy(cw_ctx *cw, cw_id to, double until)
+{
+    double *promised = &loop_of(cw)->entities[self(cw)].busy_until[to];
+    *promised = fmax(*promised, until);
 }
 
 static cw_timer set_timer(cw_ctx *cw, double delay, unsigned kind, const void *data, size_t size)
@@ -208,9 +217,9 @@ static void level(cw_ctx *cw, cw_stat stat, double value)
 }
 
 static const model_calls calls = {
-    shared,  self,  now,   bits, send,     send_at, set_timer,
-    cancel,  stop,  print, fail, allocate, at,      keep_until_the_end,
-    observe, level, true};
+    shared,  self,  now,       bits, send,     send_at, set_timer,
+    cancel,  stop,  print,     fail, allocate, at,      keep_until_the_end,
+    observe, level, link_busy, true};
 
 static void handle_events(loop *l)
 {

@@ -12,6 +12,7 @@ typedef struct node {
     uint64_t events, hash;
     cw_timer timers[TIMERS];
     cw_ref cells;
+    double busy_until; /* the link to the next entity */
 } node;
 
 typedef struct cell {
@@ -41,6 +42,8 @@ static void draw_promises(random_model *m, cw_random *r)
     m->lookahead = pick(r, 3) ? 0 : 0.25 * (1 + pick(r, 4));
     m->linked = pick(r, 4) == 0;
     m->stop_lookahead = m->lookahead > 0 || m->linked ? 0.5 * pick(r, 4) : 0;
+    if (m->stop_lookahead > 0 && pick(r, 2)) /* or every LP could reach every other */
+        m->stop_lookahead = INFINITY;
     double least = 0.5 * pick(r, 2);
     for (cw_id from = 0; from < m->count; from++)
         for (cw_id to = 0; to < m->count; to++)
@@ -140,10 +143,15 @@ static void send_one(turn *t)
     unsigned kind = below(t, CW_MAX_KIND + 1);
     unsigned char payload[LARGEST_PAYLOAD];
     size_t size = draw_payload(t, payload);
-    if (one_in(t, 4))
-        t->call->send_at(t->cw, to, t->call->now(t->cw) + delay, kind, payload, size);
+    bool may_be_busy =
+        m->linked && to != t->self && to == (t->self + 1) % m->count && t->style != STATELESS;
+    double time = fmax(t->call->now(t->cw) + delay, may_be_busy ? t->node->busy_until : 0);
+    if (may_be_busy || one_in(t, 4))
+        t->call->send_at(t->cw, to, time, kind, payload, size);
     else
         t->call->send(t->cw, to, delay, kind, payload, size);
+    if (may_be_busy && isfinite(time) && one_in(t, 2))
+        t->call->link_busy(t->cw, to, t->node->busy_until = time + draw_delay(t));
 }
 
 /* Returns whether it is surely an error: a hasty send is one only if it breaks a promise. */
@@ -214,7 +222,7 @@ static void act(turn *t, unsigned sends)
     }
     if (t->style == RICH)
         use_heap(t);
-    if (one_in(t, t->model->stop_odds))
+    if (one_in(t, t->model->stop_odds) && isfinite(t->model->stop_lookahead))
         t->call->stop(t->cw, t->model->stop_lookahead + draw_delay(t));
     while (one_in(t, t->model->error_odds)) {
         say(t, "before a blunder,");
@@ -247,7 +255,7 @@ static void check_course(turn *t)
         !one_in(t, t->model->mischief_odds))
         return;
     say(t, "off course:");
-    if (one_in(t, 3)) {
+    if (one_in(t, 3) && isfinite(t->model->stop_lookahead)) {
         t->call->stop(t->cw, t->model->stop_lookahead);
         t->model->speculative_stops += index < course->count;
     } else if (blunder(t)) {
@@ -317,8 +325,8 @@ static void fail(cw_ctx *cw, const char *cause)
 }
 
 static const model_calls engine = {
-    cw_shared, cw_self, cw_now,   cw_bits, cw_send, cw_send_at, cw_set_timer, cw_cancel, cw_stop,
-    cw_write,  fail,    cw_alloc, cw_at,   cw_free, cw_observe, cw_level,     false};
+    cw_shared, cw_self, cw_now,   cw_bits, cw_send, cw_send_at, cw_set_timer, cw_cancel,    cw_stop,
+    cw_write,  fail,    cw_alloc, cw_at,   cw_free, cw_observe, cw_level,     cw_link_busy, false};
 
 static void start(cw_ctx *cw, void *state)
 {
@@ -358,7 +366,7 @@ void random_model_build(random_model *m, cw_builder *b)
     cw_statistic(b, "sample", NULL);
     cw_statistic(b, "level", NULL);
     cw_lookahead(b, m->lookahead);
-    if (m->lookahead > 0 || m->linked)
+    if ((m->lookahead > 0 || m->linked) && isfinite(m->stop_lookahead))
         cw_stop_lookahead(b, m->stop_lookahead);
     for (cw_id id = 0; id < m->count; id++) {
         cw_type type = {"node", random_model_state_size(m, id),

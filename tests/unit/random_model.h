@@ -49,6 +49,7 @@ typedef struct model_calls {
     void *(*at)(cw_ctx *cw, cw_ref ref);
     void (*release)(cw_ctx *cw, cw_ref ref);
     __typeof__(cw_observe) *observe, *level;
+    __typeof__(cw_link_busy) *link_busy;
     bool charts_course; /* rather than checks it */
 } model_calls;
 

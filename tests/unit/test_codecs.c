@@ -11,7 +11,7 @@ static const char TEXT[] = "payloads\0of every size";
 
 static void fill_batch(cw_batch *batch)
 {
-    *batch = (cw_batch){.number = 77, .least = {0.5, 1}};
+    *batch = (cw_batch){.number = 77, .least = {0.5, 1}, .colour = 3};
     for (uint32_t size = 0; size <= sizeof TEXT; size++) {
         cw_envelope e =
             EVENT(.time = 0.5 + size % 3, .step = size + 1, .sender = 1000 + size,
@@ -37,6 +37,25 @@ static void fill_effects(cw_effect_list *effects)
     }
 }
 
+static void fill_adaptive(cw_message *m)
+{
+    static uint16_t owners[] = {299, 0, 7};
+    m->epoch = 6;
+    if (m->kind == CW_NULL)
+        m->promise = (cw_promise){{1.5, 2}, 3};
+    if (m->kind == CW_VOTE)
+        m->vote = (cw_vote){4, {1.5, 2}, 8};
+    if (m->kind == CW_REGROUP)
+        m->regrouping = (cw_regrouping){&cw_breathing, true,
+                                        cw_placement_copy(&(cw_placement){300, 5, owners}, 3), 3};
+    if (m->kind == CW_ARRIVALS || m->kind == CW_DEPARTURES) {
+        m->luggage = (cw_luggage){.lp = 4, .has_more = true};
+        cw_append(&m->luggage.bytes, TEXT, sizeof TEXT);
+    }
+    if (m->kind == CW_SAMPLES)
+        CW_PUSH(m->samples) = (cw_sample){1, 2, 3, 4};
+}
+
 /* No field is zero and no two are equal, so none can be lost or swapped unseen. */
 static cw_message *sample(cw_message_kind kind)
 {
@@ -50,7 +69,7 @@ static cw_message *sample(cw_message_kind kind)
     if (kind == CW_POSITION)
         m->position = (cw_position){{2.5, 3}, CW_BLOCKED, 77};
     if (kind == CW_GVT_START)
-        m->start = (cw_gvt_start){8, true};
+        m->start = (cw_gvt_start){8, true, 4};
     if (kind == CW_GVT_BROADCAST)
         m->broadcast = (cw_broadcast){{1, 2}, {3, 4}, INFINITY, 6, true, {7, 8}, true, 9};
     if (kind == CW_SAVE)
@@ -58,7 +77,10 @@ static cw_message *sample(cw_message_kind kind)
     if (kind == CW_FINISH)
         m->finish_time = 0.1;
     if (kind == CW_GVT_REPORT)
-        m->report = (cw_report){1, {2, 3}, {4, 5}, 6, -1, CW_IDLE, 8, 9, {0}, true, {{5, 0, 7}}};
+        m->report =
+            (cw_report){1, {2, 3}, {4, 5}, 6, -1, CW_IDLE, 8, 9, {0}, true, {{5, 0, 7}}, {0}};
+    if (kind == CW_GVT_REPORT)
+        CW_PUSH(m->report.sent) = (cw_sent_count){2, 11};
     for (size_t i = 0; kind == CW_GVT_REPORT && i < CW_COUNTERS; i++)
         m->report.counters[i] = 100 + i;
     if (kind == CW_EFFECTS)
@@ -75,13 +97,14 @@ static cw_message *sample(cw_message_kind kind)
     }
     if (kind == CW_NOTES_TAKEN)
         m->room = 9;
+    fill_adaptive(m);
     return m;
 }
 
 static bool same_batch(const cw_batch *a, const cw_batch *b)
 {
-    bool same = a->number == b->number && same_stamp(a->least, b->least) &&
-                a->events.count == b->events.count;
+    bool same = a->number == b->number && a->colour == b->colour &&
+                same_stamp(a->least, b->least) && a->events.count == b->events.count;
     for (size_t i = 0; same && i < a->events.count; i++)
         same = same_event(&a->events.at[i], &b->events.at[i]);
     return same;
@@ -105,10 +128,18 @@ static bool same_report(const cw_report *a, const cw_report *b)
     return a->round == b->round && same_stamp(a->pending, b->pending) &&
            same_stamp(a->in_flight, b->in_flight) && a->stop == b->stop &&
            a->irreversible == b->irreversible && a->activity == b->activity &&
-           a->patience == b->patience && a->asleep == b->asleep &&
+           a->patience == b->patience && a->asleep == b->asleep && b->sent.count == 1 &&
+           memcmp(a->sent.at, b->sent.at, sizeof *a->sent.at) == 0 &&
            memcmp(&a->recipients, &b->recipients, sizeof a->recipients) == 0 &&
            a->least_crossing_delay == b->least_crossing_delay &&
            memcmp(a->counters, b->counters, sizeof a->counters) == 0;
+}
+
+static bool same_regrouping(const cw_regrouping *a, const cw_regrouping *b)
+{
+    return a->protocol == b->protocol && a->moves == b->moves && a->entities == b->entities &&
+           a->placement.lps == b->placement.lps && a->placement.slope == b->placement.slope &&
+           memcmp(a->placement.owners, b->placement.owners, a->entities * sizeof(uint16_t)) == 0;
 }
 
 static bool same_body(const cw_message *a, const cw_message *b)
@@ -123,7 +154,27 @@ static bool same_body(const cw_message *a, const cw_message *b)
                a->position.activity == b->position.activity &&
                a->position.patience == b->position.patience;
     case CW_GVT_START:
-        return a->start.round == b->start.round && a->start.freeze == b->start.freeze;
+        return a->start.round == b->start.round && a->start.freeze == b->start.freeze &&
+               a->start.white == b->start.white;
+    case CW_NULL:
+        return same_stamp(a->promise.earliest, b->promise.earliest) &&
+               a->promise.hops == b->promise.hops;
+    case CW_VOTE:
+        return a->vote.number == b->vote.number && same_stamp(a->vote.least, b->vote.least) &&
+               a->vote.stop == b->vote.stop;
+    case CW_CALL:
+        break;
+    case CW_REGROUP:
+        return same_regrouping(&a->regrouping, &b->regrouping);
+    case CW_ARRIVALS:
+    case CW_DEPARTURES:
+        return a->luggage.lp == b->luggage.lp && b->luggage.has_more &&
+               b->luggage.bytes.count == sizeof TEXT &&
+               memcmp(b->luggage.bytes.at, TEXT, sizeof TEXT) == 0;
+    case CW_SAMPLES:
+        return b->samples.count == 1 && b->samples.at->sender == 1 &&
+               b->samples.at->receiver == 2 && b->samples.at->events == 3 &&
+               b->samples.at->seconds == 4;
     case CW_GVT_BROADCAST:
         return same_stamp(a->broadcast.gvt, b->broadcast.gvt) &&
                same_stamp(a->broadcast.safe, b->broadcast.safe) &&
@@ -170,7 +221,7 @@ static void check_round_trip(cw_message *sent)
     const char *objection = NULL;
     cw_message *got = cw_frame_decode(frame.at, frame.count, &objection);
     CU_ASSERT_FATAL(got != NULL);
-    CU_ASSERT(got->from == sent->from && got->to == sent->to);
+    CU_ASSERT(got->from == sent->from && got->to == sent->to && got->epoch == sent->epoch);
     CU_ASSERT(got->kind == sent->kind && same_body(sent, got));
     cw_message_free(got);
     cw_message_free(sent);
@@ -180,7 +231,8 @@ static void check_round_trip(cw_message *sent)
 static void every_kind_of_message_survives(void)
 {
     for (cw_message_kind kind = 0; kind <= CW_NOTES_TAKEN; kind++)
-        check_round_trip(sample(kind));
+        if (kind != CW_CALL) /* which never leaves its process */
+            check_round_trip(sample(kind));
 }
 
 static void the_largest_batch_fits_a_frame(void)

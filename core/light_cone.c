@@ -1,0 +1,106 @@
+/* core/light_cone.c: a front that moves along the links. */
+#include "core/light_cone.h"
+
+void cw_light_cone_init(cw_light_cone *cone, const cw_spec *spec, const cw_population *population)
+{
+    *cone = (cw_light_cone){spec, population, .nodes = cw_zeroed(spec->count, sizeof *cone->nodes)};
+    for (cw_id id = 0; id < spec->count; id++)
+        cone->nodes[id].least_delay = INFINITY;
+    for (size_t i = 0; i < spec->links.count; i++) {
+        const cw_edge *link = &spec->links.at[i];
+        double *least = &cone->nodes[link->from].least_delay;
+        *least = link->to == link->from ? *least : fmin(*least, cw_spec_delay(spec, link));
+    }
+}
+
+void cw_light_cone_destroy(cw_light_cone *cone)
+{
+    free(cone->nodes);
+    CW_RELEASE(cone->front);
+}
+
+void cw_light_cone_begin(cw_light_cone *cone, cw_stamp first)
+{
+    const cw_spec *spec = cone->spec;
+    if (++cone->number == 0) {
+        for (cw_id id = 0; id < spec->count; id++)
+            cone->nodes[id].seen = cone->nodes[id].reached = 0;
+        cone->number = 1;
+    }
+    cone->reached = 0;
+    cone->front.count = 0;
+    cone->everywhere =
+        cw_spec_reach_with(spec, first, spec->links.count ? INFINITY : spec->lookahead);
+}
+
+static void push(cw_light_cone *cone, cw_ray ray)
+{
+    CW_RESERVE(cone->front, cone->front.count + 1);
+    cw_ray *heap = cone->front.at;
+    size_t place = cone->front.count++;
+    for (; place > 0 && cw_before(ray.stamp, heap[(place - 1) / 2].stamp); place = (place - 1) / 2)
+        heap[place] = heap[(place - 1) / 2];
+    heap[place] = ray;
+}
+
+static cw_ray pop(cw_light_cone *cone)
+{
+    cw_ray *heap = cone->front.at;
+    cw_ray least = heap[0];
+    size_t count = --cone->front.count;
+    size_t place = 0;
+    for (size_t child = 1; child < count; child = 2 * place + 1) {
+        child += child + 1 < count && cw_before(heap[child + 1].stamp, heap[child].stamp);
+        if (!cw_before(heap[child].stamp, heap[count].stamp))
+            break;
+        heap[place] = heap[child];
+        place = child;
+    }
+    heap[place] = heap[count];
+    return least;
+}
+
+/* False if it had been reached already. Its links wait until the first of them could matter. */
+static bool reach(cw_light_cone *cone, cw_id id, cw_stamp stamp)
+{
+    cw_cone_node *node = &cone->nodes[id];
+    if (node->reached == cone->number)
+        return false;
+    node->reached = cone->number;
+    cone->reached++;
+    if (isfinite(node->least_delay))
+        push(cone, (cw_ray){cw_stamp_for(stamp, stamp.time + node->least_delay), stamp, id, true});
+    return true;
+}
+
+static void spread(cw_light_cone *cone, cw_id id, cw_stamp from)
+{
+    const cw_spec *spec = cone->spec;
+    const cw_extras *extras = cw_entity_at(cone->population, id)->extras;
+    for (size_t i = spec->first_link[id]; i < spec->first_link[id + 1]; i++) {
+        const cw_edge *link = &spec->links.at[i];
+        cw_cone_node *node = &cone->nodes[link->to];
+        if (node->reached == cone->number)
+            continue;
+        double time = fmax(from.time + cw_spec_delay(spec, link),
+                           extras ? cw_busy_until(&extras->busy, link->to) : 0);
+        if (node->seen == cone->number && node->arrival < time)
+            continue;
+        node->seen = cone->number;
+        node->arrival = time;
+        push(cone, (cw_ray){cw_stamp_for(from, time), from, link->to, false});
+    }
+}
+
+bool cw_light_cone_add(cw_light_cone *cone, const cw_envelope *e)
+{
+    cw_stamp stamp = cw_stamp_of(e);
+    while (cone->front.count && !cw_before(stamp, cone->front.at[0].stamp)) {
+        cw_ray ray = pop(cone);
+        if (ray.spreads)
+            spread(cone, ray.entity, ray.from);
+        else
+            reach(cone, ray.entity, ray.stamp);
+    }
+    return reach(cone, e->to, stamp) && cw_before(stamp, cone->everywhere);
+}

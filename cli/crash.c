@@ -1,5 +1,5 @@
 /* cli/crash.c: the command line `cwarp take-over FILE VERB...`, with the rest as it first was. The
- * heap may be in ruins when it is needed, so it is made beforehand. */
+ * heap may be in ruins when it is needed, so it is made beforehand, and elsewhere. */
 #include "crash.h"
 
 #include "console.h"
@@ -9,11 +9,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #define TAKE_OVER_VERB "take-over" /* hidden */
 
-static words command;
+static char **command;
 static char file_number[16];
 
 int crash_prepare(int *count, char ***arguments)
@@ -26,9 +27,14 @@ int crash_prepare(int *count, char ***arguments)
         *arguments = given += 2;
         *count -= 2;
     }
-    words_add_all(&command, (const char *[]){given[0], TAKE_OVER_VERB, file_number, NULL});
+    command = mmap(NULL, (size_t)(*count + 3) * sizeof *command, PROT_READ | PROT_WRITE,
+                   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    must(command == MAP_FAILED ? NULL : command);
+    command[0] = given[0];
+    command[1] = TAKE_OVER_VERB;
+    command[2] = file_number;
     for (int i = 1; i < *count; i++)
-        words_add(&command, given[i]);
+        command[i + 2] = given[i];
     return handover;
 }
 
@@ -38,5 +44,5 @@ void crash_start_over(void *user, int handover)
     (void)snprintf(file_number, sizeof file_number, "%d", handover);
     console_close();
     signals_hold_for_exec();
-    execv("/proc/self/exe", (char *const *)words_array(&command));
+    execv("/proc/self/exe", command);
 }

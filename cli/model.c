@@ -85,7 +85,7 @@ static const char *what_a_model_is(void)
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         words_add(&extensions, kinds[i].extension);
     words bundled = bundled_names();
-    return format("MODEL is a file (%s) or a bundled model (%s)", words_joined(&extensions, ", "),
+    return format("MODEL is a file (%s) or bundled (%s)", words_joined(&extensions, ", "),
                   bundled.count ? words_joined(&bundled, ", ") : "none is installed");
 }
 

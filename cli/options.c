@@ -301,7 +301,7 @@ static const option_spec specs[] = {
     {"patience", "SECONDS", 0, HOST_OPTIONS, set_patience,
      "silence after which an LP is lost (default 10)"},
     {"sync", "NAME", 0, PLACEMENT_OPTIONS, set_sync,
-     "the protocol (default with LPs: timewarp), or auto"},
+     "protocol: timewarp, null-message, auto and more"},
     {"rebalance", NULL, 0, PLACEMENT_OPTIONS, set_rebalance,
      "move entities between LPs as the load shifts"},
     {"cancellation", "KIND", 0, PLACEMENT_OPTIONS, set_cancellation,

@@ -109,7 +109,7 @@ def test_options_go_before_or_after_the_model(cwarp, write_model, args):
         ("run", "run needs a MODEL"),
         ("resume", "resume needs a DIR"),
         ("run phlod", "unknown model 'phlod'; did you mean 'phold'?"),
-        ("run Weather.xyz", "bundled model (circuit, network, phold"),
+        ("run Weather.xyz", "bundled (circuit, network, phold"),
         ("run absent.c", "absent.c: No such file"),
         ("run .", "is a folder"),
         ("run phold circuit", "unexpected argument 'circuit'"),

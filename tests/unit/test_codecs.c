@@ -40,7 +40,7 @@ static void fill_effects(cw_effect_list *effects)
 static void fill_adaptive(cw_message *m)
 {
     static uint16_t owners[] = {299, 0, 7};
-    m->epoch = 6;
+    m->epoch = m->kind == CW_NULL || m->kind == CW_VOTE ? 6 : 0;
     if (m->kind == CW_NULL)
         m->promise = (cw_promise){{1.5, 2}, 3};
     if (m->kind == CW_VOTE)

@@ -12,4 +12,5 @@ void transmit(cw_ctx *cw, const wire *w, port *p, double duration, event_kind ki
     p->idle_at = start + duration;
     /* Summed in the order of least_delay, so that rounding can't break a promise. */
     cw_send_at(cw, w->to, start + (duration + w->propagation), kind, data, size);
+    cw_link_busy(cw, w->to, p->idle_at + w->least_delay);
 }

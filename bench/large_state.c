@@ -8,7 +8,7 @@
 
 enum { CHANGED_BYTES = 64 };
 
-#define LOOKAHEAD 0.1
+#define LEAST_DELAY 0.1
 
 typedef struct {
     int64_t entities, events, state, heap;
@@ -23,7 +23,7 @@ static uint8_t *bytes_of(cw_ctx *cw, const settings *s, void *state)
 
 static double draw_delay(cw_ctx *cw)
 {
-    return LOOKAHEAD + cw_exponential(cw, 1 - LOOKAHEAD);
+    return LEAST_DELAY + cw_exponential(cw, 1 - LEAST_DELAY);
 }
 
 static void start(cw_ctx *cw, void *state)
@@ -93,7 +93,6 @@ static void build(cw_builder *b)
     cw_add(b, &(cw_type){"node", fields[0].size, start, handle, finish, .fields = fields},
            s->entities);
     cw_block_fields(b, 0, 1, (const cw_field[]){{"byte", CW_BYTES, 0, 1}, {0}});
-    cw_lookahead(b, LOOKAHEAD);
     cw_share(b, s);
 }
 

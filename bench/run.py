@@ -15,6 +15,7 @@ from pathlib import Path
 from statistics import median
 
 import network
+import protocols
 import races
 import resilience
 from contenders import (C_MODEL, HEAP_LOOP, JAVA_MODEL, LARGE, SEQUENTIAL, TRIVIAL, Contender, Peer,
@@ -130,8 +131,11 @@ class Bench(Sheet):
         phold = races.main_races(self.peers) + (races.java_races() if self.has_java else [])
         for race in phold:
             self.speed(race)
-        for race in races.model_races(self.calibrate_work()) + races.cliff_races():
+        work = self.calibrate_work()
+        for race in races.model_races(work) + races.cliff_races():
             self.speed(race)
+        protocols.choices(self, work)
+        protocols.state_saving(self)
         for race in phold:
             self.memory(race)
         self.scaling()

@@ -30,6 +30,8 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
     cw_effects_init(&lp->effects);
     cw_history_init(&lp->history, tuning->segment_records, &lp->spare_blobs);
     cw_window_init(&lp->window, tuning->memory, tuning->first_window);
+    if (tuning->incremental)
+        cw_window_be_frugal(&lp->window);
     lp->history.segment_bytes = lp->window.memory / 4;
     cw_samadi_init(&lp->samadi, tuning->sabotage);
     cw_outbox_init(&lp->outbox, id, placement->lps, &lp->samadi, &lp->outgoing);

@@ -139,7 +139,7 @@ static void account(cw_lp *lp, cw_record *record, size_t size, size_t whole, boo
     if (seconds > 100e-9 && lp->history.segment_records == CW_SHORT_SEGMENT &&
         lp->population.count < CW_SEGMENT_RECORDS)
         lp->history.segment_records = CW_SEGMENT_RECORDS;
-    if (CW_UNLIKELY(size > CW_MIB)) {
+    if (CW_UNLIKELY(size > lp->window.memory / 128)) {
         cw_window_fit_save(&lp->window, size);
         lp->history.segment_bytes = lp->window.memory / 4;
     }

@@ -1,7 +1,7 @@
 /* core/window.c: opening, closing and resizing the window of optimism. */
 #include "core/window.h"
 
-enum { NARROWEST = 8, FIRST_WIDTH = 1024, SAVES_THAT_FIT = 6 };
+enum { NARROWEST = 8, FIRST_WIDTH = 1024, SAVES_THAT_FIT = 6, SMALL_SAVES_THAT_FIT = 128 };
 enum { COST_OF_UNDOING = 3 }; /* in events: doing it, taking it back, and chasing what it sent */
 
 #define DEFAULT_MEMORY (16 * CW_MIB)
@@ -14,10 +14,18 @@ void cw_window_init(cw_window *window, size_t memory, uint64_t width)
                           .rollback_chance = 0.01};
 }
 
+void cw_window_be_frugal(cw_window *window)
+{
+    window->memory = window->automatic ? DEFAULT_MEMORY / 8 : window->memory;
+}
+
 void cw_window_fit_save(cw_window *window, size_t size)
 {
-    if (window->automatic && window->memory < SAVES_THAT_FIT * size)
-        window->memory = SAVES_THAT_FIT * size;
+    size_t wanted =
+        size < DEFAULT_MEMORY / SMALL_SAVES_THAT_FIT ? SMALL_SAVES_THAT_FIT * size : DEFAULT_MEMORY;
+    wanted = wanted < SAVES_THAT_FIT * size ? SAVES_THAT_FIT * size : wanted;
+    if (window->automatic && window->memory < wanted)
+        window->memory = wanted;
 }
 
 bool cw_window_admits_late(cw_window *window, cw_stamp next, size_t history_bytes)

@@ -39,6 +39,8 @@ typedef struct cw_window {
 
 /* A `memory` or `width` of 0 is the default. */
 void cw_window_init(cw_window *window, size_t memory, uint64_t width);
+/* Starts with less memory than the default, since incremental saves need less. */
+void cw_window_be_frugal(cw_window *window);
 void cw_window_fit_save(cw_window *window, size_t size);
 /* The slow half of cw_window_admits. */
 bool cw_window_admits_late(cw_window *window, cw_stamp next, size_t history_bytes);

@@ -2,21 +2,24 @@
 #include "runtime/adapt/balance.h"
 
 #include "platform/linux.h"
-#include "runtime/adapt/partition.h"
+
+#include <float.h>
 
 enum { MOST_GRAINS = 1024, LINKED_GRAINS_PER_LP = 64, FEWEST_PER_LP = 64, MOST_SEEN = 8192 };
 enum { FEWEST_TO_COMPARE_HOSTS = 16 };
 #define RECENT_SECONDS 0.02
 #define LEAST_PAUSE 0.01
-#define NOTABLE_IMBALANCE 1.2 /* the busiest LP's load, over the mean */
+#define NOTABLE_IMBALANCE 1.15 /* the busiest LP's load, over the mean */
 #define NOTABLE_CROSSING 0.05
 #define LEAST_GAIN 0.1
 #define CROSSING_SECONDS 30e-9 /* for each end */
 #define SLOWEST 16.0
+#define MOST_DISTRUST 64.0
 
 void cw_balance_init(cw_balance *b, const cw_spec *spec, uint32_t lps)
 {
-    *b = (cw_balance){spec, lps, .slowness = cw_zeroed(lps, sizeof(double)), .imbalance = 1};
+    *b = (cw_balance){spec, lps, .slowness = cw_zeroed(lps, sizeof(double)), .imbalance = 1,
+                      .distrust = 1};
     for (uint32_t lp = 0; lp < lps; lp++)
         b->slowness[lp] = 1;
 }
@@ -25,6 +28,7 @@ void cw_balance_destroy(cw_balance *b)
 {
     cw_placement_destroy(&b->grains);
     free(b->seen.at);
+    free(b->links.edges.at);
     free(b->slowness);
     free(b->before);
 }
@@ -38,7 +42,8 @@ static void forget_old(cw_balance *b, double clock)
 {
     size_t old = 0;
     while (b->seen.count - old > 4 * enough(b) &&
-           (b->seen.at[old].clock < clock - RECENT_SECONDS || b->seen.count - old > MOST_SEEN))
+           (b->seen.at[old].clock < clock - RECENT_SECONDS * b->distrust ||
+            b->seen.count - old > MOST_SEEN))
         old++;
     b->seen.count -= old;
     if (old)
@@ -62,6 +67,7 @@ static double work_of(const cw_balance *b, const cw_observation *seen)
 
 typedef struct forecast {
     double seconds, imbalance, crossing;
+    double doubt; /* the standard error of one LP's load, as a share of it */
 } forecast;
 
 /* For the odd samples. Crossing events cost waits and rollbacks too, so they count once more. */
@@ -70,12 +76,15 @@ static forecast foresee(const cw_balance *b, const cw_placement *placement)
     double loads[CW_MAX_LPS] = {0};
     double events = 0;
     double crossing = 0;
+    double squares = 0;
     for (size_t i = 1; i < b->seen.count; i += 2) {
         const cw_sample *sample = &b->seen.at[i].sample;
         uint32_t lp = cw_owner(placement, sample->receiver);
         bool crosses = cw_owner(placement, sample->sender) != lp;
-        loads[lp] += work_of(b, &b->seen.at[i]) * b->slowness[lp] +
-                     (crosses ? sample->events * CROSSING_SECONDS : 0);
+        double load = work_of(b, &b->seen.at[i]) * b->slowness[lp] +
+                      (crosses ? sample->events * CROSSING_SECONDS : 0);
+        loads[lp] += load;
+        squares += load * load;
         events += sample->events;
         crossing += crosses ? sample->events : 0;
     }
@@ -86,7 +95,9 @@ static forecast foresee(const cw_balance *b, const cw_placement *placement)
         total += loads[lp];
     }
     crossing = events > 0 ? crossing / events : 0;
-    return (forecast){most * (1 + crossing / 2), total > 0 ? most * b->lps / total : 1, crossing};
+    total = fmax(total, DBL_MIN);
+    return (forecast){most * (1 + crossing / 2), most * b->lps / total, crossing,
+                      sqrt(squares * (b->lps - 1)) / total};
 }
 
 /* An LP's speed shows only in grains that have come from another: their cost then and now. */
@@ -134,6 +145,32 @@ static void make_grains(cw_balance *b)
     if (spec->links.count && spec->count > grains && LINKED_GRAINS_PER_LP * b->lps < grains)
         grains = LINKED_GRAINS_PER_LP * b->lps;
     cw_place_entities(&b->grains, spec, grains);
+
+    cw_graph links = cw_graph_of_links(spec);
+    float *weights = cw_zeroed(links.edges.count ? (size_t)grains * grains : 0, sizeof *weights);
+    double total = 0;
+    for (size_t i = 0; i < links.edges.count; i++) {
+        cw_graph_edge link = links.edges.at[i];
+        weights[cw_owner(&b->grains, link.a) * grains + cw_owner(&b->grains, link.b)] +=
+            link.weight;
+        total += link.weight;
+    }
+    for (uint32_t pair = 0; links.edges.count && pair < grains * grains; pair++)
+        if (weights[pair] > 0)
+            CW_PUSH(b->links.edges) =
+                (cw_graph_edge){pair / grains, pair % grains, (float)(weights[pair] / total)};
+    free(weights);
+    free(links.edges.at);
+}
+
+/* A short link costs lookahead if it is cut, whether or not it was used. */
+static void add_links(const cw_balance *b, cw_graph *graph, double total_weight)
+{
+    for (size_t i = 0; i < b->links.edges.count; i++) {
+        cw_graph_edge edge = b->links.edges.at[i];
+        CW_PUSH(graph->edges) =
+            (cw_graph_edge){edge.a, edge.b, (float)(edge.weight * total_weight)};
+    }
 }
 
 /* The even samples. A little weight for each grain, and a thread through them all, keep those that
@@ -159,6 +196,7 @@ static uint16_t *partition_grains(const cw_balance *b)
         if (grain)
             CW_PUSH(graph.edges) = (cw_graph_edge){grain - 1, grain, (float)(events / grains / 4)};
     }
+    add_links(b, &graph, events);
     double shares[CW_MAX_LPS];
     double speed = 0;
     for (uint32_t lp = 0; lp < b->lps; lp++)
@@ -218,10 +256,11 @@ static cw_placement propose(cw_balance *b, const cw_placement *present)
 static bool is_worth_a_look(const cw_balance *b, forecast present, cw_prospect prospect)
 {
     double waited = prospect.clock - b->looked_at;
-    if (present.imbalance > NOTABLE_IMBALANCE * b->imbalance)
-        return waited >= fmax(4 * (b->effort + prospect.move_seconds), LEAST_PAUSE);
-    return waited >= b->pause &&
-           (present.imbalance > NOTABLE_IMBALANCE || present.crossing > NOTABLE_CROSSING);
+    double imbalance = present.imbalance - 2 * present.doubt;
+    if (imbalance > NOTABLE_IMBALANCE * b->imbalance)
+        return waited >= b->distrust * fmax(4 * (b->effort + prospect.move_seconds), LEAST_PAUSE);
+    return waited >= b->distrust * b->pause &&
+           (imbalance > NOTABLE_IMBALANCE || present.crossing > NOTABLE_CROSSING);
 }
 
 bool cw_balance_improve(cw_balance *b, cw_placement *placement, cw_prospect prospect)
@@ -232,14 +271,15 @@ bool cw_balance_improve(cw_balance *b, cw_placement *placement, cw_prospect pros
     if (b->before)
         compare_hosts(b);
     forecast present = foresee(b, placement);
-    b->imbalance = fmin(b->imbalance, present.imbalance);
+    b->imbalance = fmax(fmin(b->imbalance, present.imbalance), 1);
     if (!is_worth_a_look(b, present, prospect))
         return false;
     if (!b->grains.lps)
         make_grains(b);
     double began = cw_clock();
     cw_placement proposal = propose(b, placement);
-    double gain = proposal.owners ? 1 - foresee(b, &proposal).seconds / present.seconds : 0;
+    double gain =
+        proposal.owners ? 1 - foresee(b, &proposal).seconds / present.seconds - present.doubt : 0;
     bool pays = gain >= LEAST_GAIN && gain * prospect.worth_seconds > prospect.move_seconds;
     b->effort = prospect.is_pretend ? 0 : cw_clock() - began;
     b->looked_at = prospect.clock;
@@ -254,4 +294,9 @@ bool cw_balance_improve(cw_balance *b, cw_placement *placement, cw_prospect pros
     cw_placement_destroy(placement);
     *placement = proposal;
     return true;
+}
+
+void cw_balance_learn(cw_balance *b, bool helped)
+{
+    b->distrust = helped ? fmax(b->distrust / 4, 1) : fmin(b->distrust * 2, MOST_DISTRUST);
 }

@@ -7,6 +7,7 @@
 #define CW_RUNTIME_ADAPT_BALANCE_H
 
 #include "core/message.h"
+#include "runtime/adapt/partition.h"
 
 typedef struct cw_observation {
     cw_sample sample;
@@ -27,11 +28,13 @@ typedef struct cw_balance {
     /* What each LP would host if there were that many: so grains follow the hints or the links, and
      * those with close numbers are akin. It has no LPs until it is needed. */
     cw_placement grains;
+    cw_graph links;          /* between grains; their weights add up to 1 at most */
     double *slowness;        /* by LP; the quickest has 1 */
     cw_pace_before *before;  /* by grain, until the next look; or NULL */
     double looked_at, pause; /* the last time that METIS was asked, and the wait after it */
     double effort;           /* the seconds that it took */
     double imbalance;        /* that it could not cure */
+    double distrust;         /* from 1; moves that don't help make it look longer, and less often */
 } cw_balance;
 
 void cw_balance_init(cw_balance *b, const cw_spec *spec, uint32_t lps);
@@ -47,5 +50,7 @@ typedef struct cw_prospect {
 
 /* Replaces the placement if a better one is worth a move. It is cheap to ask often. */
 bool cw_balance_improve(cw_balance *b, cw_placement *placement, cw_prospect prospect);
+/* Some time after a move: whether the run has become faster. */
+void cw_balance_learn(cw_balance *b, bool helped);
 
 #endif

@@ -6,7 +6,8 @@ enum { SURPRISES_FOR_A_CHANGE = 3 };
 #define FIRST_ALLOWANCE 0.02 /* seconds */
 #define ALLOWANCE 0.025      /* of the time so far */
 #define FIRST_PAUSE 0.1
-#define MARGIN 1.03 /* by which a challenger must win */
+#define MARGIN 1.03   /* by which a challenger must win */
+#define PROMISING 1.1 /* a loser that was this much faster then than the best is now */
 #define SURPRISE 1.5
 
 const cw_protocol *cw_first_choice(const cw_spec *spec, uint32_t lps)
@@ -54,6 +55,8 @@ static bool end_trial(cw_chooser *chooser, cw_stretch_run stretch)
         chooser->lost +=
             stretch.seconds * fmax(1 - tried->rate / best->rate, 0) + 2 * stretch.switch_seconds;
     put_off(wins ? best : tried, wins ? tried : best, stretch.clock);
+    if (wins && chooser->usual_rate > tried->rate) /* it may only have had a bad moment */
+        best->rate = chooser->usual_rate;
     chooser->usual_rate = chooser->candidates[chooser->best].rate;
     return wins;
 }
@@ -63,6 +66,9 @@ static void watch_best(cw_chooser *chooser, cw_stretch_run stretch)
     cw_candidate *best = &chooser->candidates[chooser->best];
     best->rate = best->rate ? (best->rate + stretch.rate) / 2 : stretch.rate;
     chooser->usual_rate = chooser->usual_rate ? chooser->usual_rate : best->rate;
+    for (size_t i = 0; i < chooser->count; i++)
+        if (chooser->candidates[i].rate > PROMISING * fmax(best->rate, stretch.rate))
+            chooser->candidates[i].due = 0;
     double ratio = stretch.rate / chooser->usual_rate;
     chooser->surprises = ratio > SURPRISE || ratio < 1 / SURPRISE ? chooser->surprises + 1 : 0;
     if (chooser->surprises < SURPRISES_FOR_A_CHANGE)
@@ -82,8 +88,10 @@ static double expected_loss(const cw_chooser *chooser, const cw_candidate *other
     if (!other->protocol->parallel && !other->pause && stretch.useful_lps < 1)
         return -INFINITY;
     bool moves = cw_gathers_entities(other->protocol) != cw_gathers_entities(best->protocol);
-    double shortfall = other->rate ? fmax(1 - other->rate / best->rate, 0) : 0.3;
-    return stretch.trial_seconds * shortfall + (moves ? 2 * stretch.move_seconds : 0);
+    double shortfall = other->rate ? 1 - other->rate / best->rate : 0.3;
+    /* If it is faster, that will last beyond the trial. */
+    return stretch.trial_seconds * shortfall * (shortfall < 1 - PROMISING ? 4 : 1) +
+           (moves ? 2 * stretch.move_seconds : 0);
 }
 
 bool cw_chooser_judge(cw_chooser *chooser, cw_stretch_run stretch)
@@ -100,7 +108,7 @@ bool cw_chooser_judge(cw_chooser *chooser, cw_stretch_run stretch)
     for (size_t i = 0; i < chooser->count; i++) {
         const cw_candidate *other = &chooser->candidates[i];
         if (i != chooser->best && other->due < earliest &&
-            expected_loss(chooser, other, stretch) <= left) {
+            expected_loss(chooser, other, stretch) <= fmax(left, 0)) {
             earliest = other->due;
             chooser->running = i;
         }

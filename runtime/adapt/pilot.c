@@ -10,6 +10,7 @@ enum { SLOWNESS_OF_PROCESSES = 3 }; /* in settling down, next to threads */
 #define LONGEST_STRETCH 1.0 /* even if it has had too few events */
 #define HOPELESS 0.4        /* a trial ends early below this share of the best rate */
 #define MOVE_SECONDS_PER_ENTITY 200e-9
+#define NOTABLY_FASTER 1.05
 #define BALANCING_SECONDS 0.004
 
 static void note_choice(cw_coordinator *c, const cw_protocol *protocol, char *reason)
@@ -44,7 +45,8 @@ cw_pilot *cw_pilot_create(const cw_coordinator *c)
                         .began = NAN,
                         .move_seconds = plan->spec->count * MOVE_SECONDS_PER_ENTITY,
                         .switched.clock = NAN,
-                        .mark.clock = NAN};
+                        .mark.clock = NAN,
+                        .recent.clock = NAN};
     cw_balance_init(&pilot->balance, plan->spec, plan->placement.lps);
     return pilot;
 }
@@ -103,6 +105,8 @@ static void regroup(cw_coordinator *c, const cw_protocol *protocol, bool is_resp
     pilot->regrouping_began = clock;
     if (protocol != plan->protocol)
         pilot->switched.clock = pilot->mark.clock = NAN;
+    pilot->rate_before_move = protocol == plan->protocol ? pilot->rate : 0;
+    pilot->recent.clock = NAN;
     c->job->migrations += is_respread;
     cw_coordinator_regroup(c, protocol,
                            !pilot->moves ? NULL
@@ -196,12 +200,27 @@ static const cw_protocol *choose(cw_coordinator *c, cw_reading now)
     return pilot->chooser.candidates[pilot->chooser.running].protocol;
 }
 
+static void judge_last_move(cw_pilot *pilot, cw_reading now)
+{
+    if (now.clock - pilot->recent.clock < STRETCH_SECONDS)
+        return;
+    if (!isnan(pilot->recent.clock)) {
+        pilot->rate = rate_between(pilot->recent, now);
+        if (pilot->rate_before_move)
+            cw_balance_learn(&pilot->balance,
+                             pilot->rate > NOTABLY_FASTER * pilot->rate_before_move);
+        pilot->rate_before_move = 0;
+    }
+    pilot->recent = now;
+}
+
 void cw_pilot_steer(cw_coordinator *c)
 {
     cw_pilot *pilot = c->pilot;
     cw_reading now = read_counts(c);
     if (isnan(pilot->began))
         begin(c, now.clock);
+    judge_last_move(pilot, now);
     const cw_protocol *present = c->job->plan.protocol;
     const cw_protocol *next = pilot->chooses ? choose(c, now) : present;
     bool is_respread = !cw_gathers_entities(next) &&

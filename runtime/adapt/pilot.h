@@ -27,7 +27,10 @@ typedef struct cw_pilot {
     double move_seconds; /* that the last with a move took */
     cw_reading switched; /* the first under the running protocol; its clock is NAN until then */
     cw_reading mark;     /* where the stretch that is being timed began; likewise */
-    bool moves;          /* the regrouping that is under way */
+    cw_reading recent;   /* likewise, to see what a move brings */
+    double rate,
+        rate_before_move; /* over the last such stretch; the latter is 0 once it is judged */
+    bool moves;           /* the regrouping that is under way */
 } cw_pilot;
 
 /* NULL unless the options ask for one. */

@@ -4,6 +4,7 @@
 #include "platform/linux.h"
 
 #define SECONDS_BETWEEN_SAMPLES 30e-6
+#define LONGEST_SAMPLE 8 /* times the mean; one that took longer mostly met the engine's chores */
 enum { FEWEST_IN_A_MESSAGE = 16, MOST_IN_A_MESSAGE = 128 };
 
 void cw_sampler_take(cw_sampler *sampler, cw_lp *lp, bool pretend_clock)
@@ -14,6 +15,7 @@ void cw_sampler_take(cw_sampler *sampler, cw_lp *lp, bool pretend_clock)
     double start = cw_clock();
     cw_lp_handle(lp, 1);
     double seconds = pretend_clock ? lp->costs.event : cw_clock() - start;
+    seconds = fmin(seconds, LONGEST_SAMPLE * lp->costs.event);
     if (lp->counters[CW_HANDLED] == handled)
         return;
     double events = (double)(lp->counters[CW_HANDLED] - sampler->sampled_at);

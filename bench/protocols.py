@@ -36,7 +36,8 @@ def workloads(heavy: Workload) -> list[Workload]:
     return found
 
 
-def race(sheet: Sheet, work: Workload, rows: list[Contender]) -> dict[Contender, tuple[float, float]]:
+def race(sheet: Sheet, work: Workload,
+         rows: list[Contender]) -> dict[Contender, tuple[float, float]]:
     """Each row's rate and peak memory."""
     print(f"\nProtocols, {work.name}: medians of {sheet.repeat}")
     print_row("", "M events/s", "range", "x first", "peak MiB")
@@ -74,7 +75,8 @@ def choices(sheet: Sheet, work_for_5_microseconds: int) -> None:
 
 
 def state_saving(sheet: Sheet) -> None:
-    full = dataclasses.replace(on_threads("timewarp", "--save-every", "1"), name="full, every event")
+    full = dataclasses.replace(on_threads("timewarp", "--save-every", "1"),
+                               name="full, every event")
     periodic = dataclasses.replace(PARALLEL[0], name="full, periodic")
     incremental = dataclasses.replace(on_threads("timewarp", "--state-saving", "incremental"),
                                       name="incremental")

@@ -135,6 +135,15 @@ NATIVE(void, Native, stop, jlong address, jint queued, jdouble delay)
     cw_stop(exchange_carry_out(pointer_in(address), queued), delay);
 }
 
+NATIVE(void, Native, linkBusy, jlong address, jint queued, jint to, jdouble until)
+{
+    cw_ctx *cw = exchange_carry_out(pointer_in(address), queued);
+    if (to < 0)
+        cw_fail(cw, "said that its link to entity %d is busy, but there is no such entity", to);
+    else
+        cw_link_busy(cw, (cw_id)to, until);
+}
+
 NATIVE(void, Native, print, jlong address, jint queued, jint stream, jbyteArray text, jint offset,
        jint length)
 {

@@ -101,6 +101,10 @@ bool request_read(request *r, JNIEnv *env, jobject settings, jbyteArray name, jb
     o->memory = (size_t)get_long(&f, "memory");
     o->save_every = (unsigned)get_int(&f, "saveEvery");
     o->state_stack = get_text(&f, "stateStack");
+    o->state_saving = get_text(&f, "stateSaving");
+    o->cancellation = get_text(&f, "cancellation");
+    o->gvt = get_text(&f, "gvt");
+    o->rebalance = get_flag(&f, "rebalance");
     o->dir = get_text(&f, "dir");
     o->temporary_dir = get_flag(&f, "temporaryDir");
     o->checkpoint_every = get_double(&f, "checkpointEvery");
@@ -115,8 +119,9 @@ bool request_read(request *r, JNIEnv *env, jobject settings, jbyteArray name, jb
 void request_free(request *r)
 {
     const cw_options *o = &r->options;
-    const void *owned[] = {o->model_name,  o->params, o->lp_command, o->sync,
-                           o->state_stack, o->dir,    o->trace};
+    const void *owned[] = {o->model_name,   o->params, o->lp_command, o->sync,
+                           o->state_stack,  o->dir,    o->trace,      o->state_saving,
+                           o->cancellation, o->gvt};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++)
         free((void *)owned[i]);
 }
@@ -134,6 +139,23 @@ static void add_statistics(const fields *f, const cw_result *result)
             (*env)->CallVoidMethod(env, f->object, add, name, (jlong)s->count, s->sum, s->mean,
                                    s->deviation, s->min, s->max);
         (*env)->DeleteLocalRef(env, name);
+    }
+}
+
+static void add_choices(const fields *f, const cw_result *result)
+{
+    JNIEnv *env = f->env;
+    if ((*env)->ExceptionCheck(env))
+        return;
+    jmethodID add = (*env)->GetMethodID(env, f->class, "addChoice", "(D[B[B)V");
+    for (size_t i = 0; i < result->choice_count && !(*env)->ExceptionCheck(env); i++) {
+        const cw_choice *choice = &result->choices[i];
+        jbyteArray sync = jvm_bytes(env, choice->sync, strlen(choice->sync));
+        jbyteArray reason = sync ? jvm_bytes(env, choice->reason, strlen(choice->reason)) : NULL;
+        if (reason)
+            (*env)->CallVoidMethod(env, f->object, add, choice->time, sync, reason);
+        (*env)->DeleteLocalRef(env, sync);
+        (*env)->DeleteLocalRef(env, reason);
     }
 }
 
@@ -159,5 +181,12 @@ void outcome_write(JNIEnv *env, jobject outcome, const cw_result *result)
     set_long(&f, "checkpoints", (jlong)result->checkpoints);
     set_long(&f, "restarts", (jlong)result->restarts);
     set_long(&f, "reruns", result->reruns);
+    set_long(&f, "nullMessages", (jlong)result->null_messages);
+    set_long(&f, "lpMessages", (jlong)result->lp_messages);
+    set_long(&f, "cycles", (jlong)result->cycles);
+    set_long(&f, "cancelsSpared", (jlong)result->cancels_spared);
+    set_long(&f, "migrations", (jlong)result->migrations);
+    set_long(&f, "entitiesMigrated", (jlong)result->entities_migrated);
     add_statistics(&f, result);
+    add_choices(&f, result);
 }

@@ -316,6 +316,10 @@ final class Context {
         Native.stop(exchange.address(), exchange.takeQueue(), delay);
     }
 
+    void linkBusy(int to, double until) {
+        Native.linkBusy(exchange.address(), exchange.takeQueue(), to, until);
+    }
+
     void print(int stream, String text) {
         byte[] bytes = utf8(text);
         write(stream, bytes, 0, bytes.length);

@@ -80,6 +80,17 @@ public abstract class Entity {
     }
 
     /**
+     * Promises that nothing that this entity sends over a link from now on arrives before a time,
+     * as when a line is transmitting. It lets more events run at once, and can only be extended.
+     *
+     * @param to the far end of a {@link Builder#link}
+     * @param until an absolute time
+     */
+    public final void linkBusy(int to, double until) {
+        active().linkBusy(to, until);
+    }
+
+    /**
      * Sends this entity an event that can be cancelled. A cancelled one leaves no trace in the run.
      *
      * @param delay not negative

@@ -68,6 +68,8 @@ final class Native {
 
     static native void stop(long x, int queued, double delay);
 
+    static native void linkBusy(long x, int queued, int to, double until);
+
     static native void print(long x, int queued, int stream, byte[] text, int offset, int length);
 
     static native void flush(long x, int queued);

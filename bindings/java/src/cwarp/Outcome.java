@@ -1,10 +1,12 @@
 package cwarp;
 
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 
-/** A cw_result. native/simulation_fields.c sets the fields by name, and adds the statistics. */
+/** A cw_result. native/simulation_fields.c sets the fields by name, and adds to the lists. */
 final class Outcome {
     int status;
     byte[] message;
@@ -25,11 +27,22 @@ final class Outcome {
     long checkpoints;
     long restarts;
     long reruns;
+    long nullMessages;
+    long lpMessages;
+    long cycles;
+    long cancelsSpared;
+    long migrations;
+    long entitiesMigrated;
+    final List<Result.Choice> choices = new ArrayList<>();
     final Map<String, Result.Tally> statistics = new LinkedHashMap<>();
 
     void addStatistic(byte[] name, long count, double sum, double mean, double deviation,
             double min, double max) {
         statistics.put(text(name), new Result.Tally(count, sum, mean, deviation, min, max));
+    }
+
+    void addChoice(double from, byte[] protocol, byte[] reason) {
+        choices.add(new Result.Choice(from, text(protocol), text(reason)));
     }
 
     static String text(byte[] bytes) {

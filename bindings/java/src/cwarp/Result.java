@@ -2,6 +2,7 @@ package cwarp;
 
 import java.util.Collections;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 
 /** The summary, statistics and output of a finished run. Counts include the runs it resumed. */
@@ -32,6 +33,16 @@ public final class Result {
      */
     public record Tally(long count, double sum, double mean, double deviation, double min,
             double max) {
+    }
+
+    /**
+     * A protocol that {@code auto} settled on.
+     *
+     * @param time the virtual time from which it ran
+     * @param sync its name
+     * @param reason why, in words
+     */
+    public record Choice(double time, String sync, String reason) {
     }
 
     Result(Outcome outcome, String output) {
@@ -99,7 +110,7 @@ public final class Result {
         return outcome.seed;
     }
 
-    /** {@return the protocol's name} */
+    /** {@return the protocol's name; under {@code auto}, its last choice} */
     public String sync() {
         return Outcome.text(outcome.sync);
     }
@@ -142,6 +153,41 @@ public final class Result {
     /** {@return the stretches that were run again without speculating, after a crash} */
     public long reruns() {
         return outcome.reruns;
+    }
+
+    /** {@return the number of null messages} */
+    public long nullMessages() {
+        return outcome.nullMessages;
+    }
+
+    /** {@return the messages between LPs in this run or resume; a batch of events is one} */
+    public long lpMessages() {
+        return outcome.lpMessages;
+    }
+
+    /** {@return the number of windows, event horizons or colourings} */
+    public long cycles() {
+        return outcome.cycles;
+    }
+
+    /** {@return the anti-messages that lazy cancellation did not have to send} */
+    public long cancelsSpared() {
+        return outcome.cancelsSpared;
+    }
+
+    /** {@return the number of times that this run or resume spread the entities anew} */
+    public long migrations() {
+        return outcome.migrations;
+    }
+
+    /** {@return the number of times that an entity moved to another LP} */
+    public long entitiesMigrated() {
+        return outcome.entitiesMigrated;
+    }
+
+    /** {@return what the protocol {@code auto} settled on, in order; otherwise empty} */
+    public List<Choice> choices() {
+        return Collections.unmodifiableList(outcome.choices);
     }
 
     @Override

@@ -21,6 +21,10 @@ final class Settings {
     long memory;
     int saveEvery;
     byte[] stateStack;
+    byte[] stateSaving;
+    byte[] cancellation;
+    byte[] gvt;
+    boolean rebalance;
     byte[] dir;
     boolean resuming;
     boolean checking;

@@ -179,7 +179,8 @@ public final class Simulation implements AutoCloseable {
     /**
      * Chooses the protocol. By default a run with a placement uses Time Warp.
      *
-     * @param name as for {@code --sync}
+     * @param name {@code sequential}, {@code timewarp}, {@code breathing}, {@code null-message},
+     *     {@code time-buckets}, {@code colouring} or {@code auto}
      * @return this
      */
     public Simulation sync(String name) {
@@ -218,6 +219,48 @@ public final class Simulation implements AutoCloseable {
     public Simulation stateStack(String name) {
         byte[] bytes = Context.utf8(text(name, "name"));
         return set(() -> settings.stateStack = bytes);
+    }
+
+    /**
+     * Chooses whether a saved state is whole, or only what has changed since the last.
+     *
+     * @param name {@code full}, the default, or {@code incremental}
+     * @return this
+     */
+    public Simulation stateSaving(String name) {
+        byte[] bytes = Context.utf8(text(name, "name"));
+        return set(() -> settings.stateSaving = bytes);
+    }
+
+    /**
+     * Chooses when Time Warp sends anti-messages.
+     *
+     * @param name {@code aggressive}, the default, or {@code lazy}
+     * @return this
+     */
+    public Simulation cancellation(String name) {
+        byte[] bytes = Context.utf8(text(name, "name"));
+        return set(() -> settings.cancellation = bytes);
+    }
+
+    /**
+     * Chooses the algorithm that computes GVT.
+     *
+     * @param name {@code samadi}, the default, or {@code mattern}
+     * @return this
+     */
+    public Simulation gvt(String name) {
+        byte[] bytes = Context.utf8(text(name, "name"));
+        return set(() -> settings.gvt = bytes);
+    }
+
+    /**
+     * Moves entities between LPs as load and traffic shift. The protocol {@code auto} always does.
+     *
+     * @return this
+     */
+    public Simulation rebalance() {
+        return set(() -> settings.rebalance = true);
     }
 
     /**

@@ -38,6 +38,7 @@ final class Traces {
         StringBuilder text = new StringBuilder(cause
                 .replace("cw_stop_lookahead", "Builder.stopLookahead")
                 .replace("cw_param_output", "Builder.outputParam")
+                .replace("cw_link_busy", "linkBusy")
                 .replace("cw_stop", "stopRun")
                 .replace("cw_", ""));
         Throwable here = new Throwable();

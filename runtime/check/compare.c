@@ -9,6 +9,7 @@ char *cw_compare_traces(const cw_outcome *first, const cw_outcome *second)
         [CW_TRACE_SENDS] = "it sent other events",
         [CW_TRACE_OUTPUT] = "it printed other text",
         [CW_TRACE_CONTROL] = "it stopped the run or cancelled timers differently",
+        [CW_TRACE_PROMISES] = "it promised other times for its busy links",
         [CW_TRACE_STATISTICS] = "it gave a statistic other values",
         [CW_TRACE_RANDOM] = "it drew more or fewer random numbers"};
     for (size_t i = 0; i < CW_TRACES; i++) {

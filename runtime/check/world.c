@@ -142,7 +142,8 @@ size_t cw_world_state_size(const cw_world *world)
     size_t size = world->moment.type->state_size + world->encoded_sizes[entity->type];
     if (extras)
         size += extras->heap.bytes + extras->heap.blocks.count * COST_OF_A_BLOCK +
-                extras->timers.entries.count * sizeof(uint64_t);
+                extras->timers.entries.count * sizeof(uint64_t) +
+                extras->busy.count * sizeof(cw_busy_link);
     return size;
 }
 
@@ -279,9 +280,12 @@ void cw_world_observe(cw_world *world, cw_outcome *outcome, bool with_state)
     observe_effects(world, outcome);
     const cw_entity *entity = current_entity(world);
     cw_append(&outcome->traces[CW_TRACE_RANDOM], &entity->random, sizeof entity->random);
-    if (entity->extras)
+    if (entity->extras) {
         cw_append(&outcome->traces[CW_TRACE_STATISTICS], entity->extras->tallies.at,
                   entity->extras->tallies.count * sizeof(cw_tally));
+        cw_append(&outcome->traces[CW_TRACE_PROMISES], entity->extras->busy.at,
+                  entity->extras->busy.count * sizeof(cw_busy_link));
+    }
     /* No run saves a state after an error or after finish, so the hooks needn't cope with one. */
     if (with_state && !outcome->traces[CW_TRACE_ERROR].count && world->moment.stage != CW_IN_FINISH)
         observe_state(world, outcome);

@@ -29,7 +29,8 @@ typedef enum cw_aspect {
     CW_TRACE_ERROR,
     CW_TRACE_SENDS,
     CW_TRACE_OUTPUT,
-    CW_TRACE_CONTROL, /* stops and cancellations */
+    CW_TRACE_CONTROL,  /* stops and cancellations */
+    CW_TRACE_PROMISES, /* that links are busy */
     CW_TRACE_STATISTICS,
     CW_TRACE_RANDOM,
     CW_TRACES

@@ -310,6 +310,35 @@ static void a_frame_that_makes_no_sense_is_refused(void)
     CHECK_REFUSED(CW_SAVED, frame.stock = NULL);
 }
 
+static void a_senseless_promise_or_vote_is_refused(void)
+{
+    CHECK_REFUSED(CW_NULL, frame.next = NULL);
+    CHECK_REFUSED(CW_NULL, frame.next->time = NAN);
+    CHECK_REFUSED(CW_NULL, frame.kind = CW_CALL);
+    CHECK_REFUSED(CW_VOTE, frame.next = NULL);
+    CHECK_REFUSED(CW_VOTE, frame.next->time = NAN);
+    CHECK_REFUSED(CW_VOTE, frame.time = NAN);
+}
+
+static void a_senseless_migration_is_refused(void)
+{
+    CHECK_REFUSED(CW_REGROUP, frame.from = 1);
+    CHECK_REFUSED(CW_REGROUP, frame.text.len--);
+    CHECK_REFUSED(CW_REGROUP, frame.text = cw_binary("colouring", 9));
+    CHECK_REFUSED(CW_REGROUP, frame.placement = NULL);
+    CHECK_REFUSED(CW_REGROUP, frame.placement->lps = 299);
+    CHECK_REFUSED(CW_REGROUP, frame.placement->lps = CW_MAX_LPS + 1);
+    CHECK_REFUSED(CW_REGROUP, frame.placement->entities++);
+    CHECK_REFUSED(CW_REGROUP,
+                  (frame.placement->has_owners = false, frame.placement->slope = UINT64_MAX));
+    CHECK_REFUSED(CW_DEPARTURES, frame.number = CW_MAX_LPS);
+    CHECK_REFUSED(CW_ARRIVALS, frame.number = UINT64_C(1) << 32);
+    CHECK_REFUSED(CW_SAMPLES, frame.samples = NULL);
+    CHECK_REFUSED(CW_SAMPLES, frame.samples->n_receiver--);
+    CHECK_REFUSED(CW_SAMPLES, frame.samples->events[0] = -1);
+    CHECK_REFUSED(CW_SAMPLES, frame.samples->seconds[0] = INFINITY);
+}
+
 static void a_truncated_batch_is_refused(void)
 {
     cw_bytes frame = sample_frame(CW_BATCH);
@@ -475,6 +504,8 @@ static void damaged_entities_are_refused(void)
 }
 
 TEST_MAIN(TEST(every_kind_of_message_survives), TEST(the_largest_batch_fits_a_frame),
-          TEST(a_frame_that_makes_no_sense_is_refused), TEST(a_truncated_batch_is_refused),
-          TEST(mutated_frames_do_no_harm), TEST(a_decoded_entity_carries_on_as_the_original_does),
+          TEST(a_frame_that_makes_no_sense_is_refused),
+          TEST(a_senseless_promise_or_vote_is_refused), TEST(a_senseless_migration_is_refused),
+          TEST(a_truncated_batch_is_refused), TEST(mutated_frames_do_no_harm),
+          TEST(a_decoded_entity_carries_on_as_the_original_does),
           TEST(damaged_entities_are_refused))

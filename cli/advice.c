@@ -9,11 +9,13 @@
 #include "text.h"
 
 #include <math.h>
+#include <string.h>
 
 #define MUCH_UNDONE 0.25  /* of the events handled */
 #define MUCH_WAITING 0.45 /* of the LPs' time; one idle LP of two is just over it */
 #define OVERLOAD 1.5      /* times an even share */
 #define MUCH_CROSSING 0.3 /* of the events sent */
+#define FEW_AT_ONCE 100   /* events between two exchanges of a conservative protocol */
 /* A run below both says more about starting up than about the model. */
 #define FEW_EVENTS 10000
 #define FEW_SECONDS 1.0
@@ -21,6 +23,9 @@
 typedef struct evidence {
     const cw_result *result;
     bool simulated;
+    bool optimistic;  /* its protocol rolls back; the others wait for lookahead */
+    bool partitioned; /* each entity has an LP, which under colouring it hasn't */
+    bool rebalanced;
     double undone, waiting, crossing; /* shares, from 0 to 1 */
     unsigned busiest;
     double busiest_share;
@@ -77,11 +82,14 @@ static void find_busiest(evidence *seen)
 static cause uneven_load(const evidence *seen)
 {
     unsigned lps = seen->result->lps;
-    if (seen->busiest_share * lps < OVERLOAD)
+    if (!seen->partitioned || seen->busiest_share * lps < OVERLOAD)
         return (cause){0};
-    return (cause){format("the load is uneven: LP %u had %.0f%% of the %s, and %.0f%% is its share",
-                          seen->busiest, 100 * seen->busiest_share, seen->load_unit, 100.0 / lps),
-                   "fewer LPs, or spreading the busy entities over the placement groups"};
+    return (cause){
+        format("the load is uneven: LP %u had %.0f%% of the %s, and %.0f%% is its share",
+               seen->busiest, 100 * seen->busiest_share, seen->load_unit, 100.0 / lps),
+        seen->rebalanced
+            ? "fewer LPs, or smaller placement groups or entities where the load is"
+            : "--rebalance, fewer LPs, or spreading the busy entities over the placement groups"};
 }
 
 static cause too_few_cores(const evidence *seen)
@@ -105,7 +113,7 @@ static cause short_of_memory(const evidence *seen)
 
 static cause much_crossing(const evidence *seen)
 {
-    if (seen->crossing < MUCH_CROSSING)
+    if (!seen->partitioned || seen->crossing < MUCH_CROSSING)
         return (cause){0};
     return (cause){
         format("%.0f%% of the events cross from one LP to another", 100 * seen->crossing),
@@ -121,10 +129,24 @@ static cause short_delays(const evidence *seen)
                    "one placement group for the entities that short delays join"};
 }
 
+static cause little_lookahead(const evidence *seen)
+{
+    const cw_result *result = seen->result;
+    uint64_t pauses = result->cycles ? result->cycles : result->null_messages + result->gvt_rounds;
+    double between = share((double)result->events, (double)pauses);
+    if (seen->optimistic || !pauses || between >= FEW_AT_ONCE)
+        return (cause){0};
+    return (cause){
+        format("there is too little lookahead, so the LPs confer every %.3g events", between),
+        seen->partitioned
+            ? "declaring longer delays, with cw_lookahead or cw_link, or --sync timewarp"
+            : "declaring longer delays, with cw_link or cw_link_busy, or --sync timewarp"};
+}
+
 static void name_causes(const evidence *seen)
 {
     static cause (*const suspects[])(const evidence *) = {
-        uneven_load, too_few_cores, short_of_memory, much_crossing, short_delays};
+        uneven_load, too_few_cores, little_lookahead, short_of_memory, much_crossing, short_delays};
     bool found = false;
     for (size_t i = 0; i < COUNT_OF(suspects); i++) {
         cause suspect = suspects[i](seen);
@@ -134,17 +156,26 @@ static void name_causes(const evidence *seen)
             found = true;
         }
     }
-    if (!found)
+    if (!found && !seen->partitioned)
+        say("Likeliest cause: the events are too quick to be worth handing to another thread.\n"
+            "  Try --sync null-message, or a sequential run.");
+    else if (!found)
         say("Likeliest cause: too little can happen at once to keep the LPs busy.\n"
             "  Try fewer LPs, a sequential run, or a larger model.");
+    say("--sync auto chooses a protocol by measuring, and 'cwarp compare' times them all.");
 }
 
 static void list_evidence(const evidence *seen)
 {
     const cw_result *result = seen->result;
     const char *undone = format("%.0f%% of the events were rolled back", 100 * seen->undone);
-    const char *waiting = format(", and LPs waited %.0f%% of the time", 100 * seen->waiting);
-    say("\nThis run was inefficient: %s%s.", undone, seen->simulated ? "" : waiting);
+    const char *waiting = format("LPs waited %.0f%% of the time", 100 * seen->waiting);
+    say("\nThis run was inefficient: %s.", !seen->optimistic ? waiting
+                                           : seen->simulated
+                                               ? undone
+                                               : format("%s, and %s", undone, waiting));
+    if (!seen->partitioned)
+        return;
     say("  busiest LP   %u, with %.0f%% of the %s", seen->busiest, 100 * seen->busiest_share,
         seen->load_unit);
     if (isfinite(result->least_crossing_delay))
@@ -154,8 +185,11 @@ static void list_evidence(const evidence *seen)
         say("  between LPs  no events");
 }
 
-void advise(const cw_result *result, bool simulated)
+void advise(const cw_result *result, const cw_options *options)
 {
+    if (result->choice_count) /* its figures mix several protocols, and it has said why it chose */
+        return;
+    bool simulated = options->simulated;
     cw_lp_result total = total_of_lps(result);
     double handled = (double)total.events + (double)total.events_rolled_back;
     if (result->lps < 2 || handled == 0 || (handled < FEW_EVENTS && result->seconds < FEW_SECONDS))
@@ -165,6 +199,10 @@ void advise(const cw_result *result, bool simulated)
     evidence seen = {
         .result = result,
         .simulated = simulated,
+        .optimistic =
+            strcmp(result->sync, "timewarp") == 0 || strcmp(result->sync, "breathing") == 0,
+        .partitioned = strcmp(result->sync, "colouring") != 0,
+        .rebalanced = options->rebalance,
         .undone = (double)total.events_rolled_back / handled,
         .waiting = simulated ? 0 : fmax(1 - busy, 0),
         .crossing = share((double)result->events_crossing, (double)result->events_sent),

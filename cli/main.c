@@ -46,6 +46,8 @@ static int obey(int count, char **arguments)
     if (!asked.verb || !options_parse(&asked, count - 1, arguments + 1))
         return CW_BAD_INPUT;
 
+    if (handover && asked.verb->take_over)
+        return (int)asked.verb->take_over(&asked, handover);
     cw_status status = handover ? simulate_take_over(&asked, handover) : verb_perform(&asked);
     if (status == CW_DONE && console_output_failure()) {
         complain("%s", console_output_failure());

@@ -192,8 +192,14 @@ static const char *set_confidence(request *asked, const char *value)
 
 static const char *set_csv(request *asked, const char *value)
 {
-    asked->sweep.csv_file = value;
+    asked->csv_file = strcmp(value, "-") == 0 ? "/dev/stdout" : value;
     return NULL;
+}
+
+static const char *set_time_limit(request *asked, const char *value)
+{
+    double *seconds = &asked->time_limit;
+    return parse_real(value, seconds) && *seconds > 0 ? NULL : "a number of seconds above 0";
 }
 
 static const char *set_class_path(request *asked, const char *value)
@@ -289,9 +295,9 @@ static const option_spec specs[] = {
     {"end", "T", 0, LIMIT_OPTIONS, set_end, "handle only the events before virtual time T"},
     {"max-steps", "N", 0, LIMIT_OPTIONS, set_max_steps,
      "longest chain of zero delays (default 2000000)"},
-    {"lps", "N", 0, PLACEMENT_OPTIONS, set_lps, "run on N logical processes (LPs), a process each"},
-    {"threads", "N", 0, PLACEMENT_OPTIONS, set_threads, "run on N LPs in this process"},
-    {"simulated", "SEED", 0, PLACEMENT_OPTIONS, set_simulated,
+    {"lps", "N", 0, LP_OPTIONS, set_lps, "run on N logical processes (LPs), a process each"},
+    {"threads", "N", 0, LP_OPTIONS, set_threads, "run on N LPs in this process"},
+    {"simulated", "SEED", 0, LP_OPTIONS, set_simulated,
      "with --lps: one thread, on a pretend network"},
     {"hosts", "FILE", 0, HOST_OPTIONS, set_hosts, "run on the machines that FILE lists"},
     {"rsh", "COMMAND", 0, HOST_OPTIONS, set_rsh, "reach them with COMMAND instead of ssh"},
@@ -300,20 +306,16 @@ static const option_spec specs[] = {
     {"ports", "FIRST-LAST", 0, HOST_OPTIONS, set_ports, "listen only on ports in this range"},
     {"patience", "SECONDS", 0, HOST_OPTIONS, set_patience,
      "silence after which an LP is lost (default 10)"},
-    {"sync", "NAME", 0, PLACEMENT_OPTIONS, set_sync,
-     "protocol: timewarp, null-message, auto and more"},
-    {"rebalance", NULL, 0, PLACEMENT_OPTIONS, set_rebalance,
+    {"sync", "NAME", 0, SYNC_OPTIONS, set_sync, "protocol: timewarp, null-message, auto and more"},
+    {"rebalance", NULL, 0, LP_OPTIONS, set_rebalance,
      "move entities between LPs as the load shifts"},
-    {"cancellation", "KIND", 0, PLACEMENT_OPTIONS, set_cancellation,
-     "aggressive (default) or lazy"},
-    {"gvt", "NAME", 0, PLACEMENT_OPTIONS, set_gvt, "samadi (default) or mattern"},
-    {"state-saving", "KIND", 0, PLACEMENT_OPTIONS, set_state_saving,
-     "full (default) or incremental"},
-    {"memory", "SIZE", 0, PLACEMENT_OPTIONS, set_memory,
-     "bound on uncommitted history, like 64M or 2G"},
-    {"state-stack", "KIND", 0, PLACEMENT_OPTIONS, set_state_stack,
+    {"cancellation", "KIND", 0, LP_OPTIONS, set_cancellation, "aggressive (default) or lazy"},
+    {"gvt", "NAME", 0, LP_OPTIONS, set_gvt, "samadi (default) or mattern"},
+    {"state-saving", "KIND", 0, LP_OPTIONS, set_state_saving, "full (default) or incremental"},
+    {"memory", "SIZE", 0, LP_OPTIONS, set_memory, "bound on uncommitted history, like 64M or 2G"},
+    {"state-stack", "KIND", 0, LP_OPTIONS, set_state_stack,
      "keep saved states in memory (default) or lmdb"},
-    {"save-every", "N", 0, PLACEMENT_OPTIONS, set_save_every,
+    {"save-every", "N", 0, LP_OPTIONS, set_save_every,
      "save an entity's state every N of its events"},
     {"dir", "DIR", 0, DIR_OPTIONS, set_dir, "keep the output, and what a resume needs, in DIR"},
     {"checkpoint-every", "SECONDS", 0, CHECKPOINT_OPTIONS, set_checkpoint_every,
@@ -326,7 +328,9 @@ static const option_spec specs[] = {
     {"replications", "N", 0, SWEEP_OPTIONS, set_replications, "seeds for each point of the grid"},
     {"jobs", "N", 0, SWEEP_OPTIONS, set_jobs, "runs at a time (default: one for each core)"},
     {"confidence", "PERCENT", 0, SWEEP_OPTIONS, set_confidence, "of the intervals (default 95)"},
-    {"csv", "FILE", 0, SWEEP_OPTIONS, set_csv, "also write the table to FILE as CSV"},
+    {"csv", "FILE", 0, CSV_OPTIONS, set_csv, "also write the table to FILE as CSV"},
+    {"time-limit", "SECONDS", 0, COMPARE_OPTIONS, set_time_limit,
+     "of each run (default: 20 times the sequential)"},
     {"summary", "FILE", 0, SUMMARY_OPTIONS, set_summary, "write the run's figures to FILE as JSON"},
     {"trace", "FILE", 0, SUMMARY_OPTIONS, set_trace, "record what each LP does, for cwarp view"},
     {"trace-limit", "STEPS", 0, SUMMARY_OPTIONS, set_trace_limit,
@@ -411,7 +415,9 @@ static bool take_option(request *asked, const option_spec *spec, const char *val
     }
     if ((spec->group & (CLASS_OPTIONS | JVM_OPTIONS)) && !asked->java.first_option)
         asked->java.first_option = format("--%s", spec->name);
-    if (spec->value && (spec->group & asked->verb->repeated_groups))
+    if (!spec->value && (spec->group & asked->verb->repeated_groups))
+        words_add(&asked->to_repeat, format("--%s", spec->name));
+    else if (spec->group & asked->verb->repeated_groups)
         words_add(&asked->to_repeat, format(starts_with(value, "--") ? "--%s=%s" : "--%s %s",
                                             spec->name, shell_quoted(value)));
     return true;

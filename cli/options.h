@@ -11,9 +11,9 @@
 
 /* A verb takes options by the group. */
 typedef enum option_group {
-    INPUT_OPTIONS = 1 << 0,     /* what a run is started with and keeps for good */
-    LIMIT_OPTIONS = 1 << 1,     /* how far it goes */
-    PLACEMENT_OPTIONS = 1 << 2, /* where it runs, and how Time Warp is tuned */
+    INPUT_OPTIONS = 1 << 0, /* what a run is started with and keeps for good */
+    LIMIT_OPTIONS = 1 << 1, /* how far it goes */
+    LP_OPTIONS = 1 << 2,    /* where it runs, and how Time Warp is tuned */
     DIR_OPTIONS = 1 << 3,
     CHECKPOINT_OPTIONS = 1 << 4,
     SUMMARY_OPTIONS = 1 << 5,
@@ -24,11 +24,15 @@ typedef enum option_group {
     HOST_OPTIONS = 1 << 10, /* other machines, and how to reach them */
     SWEEP_OPTIONS = 1 << 11,
     JOIN_OPTIONS = 1 << 12,
+    SYNC_OPTIONS = 1 << 13,
+    CSV_OPTIONS = 1 << 14,
+    COMPARE_OPTIONS = 1 << 15,
     PAGE_OPTIONS = 1 << 16, /* where a page goes */
     EXPLAIN_OPTIONS = 1 << 17,
     LESSON_OPTIONS = 1 << 18
 } option_group;
 
+#define PLACEMENT_OPTIONS (LP_OPTIONS | SYNC_OPTIONS)
 #define COMMON_OPTIONS (LIMIT_OPTIONS | JVM_OPTIONS | QUIET_OPTIONS | HELP_OPTIONS)
 
 typedef struct verb verb;
@@ -46,6 +50,8 @@ typedef struct request {
     words to_repeat; /* the options that a resume must be given again, shell-quoted */
     const char *summary_file;
     const char *output_file;
+    const char *csv_file;
+    double time_limit; /* 0 if there is none */
     bool explain;
     bool source;
     bool live;

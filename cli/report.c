@@ -100,7 +100,7 @@ static void report_statistics(const cw_result *result)
     }
 }
 
-void report_run(const cw_result *result, bool simulated)
+void report_run(const cw_result *result, const cw_options *options)
 {
     say("%s %s %.15g.", result->model_name, why_it_ended(result), result->time);
     report_speed(result);
@@ -108,7 +108,7 @@ void report_run(const cw_result *result, bool simulated)
         say(ROW "%016" PRIx64, "fingerprint", result->fingerprint);
     say(ROW "%s, %s %s on %s%s", "sync", result->sync, with_commas(result->entities),
         result->entities == 1 ? "entity" : "entities", counted(result->lps, "LP"),
-        simulated ? " of a pretend network" : "");
+        options->simulated ? " of a pretend network" : "");
     report_choices(result);
     report_protocol(result);
     if (result->checkpoints || result->restarts)
@@ -119,5 +119,5 @@ void report_run(const cw_result *result, bool simulated)
     if (result->statistic_count)
         report_statistics(result);
     if ((result->status == CW_DONE || result->status == CW_INTERRUPTED) && result->attempts == 1)
-        advise(result, simulated);
+        advise(result, options);
 }

@@ -5,6 +5,6 @@
 #include <cwarp_run.h>
 
 /* Tells of a run that started, on standard error. `simulated`: it was on a pretend network. */
-void report_run(const cw_result *result, bool simulated);
+void report_run(const cw_result *result, const cw_options *options);
 
 #endif

@@ -144,7 +144,7 @@ static cw_status conclude_run(const request *asked, const cw_result *result)
 
     bool reported = outcome.started && !asked->quiet;
     if (reported)
-        report_run(&outcome, asked->options.simulated);
+        report_run(&outcome, &asked->options);
     if (summary_error)
         summary_complain(asked->summary_file, summary_error);
     if (outcome.status != CW_DONE && !(reported && outcome.status == CW_INTERRUPTED))

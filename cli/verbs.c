@@ -1,6 +1,7 @@
 /* cli/verbs.c: the table of verbs, and the help that is made from it. */
 #include "verbs.h"
 
+#include "compare/compare.h"
 #include "console.h"
 #include "doctor/doctor.h"
 #include "hostfile.h"
@@ -57,10 +58,10 @@ static const verb resume_verb = {
     .purpose = "continue a run from its last checkpoint, or a sweep",
     .details = "The run keeps its model, parameters and seed, and unless they are given anew its\n"
                "--end, --max-steps and --checkpoint-every. Any placement will do.\n",
-    .groups = RUNNING_OPTIONS | SWEEP_OPTIONS,
+    .groups = RUNNING_OPTIONS | SWEEP_OPTIONS | CSV_OPTIONS,
     /* A resume that fails early may not have recorded its new limits. */
     .repeated_groups = PLACEMENT_OPTIONS | HOST_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS |
-                       JVM_OPTIONS | SWEEP_OPTIONS,
+                       JVM_OPTIONS | SWEEP_OPTIONS | CSV_OPTIONS,
     .objections = resume_objections,
     .act = resume_sweep_or_run};
 
@@ -112,9 +113,9 @@ static const verb help_verb = {.name = "help",
 static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
-static const verb *const verbs[] = {&run_verb,   &resume_verb, &check_verb,  &sweep_verb,
-                                    &view_verb,  &learn_verb,  &join_verb,   &doctor_verb,
-                                    &hosts_verb, &help_verb,   &version_verb};
+static const verb *const verbs[] = {&run_verb,     &resume_verb, &check_verb, &sweep_verb,
+                                    &compare_verb, &view_verb,   &learn_verb, &join_verb,
+                                    &doctor_verb,  &hosts_verb,  &help_verb,  &version_verb};
 
 static const struct {
     const char *alias, *name;

@@ -20,7 +20,8 @@ struct verb {
     unsigned repeated_groups;    /* of those that the command to resume it must repeat */
     const objection *objections; /* optional; ends with {0} */
     cw_status (*act)(request *asked);
-    cw_status (*describe)(request *asked); /* optional: answers OPERAND --help */
+    cw_status (*describe)(request *asked);                /* optional: answers OPERAND --help */
+    cw_status (*take_over)(request *asked, int handover); /* optional: for simulate_take_over */
 };
 
 /* Complains and returns NULL if there is no such verb. */

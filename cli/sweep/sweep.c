@@ -24,9 +24,7 @@ typedef void csv_writer(const analysis *found, FILE *out);
 
 static destination csv_of(const request *asked)
 {
-    const char *path = asked->sweep.csv_file;
-    return (destination){"--csv", path && strcmp(path, "-") == 0 ? "/dev/stdout" : path,
-                         TABLE_FILE};
+    return (destination){"--csv", asked->csv_file, TABLE_FILE};
 }
 
 static bool csv_writable(const request *asked, const cw_grid *grid)
@@ -34,7 +32,7 @@ static bool csv_writable(const request *asked, const cw_grid *grid)
     request listed = *asked; /* so that each file of a list counts as an input */
     listed.params = (words){0};
     for (const cw_axis *axis = grid->axes; axis < grid->axes + grid->axis_count; axis++)
-        for (size_t i = 0; asked->sweep.csv_file && i < axis->value_count; i++)
+        for (size_t i = 0; asked->csv_file && i < axis->value_count; i++)
             words_add(&listed.params, format("%s=%s", axis->name, axis->values[i]));
     return destination_writable(csv_of(asked), &listed);
 }
@@ -160,7 +158,7 @@ static const char *misfit(const request *asked)
 cw_status resume_sweep_or_run(request *asked)
 {
     const sweep_request *sweep = &asked->sweep;
-    bool is_meant = sweep->replications || sweep->jobs || sweep->confidence || sweep->csv_file;
+    bool is_meant = sweep->replications || sweep->jobs || sweep->confidence || asked->csv_file;
     if (!is_meant && !cw_holds_sweep(asked->operand))
         return simulate_resume(asked);
     if (misfit(asked)) {
@@ -189,8 +187,8 @@ const verb sweep_verb = {
                "with each seed from --seed up. --lps and --threads are for each run. Repeating\n"
                "the command with the same --dir, or 'cwarp resume DIR', does the missing runs.\n",
     .groups = COMMON_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS | DIR_OPTIONS | PLACEMENT_OPTIONS |
-              HOST_OPTIONS | SWEEP_OPTIONS,
-    .repeated_groups = PLACEMENT_OPTIONS | HOST_OPTIONS | SWEEP_OPTIONS,
+              HOST_OPTIONS | SWEEP_OPTIONS | CSV_OPTIONS,
+    .repeated_groups = PLACEMENT_OPTIONS | HOST_OPTIONS | SWEEP_OPTIONS | CSV_OPTIONS,
     .objections = objections,
     .act = sweep_run,
     .describe = simulate_describe};

@@ -8,7 +8,6 @@
 typedef struct sweep_request {
     unsigned replications, jobs;
     double confidence; /* in percent */
-    const char *csv_file;
 } sweep_request;
 
 struct verb;

@@ -64,7 +64,8 @@ def test_each_verb_offers_its_own_options(cwarp):
 def test_manual_has_every_option(cwarp):
     manual = (REPOSITORY / "docs/command.md").read_text()
     documented = re.findall(r"^\| (?:`-\w`, )?`(--[\w-]+)", manual, re.MULTILINE)
-    assert set(documented) == options_in_help(cwarp, "run") | options_in_help(cwarp, "sweep")
+    assert set(documented) == {option for verb in ["run", "sweep", "compare"]
+                               for option in options_in_help(cwarp, verb)}
 
 
 def test_help_for_a_model_that_refuses_to_build(cwarp, write_model):

@@ -23,6 +23,8 @@ size_t cw_upcoming_receivers(const cw_ctx *cw, cw_id *ids, size_t most)
 {
     const cw_pending *pending = &cw->lp->pending;
     size_t count = 0;
+    if (cw->lp->protocol->shares_entities) /* another thread may be handling any of them */
+        return 0;
     for (const cw_envelope *e = pending->run; e != pending->run_end && count < most; e++)
         ids[count++] = e->to;
     return count;

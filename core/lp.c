@@ -24,6 +24,7 @@ cw_lp *cw_lp_create(const cw_spec *spec, const cw_placement *placement, uint32_t
                   .save_every = tuning->save_every,
                   .textbook = tuning->textbook,
                   .activity = CW_BLOCKED}; /* the limit is 0 until the first broadcast */
+    lp->ctx.entity = &lp->nobody;
     lp->lazy.on = tuning->lazy;
     lp->shadows.on = tuning->incremental;
     cw_held_init(&lp->held);

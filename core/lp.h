@@ -93,7 +93,7 @@ struct cw_lp {
 
     uint32_t epoch;      /* how often it has regrouped */
     uint16_t *own_table; /* of the placement, since then */
-    cw_entity nobody;    /* for the context, when its last entity has moved */
+    cw_entity nobody;    /* for the context, before its first entity or when the last has moved */
     cw_shadows shadows;
     cw_held held;
     cw_lazy lazy;

@@ -42,7 +42,7 @@ typedef struct cw_pulled {
 CW_API bool cw_next_event(cw_ctx *cw, cw_pulled *next);
 CW_API void cw_give_state(cw_ctx *cw, const void *data, size_t size);
 /* Lists up to `most` of the LP's entities that are likely to have events next, and returns how
- * many. It lets a binding bring its own objects into the cache. */
+ * many. It lets a binding bring its own objects into the cache: no other thread has them. */
 CW_API size_t cw_upcoming_receivers(const cw_ctx *cw, cw_id *ids, size_t most);
 /* A pointer that is the binding's to set, one for each LP. It starts as NULL. */
 CW_API void **cw_binding_slot(cw_ctx *cw);

@@ -5,11 +5,10 @@ import cwarp.Model;
 /** The twin of mesh.c. */
 public class Mesh implements Model {
     private static final double LEAST_DELAY = 0.25;
-    private static final int ENTITIES = 16;
     private static final int STRIDE = 7;
 
-    private static int neighbour(int id, int way) {
-        return Math.floorMod(id + way * STRIDE, ENTITIES);
+    private static int neighbour(int id, int way, int count) {
+        return Math.floorMod(id + way * STRIDE, count);
     }
 
     static class Node extends Entity {
@@ -29,9 +28,9 @@ public class Mesh implements Model {
 
         private void passOn() {
             idleAt = Math.max(idleAt, now() + LEAST_DELAY) + exponential(0.5);
-            sendAt(neighbour(id(), 1), idleAt, "token");
-            linkBusy(neighbour(id(), 1), idleAt);
-            send(neighbour(id(), -1), LEAST_DELAY, null);
+            sendAt(neighbour(id(), 1, count()), idleAt, "token");
+            linkBusy(neighbour(id(), 1, count()), idleAt);
+            send(neighbour(id(), -1, count()), LEAST_DELAY, null);
         }
 
         @Override
@@ -42,8 +41,8 @@ public class Mesh implements Model {
             }
             println((long) now() + " " + id() + " " + hops++ + " " + glances);
             passOn();
-            if (breaksPromise && now() > 10 && id() == ENTITIES - 1) {
-                send(neighbour(id(), 1), LEAST_DELAY, null);
+            if (breaksPromise && now() > 10 && id() == count() - 1) {
+                send(neighbour(id(), 1, count()), LEAST_DELAY, null);
             }
         }
     }
@@ -51,10 +50,11 @@ public class Mesh implements Model {
     @Override
     public void build(Builder b) {
         boolean early = b.textParam("flaw", "none", "or early").equals("early");
-        b.add(ENTITIES, () -> new Node(early));
-        for (int id = 0; id < ENTITIES; id++) {
-            b.link(id, neighbour(id, 1), LEAST_DELAY);
-            b.link(id, neighbour(id, -1), LEAST_DELAY);
+        int count = b.intParam("entities", 16, "on the ring");
+        b.add(count, () -> new Node(early));
+        for (int id = 0; id < count; id++) {
+            b.link(id, neighbour(id, 1, count), LEAST_DELAY);
+            b.link(id, neighbour(id, -1, count), LEAST_DELAY);
         }
     }
 }

@@ -1,7 +1,11 @@
 /* Tokens on a ring of links, whose neighbours have distant ids. Each hop also sends a glance the
  * other way, which changes its receiver but makes it send nothing. Mesh.java is its twin. */
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
 #include <cwarp.h>
 
+#include <errno.h>
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
@@ -50,6 +54,8 @@ static void misbehave(cw_ctx *cw)
         cw_stop(cw, 1);
     if (strcmp(flaw, "early") == 0)
         cw_send(cw, neighbour(cw_self(cw), 1), LEAST_DELAY, 0, NULL, 0);
+    if (strcmp(flaw, "fickle") == 0) /* by state that no watch sees */
+        cw_link_busy(cw, neighbour(cw_self(cw), -1), cw_now(cw) + ++*program_invocation_name % 2 * 0.1);
     if (strcmp(flaw, "pid") == 0)
         cw_print(cw, "%d\n", getpid());
 }
@@ -94,7 +100,7 @@ static void build(cw_builder *b)
     quiet = cw_param_int(b, "quiet", 0, "1 prints nothing");
     pace = cw_param_int(b, "pace", 0, "microseconds that an event takes");
     source = cw_param_int(b, "source", 0, "1 adds a source, on an LP of its own");
-    flaw = cw_param_text(b, "flaw", "none", "fail, crash, stop, early or pid");
+    flaw = cw_param_text(b, "flaw", "none", "fail, crash, stop, early, fickle or pid");
     cw_add(b, &(cw_type){"node", sizeof(node), start, handle, NULL, NULL, NULL}, entities);
     for (cw_id id = 0; id < entities; id++) {
         cw_link(b, id, neighbour(id, 1), LEAST_DELAY);

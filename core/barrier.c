@@ -20,9 +20,12 @@ void cw_barrier_vote(cw_barrier *barrier, cw_lp *lp, cw_stamp least)
 {
     cw_vote vote = {barrier->number, least, lp->effects.stop};
     cw_outbox_flush(&lp->outbox);
-    for (uint32_t peer = 0; peer < lp->placement.lps; peer++)
-        if (peer != lp->id)
-            cw_lp_signal(lp, CW_VOTE, peer)->vote = vote;
+    for (uint32_t peer = 0; peer < lp->placement.lps; peer++) {
+        if (peer == lp->id)
+            continue;
+        cw_lp_signal(lp, CW_VOTE, peer)->vote = vote;
+        CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_SEND, lp->outgoing.last));
+    }
     cw_barrier_hear(barrier, &vote);
     barrier->voted = true;
 }

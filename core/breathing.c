@@ -78,7 +78,9 @@ static void let_go(void *context, const cw_detainee *one)
 {
     cw_lp *lp = context;
     lp->irreversible = fmax(lp->irreversible, one->sent.time);
-    cw_lp_export(lp, cw_owner(&lp->placement, one->event.to), one->event, one->sent);
+    uint32_t owner = cw_owner(&lp->placement, one->event.to);
+    CW_TRACE(lp, cw_note_passage(lp, CW_STEP_RELEASE, &one->event, owner, one->sent.time));
+    cw_lp_export(lp, owner, one->event, one->sent);
 }
 
 /* An LP that has reached its horizon ends the cycle. One that has stopped for another reason only
@@ -96,6 +98,7 @@ static void commit(cw_lp *lp, cw_stamp least_horizon)
     state *s = lp->own;
     s->committed = least_horizon;
     lp->counters[CW_CYCLES] += lp->id == 0;
+    CW_TRACE(lp, cw_note_cycle(lp, CW_STEP_HORIZON, least_horizon, 0));
     cw_held_release(&lp->held, least_horizon, let_go, lp);
     cw_barrier_vote(&s->barrier, lp, CW_NEVER);
     open_window(lp);
@@ -103,8 +106,10 @@ static void commit(cw_lp *lp, cw_stamp least_horizon)
 
 static void hear(cw_lp *lp, const cw_message *message)
 {
-    if (message->kind == CW_VOTE)
-        cw_barrier_hear(&((state *)lp->own)->barrier, &message->vote);
+    if (message->kind != CW_VOTE)
+        return;
+    CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_TAKE, message));
+    cw_barrier_hear(&((state *)lp->own)->barrier, &message->vote);
 }
 
 static void tell(cw_lp *lp)

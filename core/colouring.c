@@ -35,12 +35,14 @@ typedef struct state {
 static void colour(cw_lp *lp, cw_envelopes *greens)
 {
     state *s = lp->own;
+    CW_TRACE(lp, cw_note_cycle(lp, CW_STEP_COLOUR, cw_lp_next_stamp(lp), 0));
     cw_light_cone_begin(&s->cone, cw_lp_next_stamp(lp));
     for (const cw_envelope *e; greens->count < MOST_GREENS &&
                                s->reds.count < greens->count / 2 + SPARE_REDS &&
                                (e = cw_pending_peek(&lp->pending)) && e->time < lp->until &&
                                !cw_light_cone_covers_all(&s->cone, cw_stamp_of(e));) {
         cw_envelopes *side = cw_light_cone_add(&s->cone, e) ? greens : &s->reds;
+        CW_TRACE(lp, cw_note_event(lp, side == greens ? CW_STEP_GREEN : CW_STEP_RED, e));
         CW_PUSH(*side) = *cw_pending_pop(&lp->pending, e);
     }
     for (size_t i = 0; i < s->reds.count; i++)
@@ -55,8 +57,12 @@ static void call_for_help(cw_lp *lp, cw_board *board)
     size_t greens = board->greens.count;
     double seconds = (double)greens * lp->costs.event;
     while (s->helpers + 1 < lp->placement.lps && s->helpers + 1 < greens &&
-           seconds >= 8 * lp->costs.batch * (s->helpers + 1))
+           seconds >= 8 * lp->costs.batch * (s->helpers + 1)) {
         cw_lp_signal(lp, CW_CALL, ++s->helpers)->board = board;
+        CW_TRACE(lp, cw_note_signal(
+                         lp, CW_STEP_CALL_SEND, lp->outgoing.last,
+                         (cw_step){.time = board->greens.at->time, .count = (uint32_t)greens}));
+    }
     s->called = s->helpers > s->called ? s->helpers : s->called;
     if (s->helpers)
         s->shared = cw_earlier(s->shared, cw_stamp_of(board->greens.at));
@@ -149,9 +155,11 @@ static void hear(cw_lp *lp, const cw_message *message)
 {
     state *s = lp->own;
     if (message->kind == CW_CALL) {
+        CW_TRACE(lp, cw_note_signal(lp, CW_STEP_CALL_TAKE, message, (cw_step){0}));
         s->board = message->board;
         s->helpers = 1; /* itself */
     } else if (message->kind == CW_VOTE) {
+        CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_TAKE, message));
         s->helpers--;
         cw_effects_learn_stop(&lp->effects, message->vote.stop);
         cw_lp_update_until(lp);
@@ -166,6 +174,7 @@ static void tell(cw_lp *lp)
         return;
     cw_outbox_flush(&lp->outbox);
     cw_lp_signal(lp, CW_VOTE, 0)->vote = (cw_vote){0, CW_NEVER, lp->effects.stop};
+    CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_SEND, lp->outgoing.last));
     s->helpers = 0;
 }
 

@@ -109,6 +109,7 @@ uint32_t cw_lazy_send(cw_lp *lp, uint32_t owner, cw_envelope *e)
     cw_sent_copy *twin = take_twin(lp, e);
     cw_sent_copy kept = twin ? *twin : (cw_sent_copy){*e, 0};
     if (twin) {
+        CW_TRACE(lp, cw_note_confirmation(lp, &kept.event));
         lp->counters[CW_SPARED]++;
         cw_drop_payload(e);
         e->tag = kept.event.tag;

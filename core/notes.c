@@ -30,7 +30,9 @@ static uint32_t capped(uint64_t count)
 
 static cw_note about(const cw_lp *lp, cw_step_kind kind, const cw_envelope *e)
 {
+    bool cancels = kind == CW_STEP_ANTI || kind == CW_STEP_CASCADE || kind == CW_STEP_ANNIHILATE;
     return (cw_note){.step = {.kind = kind,
+                              .flags = cancels && lp->protocol->holds_messages ? CW_DELETION : 0,
                               .time = e->time,
                               .substep = e->step,
                               .entity = e->to,
@@ -71,7 +73,8 @@ static uint64_t last_serial(const cw_lp *lp)
 void cw_note_execution(cw_lp *lp, const cw_envelope *e, bool for_good, bool skipped)
 {
     cw_note note = about(lp, skipped ? CW_STEP_SKIP : CW_STEP_EXECUTE, e);
-    note.step.flags = for_good ? CW_FOR_GOOD : 0;
+    note.step.flags =
+        (for_good ? CW_FOR_GOOD : 0) | (lp->protocol->shares_entities ? CW_FROM_BOARD : 0);
     note.step.count = cw_kind_of(e);
     note.record = for_good ? 0 : last_serial(lp);
     (skipped ? cw_note_add : add_awaiting_fields)(lp->notebook, note);
@@ -80,6 +83,7 @@ void cw_note_execution(cw_lp *lp, const cw_envelope *e, bool for_good, bool skip
 void cw_note_save(cw_lp *lp, const cw_record *record, double state_time)
 {
     cw_note note = about(lp, CW_STEP_SAVE, &record->event);
+    note.step.flags = record->is_delta ? CW_INCREMENTAL : 0;
     note.step.time2 = state_time;
     if (!lp->store && !lp->ctx.owes_save)
         note.step.count = capped(lp->history.open->saves.count - (size_t)record->save * 8);
@@ -93,9 +97,14 @@ void cw_note_send(cw_lp *lp, cw_step_kind kind, cw_envelope sent)
     cw_notebook *book = lp->notebook;
     cw_note note = about(lp, kind, e);
     note.step.peer = cw_owner(&lp->placement, e->to);
-    note.step.flags =
+    note.step.flags |=
         (note.step.peer == lp->id ? CW_LOCAL : 0) | (e->tag & CW_TIMER ? CW_IS_TIMER : 0);
+    if (note.step.peer != lp->id && lp->protocol->holds_messages)
+        note.step.flags |= CW_HELD;
+    else if (note.step.peer != lp->id && lp->lazy.on && cw_is_anti(e) && kind != CW_STEP_DOUBT)
+        note.step.flags |= CW_DOUBTED;
     note.step.time2 = kind == CW_STEP_SEND ? lp->ctx.now.time : 0;
+    note.step.time3 = cw_is_anti(e) ? 0 : cw_kind_of(e);
     note.step.count = capped(cw_send_count(e));
     if (book->room && cw_payload_size(e))
         note.step.text = book->witness.describe(book->witness.context, e->to, e);
@@ -151,7 +160,8 @@ void cw_note_event(cw_lp *lp, cw_step_kind kind, const cw_envelope *e)
     cw_note_fields(lp);
 }
 
-static cw_note about_message(cw_step_kind kind, const cw_message *m, bool marked)
+static cw_note about_message(const cw_notebook *book, cw_step_kind kind, const cw_message *m,
+                             bool marked)
 {
     bool leaves =
         kind == CW_STEP_BATCH_SEND || kind == CW_STEP_GVT_ASK || kind == CW_STEP_GVT_REPORT;
@@ -177,6 +187,7 @@ static cw_note about_message(cw_step_kind kind, const cw_message *m, bool marked
         stamp = m->broadcast.gvt;
         note.key = m->broadcast.round;
     }
+    note.step.flags |= book->counts_batches ? CW_COUNTED : 0;
     note.step.time = stamp.time;
     note.step.substep = stamp.step;
     note.step.count = capped(m->kind == CW_BATCH ? m->batch.events.count : note.key);
@@ -185,7 +196,7 @@ static cw_note about_message(cw_step_kind kind, const cw_message *m, bool marked
 
 void cw_note_message(cw_notebook *book, cw_step_kind kind, const cw_message *message, bool marked)
 {
-    cw_note_add(book, about_message(kind, message, marked));
+    cw_note_add(book, about_message(book, kind, message, marked));
 }
 
 void cw_note_departure(cw_notebook *book, const cw_message *batch)
@@ -199,7 +210,7 @@ void cw_note_departure(cw_notebook *book, const cw_message *batch)
 
 static void add_at_door(cw_notebook *book, cw_step_kind kind, const cw_message *m, bool marked)
 {
-    cw_note note = about_message(kind, m, marked);
+    cw_note note = about_message(book, kind, m, marked);
     note.step.clock = m->arrived;
     cw_note_add(book, note);
 }
@@ -208,7 +219,8 @@ void cw_note_arrival(cw_notebook *book, const cw_message *message)
 {
     if (message->kind == CW_BATCH) {
         add_at_door(book, CW_STEP_BATCH_ARRIVE, message, false);
-        add_at_door(book, CW_STEP_ACK_SEND, message, message->met_mark);
+        if (!book->counts_batches)
+            add_at_door(book, CW_STEP_ACK_SEND, message, message->met_mark);
     } else if (message->kind == CW_ACK) {
         add_at_door(book, CW_STEP_ACK_ARRIVE, message, message->ack.mark);
     } else if (message->kind == CW_GVT_START) {
@@ -216,6 +228,101 @@ void cw_note_arrival(cw_notebook *book, const cw_message *message)
     } else if (message->kind == CW_GVT_BROADCAST) {
         add_at_door(book, CW_STEP_GVT_TOLD, message, false);
     }
+}
+
+void cw_note_signal(cw_lp *lp, cw_step_kind kind, const cw_message *signal, cw_step facts)
+{
+    bool leaves = signal->from == lp->id;
+    cw_note note = {facts, .version = lp->epoch};
+    note.step.kind = kind;
+    note.step.peer = leaves ? signal->to : signal->from;
+    cw_signal_count *count = &lp->notebook->signals[note.step.peer];
+    note.key = leaves ? ++count->sent : ++count->taken;
+    if (signal->kind == CW_NULL) {
+        note.step.time = signal->promise.earliest.time;
+        note.step.substep = signal->promise.earliest.step;
+    }
+    cw_note_add(lp->notebook, note);
+}
+
+void cw_note_vote(cw_lp *lp, cw_step_kind kind, const cw_message *vote)
+{
+    bool holds = lp->protocol->holds_messages;
+    bool closes = lp->protocol->shares_entities || (holds && vote->vote.number % 2);
+    cw_note_signal(lp, kind, vote,
+                   (cw_step){.flags = (holds ? CW_HELD : 0) | (closes ? CW_CLOSING : 0),
+                             .time = vote->vote.least.time,
+                             .substep = vote->vote.least.step,
+                             .count = capped(vote->vote.number)});
+}
+
+/* An LP looks at the same event in every turn, which is news only the first time. */
+void cw_note_wait(cw_lp *lp, const cw_envelope *e, cw_stamp earliest_input)
+{
+    cw_note *last = &lp->notebook->last_wait;
+    cw_note note = about(lp, CW_STEP_WAIT, e);
+    note.step.time2 = cw_later(earliest_input, lp->safe).time;
+    if (!last->step.kind || last->key != note.key || last->step.sender != e->sender)
+        cw_note_add(lp->notebook, *last = note);
+}
+
+void cw_note_cycle(cw_lp *lp, cw_step_kind kind, cw_stamp at, double until)
+{
+    cw_step step = {.kind = kind, .time = at.time, .substep = at.step, .time2 = until};
+    step.count = kind == CW_STEP_COLOUR ? capped(lp->counters[CW_CYCLES] + 1) : 0;
+    cw_note_add(lp->notebook, (cw_note){.step = step});
+}
+
+void cw_note_passage(cw_lp *lp, cw_step_kind kind, const cw_envelope *e, uint32_t peer,
+                     double time2)
+{
+    cw_note note = about(lp, kind, e);
+    note.step.peer = peer;
+    note.step.time2 = time2;
+    cw_note_add(lp->notebook, note);
+}
+
+/* Only the cancelling of earlier doubts can have been noted since. */
+void cw_note_confirmation(cw_lp *lp, const cw_envelope *first)
+{
+    cw_notes *notes = &lp->notebook->notes;
+    size_t after = notes->count;
+    while (after && notes->at[after - 1].step.flags & CW_DOUBTED)
+        after--;
+    cw_note *send = after ? &notes->at[after - 1] : NULL;
+    if (send && send->step.kind == CW_STEP_SEND && send->step.sender == first->sender &&
+        send->key == cw_send_count(first)) {
+        send->step.kind = CW_STEP_CONFIRM;
+        send->version = first->tag >> CW_VERSION_SHIFT;
+    }
+}
+
+void cw_note_migration(cw_lp *lp, const cw_placement *placement)
+{
+    for (cw_id id = cw_lp_next_entity(lp, 0), end; id < lp->population.end;
+         id = cw_lp_next_entity(lp, end)) {
+        uint32_t peer = cw_owner(placement, id);
+        for (end = id + 1;
+             end < lp->population.end && cw_lp_hosts(lp, end) && cw_owner(placement, end) == peer;)
+            end++;
+        if (peer != lp->id)
+            cw_note_add(lp->notebook, (cw_note){.step = {.kind = CW_STEP_MIGRATE,
+                                                         .time = lp->known.limit,
+                                                         .entity = id,
+                                                         .count = end - id,
+                                                         .peer = peer}});
+    }
+}
+
+void cw_note_regrouping(cw_lp *lp)
+{
+    memset(lp->notebook->signals, 0, lp->placement.lps * sizeof *lp->notebook->signals);
+    cw_note_run(lp->notebook, CW_STEP_REGROUP, lp->known.limit, lp->epoch, lp->protocol->name);
+}
+
+bool cw_rounds_are_traced(const cw_protocol *protocol, uint32_t lps)
+{
+    return protocol->parallel || lps > 1;
 }
 
 static cw_note about_gvt(cw_step_kind kind, const cw_broadcast *known, double time2)
@@ -236,11 +343,25 @@ void cw_note_round(cw_notebook *book, uint64_t round, bool freeze)
     cw_note_add(book, note);
 }
 
+static bool is_due_to(cw_stamp in_flight, cw_stamp one)
+{
+    return isfinite(one.time) && !cw_before(in_flight, one);
+}
+
 void cw_note_report(cw_lp *lp, const cw_message *report, cw_stamp marked)
 {
-    if (lp->protocol->parallel)
-        cw_note_message(lp->notebook, CW_STEP_GVT_REPORT, report,
-                        isfinite(marked.time) && !cw_before(report->report.in_flight, marked));
+    if (!cw_rounds_are_traced(lp->protocol, lp->placement.lps))
+        return;
+    cw_stamp in_flight = report->report.in_flight;
+    cw_note note =
+        about_message(lp->notebook, CW_STEP_GVT_REPORT, report, is_due_to(in_flight, marked));
+    if (lp->protocol->holds_messages && is_due_to(in_flight, lp->held.least))
+        note.step.flags |= CW_HELD;
+    else if (lp->lazy.doubts.count && is_due_to(in_flight, cw_lazy_least(&lp->lazy)))
+        note.step.flags |= CW_DOUBTED;
+    else if (lp->protocol->shares_entities && lp->id == 0 && isfinite(in_flight.time))
+        note.step.flags |= CW_FROM_BOARD;
+    cw_note_add(lp->notebook, note);
 }
 
 void cw_note_broadcast(cw_notebook *book, const cw_broadcast *broadcast, cw_stamp before)
@@ -252,7 +373,7 @@ void cw_note_broadcast(cw_notebook *book, const cw_broadcast *broadcast, cw_stam
 
 void cw_note_gvt(cw_lp *lp, cw_stamp before)
 {
-    if (!lp->protocol->parallel)
+    if (!cw_rounds_are_traced(lp->protocol, lp->placement.lps))
         return;
     cw_note_add(lp->notebook, about_gvt(CW_STEP_GVT_LEARN, &lp->known, lp->safe.time));
     cw_note commit = about_gvt(CW_STEP_COMMIT, &lp->known, 0);

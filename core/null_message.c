@@ -33,6 +33,8 @@ CW_INLINE bool next_event(cw_lp *lp, bool traced)
         bool safe = cw_before(stamp, s->input.earliest) || cw_before(stamp, lp->safe);
         if (CW_UNLIKELY(!safe || !cw_before(stamp, s->lead.bound))) {
             lp->activity = safe ? CW_BLOCKED : CW_WAITING;
+            if (traced && !safe)
+                cw_note_wait(lp, least, s->input.earliest);
             break;
         }
         if (cw_lp_begin_for_good(lp, cw_lp_take(lp, least), traced))
@@ -75,8 +77,11 @@ static void hear(cw_lp *lp, const cw_message *message)
 {
     if (message->kind != CW_NULL)
         return;
-    ((state *)lp->own)->channels[message->from].heard = message->promise;
+    state *s = lp->own;
+    s->channels[message->from].heard = message->promise;
     find_earliest_input(lp);
+    CW_TRACE(lp, cw_note_signal(lp, CW_STEP_NULL_TAKE, message,
+                                (cw_step){.time2 = s->input.earliest.time}));
 }
 
 /* While the LP runs, a promise is worth a message once it has gained half the lookahead, and the
@@ -115,6 +120,8 @@ static void tell(cw_lp *lp)
         }
         cw_outbox_close_batch(&lp->outbox, peer);
         cw_lp_signal(lp, CW_NULL, peer)->promise = (cw_promise){promise, hops};
+        CW_TRACE(lp, cw_note_signal(lp, CW_STEP_NULL_SEND, lp->outgoing.last,
+                                    (cw_step){.time2 = from.time, .time3 = to->delay}));
         lp->counters[CW_NULL_MESSAGES]++;
         to->told = promise;
         s->handled = lp->counters[CW_HANDLED];

@@ -5,22 +5,25 @@
 
 typedef struct parting {
     const cw_placement *placement;
-    uint32_t self;
+    cw_lp *lp;
     cw_envelopes *leaving;
 } parting;
 
 static bool stays(void *context, const cw_envelope *e)
 {
     const parting *p = context;
-    if (cw_owner(p->placement, e->to) == p->self)
+    uint32_t owner = cw_owner(p->placement, e->to);
+    if (owner == p->lp->id)
         return true;
+    CW_TRACE(p->lp, cw_note_passage(p->lp, CW_STEP_FORWARD, e, owner, 0));
     CW_PUSH(*p->leaving) = *e;
     return false;
 }
 
 void cw_take_leaving_events(cw_lp *lp, const cw_placement *placement, cw_envelopes *leaving)
 {
-    cw_pending_sweep(&lp->pending, stays, &(parting){placement, lp->id, leaving});
+    CW_TRACE(lp, cw_note_migration(lp, placement));
+    cw_pending_sweep(&lp->pending, stays, &(parting){placement, lp, leaving});
 }
 
 /* A state with hooks may point into itself, so it is not just copied. */
@@ -80,5 +83,6 @@ bool cw_regroup(cw_lp *lp, cw_regrouping *order)
     lp->frozen = true; /* a peer may still be in the last epoch */
     cw_lp_update_until(lp);
     cw_lp_adopt(lp, order->protocol);
+    CW_TRACE(lp, cw_note_regrouping(lp));
     return true;
 }

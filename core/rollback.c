@@ -35,6 +35,7 @@ static void cancel_send(cw_lp *lp, cw_segment *segment, const cw_record *record,
         CW_TRACE(lp, cw_note_send(lp, CW_STEP_WITHDRAW, anti));
         cw_held_drop(&lp->held, send->ticket);
     } else if (lp->lazy.on) {
+        CW_TRACE(lp, cw_note_send(lp, CW_STEP_DOUBT, anti));
         cw_lazy_doubt(lp, &record->event, &segment->copies.at[send->ticket]);
     } else {
         cw_cancel_remote(lp, anti, send->ticket, now);

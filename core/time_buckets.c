@@ -49,6 +49,7 @@ static bool open_window(cw_lp *lp)
     s->end =
         cw_earlier(cw_spec_reach_with(lp->ctx.spec, all.least, s->width), (cw_stamp){all.stop, 0});
     s->is_last = !cw_before(all.least, s->end);
+    CW_TRACE(lp, cw_note_cycle(lp, CW_STEP_WINDOW, all.least, s->end.time));
     lp->counters[CW_CYCLES] += lp->id == 0 && !s->is_last;
     return true;
 }
@@ -57,6 +58,7 @@ static void hear(cw_lp *lp, const cw_message *message)
 {
     if (message->kind != CW_VOTE)
         return;
+    CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_TAKE, message));
     cw_barrier_hear(&((state *)lp->own)->barrier, &message->vote);
     open_window(lp);
 }

@@ -1,13 +1,13 @@
-/* cwarp_script.h: a simulated network that does as it is told, for showing Time Warp step by step.
+/* cwarp_script.h: a simulated network that does as it is told, for showing a protocol step by step.
  *
  *     options.lps = 2;
  *     options.simulated = true;
  *     options.script = &script;
  *
  * The engine is the real one, tuned to be the textbook's. An LP handles one event a turn, sends at
- * once, keeps a record of every event, and never waits for the others. A GVT round starts on a cue.
- * Others follow only when all is quiet, to complete a checkpoint or, after the last cue, the run.
- * The group that cw_place gives an entity is its LP.
+ * once, keeps a record of every event, and waits only as its protocol demands. A GVT round starts
+ * on a cue. Others follow only when all is quiet, to complete a checkpoint or, after the last cue,
+ * the run. The group that cw_place gives an entity is its LP, unless the protocol is colouring.
  *
  * Times on the network's clock are in pretend milliseconds. */
 #ifndef CWARP_SCRIPT_H
@@ -27,7 +27,10 @@ typedef enum cw_parcel_kind {
     CW_PARCEL_GVT_START,
     CW_PARCEL_GVT_REPORT,
     CW_PARCEL_GVT_BROADCAST,
-    CW_PARCEL_OTHER /* between an LP and the master: output, checkpoints and the end */
+    CW_PARCEL_OTHER, /* between an LP and the master: output, checkpoints and the end */
+    CW_PARCEL_NULL_MESSAGE,
+    CW_PARCEL_VOTE,
+    CW_PARCEL_CALL
 } cw_parcel_kind;
 
 #define CW_PARCEL_MASTER UINT32_MAX /* in place of an LP */

@@ -29,7 +29,7 @@ typedef enum cw_step_kind {
     /* ---- Going forward ---- */
     /* `entity` starts. text: its fields afterwards. */
     CW_STEP_START,
-    /* Of an event: it comes from a checkpoint, into IQ. text: its payload. */
+    /* Of an event: it comes from a checkpoint, into IQ. time3: its kind. text: its payload. */
     CW_STEP_PENDING,
     /* Of an event: it is handled, and with CW_FOR_GOOD leaves no record. peer: the sender's LP.
      * count: its kind. text: the entity's fields afterwards. <- its send */
@@ -40,7 +40,8 @@ typedef enum cw_step_kind {
      * skips it. time2: the time of that state. count: bytes, or 0 if not yet known. <- its send */
     CW_STEP_SAVE,
     /* Of an event: it enters the outbox for `peer`, or with CW_LOCAL this LP's own IQ. time2: now.
-     * count: the sender's earlier sends, which break ties. text: its payload. <- execute, start */
+     * time3: its kind. count: the sender's earlier sends, which break ties. text: its payload.
+     * <- execute, start */
     CW_STEP_SEND,
     /* `entity` prints `text`, `count` bytes in all, at `time`. It waits for GVT. `subject` is this
      * step. <- execute, start */
@@ -143,6 +144,57 @@ typedef enum cw_step_kind {
     CW_STEP_ATTEMPT,
     /* The run ends at `time`, with the cw_status `count`. text: the cause, unless CW_DONE. */
     CW_STEP_END,
+
+    /* ---- Null messages and barriers. A step that takes a message has the `time` and `count` of
+     * the one that sent it, which is its cause. ---- */
+    /* Of a message: the LP promises `peer` to send nothing for before `time`. time2: the earliest
+     * event that it may yet handle. time3: the least delay to `peer`. */
+    CW_STEP_NULL_SEND,
+    /* Of that message: the LP reads it. time2: its earliest input time from now on. */
+    CW_STEP_NULL_TAKE,
+    /* Of an event: it is the next, but is not before the earliest input time, time2. <- its send */
+    CW_STEP_WAIT,
+    /* Of a message: the LP votes `time` at barrier `count`. That is the least event that it knows
+     * of, or with CW_HELD its event horizon. With CW_CLOSING it only says that all has been sent.
+     */
+    CW_STEP_VOTE_SEND,
+    /* Of that message: the LP reads it. */
+    CW_STEP_VOTE_TAKE,
+    /* All have voted, and the LP opens the window from `time` to time2, which may be empty. */
+    CW_STEP_WINDOW,
+    /* All have voted, and no straggler can precede the least horizon, `time`, any more. */
+    CW_STEP_HORIZON,
+    /* Of an event: it was CW_HELD, and enters the outbox for `peer`. time2: when it was sent.
+     * <- the horizon */
+    CW_STEP_RELEASE,
+
+    /* ---- Lazy cancellation ---- */
+    /* Of an event for `peer`: its sending is undone, but it is not yet cancelled. <- the undo */
+    CW_STEP_DOUBT,
+    /* Of an event in doubt: the very same is sent again, so it stands, and belongs to the new
+     * record. It has the members of a send, and takes the place of one. <- execute */
+    CW_STEP_CONFIRM,
+
+    /* ---- Colouring. LP 0 has every event, and the others help. ---- */
+    /* LP 0 begins its `count`th colouring, at its least event, which is for `time`. */
+    CW_STEP_COLOUR,
+    /* Of an event: none before it can reach its entity in time, so it moves from IQ to the board,
+     * where any LP may execute it. <- the colouring */
+    CW_STEP_GREEN,
+    /* Of an event: one before it might, so it stays in IQ. <- the colouring */
+    CW_STEP_RED,
+    /* Of a message: LP 0 calls `peer` to the board, which has `count` events from `time` on. */
+    CW_STEP_CALL_SEND,
+    /* Of that message: the helper reads it. It will answer with a CW_CLOSING vote. */
+    CW_STEP_CALL_TAKE,
+
+    /* ---- Regrouping, at the cut at `time` ---- */
+    /* The LP goes on under the protocol `text`, for its `count`th regrouping. <- the cut */
+    CW_STEP_REGROUP,
+    /* The `count` entities from `entity` on move to `peer`. <- the cut */
+    CW_STEP_MIGRATE,
+    /* Of an event: it follows its entity, from this LP's IQ into that of `peer`. <- its send */
+    CW_STEP_FORWARD,
     CW_STEP_KINDS
 } cw_step_kind;
 
@@ -153,8 +205,20 @@ enum {
     CW_SKIPPED = 8,
     CW_FREEZE = 16,
     CW_RESUMED = 32,
-    CW_IS_TIMER = 64, /* on a send or a pending event */
-    CW_IS_ERROR = 128 /* on an unprint or an output */
+    CW_IS_TIMER = 64,  /* on a send or a pending event */
+    CW_IS_ERROR = 128, /* on an unprint or an output */
+    /* On a send or a withdrawal: the event is held back, and not in the outbox. On a vote: it is
+     * for a horizon. On a report, this and the next two say what time3 is due to. */
+    CW_HELD = 256,
+    CW_DOUBTED =
+        512, /* on an anti-message or a withdrawal: it settles a doubt, which is its cause */
+    CW_FROM_BOARD = 1024, /* on an execute or a skip: the event was green */
+    /* On an anti, a cascade or an annihilation: the protocol has no anti-messages, and this is how
+     * an LP deletes from its own queue. */
+    CW_DELETION = 2048,
+    CW_COUNTED = 4096, /* on an LP's steps of a batch or a round: GVT is Mattern's, with no acks */
+    CW_INCREMENTAL = 8192, /* on a save: it has only what changed */
+    CW_CLOSING = 16384
 };
 
 /* What a kind doesn't use is CW_NONE for an index, an entity or a peer, and otherwise 0. Times may
@@ -174,7 +238,7 @@ typedef struct cw_step {
     uint32_t peer; /* an LP, or CW_TRACE_MASTER */
     uint16_t lp;   /* where it happened; may be CW_TRACE_MASTER */
     uint8_t kind;  /* a cw_step_kind */
-    uint8_t flags;
+    uint16_t flags;
 } cw_step;
 
 /* As in the summary. In steps: executes less undos that are not CW_SKIPPED; restores; those undos;

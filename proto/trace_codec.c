@@ -7,6 +7,7 @@
 #include <xxhash.h>
 
 enum { HAS_TIME2 = 1 << 16, HAS_TIME3 = 1 << 17, HAS_TEXT = 1 << 18 };
+enum { HIGH_FLAGS_SHIFT = 19 }; /* the low byte of the flags follows the kind */
 enum {
     PAGE_NOTES = 4096,
     NUMBERS = 8,
@@ -75,8 +76,10 @@ static cw_packed_notes encode_page(uint16_t lp, const cw_note *notes, size_t cou
     page.number = cw_allocate(NUMBERS * count * sizeof *page.number);
     for (const cw_note *note = notes; page.n_head < count; note++) {
         const cw_step *step = &note->step;
-        page.head[page.n_head++] = step->kind | step->flags << 8 | (step->time2 ? HAS_TIME2 : 0) |
-                                   (step->time3 ? HAS_TIME3 : 0) | (step->text ? HAS_TEXT : 0);
+        page.head[page.n_head++] = step->kind | (step->flags & 0xff) << 8 |
+                                   (step->flags >> 8) << HIGH_FLAGS_SHIFT |
+                                   (step->time2 ? HAS_TIME2 : 0) | (step->time3 ? HAS_TIME3 : 0) |
+                                   (step->text ? HAS_TEXT : 0);
         page.clock[page.n_clock++] = step->clock;
         page.time[page.n_time++] = step->time;
         if (step->time2)
@@ -128,7 +131,7 @@ bool cw_trace_page_decode(const Cwpb__TracePage *page, cw_notes *notes)
         if (times + 1 + !!(head & HAS_TIME2) + !!(head & HAS_TIME3) > page->n_time)
             return false;
         cw_step step = {.kind = (uint8_t)head,
-                        .flags = (uint8_t)(head >> 8),
+                        .flags = (uint16_t)((head >> 8 & 0xff) | head >> HIGH_FLAGS_SHIFT << 8),
                         .lp = (uint16_t)page->lp,
                         .clock = page->clock[i],
                         .time = page->time[times++],

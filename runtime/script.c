@@ -76,6 +76,10 @@ double cw_script_arrival(const cw_coordinator *c, const cw_message *message, dou
         classify(&parcel, CW_PARCEL_GVT_REPORT, message->report.round);
     } else if (message->kind == CW_GVT_BROADCAST) {
         classify(&parcel, CW_PARCEL_GVT_BROADCAST, c->master.round);
+    } else if (message->kind == CW_NULL) {
+        classify(&parcel, CW_PARCEL_NULL_MESSAGE, 0);
+    } else if (message->kind == CW_VOTE || message->kind == CW_CALL) {
+        classify(&parcel, message->kind == CW_VOTE ? CW_PARCEL_VOTE : CW_PARCEL_CALL, 0);
     }
     parcel.events = events.at;
     parcel.event_count = events.count;

@@ -51,13 +51,17 @@ static bool begins_rollback(const cw_step *step)
 
 static bool is_within_rollback(const cw_step *step)
 {
-    return step->kind >= CW_STEP_UNDO && step->kind <= CW_STEP_COAST;
+    return step->kind == CW_STEP_DOUBT ||
+           (step->kind >= CW_STEP_UNDO && step->kind <= CW_STEP_COAST &&
+            !(step->flags & CW_DOUBTED));
 }
 
 /* Whether the LP had nothing to wait for between its last step and this one. */
 static bool follows_at_once(const cw_step *step)
 {
-    return step->kind <= CW_STEP_BATCH_SEND;
+    return (step->kind <= CW_STEP_BATCH_SEND && !(step->flags & CW_FROM_BOARD)) ||
+           (step->kind >= CW_STEP_RELEASE && step->kind <= CW_STEP_CALL_SEND &&
+            step->kind != CW_STEP_COLOUR);
 }
 
 /* Steps with the same clock share the time until the next reading. */
@@ -147,6 +151,14 @@ static json_t *index_or_null(uint32_t index)
     return index == CW_NONE ? NULL : json_integer(index);
 }
 
+static const char *name_of(const cw_step *step)
+{
+    if (step->flags & CW_DELETION && step->kind != CW_STEP_CASCADE)
+        return step->kind == CW_STEP_ANTI ? "mark for deletion" : "delete";
+    return step->kind == CW_STEP_SEND && step->flags & CW_HELD ? "send (held)"
+                                                               : cw_step_name(step->kind);
+}
+
 static void put_slice(const writer *w, size_t index)
 {
     const cw_step *step = &w->trace->steps[index];
@@ -156,23 +168,27 @@ static void put_slice(const writer *w, size_t index)
                              index_or_null(step->sender), "cause", index_or_null(step->cause),
                              "text", json_string(step->text));
     put_event(w->out, track_of(step), place->start,
-              json_pack("{ss ss ss+ sf so}", "ph", "X", "cat", "step", "name",
-                        cw_step_name(step->kind), place->undone ? " (undone)" : "", "dur",
-                        (place->end - place->start) / 1000, "args", args));
+              json_pack("{ss ss ss+ sf so}", "ph", "X", "cat", "step", "name", name_of(step),
+                        place->undone ? " (undone)" : "", "dur", (place->end - place->start) / 1000,
+                        "args", args));
 }
 
 /* From the step's cause, if that was on another LP. */
 static void put_arrow(const writer *w, size_t index)
 {
     const cw_step *step = &w->trace->steps[index];
-    if (step->cause == CW_NONE || step->kind == CW_STEP_SAVE)
+    if (step->cause == CW_NONE || step->kind == CW_STEP_SAVE || step->kind == CW_STEP_WAIT ||
+        step->kind == CW_STEP_FORWARD)
         return;
     const cw_step *cause = &w->trace->steps[step->cause];
     if (cause->lp == step->lp)
         return;
-    const char *name = cause->kind == CW_STEP_SEND   ? "message"
-                       : cause->kind == CW_STEP_ANTI ? "anti-message"
-                                                     : "protocol";
+    const char *name = cause->kind == CW_STEP_SEND        ? "message"
+                       : cause->kind == CW_STEP_ANTI      ? "anti-message"
+                       : cause->kind == CW_STEP_NULL_SEND ? "null message"
+                       : cause->kind == CW_STEP_VOTE_SEND ? "vote"
+                       : cause->kind == CW_STEP_CALL_SEND ? "call"
+                                                          : "protocol";
     json_int_t id = (json_int_t)index;
     put_event(w->out, track_of(cause), w->slices[step->cause].start,
               json_pack("{ss ss ss sI}", "ph", "s", "cat", "step", "name", name, "id", id));
@@ -214,6 +230,13 @@ void export_perfetto(FILE *out, const cw_trace *trace)
         put_arrow(&w, i);
         if (step->kind == CW_STEP_GVT_BROADCAST)
             put_counter(out, step->lp, slices[i].start / 1e9, "GVT", "time", step->time);
+        else if (step->kind == CW_STEP_NULL_TAKE)
+            put_counter(out, step->lp, slices[i].start / 1e9, "earliest input", "time",
+                        step->time2);
+        else if (step->kind == CW_STEP_WINDOW)
+            put_counter(out, step->lp, slices[i].start / 1e9, "window's end", "time", step->time2);
+        else if (step->kind == CW_STEP_HORIZON)
+            put_counter(out, step->lp, slices[i].start / 1e9, "horizon", "time", step->time);
     }
     for (size_t i = 0; i < trace->sample_count && !ferror(out); i++) {
         const cw_trace_sample *s = &trace->samples[i];

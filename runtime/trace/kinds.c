@@ -60,6 +60,24 @@ const cw_kind_rule cw_kind_rules[CW_STEP_KINDS] = {
     [CW_STEP_LOST] = {"lost", 0, 0, 0, RUN | CW_COMES_LAST},
     [CW_STEP_ATTEMPT] = {"attempt", 0, 0, 0, MASTER},
     [CW_STEP_END] = {"end", 0, 0, 0, RUN | CW_COMES_LAST},
+    [CW_STEP_NULL_SEND] = {"null_send", CW_AS_SIGNAL, CW_AS_SIGNAL, 0, PEER},
+    [CW_STEP_NULL_TAKE] = {"null_take", 0, CW_AS_SIGNAL, CW_AS_SIGNAL, PEER},
+    [CW_STEP_WAIT] = {"wait", 0, CW_AS_EVENT, CW_AS_EVENT, EVENT},
+    [CW_STEP_VOTE_SEND] = {"vote_send", CW_AS_SIGNAL, CW_AS_SIGNAL, 0, PEER},
+    [CW_STEP_VOTE_TAKE] = {"vote_take", 0, CW_AS_SIGNAL, CW_AS_SIGNAL, PEER},
+    [CW_STEP_WINDOW] = {"window", 0, 0, 0, 0},
+    [CW_STEP_HORIZON] = {"horizon", CW_AS_CYCLE, 0, 0, 0},
+    [CW_STEP_RELEASE] = {"release", 0, CW_AS_EVENT, CW_AS_CYCLE, EVENT | PEER},
+    [CW_STEP_DOUBT] = {"doubt", CW_AS_DOUBT, CW_AS_EVENT, CW_AS_UNDO, EVENT | PEER},
+    [CW_STEP_CONFIRM] = {"confirm", 0, CW_AS_EVENT, CW_AS_HANDLER, EVENT | PEER},
+    [CW_STEP_COLOUR] = {"colour", CW_AS_CYCLE, 0, 0, 0},
+    [CW_STEP_GREEN] = {"green", 0, CW_AS_EVENT, CW_AS_CYCLE, EVENT},
+    [CW_STEP_RED] = {"red", 0, CW_AS_EVENT, CW_AS_CYCLE, EVENT},
+    [CW_STEP_CALL_SEND] = {"call_send", CW_AS_SIGNAL, CW_AS_SIGNAL, CW_AS_CYCLE, PEER},
+    [CW_STEP_CALL_TAKE] = {"call_take", 0, CW_AS_SIGNAL, CW_AS_SIGNAL, PEER},
+    [CW_STEP_REGROUP] = {"regroup", 0, 0, CW_AS_CUT, 0},
+    [CW_STEP_MIGRATE] = {"migrate", 0, 0, CW_AS_CUT, ENTITY | PEER},
+    [CW_STEP_FORWARD] = {"forward", 0, CW_AS_EVENT, CW_AS_EVENT, EVENT | PEER},
 };
 
 const char *cw_step_name(unsigned kind)
@@ -83,6 +101,8 @@ bool cw_step_admit(cw_step *step, uint32_t lps, cw_id entities)
                     admit_member(&step->entity, traits & CW_HAS_ENTITY, entities) &&
                     admit_member(&step->sender, traits & CW_HAS_SENDER, entities) &&
                     admit_member(&step->peer, traits & CW_HAS_PEER, lps);
+    if (step->kind == CW_STEP_MIGRATE)
+        in_range = in_range && step->count <= entities - step->entity;
     if (traits & CW_PEER_IS_MASTER)
         step->peer = CW_TRACE_MASTER;
     return in_range;

@@ -10,6 +10,7 @@ typedef enum cw_role {
     CW_NO_ROLE,
     /* Found by a key, and waited for. */
     CW_AS_EVENT,
+    CW_AS_DOUBT,
     CW_AS_ANTI,
     CW_AS_EFFECT,
     CW_AS_SAVE,
@@ -18,6 +19,7 @@ typedef enum cw_role {
     CW_AS_BATCH_ARRIVAL,
     CW_AS_ACK,
     CW_AS_ACK_ARRIVAL,
+    CW_AS_SIGNAL,
     CW_AS_ROUND,
     CW_AS_BROADCAST,
     CW_AS_ASK,
@@ -32,6 +34,7 @@ typedef enum cw_role {
     CW_AS_RESTORE,
     CW_AS_LEARNING,
     CW_AS_HEARING,
+    CW_AS_CYCLE,
     CW_ROLES
 } cw_role;
 

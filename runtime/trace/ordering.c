@@ -51,6 +51,10 @@ static key key_of(cw_role role, const cw_note *note)
                          step->kind == CW_STEP_ACK_TAKE;
         k.owner =
             at_sender ? step->lp * CW_MAX_LPS + step->peer : step->peer * CW_MAX_LPS + step->lp;
+    } else if (role == CW_AS_SIGNAL) {
+        bool at_sender = cw_kind_rules[step->kind].role == CW_AS_SIGNAL;
+        k.owner = (uint64_t)note->version << 32 | (at_sender ? step->lp * CW_MAX_LPS + step->peer
+                                                             : step->peer * CW_MAX_LPS + step->lp);
     } else if (role == CW_AS_CUT) {
         k.number = cw_double_bits(step->time);
     } else if (role >= CW_AS_ASK) {
@@ -138,6 +142,9 @@ static void complete(ordering *o, strand *s, const cw_note *note, cw_step *step)
         step->count = all[step->subject].count;
     } else if (step->kind == CW_STEP_GVT_HEARD) {
         step->flags = all[step->subject].flags;
+    } else if (step->kind == CW_STEP_CALL_TAKE) {
+        step->time = all[step->subject].time;
+        step->count = all[step->subject].count;
     }
 }
 
@@ -151,7 +158,10 @@ static bool take(ordering *o, strand *s, bool regardless)
     s->awaited.role = CW_NO_ROLE;
     step.subject =
         rule->role && rule->subject == rule->role ? index : find(o, s, rule->subject, note);
-    step.cause = rule->cause == rule->subject ? step.subject : find(o, s, rule->cause, note);
+    bool settles_doubt = rule->cause == CW_AS_UNDO && step.flags & CW_DOUBTED;
+    step.cause = rule->cause == rule->subject
+                     ? step.subject
+                     : find(o, s, settles_doubt ? CW_AS_DOUBT : rule->cause, note);
     step.batch = CW_NONE;
     if (s->awaited.role && !regardless)
         return false;
@@ -160,6 +170,11 @@ static bool take(ordering *o, strand *s, bool regardless)
     CW_PUSH(*o->steps) = step;
     remember(o, s, rule->role, note, index);
     remember(o, s, makes_record(note) ? CW_AS_RECORD : CW_NO_ROLE, note, index);
+    if (step.kind == CW_STEP_FORWARD) { /* the event arrives without its version */
+        cw_note arrived = *note;
+        arrived.version = 0;
+        remember(o, s, CW_AS_EVENT, &arrived, step.subject);
+    }
     s->next = o->following[note - o->notes];
     return true;
 }
@@ -172,6 +187,11 @@ static void fill_batches(cw_steps *steps, size_t first, uint32_t lps)
         cw_step *step = &steps->at[i];
         if (step->kind == CW_STEP_BATCH_SEND) {
             next_batch[step->lp * lps + step->peer] = (uint32_t)i;
+        } else if (step->kind == CW_STEP_RELEASE) {
+            uint32_t batch = next_batch[step->lp * lps + step->peer];
+            step->batch = steps->at[step->subject].batch = batch ? batch : CW_NONE;
+        } else if (step->flags & CW_HELD) {
+            continue; /* until its release, it is in no outbox */
         } else if (step->kind == CW_STEP_WITHDRAW &&
                    steps->at[step->subject].kind == CW_STEP_SEND) {
             steps->at[step->subject].batch = 0;
@@ -196,7 +216,8 @@ static void prepare(ordering *o, size_t count, size_t strand_count)
         o->following[i] = s->next;
         s->next = note;
         cw_role role = cw_kind_rules[note->step.kind].role;
-        keys += (role && role < CW_AS_HANDLER) + makes_record(note);
+        keys += (role && role < CW_AS_HANDLER) + makes_record(note) +
+                (note->step.kind == CW_STEP_FORWARD);
     }
     o->table_size = keys + keys / 2 + 1;
     if (!(o->table = cw_allocate_arena(o->table_size * sizeof(key))))

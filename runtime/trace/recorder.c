@@ -213,7 +213,8 @@ void cw_recorder_begin_attempt(cw_coordinator *c)
                                                .time = resumed_time(job->resumed),
                                                .count = c->attempts}});
     cw_recorder_flush(r);
-    c->master.notebook = job->plan.protocol->parallel ? &r->master : NULL;
+    c->master.notebook =
+        cw_rounds_are_traced(job->plan.protocol, c->master.lps) ? &r->master : NULL;
     job->plan.tracing = (cw_tracing){&job->model, r, room_of(r), r->file.began};
 }
 

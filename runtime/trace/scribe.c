@@ -49,16 +49,17 @@ cw_scribe *cw_scribe_create(const cw_tracing *tracing, cw_lp *lp)
     if (!tracing->model)
         return NULL;
     cw_scribe *s = cw_allocate(sizeof *s);
-    *s =
-        (cw_scribe){.tracing = tracing,
-                    .lp = lp,
-                    .notebook = {.witness = {s, read_clock, describe, NULL},
-                                 .room = tracing->room,
-                                 .traffic = cw_zeroed(lp->placement.lps, sizeof(cw_trace_traffic))},
-                    .text_left = TEXT_BUDGET / lp->placement.lps,
-                    .text_for_events = TEXT_BUDGET / lp->placement.lps / 4 * 3,
-                    .first_sample = NAN,
-                    .next_sample = -INFINITY};
+    *s = (cw_scribe){.tracing = tracing,
+                     .lp = lp,
+                     .notebook = {.witness = {s, read_clock, describe, NULL},
+                                  .room = tracing->room,
+                                  .traffic = cw_zeroed(lp->placement.lps, sizeof(cw_trace_traffic)),
+                                  .signals = cw_zeroed(lp->placement.lps, sizeof(cw_signal_count)),
+                                  .counts_batches = lp->inbox.sends_no_acks},
+                     .text_left = TEXT_BUDGET / lp->placement.lps,
+                     .text_for_events = TEXT_BUDGET / lp->placement.lps / 4 * 3,
+                     .first_sample = NAN,
+                     .next_sample = -INFINITY};
     lp->inbox.witness = &s->notebook.witness;
     lp->outbox.notebook = &s->notebook;
     cw_lp_trace(lp, &s->notebook);
@@ -153,7 +154,7 @@ void cw_scribe_read_mail(cw_scribe *s, cw_mail *mail)
             cw_message_free(message);
             continue;
         }
-        if (s->lp->protocol->parallel)
+        if (cw_rounds_are_traced(s->lp->protocol, s->lp->placement.lps))
             CW_TRACE(s->lp, cw_note_arrival(&s->notebook, message));
         cw_mail_put(mail, message);
     }
@@ -187,5 +188,6 @@ void cw_scribe_destroy(cw_scribe *s)
     cw_mail_clear(&s->pages);
     free(s->notebook.notes.at);
     free(s->notebook.traffic);
+    free(s->notebook.signals);
     free(s);
 }

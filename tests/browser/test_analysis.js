@@ -79,6 +79,7 @@ writeFileSync(
    static const cw_type type = {.name = "</b>", .start = start, .handle = handle};
    static void build(cw_builder *b) {
        cw_add(b, &type, 4);
+       for (cw_id id = 0; id < 4; id++) cw_place(b, id, id / 2);
        cw_link(b, 0, 2, 0), cw_link(b, 2, 3, 0), cw_link(b, 3, 1, 0);
    }
    CW_MODEL(build)`,

@@ -27,6 +27,10 @@ const CHOSEN = {
   ],
   fossils: [[0, "fossils", { lp: 1 }, 1, { IQ: "(1.0) (2.0) GVT 5.0 7.0 LVT" }]],
   checkpoint: [[0, "attempt", { count: 2 }, 1, {}]],
+  promises: [[0, "null_send", { time: 7 }, 0, { IQ: "GVT LVT 4.0", OB: "*7.0", SS: "GVT LVT" }]],
+  horizon: [[0, "withdraw", {}, 1, { OQ: "GVT LVT (6.0)", OB: "" }]],
+  colouring: [[0, "execute", { lp: 2 }, 0, { IQ: "GVT LVT 4.0 5.0 (9.0)" }]],
+  lazy: [[0, "confirm", {}, 1, { OQ: "GVT *6.0 LVT 8.0" }]],
 };
 
 /** Runs in the page: the right arrow to the end. Returns the sentences and notes that it met. */
@@ -70,6 +74,8 @@ for (const name of LESSONS)
       assert.ok(met.sentences.some((text) => /account's event "\w+"/.test(text)));
       assert.equal(await page.isVisible(".result .right"), safeguarded);
       assert.equal(await page.textContent("#output .committed"), runs[run].output);
+      const [now, total] = (await page.textContent('[data-count="events"] dd')).split(" / ");
+      assert.equal(now, total);
       if (safeguarded) assert.deepEqual((await page.evaluate(audit)).wrong, []);
       for (const [, kind, like, lp, wanted] of CHOSEN[name].filter(([each]) => each === run)) {
         await goTo(page, kind, like);

@@ -69,7 +69,7 @@ test("keys, buttons and the address move through the steps", async ({ open }) =>
   await page.keyboard.press("r");
   const first = await stepOf(page);
   assert.match(await page.textContent(".sentence"), /straggler/);
-  assert.equal(await page.textContent(".source"), "core/timewarp.c");
+  assert.equal(await page.textContent(".source"), "core/optimism.h");
   await page.click("[aria-label^='Next rollback']");
   assert.ok((await stepOf(page)) > first);
   await page.keyboard.press("Shift+R");

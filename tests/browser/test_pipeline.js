@@ -29,6 +29,29 @@ for (const [name, placement] of Object.entries(RUNS))
     if (name === "simulated") assert.ok(restores > 0 && fossils > 0);
   });
 
+const OPTIONS = [
+  ["--sync", "breathing"],
+  ["--cancellation", "lazy", "--gvt", "mattern"],
+  ["--sync", "auto"],
+  ...(SOAK ? ["null-message", "time-buckets", "colouring"].map((name) => ["--sync", name]) : []),
+];
+
+for (const options of OPTIONS)
+  test(`the queues agree, and fit, with ${options.join(" ")}`, async ({ open }) => {
+    const end = options.includes("auto") ? 400 : 20;
+    const model = ["-p", "entities=16", "-p", "events=2", "--end", end, "--trace-limit", 30000];
+    const page = await openRun(open, ...model, ...options, "--lps", 2, "--simulated", 1);
+    const { wrong, reports } = await page.evaluate(audit);
+    assert.deepEqual(wrong.slice(0, 5), []);
+    assert.ok(reports > 0);
+    await goTo(page, "gvt_learn", { count: 3 });
+    if (options.includes("auto")) await goTo(page, "forward");
+    const overflowing = await page
+      .locator("#pipeline .queue")
+      .evaluateAll((all) => all.filter((box) => box.scrollWidth > box.clientWidth).length);
+    assert.equal(overflowing, 0);
+  });
+
 test("a long queue is abridged, and what it leaves out is counted", async ({ open }) => {
   const page = await openRun(open, "-p", "entities=500", "-p", "events=1", "--end", 0.2);
   await goTo(page, "execute");

@@ -104,12 +104,26 @@ def test_expressions(learn):
         ("after 1\n", "after 1\nnetwork: {crashes: [{lp: 2, at: 1}]}", 16, "from 0 to 1"),
         ("after 1\n", "after 1\nnotes:\n- {when: {step: stragler}, text: a}", 17, "'straggler'"),
         ("after 1\n", "after 1\nquestion: {text: a, choices: [b, c], answer: 3}", 16, "1 to 2"),
+        ("after 1\n", "after 1\nsync: coloring", 16, "mean 'colouring'"),
+        ("after 1\n", "after 1\nsync: breathing\ncancellation: lazy", 17, "for Time Warp"),
+        ("after 1\n", "after 1\nlinks: {from: a, to: c, delay: 1}", 16, "no entity 'c'"),
     ],
     ids=lambda value: str(value)[:20],
 )
 def test_mistake_is_named_by_line(learn, old, new, line, cause):
     run = learn(LESSON.replace(old, new), expect=2)
     assert f"my.lesson:{line}: " in run.stderr and cause in run.stderr and run.stdout == ""
+
+
+def test_a_lesson_chooses_its_protocol_and_keeps_its_promises(learn):
+    text = LESSON + "sync: time-buckets\nlookahead: 1\n"
+    assert "opens the window from 1.0 to 2.0" in learn(text).stdout
+    assert "below the lookahead" in learn(text.replace("after 1", "after 0.5"), expect=1).stderr
+
+
+def test_an_event_with_no_value_is_told_without_one(learn):
+    told = learn(LESSON.replace("ping(2)", "ping")).stdout
+    assert '"ping" for 1.0. It' in told and "with pong=0" in told
 
 
 def test_model_error_is_named_by_line(learn):

@@ -9,6 +9,7 @@ from runs import PROGRAMS, compile_with_library
 
 MASTER = 65535
 FOR_GOOD, LOCAL, MARKED, SKIPPED, FREEZE, RESUMED = 1, 2, 4, 8, 16, 32
+HELD, DOUBTED, FROM_BOARD, DELETION, COUNTED, INCREMENTAL = 256, 512, 1024, 2048, 4096, 8192
 COUNTS = ["events", "rollbacks", "events_rolled_back", "events_coasted", "anti_messages",
           "states_saved", "gvt_rounds", "checkpoints"]
 
@@ -48,11 +49,15 @@ class Queues:
         self.iq = set()
         self.outbox = collections.defaultdict(list)
         self.ib = set()
+        self.held = set()
+        self.doubts = set()
+        self.promises = {}  # by the peer that they were made to
+        self.window = self.horizon = None
         self.records = {}  # by event: the step that made the record
         self.undone = set()
         self.saves = {}
         self.gvt = (-1, 0)
-        self.committed = 0
+        self.committed = self.epoch = 0
 
 
 class Player:
@@ -76,23 +81,106 @@ class Player:
     def on_attempt(self, _, step):
         self.lps = [Queues() for _ in range(int(step.time2))]
         self.batches, self.printed, self.fields = {}, set(), {}
+        self.board, self.signals = set(), collections.defaultdict(collections.deque)
+        self.homes = {}  # of the entities that have started or moved
 
     def on_pending(self, lp, step):
         lp.iq.add((step.subject, False))
 
     def on_send(self, lp, step):
         item = step.subject, step.kind == "anti"
-        assert self.steps[step.cause].entity == step.sender
+        cause = self.settle_doubt(lp, step)
+        assert cause.entity == step.sender and step.time >= lp.promises.get(step.peer, 0)
         if step.flags & LOCAL:
             lp.iq.add(item)
+        elif step.flags & HELD:
+            lp.held.add(step.subject)
         else:
+            assert lp.window is None or step.time >= lp.window
             lp.outbox[step.peer].append((item, step))
+
+    def settle_doubt(self, lp, step):
+        """Returns the handler or the undo that the step goes back to."""
+        cause = self.steps[step.cause]
+        if not step.flags & DOUBTED:
+            return cause
+        assert (cause.kind, cause.subject) == ("doubt", step.subject)
+        lp.doubts.remove(step.subject)
+        return self.steps[cause.cause]
 
     on_anti = on_send
 
     def on_withdraw(self, lp, step):
         assert self.steps[step.subject].batch is None
-        lp.outbox[step.peer].remove(((step.subject, False), self.steps[step.subject]))
+        assert self.settle_doubt(lp, step).kind == "undo"
+        if step.flags & HELD:
+            lp.held.remove(step.subject)
+        else:
+            lp.outbox[step.peer].remove(((step.subject, False), self.steps[step.subject]))
+
+    def on_doubt(self, lp, step):
+        assert step.subject not in lp.doubts and self.steps[step.cause].entity == step.sender
+        lp.doubts.add(step.subject)
+
+    def on_confirm(self, lp, step):
+        lp.doubts.remove(step.subject)
+        assert self.order(step.index) == self.order(step.subject)
+
+    def on_horizon(self, lp, step):
+        lp.horizon = step.time, step.substep
+
+    def on_release(self, lp, step):
+        lp.held.remove(step.subject)
+        assert step.time2 <= lp.horizon[0] <= step.time or self.steps[step.subject].time2 == 0
+        lp.outbox[step.peer].append(((step.subject, False), self.steps[step.subject]))
+
+    def on_window(self, lp, step):
+        lp.window = step.time2
+
+    def on_vote_send(self, lp, step):
+        self.signals[lp.epoch, step.lp, step.peer].append(step)
+
+    on_call_send = on_vote_send
+
+    def on_null_send(self, lp, step):
+        assert step.time >= lp.promises.get(step.peer, 0) and not lp.outbox[step.peer]
+        lp.promises[step.peer] = step.time
+        self.on_vote_send(lp, step)
+
+    def on_vote_take(self, lp, step):
+        sent = self.signals[lp.epoch, step.peer, step.lp].popleft()
+        assert (sent.index, sent.kind[:4], sent.time) == (step.cause, step.kind[:4], step.time)
+
+    on_null_take = on_call_take = on_vote_take
+
+    def on_wait(self, lp, step):
+        assert (step.subject, False) in lp.iq and step.time2 <= step.time
+
+    def on_colour(self, lp, step):
+        assert not self.board and step.time == min(self.steps[event].time for event, _ in lp.iq)
+
+    def on_green(self, lp, step):
+        assert all(self.steps[event].entity != step.entity for event in self.board)
+        lp.iq.remove((step.subject, False))
+        self.board.add(step.subject)
+
+    def on_red(self, lp, step):
+        assert (step.subject, False) in lp.iq and self.board
+
+    def on_migrate(self, _, step):
+        for entity in range(step.entity, step.entity + step.count):
+            assert self.homes.get(entity, step.lp) == step.lp
+            self.homes[entity] = step.peer
+
+    def on_forward(self, lp, step):
+        assert self.homes[step.entity] == step.peer
+        lp.iq.remove((step.subject, False))
+        self.lps[step.peer].iq.add((step.subject, False))
+
+    def on_regroup(self, lp, step):
+        assert not (lp.held or lp.doubts or lp.records or self.board or any(lp.outbox.values()))
+        lp.promises, lp.window, lp.horizon = {}, None, None
+        lp.epoch = step.count
 
     def on_batch_send(self, lp, step):
         leaving = lp.outbox.pop(step.peer)
@@ -105,6 +193,9 @@ class Player:
 
     on_ack_arrive = on_batch_arrive
 
+    def on_ack_send(self, _, step):
+        assert not self.steps[step.batch].flags & COUNTED
+
     def on_ack_take(self, lp, step):
         lp.ib.remove(step.subject)
         assert (self.steps[step.batch].lp, self.steps[step.batch].peer) == (step.lp, step.peer)
@@ -114,14 +205,19 @@ class Player:
         lp.iq.update(self.batches.pop(step.subject))
 
     def on_start(self, _, step):
+        self.homes[step.entity] = step.lp
         self.fields[step.entity] = step.text
 
     def on_save(self, lp, step):
         lp.saves[step.index] = self.fields.get(step.entity)
 
     def on_execute(self, lp, step):
-        lp.iq.remove((step.subject, False))
-        assert all(self.order(step.subject) <= self.order(event) for event, _ in lp.iq)
+        if step.flags & FROM_BOARD:
+            self.board.remove(step.subject)
+        else:
+            lp.iq.remove((step.subject, False))
+            assert all(self.order(step.subject) <= self.order(event) for event, _ in lp.iq)
+            assert self.homes.get(step.entity, step.lp) == step.lp
         if not step.flags & FOR_GOOD:
             lp.records[step.subject] = step
         if step.kind == "execute":
@@ -138,6 +234,8 @@ class Player:
 
     def on_undo(self, lp, step):
         assert (step.time, step.substep) >= lp.gvt and self.steps[step.cause].entity == step.entity
+        if lp.horizon and self.steps[step.cause].kind != "retreat":
+            assert (step.time, step.substep) >= lp.horizon
         lp.undone.add(lp.records.pop(step.subject).index)
         lp.iq.add((step.subject, False))
 

@@ -10,8 +10,9 @@
 
 enum { WITHOUT, WITH, ANY_LP = -1 };
 
-static const char *const bundled[] = {"1-order",   "2-straggler", "3-cascade", "4-coasting",
-                                      "5-transit", "6-marks",     "7-fossils", "8-checkpoint"};
+static const char *const bundled[] = {"1-order",    "2-straggler", "3-cascade",    "4-coasting",
+                                      "5-transit",  "6-marks",     "7-fossils",    "8-checkpoint",
+                                      "9-promises", "10-horizon",  "11-colouring", "12-lazy"};
 
 static lesson *taught;
 static lesson_showing shown;
@@ -189,6 +190,42 @@ static void a_crash_repeats_work_but_no_output(void)
     CU_ASSERT(times_are(0, CW_STEP_PRINT, 1, "2 4 6 4 6") && is_as_sequential(0));
 }
 
+static void promises_let_an_lp_go_on_without_rollback(void)
+{
+    open_lesson("9-promises");
+    CU_ASSERT(times_are(0, CW_STEP_EXECUTE, ANY_LP, "1 6 4 7 8") && has(0, "output", "165"));
+    CU_ASSERT(times_are(0, CW_STEP_WAIT, 1, "6 8") && times_are(0, CW_STEP_SAVE, ANY_LP, ""));
+    delay("null message 2 from LP 0 to LP 1", 20);
+    CU_ASSERT(times_are(0, CW_STEP_EXECUTE, ANY_LP, "1 4 6 7 8"));
+}
+
+static void what_is_held_back_needs_no_anti_message(void)
+{
+    open_lesson("10-horizon");
+    CU_ASSERT(first(0, CW_STEP_HORIZON)->time == 4 && times_are(0, CW_STEP_RELEASE, ANY_LP, "4"));
+    CU_ASSERT(times_are(0, CW_STEP_UNDO, ANY_LP, "5") && times_are(0, CW_STEP_ANTI, ANY_LP, ""));
+    CU_ASSERT(times_are(0, CW_STEP_WITHDRAW, 1, "6") && has(0, "output", "0 alerts"));
+    rerun(json_pack("{s[ii]}", "event_ms", 1, 5));
+    CU_ASSERT(times_are(0, CW_STEP_UNDO, ANY_LP, "5"));
+    CU_ASSERT(first(0, CW_STEP_VOTE_SEND)->time == 4 && first(0, CW_STEP_VOTE_SEND)->lp == 0);
+}
+
+static void a_late_event_is_green_if_nothing_can_reach_it(void)
+{
+    open_lesson("11-colouring");
+    CU_ASSERT(times_are(0, CW_STEP_GREEN, 0, "1 2 9 4 5 6") && times_are(0, CW_STEP_RED, 0, "5"));
+    CU_ASSERT(times_are(0, CW_STEP_EXECUTE, 1, "2 5") && times_are(0, CW_STEP_EXECUTE, 2, "9"));
+    delay("call 1 from LP 0 to LP 2", 20);
+    CU_ASSERT(times_are(0, CW_STEP_EXECUTE, 2, "") && is_as_sequential(0));
+}
+
+static void what_is_sent_again_is_not_cancelled(void)
+{
+    open_lesson("12-lazy");
+    CU_ASSERT(times_are(0, CW_STEP_DOUBT, 1, "8 6") && times_are(0, CW_STEP_CONFIRM, 1, "6"));
+    CU_ASSERT(times_are(0, CW_STEP_ANTI, ANY_LP, "8") && times_are(0, CW_STEP_UNDO, 2, "8"));
+}
+
 /* Mostly a few milliseconds, and now and then far more. */
 static double some_ms(cw_random *random)
 {
@@ -209,6 +246,17 @@ static json_t *random_changes(cw_random *random, const json_t *messages, size_t 
                      1 + (int)(cw_random_next(random) % 5));
 }
 
+/* Something that timing does change. */
+static uint64_t course_of(const cw_trace *trace)
+{
+    if (strcmp(trace->sync, "timewarp") == 0)
+        return trace->summary.events_rolled_back;
+    uint64_t order = 0;
+    for (size_t i = 0; i < trace->step_count; i++)
+        order += trace->steps[i].kind == CW_STEP_EXECUTE ? i : 0;
+    return order;
+}
+
 static void no_timing_changes_a_result(void)
 {
     cw_random random = cw_random_stream(1, 0);
@@ -216,12 +264,12 @@ static void no_timing_changes_a_result(void)
     for (size_t i = 0; i < sizeof bundled / sizeof *bundled; i++) {
         open_lesson(bundled[i]);
         size_t run = shown.count - 1;
-        uint64_t usual = shown.traces[run]->summary.events_rolled_back;
+        uint64_t usual = course_of(shown.traces[run]);
         bool differed = false;
         for (int timing = 0; timing < timings; timing++) {
             rerun(random_changes(&random, outcome(run, "messages"), shown.traces[run]->lps));
             CU_ASSERT(is_as_sequential(run));
-            differed |= shown.traces[run]->summary.events_rolled_back != usual;
+            differed |= course_of(shown.traces[run]) != usual;
         }
         CU_ASSERT(differed || suite_sanitized());
     }
@@ -251,4 +299,8 @@ TEST_MAIN(TEST(another_order_gives_another_balance), TEST(a_straggler_undoes_onl
           TEST(without_acks_gvt_passes_a_message_in_transit),
           TEST(without_marks_gvt_passes_an_acknowledged_message),
           TEST(fossils_go_and_output_comes_up_to_gvt), TEST(a_crash_repeats_work_but_no_output),
-          TEST(no_timing_changes_a_result), TEST(wrong_changes_are_refused))
+          TEST(promises_let_an_lp_go_on_without_rollback),
+          TEST(what_is_held_back_needs_no_anti_message),
+          TEST(a_late_event_is_green_if_nothing_can_reach_it),
+          TEST(what_is_sent_again_is_not_cancelled), TEST(no_timing_changes_a_result),
+          TEST(wrong_changes_are_refused))

@@ -56,6 +56,9 @@ typedef enum cargo {
     CARGO_START,
     CARGO_REPORT,
     CARGO_BROADCAST,
+    CARGO_NULL_MESSAGE,
+    CARGO_VOTE,
+    CARGO_CALL,
     CARGOES
 } cargo;
 
@@ -97,6 +100,11 @@ struct lesson {
     json_t *texts;
     const char *safeguard_name; /* of the one that the first run is without, or NULL */
     cw_safeguard safeguard;
+    const char *sync, *protocol_title;
+    bool lazy;
+    double lookahead;
+    cw_trace_link links[MOST_ITEMS];
+    size_t link_count;
     double end;
     uint32_t lps;
     name_list entity_names, event_names;

@@ -64,7 +64,9 @@ static void read_entity(reader *r, node *map, lesson *taught, entity_definition 
         else
             choice_of(r, key, "setting", &settings);
     }
-    entity->lp = (uint32_t)whole_of(r, required(r, map, "lp"), 0, MOST_LPS - 1, 0);
+    bool is_placed = strcmp(taught->sync, "colouring") != 0;
+    node *lp = (is_placed ? required : optional)(r, map, "lp");
+    entity->lp = (uint32_t)whole_of(r, lp, 0, MOST_LPS - 1, 0);
     taught->lps = entity->lp < taught->lps ? taught->lps : entity->lp + 1;
     node *fields = optional(r, map, "fields");
     for (size_t i = 0, count = pair_count(r, fields, "'fields'"); i < count; i++) {
@@ -151,6 +153,11 @@ void lesson_model_build(cw_builder *b, const lesson *taught)
                         .fields = describe(b, entity->fields.at, entity->fields.count)};
         cw_place(b, cw_add(b, &type, 1), entity->lp);
     }
+    if (taught->lookahead)
+        cw_lookahead(b, taught->lookahead);
+    for (const cw_trace_link *link = taught->links; link < taught->links + taught->link_count;
+         link++)
+        cw_link(b, link->from, link->to, link->delay);
     for (uint32_t kind = 0; kind < taught->event_names.count; kind++)
         cw_payload_fields(b, kind, describe(b, &taught->event_names.at[kind], 1));
 }

@@ -109,6 +109,20 @@ static label label_round(post *p, const cw_parcel *parcel)
     return (label){kind, numbered(p, name), total_delay(p, applies)};
 }
 
+/* These have nothing but their place on their link to go by. */
+static label label_signal(post *p, const cw_parcel *parcel)
+{
+    cargo kind = CARGO_NULL_MESSAGE + (parcel->kind - CW_PARCEL_NULL_MESSAGE);
+    pattern seen = {.lp = kind == CARGO_CALL ? parcel->to : parcel->from,
+                    .round = ++p->signals[kind][parcel->from][parcel->to]};
+    bool applies[MOST_ITEMS] = {0};
+    match_delays(p, kind, seen, applies);
+    char *name = text_printf("%s %u from LP %u to LP %u",
+                             kind == CARGO_NULL_MESSAGE ? "null message" : cargo_names[kind],
+                             seen.round, parcel->from, parcel->to);
+    return (label){kind, name, total_delay(p, applies)};
+}
+
 static size_t link_end(uint32_t lp)
 {
     return lp == CW_PARCEL_MASTER ? MASTER_LINK : lp;
@@ -125,9 +139,10 @@ double post_arrival(post *p, const cw_parcel *parcel)
         parcel->clock + p->taught->network.latency[link_end(parcel->from)][link_end(parcel->to)];
     if (parcel->kind == CW_PARCEL_OTHER)
         return arrival;
-    label l = parcel->kind == CW_PARCEL_EVENTS ? label_batch(p, parcel)
-              : parcel->kind == CW_PARCEL_ACK  ? label_ack(p, parcel)
-                                               : label_round(p, parcel);
+    label l = parcel->kind == CW_PARCEL_EVENTS         ? label_batch(p, parcel)
+              : parcel->kind == CW_PARCEL_ACK          ? label_ack(p, parcel)
+              : parcel->kind >= CW_PARCEL_NULL_MESSAGE ? label_signal(p, parcel)
+                                                       : label_round(p, parcel);
     double change = json_number_value(json_object_get(p->changed_delays, l.name));
     arrival = fmax(arrival + l.delay + change, parcel->earliest);
     json_array_append_new(p->messages,

@@ -11,6 +11,7 @@ typedef struct post {
     json_t *namesakes;            /* how many messages have had each name */
     json_t *acks;                 /* the name and delay of each batch's ack */
     uint32_t matches[MOST_ITEMS]; /* by delay: the events or messages that fitted, `nth` apart */
+    uint32_t signals[CARGOES][MOST_LPS][MOST_LPS]; /* so far, by sender and receiver */
 } post;
 
 post post_open(const lesson *taught, const json_t *changed_delays);

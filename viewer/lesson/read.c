@@ -7,8 +7,8 @@
 
 enum { VERSION = 1, MOST_COUNT = 10000, MOST_SEGMENT = 2048 };
 
-const char *const cargo_names[CARGOES] = {"event", "anti-message", "ack",
-                                          "start", "report",       "broadcast"};
+const char *const cargo_names[CARGOES] = {"event",     "anti-message", "ack",  "start", "report",
+                                          "broadcast", "null-message", "vote", "call"};
 
 /* Lines are joined, so that a page or a terminal can break them to its own width. */
 static json_t *prose(reader *r, node *n)
@@ -99,8 +99,8 @@ static delay read_delay(reader *r, node *map, const lesson *taught)
         kind++;
     if (kind == CARGOES) {
         mistake_at(r, line_of(map),
-                   "a delay names an event, anti-message, ack, start, report or broadcast, as in "
-                   "{event: NAME, by: 3}");
+                   "a delay names an event, anti-message, ack, start, report, broadcast, "
+                   "null-message, vote or call, as in {event: NAME, by: 3}");
         return (delay){0};
     }
     node *subject = optional(r, map, cargo_names[kind]);
@@ -203,6 +203,40 @@ static void read_safeguard(reader *r, node *n, lesson *taught)
     taught->safeguard = safeguards[place];
 }
 
+static void read_protocol(reader *r, node *root, lesson *taught)
+{
+    static const name_list syncs = {
+        {"timewarp", "null-message", "time-buckets", "breathing", "colouring"}, 5};
+    static const char *const titles[] = {"Time Warp", "Null messages", "Time buckets",
+                                         "Breathing Time Buckets", "Colouring"};
+    static const name_list cancellations = {{"aggressive", "lazy"}, 2};
+    uint32_t sync = choice_of(r, optional(r, root, "sync"), "protocol", &syncs);
+    sync = sync == ANY ? 0 : sync;
+    taught->sync = syncs.at[sync];
+    taught->protocol_title = titles[sync];
+    taught->lazy =
+        choice_of(r, optional(r, root, "cancellation"), "cancellation", &cancellations) == 1;
+    for (const char *const *key = (const char *const[]){"cancellation", "first_without", NULL};
+         *key; key++)
+        if (sync && optional(r, root, *key))
+            mistake_at(r, line_of(optional(r, root, *key)), "'%s' is for Time Warp, not for %s",
+                       *key, taught->sync);
+}
+
+static void read_promises(reader *r, node *root, lesson *taught)
+{
+    taught->lookahead = number_of(r, optional(r, root, "lookahead"), 0, MOST_WHOLE, 0);
+    node *links = optional(r, root, "links");
+    for (size_t i = 0; i < item_count(r, links); i++) {
+        node *map = item_at(r, links, i);
+        ALLOW_KEYS(r, map, "a link between entities", "from", "to", "delay");
+        cw_trace_link *link = &taught->links[taught->link_count++];
+        link->from = choice_of(r, required(r, map, "from"), "entity", &taught->entity_names);
+        link->to = choice_of(r, required(r, map, "to"), "entity", &taught->entity_names);
+        link->delay = number_of(r, required(r, map, "delay"), 0, MOST_WHOLE, 0);
+    }
+}
+
 static note read_note(reader *r, node *map, const lesson *taught)
 {
     static const name_list runs = {{"without", "with"}, 2};
@@ -232,10 +266,15 @@ static void read_lesson(reader *r, node *root, lesson *taught)
     if (number_of(r, version, 1, MOST_COUNT, VERSION) != VERSION)
         mistake_at(r, line_of(version), "this cwarp reads only version %d of lessons", VERSION);
     ALLOW_KEYS(r, root, "a lesson", "lesson", "title", "summary", "introduction", "question",
-               "entities", "end", "network", "first_without", "notes", "exercise");
+               "entities", "end", "network", "first_without", "notes", "exercise", "sync",
+               "cancellation", "lookahead", "links", "lps");
+    read_protocol(r, root, taught);
     lesson_model_read(r, required(r, root, "entities"), taught);
     if (r->problem)
         return;
+    taught->lps =
+        (uint32_t)whole_of(r, optional(r, root, "lps"), taught->lps, MOST_LPS, taught->lps);
+    read_promises(r, root, taught);
     taught->end = number_of(r, optional(r, root, "end"), 0, INFINITY, NAN);
     read_network(r, optional(r, root, "network"), taught);
     read_safeguard(r, optional(r, root, "first_without"), taught);

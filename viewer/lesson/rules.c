@@ -202,7 +202,7 @@ static double term(cursor *c)
     if (accept(c, "now"))
         return c->cw ? cw_now(c->cw) : 0;
     if (accept_about_event(c, "value"))
-        return c->event ? (double)*(const int64_t *)c->event->data : 0;
+        return c->event && c->event->size ? (double)*(const int64_t *)c->event->data : 0;
     if (name_length(c->at)) {
         uint32_t field = take_field(c);
         return is_acting(c) ? (double)c->fields[field] : 0;
@@ -287,7 +287,8 @@ static void send(cursor *c)
 {
     const lesson *taught = c->taught;
     uint32_t kind = take_name(c, "rule for the event", &taught->event_names);
-    int64_t value = accept(c, "(") ? whole(c, sum_until(c, ")")) : 0;
+    bool has_value = accept(c, "(");
+    int64_t value = has_value ? whole(c, sum_until(c, ")")) : 0;
     expect(c, "to");
     cw_id to = take_receiver(c);
     if (!c->problem && to != ANY && !taught->entities[to].on_event[kind].given)
@@ -301,7 +302,7 @@ static void send(cursor *c)
         return;
     time += is_delay ? cw_now(c->cw) : 0;
     if (time >= cw_now(c->cw))
-        cw_send_at(c->cw, to, time, kind, &value, sizeof value);
+        cw_send_at(c->cw, to, time, kind, &value, has_value ? sizeof value : 0);
     else
         give_up(c, text_printf("an event for time %g would be in the past", time));
 }

@@ -121,6 +121,8 @@ static json_t *run_as_scripted(const lesson *taught, bool safeguarded, const tim
     performance p = {taught, post_open(taught, t->delays), NULL};
     cw_options options = cw_default_options();
     options.lps = taught->lps;
+    options.sync = taught->sync;
+    options.cancellation = taught->lazy ? "lazy" : NULL;
     options.save_every = t->save_every;
     options.trace = trace_path;
     for (size_t i = 0; i < network->cue_count; i++)
@@ -139,7 +141,7 @@ static json_t *run_as_scripted(const lesson *taught, bool safeguarded, const tim
     post_list_idle_lines(&p.post, idle_lines);
     json_t *label = taught->safeguard ? json_sprintf("With%s %s", safeguarded ? "" : "out",
                                                      taught->safeguard_name)
-                                      : json_string("Time Warp");
+                                      : json_string(taught->protocol_title);
     json_object_update_new(outcome, json_pack("{so sb so si sO so}", "label", label, "safeguarded",
                                               safeguarded, "event_ms", speeds, "save_every",
                                               (int)t->save_every, "messages", p.post.messages,

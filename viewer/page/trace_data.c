@@ -24,7 +24,7 @@ static const column step_columns[] = {{"clock", COLUMN_CLOCK, offsetof(cw_step, 
                                       {"peer", COLUMN_U32, offsetof(cw_step, peer)},
                                       {"lp", COLUMN_U16, offsetof(cw_step, lp)},
                                       {"kind", COLUMN_U8, offsetof(cw_step, kind)},
-                                      {"flags", COLUMN_U8, offsetof(cw_step, flags)},
+                                      {"flags", COLUMN_U16, offsetof(cw_step, flags)},
                                       {0}};
 
 static const column sample_columns[] = {

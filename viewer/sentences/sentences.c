@@ -101,7 +101,14 @@ static double member(const cw_step *step, const char *name)
                    {"freeze", step->flags & CW_FREEZE},
                    {"resumed", step->flags & CW_RESUMED},
                    {"timer", step->flags & CW_IS_TIMER},
-                   {"error", step->flags & CW_IS_ERROR}};
+                   {"error", step->flags & CW_IS_ERROR},
+                   {"held", step->flags & CW_HELD},
+                   {"doubted", step->flags & CW_DOUBTED},
+                   {"from_board", step->flags & CW_FROM_BOARD},
+                   {"deletion", step->flags & CW_DELETION},
+                   {"counted", step->flags & CW_COUNTED},
+                   {"incremental", step->flags & CW_INCREMENTAL},
+                   {"closing", step->flags & CW_CLOSING}};
     for (size_t i = 0; i < sizeof members / sizeof *members; i++)
         if (is(members[i].name, name))
             return members[i].value;
@@ -167,14 +174,10 @@ static void put_entity(const sentence *s, cw_id id)
         (void)fprintf(s->out, " %u", id);
 }
 
-/* Only its execution tells an event's kind. */
 static const char *event_name(const sentence *s, uint32_t event)
 {
-    const cw_step *steps = s->trace->steps;
-    for (size_t i = event; s->names && i < s->trace->step_count; i++)
-        if (steps[i].kind == CW_STEP_EXECUTE && steps[i].subject == event)
-            return given_name(s, "events", steps[i].count);
-    return NULL;
+    const cw_step *send = step_at(s->trace, event);
+    return s->names && send ? given_name(s, "events", (size_t)send->time3) : NULL;
 }
 
 static void put_event(const sentence *s, const cw_step *step)

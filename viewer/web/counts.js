@@ -83,9 +83,12 @@ export function mountCounts(element, store) {
   element.classList.add("card");
   store.subscribe(["trace", "step"], ({ trace, step }) => {
     const counts = countsAt(trace, step);
+    // A failed run's summary has only what its LPs had last reported.
+    const totals =
+      trace.status && !trace.cutShort ? countsAt(trace, trace.steps.length - 1) : trace.summary;
     for (const { figure, now, total } of cells) {
       now.textContent = counts[figure].toLocaleString("en");
-      total.textContent = ` / ${trace.ended ? trace.summary[figure].toLocaleString("en") : "?"}`;
+      total.textContent = ` / ${trace.ended ? totals[figure].toLocaleString("en") : "?"}`;
     }
   });
   store.subscribe(["trace"], ({ trace }) => {

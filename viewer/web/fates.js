@@ -100,6 +100,31 @@ export function stepsOfKinds(trace, kinds) {
   return found;
 }
 
+/**
+ * Makes a function that finds the last step of some kinds that an event has had by a step, or NONE.
+ * @param {number[]} kinds
+ * @returns {(trace: Trace, event: number, step: number) => number}
+ */
+function lastOfEvent(kinds) {
+  const listsOf = perTrace((trace) => {
+    /** @type {Map<number, number[]>} */
+    const lists = new Map();
+    for (const step of stepsOfKinds(trace, kinds)) {
+      const event = trace.steps.subject[step];
+      if (!lists.get(event)?.push(step)) lists.set(event, [step]);
+    }
+    return lists;
+  });
+  return (trace, event, step) => {
+    const list = listsOf(trace).get(event);
+    return list?.[countUpTo(list, step) - 1] ?? NONE;
+  };
+}
+
+export const lastMove = lastOfEvent([Kind.FORWARD]);
+export const lastVerdict = lastOfEvent([Kind.RELEASE, Kind.DOUBT, Kind.CONFIRM]);
+export const lastColour = lastOfEvent([Kind.GREEN, Kind.RED]);
+
 /** The kinds of step with which a rollback begins. */
 export const ROLLBACK_KINDS = [Kind.STRAGGLER, Kind.CASCADE, Kind.RETREAT];
 
@@ -122,7 +147,8 @@ export function lastOfKind(trace, kind, step) {
  * @param {number} step
  */
 export function rollbackAround({ steps: { kind, cause } }, step) {
-  const parts = [Kind.UNDO, Kind.ANTI, Kind.WITHDRAW, Kind.UNPRINT, Kind.RESTORE, Kind.COAST];
+  const cancellings = [Kind.DOUBT, Kind.ANTI, Kind.WITHDRAW, Kind.UNPRINT];
+  const parts = [Kind.UNDO, ...cancellings, Kind.RESTORE, Kind.COAST];
   while (parts.includes(kind[step])) step = cause[step];
   return ROLLBACK_KINDS.includes(kind[step]) ? step : NONE;
 }

@@ -21,6 +21,13 @@ const flags = {
   resumed: Flag.RESUMED,
   timer: Flag.IS_TIMER,
   error: Flag.IS_ERROR,
+  held: Flag.HELD,
+  doubted: Flag.DOUBTED,
+  from_board: Flag.FROM_BOARD,
+  deletion: Flag.DELETION,
+  counted: Flag.COUNTED,
+  incremental: Flag.INCREMENTAL,
+  closing: Flag.CLOSING,
 };
 
 /** @type {Record<string, (steps: Steps, step: number) => number>} */
@@ -92,15 +99,12 @@ function holds(trace, step, test) {
 }
 
 /**
- * A lesson's name for the event that `event` sent. Only its execution tells an event's kind.
+ * A lesson's name for the event that `event` sent.
  * @param {Trace} trace
  * @param {number} event
  */
 export function eventName({ steps, names }, event) {
-  for (let i = event; names.events && i < steps.length; i++)
-    if (steps.kind[i] === Kind.EXECUTE && steps.subject[i] === event)
-      return names.events[steps.count[i]];
-  return undefined;
+  return names.events?.[steps.time3[event]];
 }
 
 /**

@@ -25,6 +25,13 @@ export const Flag = Object.freeze({
   RESUMED: 32,
   IS_TIMER: 64,
   IS_ERROR: 128,
+  HELD: 256,
+  DOUBTED: 512,
+  FROM_BOARD: 1024,
+  DELETION: 2048,
+  COUNTED: 4096,
+  INCREMENTAL: 8192,
+  CLOSING: 16384,
 });
 
 /**
@@ -32,7 +39,7 @@ export const Flag = Object.freeze({
  * @typedef {object} Steps
  * @property {number} length
  * @property {Uint8Array} kind
- * @property {Uint8Array} flags
+ * @property {Uint16Array} flags
  * @property {Uint16Array} lp
  * @property {Float64Array} clock
  * @property {Float64Array} time

@@ -26,7 +26,7 @@ function tally(trace) {
   for (const step of byKind[Kind.STRAGGLER]) culprits.set(step, sender[step]);
   for (const step of byKind[Kind.CASCADE]) {
     let before = cause[step];
-    while (kind[before] === Kind.ANTI || kind[before] === Kind.UNDO) before = cause[before];
+    while ([Kind.ANTI, Kind.DOUBT, Kind.UNDO].includes(kind[before])) before = cause[before];
     culprits.set(step, culprits.get(before) ?? NONE);
   }
   for (const step of byKind[Kind.RETREAT]) culprits.set(step, NONE);

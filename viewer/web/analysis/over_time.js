@@ -65,7 +65,7 @@ function slowedByRecording(trace, points) {
 export function progress(store) {
   const { trace } = store.state;
   const { byLp, source } = timeline(trace);
-  const hasGvt = trace.sync !== "sequential";
+  const hasGvt = trace.sync !== "sequential" || trace.lps > 1;
   const lvts = byLp.map((moments) => pointsOf(moments, ({ lvt }) => lvt));
   // An LP that is asleep hears no broadcast, so GVT is taken from the one that has heard most.
   // Once no event is left it is infinite, and is drawn at the last event's time.

@@ -126,7 +126,34 @@ function envelope(surface, x, y, radius) {
   stroke(surface, flap, surface.colours.panel, radius / 4.5);
 }
 
+/** @type {Glyph} */
+function play(surface, x, y, radius) {
+  const half = radius * 0.55;
+  const points = [x - 0.7 * half, y - half, x + 1.1 * half, y, x - 0.7 * half, y + half];
+  polygon(surface, points, surface.colours.gvt);
+}
+
+/** @type {(colour: keyof Colours, offsets: number[]) => Glyph} */
+const bars = (colour, offsets) => (surface, x, y, radius) => {
+  const half = 0.6 * radius;
+  for (const across of offsets.map((offset) => x + offset * radius))
+    stroke(surface, [across, y - half, across, y + half], surface.colours[colour], radius / 3);
+};
+
+/** @type {Glyph} */
+function query({ context, colours, family }, x, y, radius) {
+  context.font = `700 ${1.9 * radius}px ${family}`;
+  context.textAlign = "center";
+  context.textBaseline = "middle";
+  context.fillStyle = colours.panel;
+  context.fillText("?", x, y + 0.1 * radius);
+}
+
 export const glyphs = {
+  green: layered(circle("panel", "gvt", 1.15), play),
+  red: layered(circle("panel", "undone", 1.15), bars("undone", [0])),
+  held: layered(square("save", 1.1), bars("panel", [-0.35, 0.35])),
+  doubted: layered(circle("save", undefined, 1.3), query),
   future: circle("line", undefined, 0.7),
   pending: circle("panel", "event", 0.88),
   handled: circle("event"),

@@ -1,27 +1,46 @@
 // What runs down the diagram: a lane for each LP, with a row for each of its entities. Heights are
 // shares of the whole, from 0 to 1.
-import { Kind, MASTER, perTrace, spanOf, stepsByKind } from "../trace.js";
+import { Kind, MASTER, countWhile, perTrace, spanOf, stepsByKind } from "../trace.js";
 
 /** @typedef {import("../trace.js").Span} Span */
 /** @typedef {{lp: number, top: number, height: number, rows: number, spans: Span[]}} Lane */
 
 /** Up to this many entities all rows are equally tall. Beyond it all lanes are. */
 const FEW_ENTITIES = 24;
+const MOST_GUESTS = 65536; // that move to one lane; the rest share its middle
+
+/**
+ * Entities that have a row on an LP on which they didn't begin: they move there, or it helps.
+ * @param {import("../trace.js").Trace} trace
+ */
+function guestsOf(trace) {
+  const { lp, peer, entity, count } = trace.steps;
+  const lists = stepsByKind(trace);
+  const guests = Array.from({ length: trace.lps }, () => /** @type {Set<number>} */ (new Set()));
+  if (lists[Kind.COLOUR].length || lists[Kind.ATTEMPT].length > 1)
+    for (const step of lists[Kind.EXECUTE]) guests[lp[step]].add(entity[step]);
+  for (const step of lists[Kind.MIGRATE])
+    for (let i = 0; i < Math.min(count[step], MOST_GUESTS - guests[peer[step]].size); i++)
+      guests[peer[step]].add(entity[step] + i);
+  return guests.flatMap((ids, host) =>
+    [...ids]
+      .filter((id) => spanOf(trace, id)?.lp !== host)
+      .map((first) => ({ first, count: 1, lp: host, type: "" })),
+  );
+}
 
 export class Lanes {
   /** @type {Map<Span, number>} the row, in its lane, of each span's first entity */
   #firstRows = new Map();
-  #trace;
 
   /** @param {import("../trace.js").Trace} trace */
   constructor(trace) {
-    this.#trace = trace;
     this.hasMaster = stepsByKind(trace)[Kind.GVT_START].length > 0;
     /** @type {Lane[]} */
     this.all = Array.from({ length: trace.lps }, (_, lp) => {
       return { lp, top: 0, height: 0, rows: 0, spans: [] };
     });
-    for (const span of trace.spans) {
+    for (const span of [...trace.spans, ...guestsOf(trace)].sort((a, b) => a.first - b.first)) {
       const lane = this.all[span.lp];
       this.#firstRows.set(span, lane.rows);
       lane.rows += span.count;
@@ -39,14 +58,15 @@ export class Lanes {
   }
 
   /**
-   * The middle of an entity's row; or of the lane, if the entity began the run elsewhere.
+   * The middle of an entity's row; or of the lane, if the entity has no row there.
    * @param {number} lp
    * @param {number} entity may be NONE
    */
   level(lp, entity) {
     const lane = this.all[lp === MASTER ? 0 : lp] ?? this.all[0];
-    const span = spanOf(this.#trace, entity);
-    if (span?.lp !== lp) return lane.top + lane.height / 2;
+    const { spans } = lane;
+    const span = spans[countWhile(spans.length, (i) => spans[i].first <= entity) - 1];
+    if (!span || entity >= span.first + span.count) return lane.top + lane.height / 2;
     const row = (this.#firstRows.get(span) ?? 0) + entity - span.first;
     return lane.top + ((row + 0.5) / lane.rows) * lane.height;
   }

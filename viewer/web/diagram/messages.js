@@ -1,5 +1,5 @@
-// Whatever travels: events, anti-messages, acks and the messages of a GVT round.
-import { stepsOfKinds } from "../fates.js";
+// Whatever travels: events, anti-messages, acks, and the messages of GVT and the protocols.
+import { lastVerdict, stepsOfKinds } from "../fates.js";
 import { Flag, Kind, MASTER, NONE, countUpTo, countWhile, perTrace } from "../trace.js";
 import { shortTime } from "./axis.js";
 import { DASHES, glyphs, polygon, stroke } from "./glyphs.js";
@@ -11,6 +11,12 @@ import { gvtAt } from "./progress.js";
 
 const MOST_SIGNALS = 250; // acks and GVT messages in view
 const MOST_SIGNAL_LABELS = 6;
+const SIGNAL_NAMES = {
+  [Kind.GVT_REPORT]: "report",
+  [Kind.GVT_BROADCAST]: "GVT",
+  [Kind.NULL_SEND]: "null",
+  [Kind.VOTE_SEND]: "vote",
+};
 
 /** @type {(path: Path, share: number) => [number, number]} */
 function pointOn({ x0, y0, x1, y1, bend }, share) {
@@ -105,7 +111,8 @@ export function isLit({ trace, step, selection, chain }, sent) {
   if (chain.size) return chain.has(sent);
   const carried = subject[step] !== NONE && batch[sent] === subject[step];
   const provoked = cause[step] === sent && kind[step] !== Kind.EXECUTE && kind[step] !== Kind.SAVE;
-  return step === sent || provoked || (carried && kind[sent] !== Kind.ACK_SEND);
+  const judged = subject[step] === sent && lastVerdict(trace, sent, step) === step;
+  return step === sent || judged || provoked || (carried && kind[sent] !== Kind.ACK_SEND);
 }
 
 /**
@@ -141,7 +148,9 @@ function journeyOf(frame, sent) {
   const x1 = Math.min(frame.x(axis.at[sent]), 1e15);
   const arch = y0 === y1 ? Math.min(0.4 * frame.rowPixels, (x1 - x0) / 4, 2.5 * frame.rem) : 0;
   const bend = arch + (kind[sent] === Kind.ANTI ? frame.rem : 0);
-  return { path: { x0, y0, x1, y1, bend }, share: shareTravelled(frame, batch[sent], arrives) };
+  const least = flags[sent] & Flag.HELD ? 0.4 : 0; // where it waits, clear of its sender's label
+  const share = Math.max(least, shareTravelled(frame, batch[sent], arrives));
+  return { path: { x0, y0, x1, y1, bend }, share };
 }
 
 /**
@@ -154,6 +163,7 @@ export function paintMessages(frame, sends) {
   const strength = Math.max(0.15, Math.min(0.85, 25 / sends.length));
   const flying = [];
   for (const sent of sends) {
+    if (flags[sent] & Flag.DELETION) continue; // nothing travels
     const { path, share } = journeyOf(frame, sent);
     const [anti, over] = [kind[sent] === Kind.ANTI, fates.gone[sent] <= step];
     const cancelled = !anti && fates.undone[sent] <= step;
@@ -166,20 +176,34 @@ export function paintMessages(frame, sends) {
       opacity: (faint ? 0.4 : 1) * (anti ? Math.max(0.6, strength) : strength),
       lit: isLit(frame, sent),
     });
-    if (share < 1 && !over) flying.push({ sent, anti, point: pointOn(path, share) });
+    const verdict = lastVerdict(frame.trace, sent, step);
+    const doubted = kind[verdict] === Kind.DOUBT && !cancelled;
+    const held = flags[sent] & Flag.HELD && verdict === NONE;
+    /** @type {keyof typeof glyphs} */
+    const glyph = anti ? "anti" : doubted ? "doubted" : held ? "held" : "message";
+    if ((share < 1 || doubted) && !over)
+      flying.push({ sent, glyph, point: pointOn(path, share < 1 ? share : 0.5) });
   }
   for (const {
     sent,
-    anti,
+    glyph,
     point: [x, y],
   } of flying) {
-    glyphs[anti ? "anti" : "message"](frame.surface, x, y, frame.radius);
+    glyphs[glyph](frame.surface, x, y, frame.radius);
     frame.offer({ x, y, selection: { type: "message", step: sent }, step: sent, rank: 2 });
   }
 }
 
 const signalArrivals = perTrace((trace) =>
-  stepsOfKinds(trace, [Kind.ACK_ARRIVE, Kind.GVT_ASKED, Kind.GVT_HEARD, Kind.GVT_TOLD]),
+  stepsOfKinds(trace, [
+    Kind.ACK_ARRIVE,
+    Kind.GVT_ASKED,
+    Kind.GVT_HEARD,
+    Kind.GVT_TOLD,
+    Kind.NULL_TAKE,
+    Kind.VOTE_TAKE,
+    Kind.CALL_TAKE,
+  ]),
 );
 
 /**
@@ -189,7 +213,9 @@ const signalArrivals = perTrace((trace) =>
 function signalName({ kind, flags, time }, sent) {
   if (kind[sent] === Kind.ACK_SEND) return flags[sent] & Flag.MARKED ? "marked ack" : "ack";
   if (kind[sent] === Kind.GVT_ASK) return "start";
-  const name = kind[sent] === Kind.GVT_REPORT ? "report" : "GVT";
+  if (kind[sent] === Kind.CALL_SEND) return "call";
+  if (flags[sent] & Flag.CLOSING) return "done";
+  const name = SIGNAL_NAMES[kind[sent]];
   return `${name} ${shortTime(Math.max(0, time[sent]))}`;
 }
 
@@ -213,7 +239,8 @@ function paintSignal(frame, arrives, named) {
     share = shareTravelled(frame, sent, arrives);
   }
   const path = { x0, y0, x1, y1, bend: 0 };
-  const colour = kind[sent] === Kind.ACK_SEND ? colours.muted : colours.gvt;
+  const ofGvt = kind[sent] === Kind.ACK_SEND ? colours.muted : colours.gvt;
+  const colour = kind[sent] > Kind.END ? colours.save : ofGvt;
   const lit = step === arrives || (step === sent && !frame.chain.size);
   paintPath(frame, path, { step: sent, share, colour, dash: DASHES.signal, opacity: 0.9, lit });
   if (!lit && (!named || share === 1)) return;

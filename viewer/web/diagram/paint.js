@@ -5,7 +5,7 @@ import { Flag, Kind, NONE, countUpTo, stepsByKind } from "../trace.js";
 import { paintBackdrop } from "./backdrop.js";
 import { tint } from "./glyphs.js";
 import { arrivalOf, isLit, paintMessages, paintSignals } from "./messages.js";
-import { gvtAt, paintProgress } from "./progress.js";
+import { paintProgress, settledAt } from "./progress.js";
 import { paintFocus, paintWork } from "./work.js";
 
 /** @typedef {import("./frame.js").Frame} Frame */
@@ -109,7 +109,7 @@ function paintDensity(frame) {
   const bands = Math.min(trace.lps, Math.ceil((frame.y(1) - frame.y(0)) / LEAST_BAND_PIXELS));
   const [COMMITTED, HANDLED, FUTURE, UNDONE] = [0, 1, 2, 3];
   const counts = new Uint32Array(bands * columns * 4);
-  const gvt = gvtAt(trace, step).time;
+  const gvt = settledAt(trace, step).time;
   const all = stepsByKind(trace)[Kind.EXECUTE];
   const end = frame.showsFuture ? all.length : countUpTo(all, step);
   for (let i = 0, perLp = bands / trace.lps; i < end; i++) {
@@ -195,6 +195,7 @@ export function paintDiagram(frame) {
   const focus = [
     step,
     cause[step],
+    trace.steps.subject[step],
     ...frame.chain,
     selection?.type === "message" ? selection.step : step,
   ];

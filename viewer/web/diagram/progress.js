@@ -25,6 +25,28 @@ export function gvtAt(trace, step) {
   return { time: time[last], substep: substep[last], truth };
 }
 
+/**
+ * What lies before this can't be undone: GVT, or the last least horizon if that is later.
+ * @param {Trace} trace
+ * @param {number} step
+ */
+export function settledAt(trace, step) {
+  const { time, substep } = trace.steps;
+  const gvt = gvtAt(trace, step);
+  const horizon = lastOfKind(trace, Kind.HORIZON, step);
+  const holds = horizon > lastBeginning(trace, step) && time[horizon] > gvt.time;
+  return holds ? { time: time[horizon], substep: substep[horizon] } : gvt;
+}
+
+/**
+ * The step since which the protocol has run.
+ * @param {Trace} trace
+ * @param {number} step
+ */
+function lastBeginning(trace, step) {
+  return Math.max(lastOfKind(trace, Kind.ATTEMPT, step), lastOfKind(trace, Kind.REGROUP, step));
+}
+
 /** @param {number[]} kinds */
 const byLp = (kinds) =>
   perTrace((trace) => {
@@ -35,6 +57,33 @@ const byLp = (kinds) =>
 
 const movesByLp = byLp([Kind.EXECUTE, Kind.COAST, Kind.RESTORE]);
 const reportsByLp = byLp([Kind.GVT_REPORT]);
+const boundsByLp = byLp([Kind.NULL_TAKE, Kind.WINDOW, Kind.HORIZON]);
+
+/**
+ * How far the protocol lets an LP go, or commit.
+ * @param {Frame} frame
+ * @param {number} bound a null message that it has read, a window or a horizon
+ * @param {number} top
+ * @param {number} bottom
+ */
+function paintBound(frame, bound, top, bottom) {
+  const { surface, colours, axis, rem } = frame;
+  const { kind, time, time2 } = frame.trace.steps;
+  const until = kind[bound] === Kind.HORIZON ? time[bound] : time2[bound];
+  if (until < 0 || until === Infinity) return;
+  const x = frame.nearX(axis.place(until));
+  let name = kind[bound] === Kind.HORIZON ? "least horizon" : "earliest input";
+  if (kind[bound] === Kind.WINDOW) {
+    const from = frame.nearX(axis.place(time[bound]));
+    tint(surface, [from, top, x - from, bottom - top], colours.save, 0.14);
+    name = "window to";
+  }
+  stroke(surface, [x, top + 1, x, bottom - 1], colours.save, 2, DASHES.undone);
+  const text = `${name} ${shortTime(until)}${x > frame.right ? " ▸" : ""}`;
+  const style = /** @type {const} */ ({ align: "right", bold: true, size: 0.8 });
+  if (bottom - top > 2.6 * rem && x > frame.left)
+    frame.label(text, Math.min(x - 2, frame.right), top + 0.6 * rem, colours.save, style);
+}
 
 /**
  * The work between GVT and LVT is what may still be undone.
@@ -44,7 +93,7 @@ const reportsByLp = byLp([Kind.GVT_REPORT]);
  */
 function paintLaneProgress(frame, lane, gvt) {
   const { surface, colours, trace, step, axis, rem } = frame;
-  const { kind, time, time2 } = trace.steps;
+  const { kind, flags, time, time2 } = trace.steps;
   const [top, bottom] = [frame.y(lane.top), frame.y(lane.top + lane.height)];
   if (bottom < frame.top || top > frame.bottom) return;
   const roomy = bottom - top > 2.6 * rem;
@@ -57,13 +106,16 @@ function paintLaneProgress(frame, lane, gvt) {
     const lvt = Math.max(0, kind[move] === Kind.RESTORE ? time2[move] : time[move]);
     const x = frame.nearX(lvt === time[move] ? axis.at[move] : axis.place(lvt));
     const from = frame.nearX(Math.max(0, gvt));
-    if (x > from && trace.sync !== "sequential")
+    if (x > from && !(flags[move] & Flag.FOR_GOOD))
       tint(surface, [from, top, x - from, bottom - top], colours.event, 0.09);
     stroke(surface, [x, top + 1, x, bottom - 1], colours.event, 1.5);
     const style = /** @type {const} */ ({ align: "left", bold: true, size: 0.8 });
     if (roomy && x > frame.left)
       frame.label(`LVT ${shortTime(lvt)}`, x + 2, bottom - 0.6 * rem, colours.event, style);
   }
+
+  const bound = latest(boundsByLp(trace)[lane.lp]);
+  if (bound > lastBeginning(trace, step)) paintBound(frame, bound, top, bottom);
 
   const report = latest(reportsByLp(trace)[lane.lp]);
   if (
@@ -114,8 +166,11 @@ function paintGvt(frame) {
   const { colours, axis } = frame;
   const { time, substep, truth } = gvtAt(frame.trace, frame.step);
   const gvt = axis.place(time, substep);
+  const settled = axis.place(settledAt(frame.trace, frame.step).time, substep);
   if (time >= 0) frame.band(-Infinity, gvt, colours.gvt, 0.1);
-  frame.within({}, () => frame.lanes.all.forEach((lane) => paintLaneProgress(frame, lane, gvt)));
+  frame.within({}, () => {
+    for (const lane of frame.lanes.all) paintLaneProgress(frame, lane, settled);
+  });
   if (truth !== undefined) {
     frame.band(axis.place(truth), gvt, colours.undone, 0.2);
     const text = `true minimum ${shortTime(truth)}`;
@@ -169,13 +224,17 @@ export function paintProgress(frame) {
     if (axis.wall) paintRounds(frame);
     else paintGvt(frame);
     /** @type {[number, string, string][]} */
-    const kinds = [[Kind.CHECKPOINT, "checkpoint", colours.save]];
+    const kinds = [
+      [Kind.CHECKPOINT, "checkpoint", colours.save],
+      [Kind.REGROUP, "", colours.ink],
+    ];
     if (axis.wall) kinds.push([Kind.LOST, "crash", colours.undone]);
     for (const [kind, text, colour] of kinds) {
       for (const step of milestones(frame, kind)) {
         const x = frame.x(axis.at[step]);
         stroke(frame.surface, [x, frame.top, x, frame.bottom], colour, 2, DASHES.anti);
-        frame.label(text, x - 3, frame.bottom - 0.7 * rem, colour, { align: "right", bold: true });
+        const name = text || frame.trace.steps.text.at(step);
+        frame.label(name, x - 3, frame.bottom - 0.7 * rem, colour, { align: "right", bold: true });
         frame.offer({ x, y: frame.masterY, selection: null, step, rank: 0 });
       }
     }

@@ -1,21 +1,25 @@
 // What the LPs do: events pending, handled, committed and undone, saves, coasting and rollbacks.
-import { ROLLBACK_KINDS, rollbackAround, rollbacksOf } from "../fates.js";
+import { ROLLBACK_KINDS, lastColour, lastMove, rollbackAround, rollbacksOf } from "../fates.js";
+import { eventName } from "../sentences.js";
 import { Flag, Kind, perTrace } from "../trace.js";
 import { isInVirtualTime, shortTime } from "./axis.js";
 import { glyphs, stroke } from "./glyphs.js";
 import { arrivalOf } from "./messages.js";
-import { gvtAt } from "./progress.js";
+import { settledAt } from "./progress.js";
 
 /** @typedef {import("./frame.js").Frame} Frame */
 /** @typedef {{step: number, glyph: keyof typeof glyphs, x: number, y: number}} Mark */
 
 const MOST_LABELS = 120;
+const OF_SENDING = [Kind.SEND, Kind.ANTI, Kind.WITHDRAW, Kind.RELEASE, Kind.DOUBT, Kind.CONFIRM];
 
 /** Later ones lie on top. */
 const LAYERS = [
   "future",
   "annihilated",
   "pending",
+  "red",
+  "green",
   "saved",
   "coasted",
   "freed",
@@ -55,11 +59,12 @@ function dropOf({ axis, trace, radius, rowPixels }, rollback) {
 function placeOf(frame, step) {
   const { kind, lp, peer, flags, entity, sender, cause, time2 } = frame.trace.steps;
   const { axis, radius } = frame;
-  const sends = [Kind.SEND, Kind.ANTI, Kind.WITHDRAW].includes(kind[step]);
+  const sends = OF_SENDING.includes(kind[step]);
+  const home = sends && !(flags[step] & Flag.LOCAL) ? peer[step] : lp[step];
   const x = frame.x(Math.max(0, axis.at[step]));
   const y = axis.wall
     ? frame.rowY(lp[step], sends ? sender[step] : entity[step])
-    : frame.rowY(sends && !(flags[step] & Flag.LOCAL) ? peer[step] : lp[step], entity[step]);
+    : frame.rowY(peer[lastMove(frame.trace, step, frame.step)] ?? home, entity[step]);
   if (kind[step] === Kind.SAVE) return { x: x - 1.9 * radius, y };
   if (axis.wall) return { x, y };
   if (kind[step] === Kind.RESTORE) return { x: frame.x(axis.place(Math.max(0, time2[step]))), y };
@@ -90,7 +95,7 @@ function executionGlyph({ trace, fates, step: now }, step, gvt) {
 function marksOf(frame, steps) {
   const { trace, fates, axis, step: now } = frame;
   const { kind, subject, cause } = trace.steps;
-  const gvt = gvtAt(trace, now);
+  const gvt = settledAt(trace, now);
   const stands = (/** @type {number} */ step) => step <= now && fates.undone[step] > now;
   const handled = new Set(
     steps
@@ -106,7 +111,9 @@ function marksOf(frame, steps) {
     if (kind[step] === Kind.ANNIHILATE) return "annihilated";
     if (ROLLBACK_KINDS.includes(kind[step])) return "rollback";
     const waits = kind[step] !== Kind.ANTI && fates.gone[step] > now && !handled.has(step);
-    return !axis.wall && waits && arrivalOf(trace, fates, step) <= now && "pending";
+    if (axis.wall || !waits || arrivalOf(trace, fates, step) > now) return false;
+    const colour = kind[lastColour(trace, step, now)];
+    return colour === Kind.GREEN ? "green" : colour === Kind.RED ? "red" : "pending";
   };
   const marks = [];
   for (const step of steps) {
@@ -166,15 +173,14 @@ function selectionOf({ trace: { steps }, fates }, { step, glyph }) {
  * @param {Mark[]} marks
  */
 function paintLabels(frame, marks) {
-  const { trace, fates, colours } = frame;
-  const { kind, count, time } = trace.steps;
+  const { trace, colours } = frame;
+  const { subject, time } = trace.steps;
   const named = marks.filter(({ glyph }) =>
-    ["pending", "handled", "committed", "freed"].includes(glyph),
+    ["pending", "green", "red", "handled", "committed", "freed"].includes(glyph),
   );
   if (named.length > MOST_LABELS || frame.rowPixels < 2.2 * frame.rem) return;
   for (const { step, x, y } of named.sort((a, b) => b.step - a.step)) {
-    const execution = kind[step] === Kind.EXECUTE ? step : fates.reached[step];
-    const name = trace.names.events?.[count[execution]];
+    const name = eventName(trace, subject[step]);
     const when = shortTime(time[step]);
     const above = y - frame.radius - 0.62 * frame.rem;
     if (above - 0.35 * frame.rem < frame.top) continue; // the lanes' edge would cut it

@@ -3,7 +3,8 @@
 /**
  * @typedef {object} Message
  * @property {string} name
- * @property {"event" | "anti-message" | "ack" | "start" | "report" | "broadcast"} kind
+ * @property {"event" | "anti-message" | "ack" | "start" | "report" | "broadcast" | "null-message" |
+ *   "vote" | "call"} kind
  * @property {number | null} from
  * @property {number | null} to
  * @property {number} sent_ms

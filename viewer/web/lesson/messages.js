@@ -8,6 +8,9 @@ const SENT_BY = {
   start: Kind.GVT_ASK,
   report: Kind.GVT_REPORT,
   broadcast: Kind.GVT_BROADCAST,
+  "null-message": Kind.NULL_SEND,
+  vote: Kind.VOTE_SEND,
+  call: Kind.CALL_SEND,
 };
 
 /**

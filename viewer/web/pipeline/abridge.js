@@ -34,6 +34,7 @@ function least(list, most, compare) {
  */
 export function abridge(list, { room, end, matters, compare }) {
   if (list.length <= room) return [...list].sort(compare);
+  if (!room) return [list.length];
   const fromEnd =
     end === "first" ? compare : (/** @type {T} */ a, /** @type {T} */ b) => compare(b, a);
   const [nearest, ...others] = least(list, Math.max(1, room - 1), fromEnd);

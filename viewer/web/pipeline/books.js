@@ -33,6 +33,10 @@ class Books {
   #nextRecord;
   /** From a record, a chain through its sends to its save. */
   #owned;
+  /** @type {Set<number>} */
+  #doubts = new Set();
+  /** @type {Map<number, number>} by event, the execution that last sent it again */
+  #repeaters = new Map();
 
   /** @param {Trace} trace */
   constructor({ steps, lps }) {
@@ -62,7 +66,7 @@ class Books {
    */
   at(lp, step) {
     while (this.#done <= step) this.#follow(this.#done++);
-    const { kind, time, time2 } = this.#steps;
+    const { kind, flags, time, time2 } = this.#steps;
     const { queues, changes } = this.#ledgers[lp];
     const [moved, learnt, marking] = [changes.lvt, changes.gvt, changes.marking].map(
       (list) => list[countUpTo(list, step) - 1] ?? 0,
@@ -70,7 +74,7 @@ class Books {
     return {
       lvt: Math.max(0, kind[moved] === Kind.RESTORE ? time2[moved] : time[moved]),
       gvt: kind[learnt] === Kind.GVT_LEARN ? learnt : NONE,
-      marking: kind[marking] === Kind.GVT_ASKED,
+      marking: kind[marking] === Kind.GVT_ASKED && !(flags[marking] & Flag.COUNTED),
       entries: (/** @type {QueueName} */ name) => queues[name].at(step),
     };
   }
@@ -81,6 +85,7 @@ class Books {
     if (kind[step] === Kind.ATTEMPT) this.#beginAttempt(step);
     else if (lp[step] === MASTER) return;
     else if (kind[step] <= Kind.DISCARD) this.#followEvent(this.#ledgers[lp[step]], step);
+    else if (kind[step] > Kind.END) this.#followProtocol(this.#ledgers[lp[step]], step);
     else this.#followMessage(this.#ledgers[lp[step]], step);
   }
 
@@ -119,9 +124,11 @@ class Books {
         this.#record[event] = 0;
         return IQ.put(event, "undone", step);
       case Kind.ANTI:
+        this.#doubts.delete(event);
         OQ.remove(event, step);
         return this.#send(ledger, step);
       case Kind.WITHDRAW:
+        this.#doubts.delete(event);
         return OQ.remove(event, step);
       case Kind.RESTORE:
         // The undone records' saves stay in view until now, since one of them may be restored.
@@ -136,6 +143,56 @@ class Books {
       case Kind.DISCARD:
         return IQ.remove(event, step);
     }
+  }
+
+  /**
+   * @param {Ledger} ledger
+   * @param {number} step
+   */
+  #followProtocol(ledger, step) {
+    const { kind, cause, subject, batch, peer } = this.#steps;
+    const { IB, IQ, OQ } = ledger.queues;
+    const event = subject[step];
+    const hasLeft = batch[event] < step;
+    switch (kind[step]) {
+      case Kind.NULL_SEND:
+      case Kind.VOTE_SEND:
+      case Kind.CALL_SEND:
+        return passThroughOB(ledger, step, step);
+      case Kind.NULL_TAKE:
+      case Kind.VOTE_TAKE:
+      case Kind.CALL_TAKE:
+        IB.put(step, "waiting", step);
+        return IB.remove(step, step + 1);
+      case Kind.RELEASE:
+        return OQ.put(event, "waiting", step);
+      case Kind.DOUBT:
+        this.#doubts.add(event);
+        return hasLeft ? OQ.put(event, "doubted", step) : undefined;
+      case Kind.CONFIRM:
+        this.#doubts.delete(event);
+        this.#repeaters.set(event, cause[step]);
+        if (this.#isRecord(cause[step])) this.#own(cause[step], event);
+        return hasLeft ? this.#keepCopy(ledger, event, step) : undefined;
+      case Kind.GREEN:
+      case Kind.RED:
+        return IQ.put(event, kind[step] === Kind.GREEN ? "green" : "red", step);
+      case Kind.FORWARD:
+        IQ.remove(event, step);
+        return this.#ledgers[peer[step]].queues.IQ.put(event, "waiting", step);
+    }
+  }
+
+  /**
+   * What stays in OQ of an event that has left.
+   * @param {Ledger} ledger
+   * @param {number} item
+   * @param {number} step
+   */
+  #keepCopy({ queues: { OQ } }, item, step) {
+    if (this.#doubts.has(item)) OQ.put(item, "doubted", step);
+    else if (this.#isCopied(item)) OQ.put(item, "kept", step);
+    else OQ.remove(item, step);
   }
 
   /** @param {number} step */
@@ -159,7 +216,8 @@ class Books {
   #handle(ledger, step) {
     const event = this.#steps.subject[step];
     ledger.changes.lvt.push(step);
-    if (this.#steps.flags[step] & Flag.FOR_GOOD) return ledger.queues.IQ.remove(event, step);
+    const home = this.#steps.flags[step] & Flag.FROM_BOARD ? this.#ledgers[0] : ledger;
+    if (this.#steps.flags[step] & Flag.FOR_GOOD) return home.queues.IQ.remove(event, step);
     ledger.queues.IQ.put(event, "kept", step);
     this.#record[event] = this.#nextRecord[ledger.record] = step;
     ledger.record = step;
@@ -172,7 +230,8 @@ class Books {
    * @param {number} item
    */
   #isCopied(item) {
-    return this.#steps.kind[item] === Kind.SEND && this.#isRecord(this.#steps.cause[item]);
+    const sender = this.#repeaters.get(item) ?? this.#steps.cause[item];
+    return this.#steps.kind[item] === Kind.SEND && this.#isRecord(sender);
   }
 
   /**
@@ -186,7 +245,7 @@ class Books {
       if (this.#isCopied(step)) OQ.put(step, "kept", step);
       return;
     }
-    OQ.put(step, "waiting", step);
+    OQ.put(step, flags[step] & Flag.HELD ? "held" : "waiting", step);
     if (batch[step] !== NONE) append(this.#batches, batch[step], step);
   }
 
@@ -195,16 +254,16 @@ class Books {
    * @param {number} step
    */
   #followMessage(ledger, step) {
-    const { kind, subject } = this.#steps;
-    const { IB, IQ, OQ, unacked } = ledger.queues;
+    const { kind, subject, flags } = this.#steps;
+    const { IB, IQ, unacked } = ledger.queues;
     const message = subject[step];
     const members = this.#batches.get(message) ?? [];
     switch (kind[step]) {
       case Kind.BATCH_SEND:
         append(ledger.unacked, this.#steps.peer[step], step);
         for (const item of members) {
-          if (this.#isCopied(item)) OQ.put(item, "kept", step);
-          else OQ.remove(item, step);
+          this.#keepCopy(ledger, item, step);
+          if (flags[step] & Flag.COUNTED) ledger.marked.push(item);
           unacked.put(item, "waiting", step);
           passThroughOB(ledger, item, step);
         }

@@ -11,6 +11,10 @@ const STANDINGS = {
   waiting: "",
   kept: "",
   undone: ", undone and pending again",
+  held: ", held back until the event that sent it commits",
+  doubted: ", in doubt: it stands if it is sent again",
+  green: ", green: on the board for any LP to take",
+  red: ", red: an earlier event could affect it",
   marked: ", acknowledged with a mark: it counts in the next report",
 };
 
@@ -51,14 +55,25 @@ function describe(trace, item) {
       return { shape: "gvt", label: when, name: "report", title: `report of ${when}` };
     case Kind.GVT_TOLD:
       return { shape: "gvt", label: when, name: "GVT", title: `broadcast of GVT ${when}` };
+    case Kind.NULL_SEND:
+    case Kind.NULL_TAKE:
+      return { shape: "signal", label: when, name: "null", title: `promise of ${when}` };
+    case Kind.VOTE_SEND:
+    case Kind.VOTE_TAKE:
+      return flags[item] & Flag.CLOSING
+        ? { shape: "signal", label: "done", title: "word that all has been sent" }
+        : { shape: "signal", label: when, name: "vote", title: `vote of ${when}` };
+    case Kind.CALL_SEND:
+    case Kind.CALL_TAKE:
+      return { shape: "signal", label: "call", title: "call to help with the green events" };
   }
   const event = eventOf(trace, item);
-  // A lesson's event that is never executed is known by its field, which has its name.
-  const [field] = trace.steps.text.at(event).split("=");
-  const name = eventName(trace, event) ?? trace.names.events?.find((each) => each === field);
+  const name = eventName(trace, event);
   const route = `from ${entityName(trace, sender[item])} to ${whose()}`;
   const title = `${name ?? "event"} for ${when} ${route}`;
   const brief = name ?? `→${trace.names.entities?.[entity[item]] ?? entity[item]}`;
+  if (flags[item] & Flag.DELETION)
+    return { shape: "undone", label: when, name: "delete", title: `deletion of the ${title}` };
   return event === item
     ? { shape: "event", label: when, name: brief, title }
     : { shape: "anti", label: `−${when}`, name: brief, title: `anti-message of the ${title}` };

@@ -1,6 +1,6 @@
 // The JWarp pipeline of each LP at the current step: five threads, and the queues between them.
 import { html } from "../dom.js";
-import { Kind, MASTER, NONE } from "../trace.js";
+import { Flag, Kind, MASTER, NONE, stepsByKind } from "../trace.js";
 import { timeText } from "../wording.js";
 import { booksOf, QUEUES } from "./books.js";
 import { contents, WITH_POINTERS } from "./contents.js";
@@ -8,7 +8,7 @@ import { contents, WITH_POINTERS } from "./contents.js";
 /** @typedef {import("../store.js").Store} Store */
 
 const MOST_AT_ONCE = 4; // with more LPs, the step's own is shown, and those that are pinned
-const CHIP_REM = 3.2;
+const CHIP_REM = 3.2; // a first guess, since a chip is as wide as its text
 const POINTERS_REM = 4.6;
 
 const THREADS = {
@@ -39,6 +39,8 @@ const BUSY = {
   [Kind.ACK_SEND]: ["ib2iq", "ob2cs"],
   [Kind.BATCH_SEND]: ["oq2ob", "ob2cs"],
   [Kind.GVT_REPORT]: ["lp", "ob2cs"],
+  [Kind.NULL_SEND]: ["lp", "ob2cs"],
+  [Kind.VOTE_SEND]: ["lp", "ob2cs"],
 };
 
 function heading() {
@@ -80,7 +82,8 @@ function emptyRow(lp) {
  * @param {Store} store
  * @param {HTMLElement} row
  * @param {number} lp
- * @param {Record<string, number>} rooms by queue, how many chips fit
+ * @param {Record<string, number>} rooms by queue, how many chips may fit
+ * @returns {(() => void)[]} each leaves chips out of a queue until it fits
  */
 function fillRow(store, row, lp, rooms) {
   const { trace, step } = store.state;
@@ -95,14 +98,24 @@ function fillRow(store, row, lp, rooms) {
   // The trace doesn't tell that a lesson has switched off the list of what awaits an ack.
   const isKept = (/** @type {string} */ name) =>
     name !== "unacked" || trace.label !== "Without acks";
-  for (const name of QUEUES)
-    row
-      .querySelector(`[data-stage="${name}"]`)
-      ?.replaceChildren(
+  const isCounted = trace.steps.flags[stepsByKind(trace)[Kind.GVT_REPORT][0]] & Flag.COUNTED;
+  row.querySelector(".tag.sent")?.replaceChildren(isCounted ? "counted" : "unacked");
+  return QUEUES.map((name) => {
+    const box = /** @type {Element} */ (row.querySelector(`[data-stage="${name}"]`));
+    const all = entries(name);
+    let room = rooms[name];
+    const fill = () =>
+      box.replaceChildren(
         ...(isKept(name)
-          ? contents(store, name, entries(name), gvt, rooms[name])
+          ? contents(store, name, all, gvt, room)
           : [html("span", { class: "more" }, "not kept")]),
       );
+    fill();
+    return () => {
+      for (room = Math.min(room, all.length); box.scrollWidth > box.clientWidth && room-- > 0; )
+        fill();
+    };
+  });
 }
 
 /** @param {HTMLElement} row */
@@ -146,7 +159,10 @@ export function mountPipeline(element, store) {
       for (const each of wanted) rows.set(each, emptyRow(each));
       list.replaceChildren(...rows.values());
     }
-    for (const [each, row] of rows) fillRow(store, row, each, (rooms ??= measureRooms(row)));
+    // All are filled before any is measured, which spares the browser a layout for each.
+    [...rows]
+      .flatMap(([each, row]) => fillRow(store, row, each, (rooms ??= measureRooms(row))))
+      .forEach((fit) => fit());
     const busy = lp[step] === MASTER ? [] : (BUSY[kind[step]] ?? ["lp"]);
     for (const thread of element.querySelectorAll("[data-thread]"))
       thread.classList.toggle("busy", busy.includes(thread.getAttribute("data-thread") ?? ""));

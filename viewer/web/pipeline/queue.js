@@ -5,7 +5,8 @@ import { countUpTo } from "../trace.js";
 const FOR_EVER = 2 ** 30 - 1;
 
 /**
- * @typedef {"waiting" | "undone" | "kept" | "marked"} Standing "kept" is behind the LVT pointer
+ * @typedef {"waiting" | "undone" | "kept" | "marked" | "held" | "doubted" | "green" | "red"}
+ *   Standing "kept" is behind the LVT pointer
  * @typedef {object} Entry
  * @property {number} item the step that made the event, anti-message, message or saved state
  * @property {Standing} standing

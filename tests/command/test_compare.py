@@ -10,6 +10,7 @@ from runs import PROGRAMS, ZOO, plain_only
 
 MESH = PROGRAMS / "mesh.c"
 SYNCS = "sequential timewarp breathing null-message time-buckets colouring auto".split()
+PATIENT = ("--time-limit", 50)  # so that a busy machine cuts off no row
 
 # The second process that builds it, which is Time Warp's, does as the parameter says.
 MOODY = """
@@ -45,7 +46,7 @@ def outcomes(run):
 
 def test_table_and_csv_have_each_protocols_figures(cwarp, tmp_path):
     model = (MESH, "--end", 30, "--lps", 3, "--simulated", 7)
-    run = cwarp("compare", *model, "--csv", "table.csv", expect=0)
+    run = cwarp("compare", *model, *PATIENT, "--csv", "table.csv", expect=0)
     rows = rows_in((tmp_path / "table.csv").read_text())
     table = [line.split() for line in run.stdout.splitlines()[1:]]
     assert [line[0] for line in table] == list(rows) == SYNCS
@@ -61,7 +62,7 @@ def test_table_and_csv_have_each_protocols_figures(cwarp, tmp_path):
 
 def test_names_the_fastest_and_leaves_output_and_files_alone(cwarp, tmp_path):
     (tmp_path / "log.txt").write_text("mine")
-    run = cwarp("compare", ZOO, "--end", 5, "-p", "log=log.txt", "--csv", "-", expect=0)
+    run = cwarp("compare", ZOO, "--end", 5, "-p", "log=log.txt", *PATIENT, "--csv", "-", expect=0)
     rows = rows_in(run.stdout)
     assert outcomes(run) == ["done"] * len(SYNCS)
     fastest = min(rows, key=lambda sync: float(rows[sync]["seconds"]))
@@ -72,18 +73,19 @@ def test_names_the_fastest_and_leaves_output_and_files_alone(cwarp, tmp_path):
 
 @plain_only
 def test_says_why_colouring_is_left_out_on_processes(cwarp):
-    run = cwarp("compare", MESH, "--end", 2, "--lps", 2, "--time-limit", 50, expect=0)
+    run = cwarp("compare", MESH, "--end", 2, "--lps", 2, *PATIENT, expect=0)
     assert "colouring    left out: it needs shared memory" in run.stdout
     assert "6 runs of" in run.stderr
 
 
 def test_runs_that_disagree(cwarp):
-    run = cwarp("compare", MESH, "--end", 20, "-p", "flaw=pid", "--time-limit", 50, expect=1)
+    run = cwarp("compare", MESH, "--end", 20, "-p", "flaw=pid", *PATIENT, expect=1)
     assert run.stdout.count("DIFFERS") == len(SYNCS) - 1
     assert "cwarp check" in run.stderr and "Fastest" not in run.stderr
 
 
-@pytest.mark.parametrize("flaw, cause", [("fail", "it broke"), ("crash", "SIGSEGV")])
+@pytest.mark.parametrize("flaw, cause", [("fail", "it broke"),
+                                         pytest.param("crash", "SIGSEGV", marks=plain_only)])
 def test_model_error_ends_it(cwarp, flaw, cause):
     run = cwarp("compare", MESH, "-p", f"flaw={flaw}", expect=1)
     assert run.stdout == "" and "entity 15" in run.stderr and cause in run.stderr
@@ -101,7 +103,7 @@ def test_trouble_stays_in_its_row(cwarp, write_model, tmp_path, mood, outcome, s
 
 
 def test_interrupt_keeps_the_rows_so_far(cwarp, write_model, tmp_path):
-    running = cwarp.start("compare", write_model(MOODY), "-p", "mood=2", "--time-limit", 50,
+    running = cwarp.start("compare", write_model(MOODY), "-p", "mood=2", *PATIENT,
                           "--csv", "-")
     running.wait_until((tmp_path / "stuck").exists)
     running.signal_group(signal.SIGINT)

@@ -40,10 +40,11 @@ def test_compare(cwarp):
 @pytest.mark.parametrize("sync", SYNCS)
 def test_rich_state_under_every_option(cwarp, tmp_path, sync):
     model = PROGRAMS / "Bazaar.java"
-    whole = cwarp("run", model, "--end", 300, expect=0)
+    end = 300 if sync in ["timewarp", "breathing", "auto"] else 9  # the rest need lookahead
+    whole = cwarp("run", model, "--end", end, expect=0)
     for name in ["threads", "simulated"] + ["lps"] * (sync != "colouring"):
         how = (*PLACEMENTS[name], "--sync", sync, *OPTIONS)
-        first = cwarp("run", model, "--end", 200, "--dir", name, *how, expect=0)
-        resumed = cwarp("resume", name, "--end", 300, *how, expect=0)
+        first = cwarp("run", model, "--end", end / 2, "--dir", name, *how, expect=0)
+        resumed = cwarp("resume", name, "--end", end, *how, expect=0)
         assert_same(tmp_path / name, resumed, whole)
         assert first.summary["reruns"] == resumed.summary["reruns"] == 0

@@ -20,6 +20,7 @@ from runs import (
     resume_command,
     soak_only,
 )
+from test_crash import RACE, misleading
 from test_hosts import Lab
 
 MESH = PROGRAMS / "mesh.c"
@@ -119,7 +120,8 @@ def test_sweep_has_one_table(cwarp):
 def test_each_resumes_what_another_left(cwarp, tmp_path):
     cwarp("run", MESH, "--end", 5, "--dir", "kept", expect=0)
     for turn, sync in enumerate(SYNCS):
-        resumed = cwarp("resume", "kept", "--end", 10 + 5 * turn, *THREADS, "--sync", sync, expect=0)
+        end = 10 + 5 * turn
+        resumed = cwarp("resume", "kept", "--end", end, *THREADS, "--sync", sync, expect=0)
     assert_same(tmp_path / "kept", resumed, cwarp("run", MESH, "--end", 35, expect=0))
 
 
@@ -157,6 +159,14 @@ def test_killed_lp_is_replaced(cwarp, tmp_path, sync):
     printed = len(running.stdout)
     running.wait_until(lambda: len(running.stdout) > printed + 500, "more output")
     assert interrupt_and_finish(cwarp, tmp_path, running).summary["restarts"] == 1
+
+
+@plain_only
+def test_breathing_survives_a_speculative_crash(cwarp):
+    run = cwarp(*RACE, *THREADS, "--sync", "breathing", env=misleading("abort", THREADS), expect=0)
+    whole = cwarp(*RACE, expect=0)
+    assert (run.stdout, result(run)) == (whole.stdout, result(whole))
+    assert run.summary["reruns"] and run.summary["sync"] == "breathing"
 
 
 # ---- What each is for ----

@@ -55,7 +55,8 @@ static void misbehave(cw_ctx *cw)
     if (strcmp(flaw, "early") == 0)
         cw_send(cw, neighbour(cw_self(cw), 1), LEAST_DELAY, 0, NULL, 0);
     if (strcmp(flaw, "fickle") == 0) /* by state that no watch sees */
-        cw_link_busy(cw, neighbour(cw_self(cw), -1), cw_now(cw) + ++*program_invocation_name % 2 * 0.1);
+        cw_link_busy(cw, neighbour(cw_self(cw), -1),
+                     cw_now(cw) + ++*program_invocation_name % 2 * 0.1);
     if (strcmp(flaw, "pid") == 0)
         cw_print(cw, "%d\n", getpid());
 }

@@ -20,7 +20,8 @@ class ProtocolsTest {
     }
 
     private static List<String> states(Simulation paused) {
-        return paused.entities(Ring.Node.class).stream().map(n -> n.seen + " " + n.senders).toList();
+        return paused.entities(Ring.Node.class).stream()
+                .map(n -> n.seen + " " + n.senders).toList();
     }
 
     @Test
@@ -30,10 +31,12 @@ class ProtocolsTest {
         List<String> expected = states(whole);
         for (String sync : List.of("breathing", "null-message", "time-buckets", "colouring",
                 "auto")) {
-            try (Simulation simulation = ring(40).threads(3).sync(sync)) {
-                simulation.runUntil(20);
-                assertEquals(expected, states(simulation), sync);
-                assertSameRun(whole.run(), simulation.run());
+            Simulation simulation = ring(40).sync(sync);
+            boolean onProcesses = Trials.SOAK && !sync.equals("colouring");
+            try (Simulation placed = onProcesses ? simulation.lps(2) : simulation.threads(3)) {
+                placed.runUntil(20);
+                assertEquals(expected, states(placed), sync);
+                assertSameRun(whole.run(), placed.run());
             }
         }
     }

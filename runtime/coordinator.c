@@ -296,6 +296,7 @@ static void end_regrouping(cw_coordinator *c)
         cw_placement_destroy(&plan->placement);
         plan->placement = c->regrouping.placement;
     }
+    cw_watchdog_follow(&c->job->watchdog, plan);
     c->regrouping = (cw_regrouping){0};
     for (uint32_t lp = 0; lp < c->master.lps; lp++) /* events may have come to those asleep */
         c->master.members[lp].roused = true;

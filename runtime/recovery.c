@@ -48,6 +48,7 @@ static void attempt(cw_recovery *r)
         return;
     c->job->lps = lps;
     begin_attempt(r);
+    cw_watchdog_follow(&c->job->watchdog, &c->job->plan);
     if (c->attempts == 1)
         cw_job_warn_of_no_lookahead(c->job);
     cw_recorder_begin_attempt(c);

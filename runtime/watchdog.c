@@ -101,6 +101,11 @@ void cw_take_sightings(cw_guard *guard, double *then,
     pthread_mutex_unlock(&guard->roll);
 }
 
+void cw_watchdog_follow(cw_watchdog *watchdog, const cw_plan *plan)
+{
+    watchdog->lps = plan->protocol->parallel ? plan->placement.lps : 0;
+}
+
 double cw_watchdog_limit(const cw_watchdog *watchdog, const cw_plan *plan)
 {
     return fmax(plan->patience, TIMES_THE_LONGEST * watchdog->longest);
@@ -112,11 +117,11 @@ bool cw_watchdog_hear(cw_watchdog *watchdog, const cw_plan *plan, uint32_t lp,
     watchdog->settled[lp] = cw_stamp_decode(sighting->settled);
     watchdog->longest = fmax(watchdog->longest, sighting->longest);
     bool overdue = sighting->seconds > cw_watchdog_limit(watchdog, plan);
-    if (!plan->protocol->parallel || !(overdue || sighting->greedy) ||
-        sighting->entity >= plan->spec->count)
+    uint32_t lps = watchdog->lps;
+    if (!lps || !(overdue || sighting->greedy) || sighting->entity >= plan->spec->count)
         return false;
     cw_stamp settled = CW_NEVER;
-    for (uint32_t other = 0; other < plan->placement.lps; other++)
+    for (uint32_t other = 0; other < lps; other++)
         settled = cw_earlier(settled, watchdog->settled[other]);
     if (!cw_before(settled, cw_stamp_decode(sighting->needed)))
         return false;

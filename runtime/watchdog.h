@@ -22,11 +22,15 @@ void cw_take_sightings(cw_guard *guard, double *then,
 
 /* The judge. All zeroes is one that has heard nothing. */
 typedef struct cw_watchdog {
-    double longest; /* seconds, of the run's handlers that have returned */
+    double longest;       /* seconds, of the run's handlers that have returned */
+    _Atomic uint32_t lps; /* to judge; 0 while the run is sequential */
     cw_stamp settled[CW_MAX_LPS];
     char cause[96];
 } cw_watchdog;
 
+/* Call it whenever the plan's protocol or placement changes, which the judge's thread can't read.
+ */
+void cw_watchdog_follow(cw_watchdog *watchdog, const cw_plan *plan);
 /* The seconds that a speculative handler may take. */
 double cw_watchdog_limit(const cw_watchdog *watchdog, const cw_plan *plan);
 /* True, with a verdict, if that LP's handler is to be given up. */

@@ -40,6 +40,7 @@ def few(cases, count=1):
 
 
 def assert_equal(run, whole):
+    assert run.summary, run.stderr
     assert (run.status, run.summary["message"]) == (whole.status, whole.summary["message"])
     assert run.stdout == whole.stdout
     # A run outlives a crash, so one of the engine's own would otherwise pass unseen.

@@ -7,6 +7,7 @@ import { commandOptions, CWARP, test } from "./harness.js";
 import { goTo, openReady } from "./pages.js";
 
 const DEPOSIT = "deposit for 4 from employer to account";
+const PROMISE = "null message 2 from LP 0 to LP 1";
 
 test("a live change alters the rollbacks and not the fingerprint", async ({ open, complaints }) => {
   const options = { ...commandOptions, stdio: ["ignore", "pipe", "ignore"], timeout: 120_000 };
@@ -49,6 +50,29 @@ test("a live change alters the rollbacks and not the fingerprint", async ({ open
     await reset();
     assert.match(await page.textContent(".interfere [role=alert]"), /no longer answers/);
     assert.match(complaints.splice(0).join(), /^Failed to load resource: [^,]*$/);
+  } finally {
+    server.kill();
+  }
+});
+
+test("a live lesson lets a null message be picked, and held back", async ({ open }) => {
+  const options = { ...commandOptions, stdio: ["ignore", "pipe", "ignore"], timeout: 120_000 };
+  const server = spawn(CWARP, ["learn", "promises", "--live"], options);
+  try {
+    const lines = createInterface(server.stdout);
+    const [address] = await Promise.race([once(lines, "line"), once(server, "exit")]);
+    const page = await openReady(open, address);
+    const arrival = async () => {
+      const step = await goTo(page, "null_take", { lp: 1, time: 7 });
+      return page.evaluate((step) => window.cwarp.state.trace.steps.clock[step], step);
+    };
+    const before = await arrival();
+    await page.click("[data-lp='1'] [data-stage=IB] .chip");
+    assert.equal(await page.getAttribute(".dial.current", "data-name"), PROMISE);
+    await page.fill(".dial.current input", "20");
+    await page.keyboard.press("Enter");
+    await page.waitForSelector(".interfere[aria-busy=false]");
+    assert.equal(Math.round(((await arrival()) - before) * 1000), 20);
   } finally {
     server.kill();
   }

@@ -6,8 +6,9 @@ import re
 
 import pytest
 from conftest import SOAK
-from runs import PROGRAMS, ZOO, amount, one_thread
+from runs import PROGRAMS, ZOO, amount, one_thread, plain_only
 from test_exports import assert_slices_nest, sentences
+from test_hosts import Lab
 from test_trace import run_and_play
 from traces import COUNTED, DOUBTED, FROM_BOARD, HELD, INCREMENTAL, of_kind
 
@@ -60,7 +61,8 @@ def test_each_has_its_own_steps(cwarp, viewer, name, seed):
         assert sum(step.lp == 0 for step in of_kind(trace, "horizon")) >= summary["cycles"] > 0
     elif name == "colouring":
         assert kinds["colour"] == summary["cycles"] and kinds["green"] == summary["events"]
-        assert kinds["red"] and any(step.lp for step in flagged(trace, "execute", FROM_BOARD))
+        helped = any(step.lp for step in flagged(trace, "execute", FROM_BOARD))
+        assert kinds["red"] and (helped or seed > 1)  # on a slow network LP 0 does it all
     elif name == "lazy":
         assert kinds["confirm"] and flagged(trace, "anti", DOUBTED)
     elif name == "mattern":
@@ -82,6 +84,7 @@ def test_real_drivers(cwarp, name, driver):
     play(cwarp, ZOO, "--end", amount(4, 3, 20), *OPTIONS[name], driver, 2)
 
 
+@plain_only
 @pytest.mark.parametrize("name", OPTIONS if SOAK else ["colouring"])
 def test_java(cwarp, java, name):
     play(cwarp, PROGRAMS / "Relay.java", "--end", 5, *OPTIONS[name], "--threads", 2)
@@ -91,10 +94,11 @@ def test_java(cwarp, java, name):
 @pytest.mark.parametrize("name", OPTIONS if SOAK else ["breathing", "lazy"])
 def test_cuts_and_a_resume(cwarp, name):
     options = (*OPTIONS[name], "--lps", 3, "--simulated", 2)
-    _, _, kinds = play(cwarp, ZOO, "--end", 5, *options, "--checkpoint-every", 0.0002,
+    end = 30 if name == "colouring" else 5  # it waits for no network
+    _, _, kinds = play(cwarp, ZOO, "--end", end, *options, "--checkpoint-every", 0.0002,
                        "--dir", "kept")
     assert kinds["checkpoint"] > 1
-    _, trace, _ = run_and_play(cwarp, "resume", "kept", "--end", 7, *options)
+    _, trace, _ = run_and_play(cwarp, "resume", "kept", "--end", end + 2, *options)
     assert of_kind(trace, "pending")
 
 
@@ -105,3 +109,13 @@ def test_regrouping(cwarp, seed):
     summary, trace, kinds = play(cwarp, *model, "--sync", "auto", "--lps", 2, "--simulated", seed)
     assert "sequential" in {step.text for step in of_kind(trace, "regroup")}
     assert kinds["migrate"] and kinds["forward"]
+
+
+@pytest.mark.skipif(not SOAK, reason="it takes a long run to regroup on a real clock")
+@pytest.mark.parametrize("options", [(), (*OPTIONS["lazy"], *OPTIONS["mattern"])], ids=len)
+@pytest.mark.parametrize("driver", ["--threads", "--lps", "--hosts"])
+def test_regrouping_on_real_drivers(cwarp, driver, options):
+    where = Lab(cwarp).options if driver == "--hosts" else (driver, 2)
+    model = ("phold", "-p", "entities=16", "-p", "events=1", "--end", 700)
+    _, _, kinds = play(cwarp, *model, "--sync", "auto", *where, *options)
+    assert kinds["regroup"]

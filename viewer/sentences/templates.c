@@ -235,7 +235,7 @@ const sentence_template sentence_templates[] = {
 
     /* ---- Regrouping ---- */
     {CW_STEP_REGROUP, NULL, "core/regroup.c",
-     "{lp} has regrouped at the cut at {time}, and goes on under the protocol {text}."},
+     "{lp} has regrouped at the cut at {time}, and goes on[text? under the protocol {text}]."},
     {CW_STEP_MIGRATE, NULL, "core/regroup.c",
      "At the cut, {lp} hands {entity} to {peer}[1<count?, as the first of {count} in a row]."},
     {CW_STEP_FORWARD, NULL, "core/regroup.c",

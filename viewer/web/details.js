@@ -1,10 +1,10 @@
 // What was clicked: a rollback's chain of causes, an entity's fields, or a message's journey.
 import { html } from "./dom.js";
-import { chainOf, fatesOf } from "./fates.js";
+import { chainOf, fatesOf, lastOfKind } from "./fates.js";
 import { iconButton } from "./icons.js";
 import { onKeys } from "./keys.js";
 import { sentenceOf } from "./sentences.js";
-import { Kind, NONE, entityName, spanOf } from "./trace.js";
+import { Kind, NONE, entityName, spanOf, stepsByKind } from "./trace.js";
 
 /** @typedef {import("./store.js").Store} Store */
 /** @typedef {import("./trace.js").Trace} Trace */
@@ -108,6 +108,21 @@ function messageDetails(store, sent) {
 }
 
 /**
+ * @param {Trace} trace
+ * @param {number} id an entity
+ * @param {number} now
+ */
+function homeOf(trace, id, now) {
+  const { entity, count, peer } = trace.steps;
+  const attempt = lastOfKind(trace, Kind.ATTEMPT, now);
+  const moves = stepsByKind(trace)[Kind.MIGRATE].filter(
+    (step) =>
+      attempt < step && step <= now && entity[step] <= id && id < entity[step] + count[step],
+  );
+  return moves.length ? peer[moves[moves.length - 1]] : spanOf(trace, id)?.lp;
+}
+
+/**
  * @param {Store} store
  * @param {import("./store.js").Selection | null} selection
  * @returns {[string, Node[]]}
@@ -117,7 +132,7 @@ function describe(store, selection) {
   if (!selection)
     return ["Look closer", HINTS.map((hint) => html("p", { class: "hint muted" }, hint))];
   if (selection.type === "entity") {
-    const lp = spanOf(trace, selection.entity)?.lp;
+    const lp = homeOf(trace, selection.entity, store.state.step);
     const title = entityName(trace, selection.entity) + (lp === undefined ? "" : `, on LP ${lp}`);
     return [title, entityDetails(store, selection.entity)];
   }

@@ -30,6 +30,7 @@ def test_colouring_of_more_entities_than_fit_the_cache(cwarp):
     assert java.summary["lp_messages"] and not java.summary["reruns"]
 
 
+@soak_only
 def test_compare(cwarp):
     c = cwarp("run", PROGRAMS / "mesh.c", "--end", 200, expect=0)
     java = cwarp("compare", PROGRAMS / "Mesh.java", "--end", 200, "--time-limit", 50, expect=0)

@@ -52,15 +52,21 @@ static void write_events(writer *w)
     w->events.count = w->event_bytes = 0;
 }
 
-static bool gather_event(void *context, const cw_envelope *e)
+static void add_event(writer *w, const cw_envelope *e)
 {
-    writer *w = context;
     cw_envelope stored = *e;
     stored.tag &= (1U << CW_VERSION_SHIFT) - 1; /* nothing can cancel it any more */
     CW_PUSH(w->events) = stored;
     w->event_bytes += sizeof *e + cw_payload_size(e);
     if (w->event_bytes >= RECORD_BYTES)
         write_events(w);
+}
+
+/* Events from outside are kept in the run's journal instead. */
+static bool gather_event(void *context, const cw_envelope *e)
+{
+    if (!cw_is_outsider(e->sender))
+        add_event(context, e);
     return true;
 }
 
@@ -84,7 +90,7 @@ bool cw_part_encode(cw_lp *lp, cw_part part, cw_record_sink *sink, void *context
     for (size_t i = 0; i < part.entity_count; i++)
         write_entity(&w, lp, part.entities[i], i + 1 == part.entity_count);
     for (size_t i = 0; i < part.event_count; i++)
-        gather_event(&w, &part.events[i]);
+        add_event(&w, &part.events[i]);
     write_events(&w);
     free(w.events.at);
     return !problem->text;

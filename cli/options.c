@@ -121,6 +121,27 @@ static const char *set_dir(request *asked, const char *value)
     return NULL;
 }
 
+static const char *set_paused(request *asked, const char *value)
+{
+    (void)value;
+    asked->options.start_paused = true;
+    return NULL;
+}
+
+static const char *set_pace(request *asked, const char *value)
+{
+    double *pace = &asked->options.pace;
+    return parse_real(value, pace) && *pace > 0 && isfinite(*pace)
+               ? NULL
+               : "units of time a second, above 0";
+}
+
+static const char *set_tolerance(request *asked, const char *value)
+{
+    double *seconds = &asked->options.tolerance;
+    return parse_real(value, seconds) && *seconds > 0 ? NULL : "a number of seconds above 0";
+}
+
 static const char *set_checkpoint_every(request *asked, const char *value)
 {
     double *seconds = &asked->options.checkpoint_every;
@@ -320,6 +341,10 @@ static const option_spec specs[] = {
     {"dir", "DIR", 0, DIR_OPTIONS, set_dir, "keep the output, and what a resume needs, in DIR"},
     {"checkpoint-every", "SECONDS", 0, CHECKPOINT_OPTIONS, set_checkpoint_every,
      "time between checkpoints (default 30), or never"},
+    {"paused", NULL, 0, CHECKPOINT_OPTIONS, set_paused, "wait at the start for cwarp ctl"},
+    {"pace", "R", 0, CHECKPOINT_OPTIONS, set_pace, "commit R units of virtual time a second"},
+    {"tolerance", "SECONDS", 0, CHECKPOINT_OPTIONS, set_tolerance,
+     "lag that brings a warning (default 0.1)"},
     {"class-path", "PATH", 0, CLASS_OPTIONS, set_class_path,
      "Java: jars and folders that the model needs"},
     {"model-class", "NAME", 0, CLASS_OPTIONS, set_model_class,

@@ -82,7 +82,7 @@ cw_options simulate_options(const request *asked)
     options.lp_command = words_array(&lp_command);
     options.load = java_load;
     options.build_kit = kit_build_here;
-    options.temporary_dir = true;
+    options.temporary_dir = options.steerable = true;
     options.output = on_output;
     options.warning = on_warning;
     options.progress = asked->quiet ? NULL : on_progress;

@@ -54,3 +54,8 @@ void cw_give_up(cw_ctx *cw, cw_status status, const char *format, ...)
     cw->outside_error = cause; /* so that no checkpoint is made of what it leaves */
     cw_lp_fault(cw->lp, status == CW_BAD_INPUT, cw_text("%s", cause));
 }
+
+bool cw_shows_in_full(const cw_ctx *cw)
+{
+    return cw->shows_in_full;
+}

@@ -9,6 +9,7 @@ enum { LONGEST_CAUSE = 1 << 16, EFFECT_BYTES_PER_SLICE = 1 << 18 };
 
 void cw_ctx_destroy(cw_ctx *cw)
 {
+    cw->is_watched = false;
     cw_ctx_tidy(cw);
     CW_RELEASE(cw->freed);
     CW_RELEASE(cw->payload);
@@ -29,14 +30,23 @@ void cw_ctx_enter_outside_events(cw_ctx *cw, cw_entity *entity, cw_id id, cw_pha
 
 void cw_ctx_tidy(cw_ctx *cw)
 {
+    if (cw->is_watched)
+        cw_show_event(cw);
+    cw->is_watched = false;
     while (cw->freed.count)
         free(cw->freed.at[--cw->freed.count]);
 }
 
-bool cw_ctx_accepts(cw_entity *entity, const cw_envelope *e)
+bool cw_ctx_accepts(cw_ctx *cw, cw_entity *entity, const cw_envelope *e)
 {
-    return !entity->extras->failed &&
-           (!(e->tag & CW_TIMER) || cw_timers_remove(&entity->extras->timers, cw_send_count(e)));
+    cw_extras *extras = entity->extras;
+    if (extras->failed ||
+        (e->tag & CW_TIMER && !cw_timers_remove(&extras->timers, cw_send_count(e))))
+        return false;
+    cw->is_watched = extras->watch;
+    if (extras->watch) /* so that leaving the handler takes the slow way */
+        CW_PUSH(cw->freed) = NULL;
+    return true;
 }
 
 void cw_ctx_show_blob(cw_ctx *cw)
@@ -76,7 +86,7 @@ void cw_ctx_effect(cw_ctx *cw, cw_effect_kind kind, uint64_t value, const void *
                             sizeof *effect + size);
     if (lp->effects.bytes / EFFECT_BYTES_PER_SLICE != before / EFFECT_BYTES_PER_SLICE)
         lp->slice = 0; /* time to see whether a round could take them away */
-    if (kind == CW_EFFECT_STOP)
+    if (cw_is_a_stop(effect))
         cw_lp_update_until(lp);
 }
 

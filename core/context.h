@@ -24,6 +24,8 @@ struct cw_ctx {
     cw_id quick_receivers; /* a send to a lower id may take the quick way; 0 while it is traced */
     bool failed;           /* the handler's first error wins, and mutes it */
     bool owes_save;        /* the binding is to complete it; see cw_give_state */
+    bool shows_in_full;
+    bool is_watched; /* the current event */
     cw_stamp now;
     const cw_envelope *current; /* the event being handled */
     cw_event event;             /* the same as the handler sees it */
@@ -62,7 +64,7 @@ void cw_ctx_enter_outside_events(cw_ctx *cw, cw_entity *entity, cw_id id, cw_pha
                                  double now);
 
 /* The slow halves of the functions below. */
-bool cw_ctx_accepts(cw_entity *entity, const cw_envelope *e);
+bool cw_ctx_accepts(cw_ctx *cw, cw_entity *entity, const cw_envelope *e);
 void cw_ctx_show_blob(cw_ctx *cw);
 void cw_ctx_tidy(cw_ctx *cw);
 
@@ -78,7 +80,7 @@ CW_INLINE void cw_ctx_enter(cw_ctx *cw, cw_entity *entity, cw_id id, cw_phase ph
  * False if it is to be skipped, because it is a cancelled timer or its entity has failed. */
 CW_INLINE bool cw_ctx_begin(cw_ctx *cw, cw_entity *entity, const cw_envelope *e, cw_phase phase)
 {
-    if (CW_UNLIKELY(entity->extras) && !cw_ctx_accepts(entity, e))
+    if (CW_UNLIKELY(entity->extras) && !cw_ctx_accepts(cw, entity, e))
         return false;
     cw_ctx_enter(cw, entity, e->to, phase);
     cw->current = e;

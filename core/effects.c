@@ -13,7 +13,7 @@ double cw_stop_limit(const cw_effect *stop)
 {
     double time;
     memcpy(&time, &stop->value, sizeof time);
-    return cw_after_instant(time);
+    return stop->kind == CW_EFFECT_STOP ? cw_after_instant(time) : time;
 }
 
 static int compare(const void *left, const void *right)
@@ -57,7 +57,7 @@ void cw_effects_add(cw_effects *effects, cw_effect *effect)
     effects->bytes += sizeof *effect + effect->size;
     CW_PUSH(effects->waiting) = effect;
     effects->errors += effect->kind == CW_EFFECT_ERROR;
-    if (effect->kind == CW_EFFECT_STOP)
+    if (cw_is_a_stop(effect))
         effects->stop = fmin(effects->stop, cw_stop_limit(effect));
 }
 
@@ -65,12 +65,12 @@ void cw_effects_undo(cw_effects *effects, cw_effect *effect)
 {
     effect->undone = true;
     effects->errors -= effect->kind == CW_EFFECT_ERROR;
-    if (effect->kind != CW_EFFECT_STOP || cw_stop_limit(effect) > effects->stop)
+    if (!cw_is_a_stop(effect) || cw_stop_limit(effect) > effects->stop)
         return;
     effects->stop = effects->committed_stop;
     for (size_t i = 0; i < effects->waiting.count; i++) {
         const cw_effect *other = effects->waiting.at[i];
-        if (other->kind == CW_EFFECT_STOP && !other->undone)
+        if (cw_is_a_stop(other) && !other->undone)
             effects->stop = fmin(effects->stop, cw_stop_limit(other));
     }
 }
@@ -95,7 +95,7 @@ void cw_effects_commit(cw_effects *effects, cw_stamp gvt, cw_effect_list *commit
             free(effect);
             continue;
         }
-        if (effect->kind == CW_EFFECT_STOP)
+        if (cw_is_a_stop(effect))
             effects->committed_stop = fmin(effects->committed_stop, cw_stop_limit(effect));
         CW_PUSH(*committed) = effect;
     }

@@ -8,12 +8,14 @@
 #include "core/event.h"
 
 typedef enum cw_effect_kind {
-    CW_EFFECT_OUTPUT, /* `data` for the stream `value`; stream 0 is the main output */
-    CW_EFFECT_ERROR,  /* `data` is the cause; `value` is 1 if that is the limit on steps */
-    CW_EFFECT_STOP,   /* `value` holds the bits of the last time to simulate */
-    CW_EFFECT_TRAIL,  /* the entity took part in an instant's last steps before the limit */
-    CW_EFFECT_TALLY,  /* `data` is a packed cw_tally, at the end of the run */
-    CW_EFFECT_CANCEL, /* the timer `value` was cancelled; this one stays in the LP */
+    CW_EFFECT_OUTPUT,  /* `data` for the stream `value`; stream 0 is the main output */
+    CW_EFFECT_ERROR,   /* `data` is the cause; `value` is 1 if that is the limit on steps */
+    CW_EFFECT_STOP,    /* `value` holds the bits of the last time to simulate */
+    CW_EFFECT_TRAIL,   /* the entity took part in an instant's last steps before the limit */
+    CW_EFFECT_TALLY,   /* `data` is a packed cw_tally, at the end of the run */
+    CW_EFFECT_SIGHT,   /* for a monitor; see outside.h */
+    CW_EFFECT_REQUEST, /* `value` holds the bits of its end; until it is answered it is a stop */
+    CW_EFFECT_CANCEL,  /* the timer `value` was cancelled; this one stays in the LP */
 } cw_effect_kind;
 
 typedef struct cw_effect {
@@ -34,7 +36,12 @@ typedef struct cw_effect {
 typedef CW_ARRAY(cw_effect *) cw_effect_list;
 
 cw_effect *cw_effect_create(cw_effect_kind kind, uint64_t value, const void *data, size_t size);
-/* The time below which a CW_EFFECT_STOP lets the run go on. */
+static inline bool cw_is_a_stop(const cw_effect *effect)
+{
+    return effect->kind == CW_EFFECT_STOP || effect->kind == CW_EFFECT_REQUEST;
+}
+
+/* The time below which a stop lets the run go on. */
 double cw_stop_limit(const cw_effect *stop);
 void cw_effects_sort(cw_effect_list *list);
 void cw_effects_free(cw_effect_list *list);

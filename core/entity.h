@@ -18,7 +18,8 @@ typedef struct cw_extras {
     cw_timers timers;
     cw_tallies tallies;
     cw_busy busy;
-    bool failed; /* it handles nothing more, unless the error is rolled back */
+    bool failed;   /* it handles nothing more, unless the error is rolled back */
+    uint8_t watch; /* not state: its place among those that are monitored, from 1; or 0 */
 } cw_extras;
 
 /* This many bytes after an entity can always be read, whatever the size of its state. */

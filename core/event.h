@@ -136,6 +136,23 @@ static inline cw_blob *cw_blob_create(const void *data, size_t size)
     return blob;
 }
 
+/* Makes it a positive event with a copy of the data. False if there is no memory for that. */
+static inline bool cw_fill_payload(cw_envelope *e, const void *data, size_t size)
+{
+    e->payload.word = 0;
+    if (size <= 8)
+        cw_copy(e->payload.bytes, data, size);
+    else if (!(e->payload.blob = cw_blob_create(data, size)))
+        return false;
+    e->tag = cw_size_code(size) << CW_SIZE_SHIFT | CW_POSITIVE;
+    return true;
+}
+
+static inline bool cw_is_outsider(cw_id sender)
+{
+    return sender >= CW_NO_ANSWER;
+}
+
 static inline void cw_drop_payload(const cw_envelope *e)
 {
     if (CW_UNLIKELY(cw_has_blob(e)))

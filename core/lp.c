@@ -169,7 +169,7 @@ const char *cw_lp_objection(const cw_lp *lp, const cw_envelope *e)
 {
     if (e->to >= lp->ctx.spec->count || !cw_lp_hosts(lp, e->to))
         return "an event for an entity that it doesn't host";
-    if (e->sender >= lp->ctx.spec->count)
+    if (e->sender >= lp->ctx.spec->count && !cw_is_outsider(e->sender))
         return "an event from an entity that doesn't exist";
     if (!isfinite(e->time) || signbit(e->time))
         return "an event at an impossible time";

@@ -11,6 +11,7 @@
 #include "core/inbox.h"
 #include "core/lazy.h"
 #include "core/outbox.h"
+#include "core/outside.h"
 #include "core/pace.h"
 #include "core/pending.h"
 #include "core/protocol.h"
@@ -97,6 +98,7 @@ struct cw_lp {
     cw_shadows shadows;
     cw_held held;
     cw_lazy lazy;
+    cw_outside outside;
 
     _Alignas(64) cw_inbox inbox; /* a cache line away from the rest, since others write to it */
 };

@@ -11,6 +11,7 @@ void cw_master_init(cw_master *master, const cw_spec *spec, uint32_t lps, double
                           .stop = stop,
                           .cut = INFINITY,
                           .pause = INFINITY,
+                          .hold = INFINITY,
                           .wanted = true,
                           .reports = cw_zeroed(lps, sizeof(cw_report)),
                           .members = cw_zeroed(lps, sizeof(cw_member)),
@@ -147,12 +148,15 @@ static void broadcast(cw_master *master, const cw_report *all, cw_stamp ceiling,
 bool cw_master_end_round(cw_master *master, cw_mail *out)
 {
     cw_effects_sort(&master->effects);
-    for (size_t i = 0; i < master->effects.count; i++)
-        if (master->effects.at[i]->kind == CW_EFFECT_STOP)
-            master->stop = fmin(master->stop, cw_stop_limit(master->effects.at[i]));
+    for (size_t i = 0; i < master->effects.count; i++) {
+        const cw_effect *effect = master->effects.at[i];
+        double *bound = effect->kind == CW_EFFECT_STOP ? &master->stop : &master->hold;
+        if (cw_is_a_stop(effect))
+            *bound = fmin(*bound, cw_stop_limit(effect));
+    }
 
     cw_report all = combine(master, CW_MASTER);
-    double bound = fmin(fmin(master->end, master->stop), master->pause);
+    double bound = fmin(fmin(master->end, master->stop), fmin(master->pause, master->hold));
     cw_stamp ceiling = {fmin(bound, fmin(master->cut, all.stop)), 0};
     cw_stamp gvt = cw_earlier(cw_earlier(all.pending, all.in_flight), ceiling);
     if (master->freezing) /* the first gap between instants that every LP can still reach */

@@ -23,7 +23,8 @@ typedef struct cw_member {
 typedef struct cw_master {
     const cw_spec *spec;
     uint32_t lps;
-    double end, stop, cut, pause; /* INFINITY for none; the limit is the least */
+    double end, stop, cut, pause; /* INFINITY for none; the limit is the least, */
+    double hold;                  /* or this, which may be raised at any time; see steering.h */
     bool cut_wanted;
 
     uint64_t round;

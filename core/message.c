@@ -12,7 +12,7 @@ cw_message *cw_message_create(cw_message_kind kind, uint32_t from, uint32_t to)
 
 void cw_message_free(cw_message *message)
 {
-    if (message->kind == CW_BATCH) {
+    if (message->kind == CW_BATCH || message->kind == CW_COMMAND) {
         for (size_t i = 0; i < message->batch.events.count; i++)
             cw_drop_payload(&message->batch.events.at[i]);
         free(message->batch.events.at);
@@ -24,6 +24,8 @@ void cw_message_free(cw_message *message)
         cw_placement_destroy(&message->regrouping.placement);
     } else if (message->kind == CW_DEPARTURES || message->kind == CW_ARRIVALS) {
         free(message->luggage.bytes.at);
+    } else if (message->kind == CW_VIEW) {
+        free(message->view.text);
     } else if (message->kind == CW_SAMPLES) {
         free(message->samples.at);
     } else if (message->kind == CW_FAULT) {

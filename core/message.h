@@ -24,6 +24,8 @@ typedef enum cw_message_kind {
     CW_FINISH,
     CW_REGROUP,
     CW_ARRIVALS,
+    CW_COMMAND, /* a batch from outside the model */
+    CW_LOOK,
     /* to the master */
     CW_GVT_WANTED,
     CW_GVT_REPORT,
@@ -33,6 +35,7 @@ typedef enum cw_message_kind {
     CW_FAULT,
     CW_SAMPLES,
     CW_DEPARTURES,
+    CW_VIEW,
     /* between an LP process that is traced and the master */
     CW_NOTES,
     CW_NOTES_TAKEN,
@@ -179,6 +182,17 @@ typedef struct cw_sample {
 
 typedef CW_ARRAY(cw_sample) cw_samples;
 
+/* Asks for an entity's fields. */
+typedef struct cw_look {
+    cw_id entity;
+    uint32_t post; /* its place among those that are watched from now on, from 1; or 0 */
+} cw_look;
+
+typedef struct cw_view {
+    cw_id entity;
+    char *text;
+} cw_view;
+
 typedef struct cw_fault {
     bool bad_input; /* rather than a failure of the runtime or the machine */
     char *text;
@@ -207,6 +221,8 @@ typedef struct cw_message {
         cw_regrouping regrouping;
         cw_luggage luggage; /* CW_DEPARTURES and CW_ARRIVALS */
         cw_samples samples;
+        cw_look look;
+        cw_view view;
         cw_gvt_start start;
         cw_broadcast broadcast;
         uint64_t checkpoint; /* CW_SAVE: its number, or 0 to take stock and write nothing */

@@ -31,13 +31,14 @@ static uint32_t capped(uint64_t count)
 static cw_note about(const cw_lp *lp, cw_step_kind kind, const cw_envelope *e)
 {
     bool cancels = kind == CW_STEP_ANTI || kind == CW_STEP_CASCADE || kind == CW_STEP_ANNIHILATE;
+    cw_id sender = cw_is_outsider(e->sender) ? e->to : e->sender;
     return (cw_note){.step = {.kind = kind,
                               .flags = cancels && lp->protocol->holds_messages ? CW_DELETION : 0,
                               .time = e->time,
                               .substep = e->step,
                               .entity = e->to,
-                              .sender = e->sender,
-                              .peer = cw_owner(&lp->placement, e->sender)},
+                              .sender = sender,
+                              .peer = cw_owner(&lp->placement, sender)},
                      .key = cw_send_count(e),
                      .version = e->tag >> CW_VERSION_SHIFT};
 }

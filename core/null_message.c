@@ -61,7 +61,7 @@ static void open(cw_lp *lp)
     uint32_t lps = lp->placement.lps;
     state *s = lp->own = cw_zeroed(1, sizeof *s + lps * sizeof(channel));
     cw_delays *delays = cw_placement_delays(&lp->placement, lp->ctx.spec, lp->id);
-    bool may_stop = isfinite(lp->ctx.spec->stop_lookahead); /* a stop reaches every LP */
+    bool may_stop = isfinite(cw_spec_halting_delay(lp->ctx.spec)); /* a stop reaches every LP */
     for (uint32_t peer = 0; peer < lps; peer++) {
         bool talks = peer != lp->id && (may_stop || isfinite(delays[peer].out));
         bool listens = peer != lp->id && (may_stop || isfinite(delays[peer].in));
@@ -91,7 +91,8 @@ static bool is_worth_telling(const cw_lp *lp, const channel *to, cw_stamp promis
     if (!cw_before(to->told, promise) || to->told.time >= lp->known.limit)
         return false;
     return lp->activity != CW_RUNNING || lp->textbook ||
-           (promise.time - to->told.time >= fmin(to->delay, lp->ctx.spec->stop_lookahead) / 2 &&
+           (promise.time - to->told.time >=
+                fmin(to->delay, cw_spec_halting_delay(lp->ctx.spec)) / 2 &&
             (double)handled * lp->costs.event >= lp->costs.batch);
 }
 

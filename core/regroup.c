@@ -79,6 +79,7 @@ bool cw_regroup(cw_lp *lp, cw_regrouping *order)
         lp->own_table = order->placement.owners;
         order->placement.owners = NULL;
     }
+    lp->effects.stop = lp->effects.committed_stop = INFINITY; /* the master knows of them all */
     lp->epoch++;
     lp->frozen = true; /* a peer may still be in the last epoch */
     cw_lp_update_until(lp);

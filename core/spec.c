@@ -3,7 +3,10 @@
 
 void cw_spec_init(cw_spec *spec, uint64_t seed)
 {
-    *spec = (cw_spec){.seed = seed, .max_steps = CW_DEFAULT_MAX_STEPS, .stop_lookahead = INFINITY};
+    *spec = (cw_spec){.seed = seed,
+                      .max_steps = CW_DEFAULT_MAX_STEPS,
+                      .stop_lookahead = INFINITY,
+                      .request_lookahead = INFINITY};
 }
 
 static int compare_ends(const void *left, const void *right)
@@ -45,8 +48,11 @@ void cw_spec_seal(cw_spec *spec)
     spec->free_delay = spec->links.count ? INFINITY : spec->lookahead;
     if (spec->links.count)
         seal_links(spec);
-    else if (spec->lookahead == 0 && isinf(spec->stop_lookahead))
-        spec->stop_lookahead = 0; /* nothing was promised, so a stop may come at once */
+    if (spec->links.count || spec->lookahead > 0)
+        return;
+    /* Nothing was promised, so a stop or a request may come at once. */
+    spec->stop_lookahead = isinf(spec->stop_lookahead) ? 0 : spec->stop_lookahead;
+    spec->request_lookahead = isinf(spec->request_lookahead) ? 0 : spec->request_lookahead;
 }
 
 void cw_spec_destroy(cw_spec *spec)
@@ -68,7 +74,8 @@ cw_stamp cw_spec_reach_with(const cw_spec *spec, cw_stamp stamp, double delay)
     if (isinf(stamp.time))
         return CW_NEVER;
     cw_stamp by_stopping = {cw_after_instant(stamp.time + spec->stop_lookahead), 0};
-    return cw_earlier(cw_stamp_for(stamp, stamp.time + delay), by_stopping);
+    return cw_earlier(cw_stamp_for(stamp, stamp.time + fmin(delay, spec->request_lookahead)),
+                      by_stopping);
 }
 
 static int locate(const void *key, const void *item)

@@ -28,10 +28,11 @@ typedef struct cw_spec {
     uint64_t seed;
     uint32_t max_steps;
     uint32_t statistic_count, stream_count;
-    double lookahead;      /* as declared; 0 if it wasn't */
-    double least_delay;    /* between entities, from the lookahead and the links */
-    double free_delay;     /* a send with this delay or more breaks no promise */
-    double stop_lookahead; /* INFINITY if the model may not stop */
+    double lookahead;         /* as declared; 0 if it wasn't */
+    double least_delay;       /* between entities, from the lookahead and the links */
+    double free_delay;        /* a send with this delay or more breaks no promise */
+    double stop_lookahead;    /* INFINITY if the model may not stop */
+    double request_lookahead; /* likewise */
     const void *shared;
     void (*pull)(cw_ctx *cw);                        /* a binding's own loop over events, or NULL */
     char *(*explain)(cw_ctx *cw, const char *cause); /* or NULL */
@@ -56,6 +57,12 @@ uint16_t cw_spec_type_of(const cw_spec *spec, cw_id id);
 const char *cw_spec_type_name(const cw_spec *spec, cw_id id);
 /* NULL if there is none. */
 const cw_edge *cw_spec_link(const cw_spec *spec, cw_id from, cw_id to);
+
+/* The least delay with which any entity can hold up every other. */
+static inline double cw_spec_halting_delay(const cw_spec *spec)
+{
+    return fmin(spec->stop_lookahead, spec->request_lookahead);
+}
 
 static inline double cw_spec_delay(const cw_spec *spec, const cw_edge *link)
 {

@@ -24,6 +24,11 @@ extern "C" {
 #define CW_MAX_KIND 65535
 #define CW_MAX_PAYLOAD ((size_t)16 << 20) /* also the most that one print may write */
 #define CW_MAX_STATE ((size_t)256 << 20)  /* and as much again from cw_alloc, per entity */
+#define CW_MAX_REQUEST ((size_t)1 << 20)  /* the payload of a request, an answer or a command */
+
+/* The senders of events from outside the model. They sort after every entity. */
+#define CW_FROM_OUTSIDE ((cw_id)0xffffffff) /* a command, or a module's answer */
+#define CW_NO_ANSWER ((cw_id)0xfffffffe)    /* word that a request gets none; it has no payload */
 
 typedef struct cw_builder cw_builder; /* valid until build returns */
 typedef struct cw_ctx cw_ctx;         /* valid until the handler returns */
@@ -134,6 +139,8 @@ CW_API void cw_lookahead(cw_builder *b, double delay);
 CW_API void cw_link(cw_builder *b, cw_id from, cw_id to, double min_delay);
 /* The least delay of a cw_stop. A model with lookahead or links must declare it to stop at all. */
 CW_API void cw_stop_lookahead(cw_builder *b, double delay);
+/* Likewise for cw_request. */
+CW_API void cw_request_lookahead(cw_builder *b, double delay);
 /* A hint: entities of one group share an LP, and groups with close numbers tend to. Without it,
  * entities with close ids do. */
 CW_API void cw_place(cw_builder *b, cw_id entity, uint32_t group);
@@ -181,6 +188,12 @@ CW_API bool cw_cancel(cw_ctx *cw, cw_timer timer);
 
 /* Ends the run once the instant at now + delay is complete. That is then `now` in finish. */
 CW_API void cw_stop(cw_ctx *cw, double delay);
+
+/* Once this event commits, hands the payload to the external module that is attached to this
+ * entity. After `delay`, which must be above 0, an event brings its answer, and the run goes no
+ * further without one. If there is no module, or it goes away, that event is of `kind` from
+ * CW_NO_ANSWER. */
+CW_API void cw_request(cw_ctx *cw, double delay, unsigned kind, const void *data, size_t size);
 
 /* Like printf, with no newline added. Text appears once, in event order, when it commits. */
 CW_API void cw_print(cw_ctx *cw, const char *format, ...) CW_PRINTF(2);

@@ -22,10 +22,23 @@ CW_API void cw_portable_payloads(cw_builder *b);
 /* Lets the binding reword a handler's error while the handler is still on the stack. `explain`
  * returns text from malloc, or NULL to keep the cause. */
 CW_API void cw_explain_errors(cw_builder *b, char *(*explain)(cw_ctx *cw, const char *cause));
-/* For a trace. `show` returns lines of "name=value" from malloc, or NULL: of the payload, or if
- * that is NULL of the entity. It may be called from within cw_next_event or a send. */
+/* For a trace, a query or a monitor. `show` returns lines of "name=value" from malloc, or NULL: of
+ * the payload, or if that is NULL of the entity. It may be called from within cw_next_event or a
+ * send. */
 CW_API void cw_show_values(cw_builder *b, char *(*show)(cw_ctx *cw, cw_id entity,
                                                         const void *payload, size_t size));
+typedef struct cw_parsed {
+    void *data; /* these two are from malloc, or NULL */
+    char *error;
+    size_t size;
+} cw_parsed;
+
+/* For commands and answers from outside. `parse` makes a payload from a type's name, which may be
+ * NULL, and from "name=value" texts that end with NULL. It is given what cw_share set, and may be
+ * called on any thread, even while handlers run. */
+CW_API void cw_parse_payloads(cw_builder *b,
+                              cw_parsed (*parse)(const void *shared, cw_id receiver,
+                                                 const char *type, const char *const *fields));
 /* Has `release(data)` called when the run is over, after the last handler and hook. */
 CW_API void cw_on_release(cw_builder *b, void (*release)(void *data), void *data);
 
@@ -44,6 +57,8 @@ CW_API void cw_give_state(cw_ctx *cw, const void *data, size_t size);
 /* Lists up to `most` of the LP's entities that are likely to have events next, and returns how
  * many. It lets a binding bring its own objects into the cache: no other thread has them. */
 CW_API size_t cw_upcoming_receivers(const cw_ctx *cw, cw_id *ids, size_t most);
+/* In `show`: true for a query or a monitor, which want every digit and item, up to 1 MiB. */
+CW_API bool cw_shows_in_full(const cw_ctx *cw);
 /* A pointer that is the binding's to set, one for each LP. It starts as NULL. */
 CW_API void **cw_binding_slot(cw_ctx *cw);
 /* The two words of the entity's random stream, for drawing from it without a call each time. */

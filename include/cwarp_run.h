@@ -135,6 +135,13 @@ typedef struct cw_options {
     const char *gvt;          /* "samadi", the default, or "mattern" */
     const char *state_saving; /* "full" or "incremental"; NULL: full, unless "auto" sees fit */
     bool rebalance;           /* move entities as load and traffic shift; "auto" always does */
+
+    /* Steering; see cwarp_control.h. */
+    bool steerable;         /* with `dir`: take orders on loopback, from whoever can read it */
+    bool start_paused;      /* needs that; the run waits for an order at its start, */
+    double start_paused_at; /* or at this time if that is later */
+    double pace;            /* units of virtual time a second; 0: as fast as can be */
+    double tolerance;       /* seconds behind the pace that bring a warning; 0: 0.1 */
 } cw_options;
 
 typedef enum cw_ending {
@@ -227,7 +234,9 @@ typedef struct cw_result {
     uint64_t migrations; /* times that entities were spread anew */
     size_t choice_count; /* 0 unless `sync` was "auto"; at most 64, the last one included */
     const cw_choice *choices;
-    const char *rates; /* of the protocols that "auto" tried, in words; or NULL */
+    const char *rates;   /* of the protocols that "auto" tried, in words; or NULL */
+    double greatest_lag; /* behind the pace, in seconds */
+    uint64_t commands;   /* events from outside, answers too; these include the runs resumed */
 } cw_result;
 
 CW_API cw_options cw_default_options(void);

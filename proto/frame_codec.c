@@ -102,6 +102,7 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
 {
     switch (m->kind) {
     case CW_BATCH:
+    case CW_COMMAND:
         frame->number = m->batch.number;
         frame->has_mark = (frame->mark = m->batch.colour) != 0;
         p->events = cw_events_encode(m->batch.events.at, m->batch.events.count);
@@ -138,6 +139,14 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         frame->number = m->luggage.lp;
         frame->has_flag = frame->flag = m->luggage.has_more;
         set_text(frame, m->luggage.bytes.at, m->luggage.bytes.count);
+        break;
+    case CW_LOOK:
+        frame->number = m->look.entity;
+        frame->has_mark = (frame->mark = m->look.post) != 0;
+        break;
+    case CW_VIEW:
+        frame->number = m->view.entity;
+        set_text(frame, m->view.text, strlen(m->view.text));
         break;
     case CW_SAMPLES:
         frame->samples = cw_samples_encode(&m->samples);
@@ -293,6 +302,7 @@ static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
     const Cwpb__Stock *stock = frame->stock;
     switch (m->kind) {
     case CW_BATCH:
+    case CW_COMMAND:
         return decode_batch(frame, &m->batch);
     case CW_ACK:
         m->ack = (cw_ack){frame->number, frame->mark};
@@ -322,6 +332,12 @@ static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
         m->luggage = (cw_luggage){.lp = (uint32_t)frame->number, .has_more = frame->flag};
         cw_append(&m->luggage.bytes, frame->text.data, frame->text.len);
         return frame->number < CW_MAX_LPS ? NULL : "entities of an LP that can't exist";
+    case CW_LOOK:
+        m->look = (cw_look){(cw_id)frame->number, (uint32_t)frame->mark};
+        break;
+    case CW_VIEW:
+        m->view = (cw_view){(cw_id)frame->number, cw_text_copy(frame->text.data, frame->text.len)};
+        break;
     case CW_SAMPLES:
         return cw_samples_decode(frame->samples, &m->samples);
     case CW_GVT_START:

@@ -131,6 +131,19 @@ void cw_stop_lookahead(cw_builder *b, double delay)
         b->spec.stop_lookahead = delay;
 }
 
+void cw_request_lookahead(cw_builder *b, double delay)
+{
+    if (is_delay(b, "cw_request_lookahead", delay))
+        b->spec.request_lookahead = delay;
+}
+
+void cw_parse_payloads(cw_builder *b,
+                       cw_parsed (*parse)(const void *shared, cw_id receiver, const char *type,
+                                          const char *const *fields))
+{
+    b->parse_payload = parse;
+}
+
 void cw_link(cw_builder *b, cw_id from, cw_id to, double min_delay)
 {
     if (is_delay(b, "cw_link", min_delay))

@@ -5,6 +5,7 @@
 
 #include "core/context.h"
 #include "core/problem.h"
+#include "cwarp_binding.h"
 
 typedef struct cw_recipe {
     void (*build)(cw_builder *b); /* or else: */
@@ -62,6 +63,8 @@ struct cw_builder {
     CW_ARRAY(cw_named) statistics;
     cw_kind_layouts payloads, blocks;
     char *(*show_values)(cw_ctx *cw, cw_id entity, const void *payload, size_t size); /* or NULL */
+    cw_parsed (*parse_payload)(const void *shared, cw_id receiver, const char *type,
+                               const char *const *fields); /* or NULL */
     bool portable_hooks, portable_payloads;
     CW_ARRAY(void *) owned;
     CW_ARRAY(cw_release) releases;

@@ -84,6 +84,8 @@ static bool carry_out(cw_coordinator *c, const cw_effect *effect)
         if (tally.stat >= spec->statistic_count)
             return false;
         cw_tally_merge(&c->tallies[tally.stat], &tally);
+    } else if (effect->kind == CW_EFFECT_SIGHT || effect->kind == CW_EFFECT_REQUEST) {
+        return cw_steering_commit(c, effect);
     } else if (effect->kind == CW_EFFECT_TRAIL) {
         follow_trail(c, effect);
     } else if (effect->kind == CW_EFFECT_ERROR) {

@@ -14,12 +14,22 @@
 #define PROGRESS_SECONDS 0.1
 #define QUICK_TICK_SECONDS 0.002
 
+static void take_census(cw_coordinator *c)
+{
+    const cw_plan *plan = &c->job->plan;
+    memset(c->census, 0, plan->placement.lps * sizeof *c->census);
+    for (cw_id id = 0; id < plan->spec->count; id++)
+        c->census[cw_owner(&plan->placement, id)]++;
+}
+
 void cw_coordinator_init(cw_coordinator *c, cw_job *job)
 {
     uint32_t lps = job->plan.placement.lps;
     *c = (cw_coordinator){.job = job,
                           .checkpoint_every = job->folder.run->checkpoint_every,
                           .lps = cw_zeroed(lps, sizeof(cw_lp *)),
+                          .census = cw_zeroed(lps, sizeof(uint64_t)),
+                          .ticked_at = -INFINITY,
                           .stocks = cw_zeroed(lps, sizeof(cw_stock)),
                           .last_good = job->plan.resume_checkpoint,
                           .checkpoints = job->resumed ? job->resumed->checkpoints : 0,
@@ -27,6 +37,7 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
                           .tallies = cw_zeroed(job->plan.spec->statistic_count, sizeof(cw_tally))};
     cw_master_init(&c->master, job->plan.spec, lps, job->folder.run->end,
                    job->resumed ? job->resumed->stop : INFINITY);
+    take_census(c);
     double reached = job->resumed ? fmin(job->resumed->time, DBL_MAX) : 0;
     if (job->options->paused) /* a resume can't stand still before its checkpoint */
         c->master.pause = fmax(job->options->pause_at, reached);
@@ -42,6 +53,7 @@ void cw_coordinator_destroy(cw_coordinator *c)
     cw_placement_destroy(&c->regrouping.placement);
     free(c->trail.at);
     free(c->lps);
+    free(c->census);
     free(c->stocks);
     free(c->tallies);
     free(c->setback.text);
@@ -124,17 +136,16 @@ static bool needs_checkpoint(const cw_coordinator *c)
 {
     if (is_pause(c) && !c->lps[0]) /* it is how the states get here */
         return true;
-    if (is_last_cut(c) && !c->declined) /* a temporary folder is about to go */
+    if (c->is_ending && !c->declined) /* a temporary folder is about to go */
         return c->job->folder.path && !c->job->folder.temporary;
-    return c->job->folder.path &&
-           ((isfinite(c->master.cut) && !c->only_regroups) || c->interrupted);
+    return c->job->folder.path && (c->wants_checkpoint || c->interrupted);
 }
 
 static void begin_cut(cw_coordinator *c, cw_mail *out)
 {
     cw_job *job = c->job;
     const char *dir = job->folder.path;
-    if (is_last_cut(c))
+    if (c->is_ending)
         c->ended = cw_clock();
     bool wanted = needs_checkpoint(c);
     cw_recorder_note(&job->recorder, CW_STEP_CUT, c->master.known.limit, 0, NULL);
@@ -201,7 +212,8 @@ static bool commit_checkpoint(cw_coordinator *c)
 {
     cw_job *job = c->job;
     Cwpb__Manifest *manifest = describe_checkpoint(c);
-    bool committed = cw_outputs_sync(&job->outputs, &job->problem) &&
+    bool committed = cw_steering_prepare_checkpoint(&job->steering, manifest, &job->problem) &&
+                     cw_outputs_sync(&job->outputs, &job->problem) &&
                      cw_checkpoint_commit(job->folder.path, c->checkpoint, manifest, &job->problem);
     cw_unpacked_free(manifest);
     if (!committed)
@@ -212,6 +224,7 @@ static bool commit_checkpoint(cw_coordinator *c)
     cw_recorder_note(&job->recorder, CW_STEP_CHECKPOINT, c->master.known.limit, c->checkpoints,
                      NULL);
     c->checkpoint_every = fmin(2 * c->checkpoint_every, job->folder.run->checkpoint_every);
+    cw_steering_note_checkpoint(c);
     return true;
 }
 
@@ -255,7 +268,6 @@ void cw_coordinator_regroup(cw_coordinator *c, const cw_protocol *protocol,
                                     placement ? cw_placement_copy(placement, plan->spec->count)
                                               : cw_all_on_first_lp(c->master.lps),
                                     plan->spec->count};
-    c->only_regroups = isinf(c->master.cut) && !c->master.cut_wanted && !c->master.freezing;
     cw_master_request_cut(&c->master);
 }
 
@@ -281,28 +293,46 @@ static void pass_on_luggage(cw_coordinator *c, cw_message *departures, cw_mail *
     departures->luggage.bytes = (cw_bytes){0};
 }
 
-static void lift_cut(cw_coordinator *c)
+/* At a standstill: does the next thing that is due there, or else lets the run go on. */
+static void stand(cw_coordinator *c, cw_mail *out)
 {
-    c->stage = CW_SIMULATING;
-    c->only_regroups = false;
-    cw_master_lift_cut(&c->master);
+    c->stage = CW_STANDING;
+    bool is_free = cw_steering_serve(c, out);
+    if (c->job->steering.awaited || c->job->problem.text)
+        return;
+    if (c->voids_promises && !c->regrouping.protocol) {
+        cw_coordinator_regroup(c, c->job->plan.protocol, NULL);
+        begin_regrouping(c, out);
+        return;
+    }
+    c->is_ending = is_free && is_last_cut(c);
+    if (c->is_ending || c->wants_checkpoint || c->interrupted || c->regrouping.protocol ||
+        (is_pause(c) && is_free)) {
+        begin_cut(c, out);
+    } else if (is_free) {
+        c->stage = CW_SIMULATING;
+        cw_master_lift_cut(&c->master);
+    }
 }
 
-static void end_regrouping(cw_coordinator *c)
+static void end_regrouping(cw_coordinator *c, cw_mail *out)
 {
     cw_plan *plan = &c->job->plan;
     plan->protocol = c->regrouping.protocol;
     if (c->regrouping.moves) { /* no LP borrows the old table any more */
         cw_placement_destroy(&plan->placement);
         plan->placement = c->regrouping.placement;
+        take_census(c);
+        cw_steering_note_move(&c->job->steering);
     }
     cw_watchdog_follow(&c->job->watchdog, plan);
+    c->voids_promises = false;
     c->regrouping = (cw_regrouping){0};
     for (uint32_t lp = 0; lp < c->master.lps; lp++) /* events may have come to those asleep */
         c->master.members[lp].roused = true;
     if (c->pilot)
         cw_pilot_note_regrouped(c);
-    lift_cut(c);
+    stand(c, out);
 }
 
 static void end_cut(cw_coordinator *c, cw_mail *out)
@@ -311,7 +341,7 @@ static void end_cut(cw_coordinator *c, cw_mail *out)
         return;
     if (c->declined && !c->checkpoint && needs_checkpoint(c)) {
         begin_cut(c, out);
-    } else if (is_last_cut(c) && !c->declined) {
+    } else if (c->is_ending && !c->declined) {
         begin_finish(c, out);
     } else if (c->interrupted) {
         cw_note_problem(&c->job->problem, CW_INTERRUPTED, "interrupted at time %s",
@@ -319,6 +349,7 @@ static void end_cut(cw_coordinator *c, cw_mail *out)
     } else if ((c->detour_ends || c->expands) && c->checkpoint) {
         cw_coordinator_set_back(c, (cw_setback){.kind = CW_RELAUNCH});
     } else {
+        c->wants_checkpoint &= !c->checkpoint && c->job->folder.path;
         if (c->checkpoint) {
             c->checkpoint_due = NAN;
             c->handled_at_checkpoint =
@@ -327,18 +358,20 @@ static void end_cut(cw_coordinator *c, cw_mail *out)
         if (c->regrouping.protocol)
             begin_regrouping(c, out);
         else
-            lift_cut(c);
+            stand(c, out);
     }
 }
 
 static void end_round(cw_coordinator *c, cw_mail *out)
 {
     c->began = c->began ? c->began : cw_clock();
+    cw_stamp handed_over = c->master.known.gvt;
     bool still = cw_master_end_round(&c->master, out);
     if (!cw_commit_effects(c))
         return;
+    cw_steering_note_round(c, handed_over);
     if (still)
-        begin_cut(c, out);
+        stand(c, out);
     else if (c->pilot && !c->regrouping.protocol &&
              c->master.known.gvt.time < c->master.known.limit)
         cw_pilot_steer(c);
@@ -358,11 +391,14 @@ static void read_message(cw_coordinator *c, cw_message *message, cw_mail *out)
     } else if (message->kind == CW_SAMPLES && c->pilot) {
         cw_balance_hear(&c->pilot->balance, message->from, &message->samples,
                         cw_coordinator_clock(c));
+    } else if (message->kind == CW_VIEW && c->stage == CW_STANDING) {
+        cw_steering_hear_view(c, &message->view);
+        stand(c, out);
     } else if (message->kind == CW_DEPARTURES) {
         pass_on_luggage(c, message, out);
     } else if (message->kind == CW_SAVED && c->stage == CW_MOVING) {
         if (--c->awaited == 0)
-            end_regrouping(c);
+            end_regrouping(c, out);
     } else if (message->kind == CW_SAVED) {
         c->stocks[message->from] = message->stock;
         if (c->stage == CW_SAVING && --c->awaited == 0)
@@ -401,9 +437,15 @@ void cw_coordinator_receive(cw_coordinator *c, cw_message *message, cw_mail *out
     go_on(c, out);
 }
 
+void cw_coordinator_request_checkpoint(cw_coordinator *c)
+{
+    c->wants_checkpoint = true;
+    cw_master_request_cut(&c->master);
+}
+
 void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out)
 {
-    if (c->stage != CW_SIMULATING)
+    if (c->stage != CW_SIMULATING && c->stage != CW_STANDING)
         return;
     if (isnan(c->checkpoint_due))
         c->checkpoint_due = clock + c->checkpoint_every;
@@ -413,18 +455,21 @@ void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out)
     uint64_t handled =
         cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
     if (c->job->folder.path &&
-        (c->detour_ends || (clock >= c->checkpoint_due && handled > c->handled_at_checkpoint))) {
-        c->only_regroups = false;
-        cw_master_request_cut(&c->master);
+        (c->detour_ends || (clock >= c->checkpoint_due && handled > c->handled_at_checkpoint)))
+        cw_coordinator_request_checkpoint(c);
+    if (!cw_steering_is_lively(&c->job->steering) || clock >= c->ticked_at + CW_TICK_SECONDS) {
+        c->master.wanted |= c->master.round <= c->round_at_tick; /* unless LPs are asking anyway */
+        c->round_at_tick = c->master.round + c->master.wanted;
+        c->ticked_at = clock;
     }
-    c->master.wanted |= c->master.round <= c->round_at_tick; /* unless LPs are asking anyway */
-    c->round_at_tick = c->master.round + c->master.wanted;
     go_on(c, out);
 }
 
 double cw_coordinator_tick_seconds(const cw_coordinator *c)
 {
-    return cw_pilot_is_timing_closely(c->pilot) ? QUICK_TICK_SECONDS : CW_TICK_SECONDS;
+    return cw_pilot_is_timing_closely(c) || cw_steering_is_lively(&c->job->steering)
+               ? QUICK_TICK_SECONDS
+               : CW_TICK_SECONDS;
 }
 
 double cw_coordinator_clock(const cw_coordinator *c)
@@ -469,8 +514,10 @@ void cw_coordinator_attend(cw_coordinator *c, cw_mail *out)
         c->progress_shown = now;
         show_progress(c, now);
     }
-    if (cw_coordinator_is_interrupted(c) && c->stage == CW_SIMULATING) {
+    cw_steering_attend(c);
+    if (cw_coordinator_is_interrupted(c) && c->stage == CW_SIMULATING)
         cw_master_request_cut(&c->master);
-        go_on(c, out);
-    }
+    if (c->stage == CW_STANDING && !c->job->problem.text)
+        stand(c, out);
+    go_on(c, out);
 }

@@ -12,7 +12,14 @@
 
 #define CW_TICK_SECONDS 0.02
 
-typedef enum cw_stage { CW_SIMULATING, CW_SAVING, CW_MOVING, CW_CONCLUDING, CW_OVER } cw_stage;
+typedef enum cw_stage {
+    CW_SIMULATING,
+    CW_STANDING, /* at a cut, for as long as steering wants */
+    CW_SAVING,
+    CW_MOVING,
+    CW_CONCLUDING,
+    CW_OVER
+} cw_stage;
 
 typedef enum cw_setback_kind {
     CW_NO_SETBACK,
@@ -55,20 +62,24 @@ typedef struct cw_coordinator {
     bool detour_ends;      /* at the coming cut */
     bool expands;          /* at the next checkpoint, to take in more hosts */
     uint32_t awaited;      /* answers to CW_SAVE, CW_REGROUP or CW_FINISH */
+    bool is_ending;        /* the cut is the last, and steering has let go of it */
     bool declined;         /* the caller ended a pause with an interruption */
     CW_ARRAY(cw_id) trail; /* the entities that may be in an endless zero-delay loop */
     double trail_time;
 
     cw_pilot *pilot;          /* or NULL */
     cw_regrouping regrouping; /* for the coming cut, if it has a protocol */
-    bool only_regroups;       /* that cut needs no checkpoint */
+    bool wants_checkpoint;    /* at that cut */
+    bool voids_promises;      /* events have come from outside, so the LPs must regroup */
 
     cw_lp **lps;         /* by LP, filled in by a driver that has them in this process */
+    uint64_t *census;    /* by LP, its entities */
     cw_stock *stocks;    /* by LP, at the last cut */
     uint64_t checkpoint; /* the one being written, or 0 */
     uint64_t last_good;  /* the last one written or resumed, or 0 */
     uint64_t checkpoints;
     uint64_t round_at_tick;
+    double ticked_at; /* when the timer last saw to it that there are rounds */
     unsigned rounds_cued, checkpoints_cued; /* by a script, and not yet begun */
     uint64_t handled_at_checkpoint;
     double checkpoint_due; /* on the driver's clock; NAN until the next tick sets it */
@@ -96,6 +107,7 @@ void cw_coordinator_receive(cw_coordinator *c, cw_message *message, cw_mail *out
 void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out);
 double cw_coordinator_tick_seconds(const cw_coordinator *c);
 double cw_coordinator_clock(const cw_coordinator *c);
+void cw_coordinator_request_checkpoint(cw_coordinator *c);
 /* Has the LPs take up a protocol at the next cut, and a copy of the placement unless that is NULL.
  * Only while it is CW_SIMULATING, and no regrouping is on its way. */
 void cw_coordinator_regroup(cw_coordinator *c, const cw_protocol *protocol,

@@ -164,6 +164,10 @@ static void play(cw_simulated *net)
             /* Short intervals are honoured exactly here, where there is no cost to them. */
             double every = fmax(c->job->folder.run->checkpoint_every, 20 * net->latency);
             notice_stall(net);
+            if (c->stage == CW_STANDING && !net->agenda.count) { /* so it waits on the real clock */
+                cw_server_wait(&c->job->steering.server, cw_coordinator_tick_seconds(c));
+                cw_coordinator_attend(c, &out);
+            }
             cw_coordinator_tick(c, net->now, &out);
             schedule(net, net->now + fmin(cw_coordinator_tick_seconds(c), every), TICK, 0, NULL);
         }

@@ -42,11 +42,22 @@ static int lock(const char *path, cw_problem *problem)
 /* Whether a run may write something of that name in its folder. */
 static bool is_ours(const char *name)
 {
-    static const char *const patterns[] = {
-        "run.pb",           "run.pb.new",          "model.so",    "model.so.new",
-        CW_MODEL_KIT,       (CW_MODEL_KIT ".new"), "model",       "files",
-        "source",           "output.txt",          "state-stack", "stream-[0-9]*",
-        "checkpoint-[0-9]*"};
+    static const char *const patterns[] = {"run.pb",
+                                           "run.pb.new",
+                                           "model.so",
+                                           "model.so.new",
+                                           CW_MODEL_KIT,
+                                           (CW_MODEL_KIT ".new"),
+                                           "model",
+                                           "files",
+                                           "source",
+                                           "output.txt",
+                                           "state-stack",
+                                           "stream-[0-9]*",
+                                           "checkpoint-[0-9]*",
+                                           "commands.log",
+                                           "control",
+                                           "control.new"};
     for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++)
         if (fnmatch(patterns[i], name, 0) == 0)
             return true;

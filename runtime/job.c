@@ -76,6 +76,7 @@ bool cw_job_build(cw_job *job, const cw_options *options, struct cw_inspection *
 static void place(cw_job *job)
 {
     const Cwpb__Run *run = job->folder.run;
+    job->plan.model = &job->model;
     job->plan.spec = &job->model.spec;
     job->plan.dir = job->folder.path;
     cw_job_suit_model(job);
@@ -342,6 +343,7 @@ bool cw_job_go_back(cw_job *job, bool counts)
 void cw_job_destroy(cw_job *job)
 {
     cw_guard_disarm(&job->guard);
+    cw_steering_close(&job->steering);
     cw_handover_free(job->handover);
     cw_outputs_destroy(&job->outputs);
     cw_placement_destroy(&job->plan.placement);

@@ -4,6 +4,7 @@
 
 #include "runtime/folder.h"
 #include "runtime/outputs.h"
+#include "runtime/steer/steering.h"
 #include "runtime/trace/recorder.h"
 #include "runtime/watchdog.h"
 
@@ -15,6 +16,7 @@ typedef struct cw_job {
     cw_folder folder; /* its `run` describes the run, even if it has no path */
     cw_outputs outputs;
     cw_recorder recorder;
+    cw_steering steering;
     cw_plan plan;
     Cwpb__Manifest *resumed; /* NULL when the run starts from the beginning */
     CW_ARRAY(const char *) params, settings;

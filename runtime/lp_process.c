@@ -81,7 +81,8 @@ static bool prepare(process *p, const cw_builder *model)
         return CW_RAISE(&p->problem, CW_FAILED, "its ticket makes no sense");
     if (!model && !(model = build(p)))
         return false;
-    p->plan = (cw_plan){.spec = &model->spec,
+    p->plan = (cw_plan){.model = model,
+                        .spec = &model->spec,
                         .protocol = cw_protocol_named(ticket->sync),
                         .tuning = {.memory = ticket->memory,
                                    .save_every = ticket->save_every,

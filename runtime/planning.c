@@ -74,6 +74,12 @@ static const char *objection_to(const cw_options *o)
         return "--trace-limit goes up to 10000000";
     if (o->trace_limit && !o->trace)
         return "--trace-limit needs --trace";
+    if (!(o->pace >= 0 && isfinite(o->pace)) || !(o->tolerance >= 0))
+        return "--pace and --tolerance can't be negative";
+    if (o->start_paused && !(o->steerable && o->dir) && !o->handover)
+        return "--paused needs --dir, through which `cwarp ctl` lets the run go on";
+    if (o->script && (o->pace || o->start_paused))
+        return "a script keeps its own time, so it can't be paced or paused";
     if (o->dir && !*o->dir)
         return "--dir needs the name of a folder";
     return o->script ? cw_script_objection(o) : NULL;

@@ -52,7 +52,7 @@ static void attempt(cw_recovery *r)
     if (c->attempts == 1)
         cw_job_warn_of_no_lookahead(c->job);
     cw_recorder_begin_attempt(c);
-    if (c->job->problem.text)
+    if (c->job->problem.text || !cw_steering_begin_attempt(c))
         return;
     r->course.attempt_began = cw_clock();
     if (r->launcher)
@@ -157,6 +157,7 @@ void cw_drive(cw_coordinator *c, cw_launcher *launcher)
     copy_path(r.dir, job->folder.path);
     copy_path(r.model_file, job->model.recipe.model_file);
     job->recovery = &r;
+    cw_steering_open(&job->steering, job);
     for (bool first = true; !job->problem.text; first = false) {
         if (first && job->handover)
             relive(&r, job->handover);

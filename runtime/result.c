@@ -67,6 +67,7 @@ static void add_speed(cw_result *result, const cw_coordinator *c)
     result->least_crossing_delay = INFINITY;
     for (uint32_t lp = 0; lp < master->lps; lp++) {
         const cw_report *report = &master->reports[lp];
+        per_lp[lp].entities = c->census[lp];
         per_lp[lp].events = report->counters[CW_HANDLED] - report->counters[CW_UNDONE];
         per_lp[lp].events_rolled_back = report->counters[CW_UNDONE];
         per_lp[lp].busy_seconds = (double)report->counters[CW_BUSY_NANOSECONDS] * 1e-9;
@@ -74,8 +75,6 @@ static void add_speed(cw_result *result, const cw_coordinator *c)
             result->least_crossing_delay =
                 fmin(result->least_crossing_delay, report->least_crossing_delay);
     }
-    for (cw_id id = 0; id < master->spec->count; id++)
-        per_lp[cw_owner(&c->job->plan.placement, id)].entities++;
     result->per_lp = per_lp;
     result->events_sent = cw_master_total(master, CW_SENT);
     result->events_crossing = cw_master_total(master, CW_CROSSING);
@@ -133,6 +132,8 @@ void cw_result_add_run(cw_result *result, const cw_coordinator *c)
     result->gvt_rounds = cw_coordinator_rounds(c);
     result->checkpoints = c->checkpoints;
     result->restarts = job->folder.run->restarts;
+    result->commands = job->steering.journal.count;
+    result->greatest_lag = job->steering.pacer.greatest_lag;
     result->attempts = c->attempts;
     result->reruns = c->reruns;
     result->events_resumed = c->origin.events;

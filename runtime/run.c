@@ -47,6 +47,7 @@ static cw_result *drive(cw_job *job, bool is_new)
     /* An LP on an unlike machine may refuse the model before the simulation has begun. */
     bool refused = job->problem.status == CW_BAD_INPUT && !coordinator.began;
     bool launched = coordinator.attempts > 0 && !refused;
+    cw_server_withdraw(&job->steering.server);
     if (is_new && !launched && job->folder.path) /* so that the same command can be tried again */
         cw_folder_discard(&job->folder);
     else
@@ -56,6 +57,7 @@ static cw_result *drive(cw_job *job, bool is_new)
         cw_result_add_run(result, &coordinator);
     result->cores = cores ? cores : result->cores;
     cw_recorder_end(&job->recorder, result);
+    cw_steering_end(&coordinator, result);
     cw_coordinator_destroy(&coordinator);
     return result;
 }

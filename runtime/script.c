@@ -119,7 +119,7 @@ void cw_script_prompt(cw_coordinator *c, bool is_quiet, cw_mail *out)
         return;
     if (c->checkpoints_cued && !is_at_cut(master)) {
         c->checkpoints_cued--;
-        cw_master_request_cut(master);
+        cw_coordinator_request_checkpoint(c);
     } else if (c->rounds_cued) {
         c->rounds_cued--;
     } else if (!is_quiet || (!is_at_cut(master) && isfinite(cw_script_next_cue(c->job)))) {

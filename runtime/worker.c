@@ -39,6 +39,7 @@ bool cw_worker_init(cw_worker *worker, const cw_plan *plan, uint32_t id, cw_prob
     if (!worker->lp)
         return CW_RAISE(problem, CW_FAILED, "out of memory for the states of %u entities",
                         plan->spec->count);
+    cw_usher_init(&worker->usher, plan->model, worker->lp);
     worker->scribe = cw_scribe_create(&plan->tracing, worker->lp);
     if (plan->guard)
         cw_guard_enlist(plan->guard, worker);
@@ -90,7 +91,7 @@ static void save(cw_worker *worker, uint64_t checkpoint, cw_problem *problem)
 
 static bool comes_at_a_cut(const cw_message *message)
 {
-    return message->kind == CW_SAVE || message->kind == CW_REGROUP || message->kind == CW_ARRIVALS;
+    return message->kind == CW_SAVE || (message->kind >= CW_REGROUP && message->kind <= CW_LOOK);
 }
 
 static void obey_at_cut(cw_worker *worker, cw_message *order)
@@ -100,6 +101,10 @@ static void obey_at_cut(cw_worker *worker, cw_message *order)
         save(worker, order->checkpoint, &problem);
     else if (order->kind == CW_REGROUP)
         cw_move_out(worker->lp, &order->regrouping, &problem);
+    else if (order->kind == CW_COMMAND)
+        cw_usher_admit(&worker->usher, &order->batch, &problem);
+    else if (order->kind == CW_LOOK)
+        cw_usher_look(&worker->usher, order->look, &problem);
     else
         cw_move_in(worker->lp, &worker->arrivals, &order->luggage, &problem);
     if (problem.text)
@@ -127,6 +132,7 @@ cw_activity cw_worker_turn(cw_worker *worker, cw_mail *mail, uint32_t slice)
                             "the model sends more events than it handles",
                             lp->pending.count, cw_digits(lp->ctx.now.time).text));
     set_at_work(worker, true);
+    cw_usher_credit(&worker->usher);
     if (worker->plan->samples && slice)
         cw_sampler_take(&worker->sampler, lp, worker->plan->simulated);
     cw_activity activity = cw_lp_run(lp, slice);

@@ -7,6 +7,7 @@
 #include "core/problem.h"
 #include "runtime/adapt/move.h"
 #include "runtime/adapt/sampler.h"
+#include "runtime/steer/usher.h"
 #include "runtime/trace/scribe.h"
 
 #include <pthread.h>
@@ -23,7 +24,8 @@ typedef struct cw_shelf {
 
 /* What all the workers of a run have in common. */
 typedef struct cw_plan {
-    const cw_spec *spec;
+    const cw_builder *model;
+    const cw_spec *spec; /* its */
     cw_placement placement;
     const cw_protocol *protocol;
     cw_tuning tuning;
@@ -53,6 +55,7 @@ typedef struct cw_worker {
     bool begun;
     size_t most_pending;
     cw_sampler sampler;
+    cw_usher usher;
     cw_arrivals arrivals;
 
     uint32_t id;

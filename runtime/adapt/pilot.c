@@ -126,9 +126,11 @@ static bool is_in_trial(const cw_pilot *pilot)
     return pilot->chooser.running != pilot->chooser.best;
 }
 
-bool cw_pilot_is_timing_closely(const cw_pilot *pilot)
+bool cw_pilot_is_timing_closely(const cw_coordinator *c)
 {
-    return pilot && pilot->chooses && (is_in_trial(pilot) || !pilot->chooser.usual_rate);
+    const cw_pilot *pilot = c->pilot;
+    return pilot && !cw_steering_holds_back(c) && pilot->chooses &&
+           (is_in_trial(pilot) || !pilot->chooser.usual_rate);
 }
 
 static double rate_between(cw_reading from, cw_reading to)
@@ -220,6 +222,11 @@ void cw_pilot_steer(cw_coordinator *c)
     cw_reading now = read_counts(c);
     if (isnan(pilot->began))
         begin(c, now.clock);
+    if (cw_steering_holds_back(c)) { /* its rate then says nothing of the protocol */
+        pilot->switched.clock = pilot->mark.clock = pilot->recent.clock = NAN;
+        pilot->asked_at = now.clock;
+        return;
+    }
     judge_last_move(pilot, now);
     const cw_protocol *present = c->job->plan.protocol;
     const cw_protocol *next = pilot->chooses ? choose(c, now) : present;

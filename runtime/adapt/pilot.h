@@ -40,6 +40,6 @@ void cw_pilot_destroy(cw_pilot *pilot);
 void cw_pilot_steer(struct cw_coordinator *c);
 void cw_pilot_note_regrouped(struct cw_coordinator *c);
 /* Whether it would like to hear from the LPs more often than usual. */
-bool cw_pilot_is_timing_closely(const cw_pilot *pilot);
+bool cw_pilot_is_timing_closely(const struct cw_coordinator *c);
 
 #endif

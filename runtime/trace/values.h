@@ -8,4 +8,8 @@
  * free, or NULL if there is nothing to say. */
 char *cw_describe_values(const cw_builder *model, cw_lp *lp, cw_id entity, const cw_envelope *e);
 
+#define CW_LONGEST_DESCRIPTION CW_MIB
+/* The same with every digit and item, rather than what fits a note. */
+char *cw_describe_in_full(const cw_builder *model, cw_lp *lp, cw_id entity, const cw_envelope *e);
+
 #endif

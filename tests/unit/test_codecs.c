@@ -52,6 +52,10 @@ static void fill_adaptive(cw_message *m)
         m->luggage = (cw_luggage){.lp = 4, .has_more = true};
         cw_append(&m->luggage.bytes, TEXT, sizeof TEXT);
     }
+    if (m->kind == CW_LOOK)
+        m->look = (cw_look){7, 3};
+    if (m->kind == CW_VIEW)
+        m->view = (cw_view){7, cw_text("seen=2")};
     if (m->kind == CW_SAMPLES)
         CW_PUSH(m->samples) = (cw_sample){1, 2, 3, 4};
 }
@@ -62,7 +66,7 @@ static cw_message *sample(cw_message_kind kind)
     bool from_master = (kind >= CW_GVT_START && kind < CW_GVT_WANTED) || kind == CW_NOTES_TAKEN;
     cw_message *m = cw_message_create(kind, from_master ? CW_MASTER : 3,
                                       kind >= CW_GVT_WANTED && !from_master ? CW_MASTER : 5);
-    if (kind == CW_BATCH)
+    if (kind == CW_BATCH || kind == CW_COMMAND)
         fill_batch(&m->batch);
     if (kind == CW_ACK)
         m->ack = (cw_ack){UINT64_MAX, 9};
@@ -146,6 +150,7 @@ static bool same_body(const cw_message *a, const cw_message *b)
 {
     switch (a->kind) {
     case CW_BATCH:
+    case CW_COMMAND:
         return same_batch(&a->batch, &b->batch);
     case CW_ACK:
         return a->ack.number == b->ack.number && a->ack.mark == b->ack.mark;
@@ -162,6 +167,10 @@ static bool same_body(const cw_message *a, const cw_message *b)
     case CW_VOTE:
         return a->vote.number == b->vote.number && same_stamp(a->vote.least, b->vote.least) &&
                a->vote.stop == b->vote.stop;
+    case CW_LOOK:
+        return a->look.entity == b->look.entity && a->look.post == b->look.post;
+    case CW_VIEW:
+        return a->view.entity == b->view.entity && strcmp(a->view.text, b->view.text) == 0;
     case CW_CALL:
         break;
     case CW_REGROUP:

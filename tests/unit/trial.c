@@ -108,7 +108,7 @@ static bool watch(void *context, cw_simulated *network, const cw_message *messag
     t->seen->acks += message->kind == CW_ACK;
     c->interrupted |= t->messages == t->interrupt_at;
     if (c->stage == CW_SIMULATING && (c->interrupted || (t->cut_odds && !below(t, t->cut_odds))))
-        cw_master_request_cut(&c->master);
+        cw_coordinator_request_checkpoint(c);
     if (c->stage == CW_SIMULATING && t->regroup_odds && !c->regrouping.protocol &&
         !below(t, t->regroup_odds))
         regroup_at_random(t);

@@ -1,0 +1,234 @@
+/* runtime/steer/server.c: a ROUTER behind a door. */
+#include "runtime/steer/server.h"
+
+#include "checkpoint/files.h"
+#include "proto/packing.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <poll.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum { MOST_WAITING_FRAMES = 64, FAREWELL_MILLISECONDS = 200, MOST_REFUSED_AT_ONCE = 64 };
+#define PROBE_SECONDS 0.1
+
+/* The file is private from its first moment, and appears whole. */
+static int write_privately(const char *path, cw_bytes content)
+{
+    char *draft = cw_text("%s.new", path);
+    unlink(draft);
+    int file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    int error = file < 0 ? errno : cw_write_all(file, content.at, content.count);
+    if (file >= 0 && close(file) != 0 && !error)
+        error = errno;
+    if (!error && rename(draft, path) != 0)
+        error = errno;
+    if (error)
+        unlink(draft);
+    free(draft);
+    return error;
+}
+
+static bool invite(cw_server *server, const cw_keys *own, const cw_keys *guest, cw_problem *problem)
+{
+    char host[HOST_NAME_MAX + 1] = "";
+    gethostname(host, sizeof host - 1);
+    Cwpb__Invitation invitation = CWPB__INVITATION__INIT;
+    invitation.version = CW_CONTROL_VERSION;
+    invitation.endpoint = cw_endpoint("127.0.0.1", server->door.port);
+    invitation.server_key = cw_binary(own->public_key, CW_KEY_BYTES);
+    invitation.public_key = cw_binary(guest->public_key, CW_KEY_BYTES);
+    invitation.secret_key = cw_binary(guest->secret_key, CW_KEY_BYTES);
+    invitation.host = host;
+    invitation.process = (uint32_t)getpid();
+    cw_bytes packed = cw_pack(&invitation.base);
+    int error = write_privately(server->path, packed);
+    free(packed.at);
+    free(invitation.endpoint);
+    return cw_check_write(error, server->path, problem);
+}
+
+bool cw_server_open(cw_server *server, const char *dir, cw_problem *problem)
+{
+    *server = (cw_server){.context = zmq_ctx_new(), .path = cw_text("%s/" CW_CONTROL_FILE, dir)};
+    const int64_t largest = CW_LARGEST_ORDER;
+    void *socket = server->socket =
+        server->context ? cw_socket_open(server->context, ZMQ_ROUTER) : NULL;
+    if (!socket || !cw_socket_set(socket, ZMQ_ROUTER_MANDATORY, 1) ||
+        !cw_socket_set(socket, ZMQ_SNDHWM, MOST_WAITING_FRAMES) ||
+        !cw_socket_set(socket, ZMQ_RCVHWM, MOST_WAITING_FRAMES) ||
+        !cw_socket_set(socket, ZMQ_LINGER, FAREWELL_MILLISECONDS) ||
+        zmq_setsockopt(socket, ZMQ_MAXMSGSIZE, &largest, sizeof largest) != 0)
+        return CW_RAISE(problem, CW_FAILED, "can't open a socket: %s", zmq_strerror(errno));
+    cw_keys own;
+    cw_keys guest;
+    if (!cw_keys_generate(&own, problem) || !cw_keys_generate(&guest, problem) ||
+        !cw_door_open(&server->door, server->context, socket, &own, (cw_listening){0}, problem))
+        return false;
+    cw_door_allow(&server->door, guest.public_key);
+    return invite(server, &own, &guest, problem);
+}
+
+void cw_server_withdraw(cw_server *server)
+{
+    if (server->path)
+        unlink(server->path);
+    free(server->path);
+    server->path = NULL;
+}
+
+void cw_server_close(cw_server *server)
+{
+    cw_server_withdraw(server);
+    if (server->socket)
+        zmq_close(server->socket);
+    cw_door_close(&server->door);
+    while (server->context && zmq_ctx_term(server->context) != 0 && errno == EINTR)
+        continue;
+    for (size_t i = 0; i < server->callers.count; i++)
+        free(server->callers.at[i].address.at);
+    free(server->callers.at);
+    *server = (cw_server){0};
+}
+
+static cw_caller *caller_of(const cw_server *server, cw_client client)
+{
+    for (size_t i = 0; i < server->callers.count; i++)
+        if (server->callers.at[i].client == client)
+            return &server->callers.at[i];
+    return NULL;
+}
+
+bool cw_server_has(const cw_server *server, cw_client client)
+{
+    return caller_of(server, client);
+}
+
+static void forget(cw_server *server, cw_caller *caller)
+{
+    free(caller->address.at);
+    *caller = server->callers.at[--server->callers.count];
+}
+
+static int send_part(void *socket, cw_bytes part, int flags)
+{
+    int sent;
+    while ((sent = zmq_send(socket, part.at, part.count, ZMQ_DONTWAIT | flags)) < 0 &&
+           errno == EINTR)
+        continue;
+    return sent;
+}
+
+static bool send_frame(cw_server *server, cw_caller *to, cw_bytes frame)
+{
+    if (send_part(server->socket, to->address, ZMQ_SNDMORE) >= 0)
+        return send_part(server->socket, frame, 0) >= 0;
+    if (errno == EHOSTUNREACH)
+        forget(server, to);
+    return false;
+}
+
+bool cw_server_send(cw_server *server, cw_client to, const Cwpb__Reply *reply)
+{
+    cw_caller *caller = caller_of(server, to);
+    if (!caller)
+        return false;
+    cw_bytes frame = cw_pack(&reply->base);
+    bool sent = send_frame(server, caller, frame);
+    free(frame.at);
+    return sent;
+}
+
+void cw_server_refuse(cw_server *server, cw_client to, uint64_t id, const char *format, ...)
+{
+    Cwpb__Reply reply = CWPB__REPLY__INIT;
+    reply.has_id = (reply.id = id) != 0;
+    va_list arguments;
+    va_start(arguments, format);
+    reply.error = cw_text_v(format, arguments);
+    va_end(arguments);
+    cw_server_send(server, to, &reply);
+    free(reply.error);
+}
+
+void cw_server_probe(cw_server *server, double clock)
+{
+    if (clock < server->probed_at + PROBE_SECONDS)
+        return;
+    server->probed_at = clock;
+    for (size_t i = server->callers.count; i-- > 0;)
+        send_frame(server, &server->callers.at[i], (cw_bytes){.at = ""});
+}
+
+static cw_client client_at(cw_server *server, zmq_msg_t *address)
+{
+    for (size_t i = 0; i < server->callers.count; i++) {
+        const cw_caller *caller = &server->callers.at[i];
+        if (caller->address.count == zmq_msg_size(address) &&
+            memcmp(caller->address.at, zmq_msg_data(address), caller->address.count) == 0)
+            return caller->client;
+    }
+    cw_caller fresh = {.client = ++server->last};
+    cw_append(&fresh.address, zmq_msg_data(address), zmq_msg_size(address));
+    CW_PUSH(server->callers) = fresh;
+    return fresh.client;
+}
+
+static bool receive_part(cw_server *server, zmq_msg_t *part)
+{
+    int size;
+    while ((size = zmq_msg_recv(part, server->socket, ZMQ_DONTWAIT)) < 0 && errno == EINTR)
+        continue;
+    return size >= 0;
+}
+
+/* False if nothing has come. Of a message of several frames, the last is the order. */
+static bool receive_message(cw_server *server, cw_client *from, Cwpb__Order **order)
+{
+    zmq_msg_t part;
+    zmq_msg_init(&part);
+    bool has_come = receive_part(server, &part);
+    if (has_come) {
+        *from = client_at(server, &part);
+        while (zmq_msg_more(&part) && receive_part(server, &part))
+            continue;
+        *order = cw_unpack(&cwpb__order__descriptor, zmq_msg_data(&part), zmq_msg_size(&part));
+    }
+    zmq_msg_close(&part);
+    return has_come;
+}
+
+Cwpb__Order *cw_server_receive(cw_server *server, cw_client *from)
+{
+    Cwpb__Order *order = NULL;
+    for (int i = 0;
+         server->socket && i < MOST_REFUSED_AT_ONCE && receive_message(server, from, &order); i++) {
+        if (!order || !order->id)
+            cw_server_refuse(server, *from, 0, "that is not an Order with an id");
+        else if (order->version != CW_CONTROL_VERSION)
+            cw_server_refuse(server, *from, order->id,
+                             "the order is of version %u, but the run speaks version %d",
+                             order->version, CW_CONTROL_VERSION);
+        else if (server->callers.count > CW_MOST_CLIENTS && *from == server->last)
+            cw_server_refuse(server, *from, order->id, "the run has %d clients, which is the limit",
+                             CW_MOST_CLIENTS);
+        else
+            return order;
+        if (server->callers.count > CW_MOST_CLIENTS && caller_of(server, server->last))
+            forget(server, caller_of(server, server->last));
+        cw_unpacked_free(order);
+    }
+    return NULL;
+}
+
+void cw_server_wait(cw_server *server, double seconds)
+{
+    int milliseconds = (int)(seconds * 1000);
+    if (server->socket)
+        zmq_poll(&(zmq_pollitem_t){.socket = server->socket, .events = ZMQ_POLLIN}, 1,
+                 milliseconds);
+    else
+        poll(NULL, 0, milliseconds);
+}

@@ -30,6 +30,7 @@ void cw_held_drop(cw_held *held, uint32_t ticket)
     cw_drop_payload(&held->all.at[place].event);
     held->all.at[place].event.tag = 0;
     held->count--;
+    held->least = held->count ? held->least : CW_NEVER;
 }
 
 void cw_held_release(cw_held *held, cw_stamp bound,

@@ -119,6 +119,7 @@ void cw_pilot_note_regrouped(cw_coordinator *c)
     cw_pilot *pilot = c->pilot;
     if (pilot->moves)
         pilot->move_seconds = cw_coordinator_clock(c) - pilot->regrouping_began;
+    pilot->moves = false;
 }
 
 static bool is_in_trial(const cw_pilot *pilot)

@@ -50,7 +50,7 @@ static bool invite(cw_server *server, const cw_keys *own, const cw_keys *guest, 
     return cw_check_write(error, server->path, problem);
 }
 
-bool cw_server_open(cw_server *server, const char *dir, cw_problem *problem)
+bool cw_server_open(cw_server *server, const char *dir, cw_listening listening, cw_problem *problem)
 {
     *server = (cw_server){.context = zmq_ctx_new(), .path = cw_text("%s/" CW_CONTROL_FILE, dir)};
     const int64_t largest = CW_LARGEST_ORDER;
@@ -65,7 +65,7 @@ bool cw_server_open(cw_server *server, const char *dir, cw_problem *problem)
     cw_keys own;
     cw_keys guest;
     if (!cw_keys_generate(&own, problem) || !cw_keys_generate(&guest, problem) ||
-        !cw_door_open(&server->door, server->context, socket, &own, (cw_listening){0}, problem))
+        !cw_door_open(&server->door, server->context, socket, &own, listening, problem))
         return false;
     cw_door_allow(&server->door, guest.public_key);
     return invite(server, &own, &guest, problem);

@@ -32,7 +32,8 @@ typedef struct cw_server {
 } cw_server;
 
 /* Close it even if this fails. */
-bool cw_server_open(cw_server *server, const char *dir, cw_problem *problem);
+bool cw_server_open(cw_server *server, const char *dir, cw_listening listening,
+                    cw_problem *problem);
 /* Removes DIR/control. Those who are connected stay so. */
 void cw_server_withdraw(cw_server *server);
 void cw_server_close(cw_server *server);

@@ -5,7 +5,7 @@
 #include "proto/packing.h"
 #include "runtime/coordinator.h"
 
-enum { ORDERS_PER_TICK = 256 };
+enum { ORDERS_PER_TICK = 256, SPARE_PORTS = 8 };
 #define LIVELY_SECONDS 1.0 /* after an order, since more are likely to follow */
 /* Outside events are numbered from here, so that a trace can't take them for an entity's own. */
 #define FIRST_OUTSIDE_COUNT ((uint64_t)1 << 47)
@@ -27,8 +27,11 @@ bool cw_steering_open(cw_steering *s, cw_job *job)
         .until = starts_paused ? fmax(o->start_paused_at, start_of(job)) : INFINITY,
         .pacer = {.rate = o->pace, .tolerance = o->tolerance ? o->tolerance : CW_DEFAULT_TOLERANCE},
         .opened_at = cw_clock()};
+    /* Loopback needs no hole in a firewall, so a narrow range is left to the LPs. */
+    bool has_spare_port = o->last_port - o->first_port > (int)o->lps + SPARE_PORTS;
+    cw_listening listening = {false, o->first_port * has_spare_port, o->last_port * has_spare_port};
     return !o->steerable || !job->folder.path || job->folder.temporary ||
-           cw_server_open(&s->server, job->folder.path, &job->problem);
+           cw_server_open(&s->server, job->folder.path, listening, &job->problem);
 }
 
 void cw_steering_end(cw_coordinator *c, const cw_result *result)

@@ -273,7 +273,7 @@ def test_secret_is_hidden_and_strangers_are_reported(cwarp, lab):
     assert {path.stat().st_mode & 0o777 for path in lab.folder.glob("*.tmp/*")} == {0o700}
 
     doors = sum(listening([running.pid, *lab.processes()]).values(), [])
-    assert len(doors) == 5
+    assert len(doors) == 6
     for address, _, port in (door.partition(":") for door in doors):
         assert address in ("0100007F", "7F000001")
         port = int(port, 16)

@@ -171,12 +171,13 @@ def test_lps_die_with_the_coordinator(cwarp, tmp_path):
 
 
 def ports_of(running):
-    """By process. Each listens just once, and on loopback."""
+    """By process. Each listens on loopback, and just once, unless it takes orders too."""
     ports = {}
-    for pid, [address] in listening(running.processes()).items():
-        host, port = address.split(":")
-        assert struct.pack("=I", int(host, 16)) == socket.inet_aton("127.0.0.1")
-        ports[pid] = int(port, 16)
+    for pid, addresses in listening(running.processes()).items():
+        assert len(addresses) == 1 or (pid == running.pid and len(addresses) == 2)
+        for place, (host, port) in enumerate(address.split(":") for address in addresses):
+            assert struct.pack("=I", int(host, 16)) == socket.inet_aton("127.0.0.1")
+            ports[(pid, place) if place else pid] = int(port, 16)
     return ports
 
 

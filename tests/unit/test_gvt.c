@@ -269,7 +269,8 @@ static verdict hold_round(cw_master *master, cw_report first, cw_report second)
     return v;
 }
 
-static const cw_spec promises = {.least_delay = 2, .stop_lookahead = INFINITY};
+static const cw_spec promises = {
+    .least_delay = 2, .stop_lookahead = INFINITY, .request_lookahead = INFINITY};
 
 static void gvt_is_the_least_report_up_to_the_end(void)
 {

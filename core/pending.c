@@ -57,7 +57,7 @@ static cw_bucket take(cw_bucket *bucket)
 /* Gives up the order of `run` and `heap`, so that they are bucketed afresh. */
 static void spill(cw_pending *q)
 {
-    while (q->run != q->run_end)
+    while (q->run && q->run != q->run_end)
         *cw_bucket_add(q, &q->tail) = *q->run++;
     while (q->heap.count)
         *cw_bucket_add(q, &q->tail) = q->heap.at[--q->heap.count];

@@ -33,8 +33,8 @@ static void handle(cw_ctx *cw, void *state, const cw_event *e)
     if (fails && e->time > END - 2)
         cw_fail(cw, "bell\a");
     /* Times that differ only far down, so that a straggler's sentence needs many digits. */
-    cw_send(cw, cw_below(cw, ENTITIES), ldexp(cw_uniform(cw), -30) + cw_below(cw, 2), PING, NULL,
-            0);
+    cw_send(cw, cw_below(cw, ENTITIES), ldexp(cw_uniform(cw), -30) + (double)cw_below(cw, 2), PING,
+            NULL, 0);
 }
 
 static const cw_type counter_type = {

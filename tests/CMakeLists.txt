@@ -29,6 +29,8 @@ set(not_under_tsan command.check command.circuit command.circuit_input command.c
                    command.cli_usage command.cluster command.compile command.damage command.format
                    command.limits command.network command.network_input command.nfs command.sweep
                    command.sweep_hosts command.unlike)
+# These start first, so that no core is left with one of them at the end.
+set(longest "^(browser|unit\\.one_result|command\\.(java_.*|limits|recovery|resume|sweep|hosts|crash))$")
 
 function(cwarp_add_test name source)
   if(CWARP_SANITIZE AND (name IN_LIST not_under_sanitizers OR name MATCHES "^command\\.java_"))
@@ -37,6 +39,9 @@ function(cwarp_add_test name source)
   add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT}
                                           ENVIRONMENT "${test_environment}")
+  if(name MATCHES ${longest})
+    set_tests_properties(${name} PROPERTIES COST 50)
+  endif()
   # Only the tests that may start threads are worth running under ThreadSanitizer.
   file(STRINGS ${source} mentions REGEX "thread|--lps|placement|PLACEMENTS|transport/")
   if(mentions AND NOT name IN_LIST not_under_tsan)
@@ -110,7 +115,8 @@ add_custom_command(
 add_custom_target(junit_tests ALL DEPENDS junit.stamp)
 
 add_test(NAME java.junit
-         COMMAND ${jdk}/bin/java -Xcheck:jni -ea -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED
+         COMMAND ${jdk}/bin/java -Xcheck:jni -ea -XX:+UseSerialGC -XX:TieredStopAtLevel=1
+                 --enable-native-access=ALL-UNNAMED
                  -cp ${junit_classes}:${junit_path} org.junit.platform.console.ConsoleLauncher
                  --scan-class-path ${junit_classes} --include-engine junit-jupiter
                  --fail-if-no-tests --disable-banner --disable-ansi-colors --details-theme ascii)

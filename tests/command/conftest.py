@@ -29,6 +29,8 @@ COMMAND_SECONDS = 60
 TEST_SECONDS = 180
 SOAK = bool(os.environ.get("CWARP_SOAK"))
 SANITIZE = os.environ.get("CWARP_SANITIZE", "")  # the build's value of -fsanitize=
+# A short run ends before the optimising compiler has repaid its time.
+QUICK_JVM = None if SOAK else "-XX:TieredStopAtLevel=1"
 
 PLACEMENTS = {
     "sequential": (),
@@ -40,11 +42,29 @@ PLACEMENTS = {
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "thinned: a sanitized build tries a fifth of the cases")
+    config.addinivalue_line("markers", "diagonal: only a soak tries every combination")
+
+
+def diagonal_of(cases):
+    """Few of a test's cases, among which each value of each parameter occurs."""
+    values = {case: [(name, repr(value)) for name, value in case.callspec.params.items()]
+              for case in cases}
+    uses = dict.fromkeys(itertools.chain(*values.values()), 0)
+
+    def staleness(case):
+        return sum(uses[value] > 0 for value in values[case]), sum(map(uses.get, values[case]))
+
+    chosen = []
+    while not all(uses.values()):
+        chosen.append(min(cases, key=staleness))
+        for value in values[chosen[-1]]:
+            uses[value] += 1
+    return chosen
 
 
 def pytest_collection_modifyitems(items):
     """A sanitized command is slow to start, and the cases of one test share their code."""
-    if not SANITIZE or SOAK:
+    if SOAK:
         return
     cases = collections.defaultdict(list)
     for item in items:
@@ -52,8 +72,11 @@ def pytest_collection_modifyitems(items):
             cases[item.function].append(item)
     items.clear()
     for turn, found in enumerate(cases.values()):  # so that the same placement isn't always out
-        stride = 5 if found[0].get_closest_marker("thinned") else 2 if len(found) > 2 else 1
-        items += found[turn % min(stride, len(found))::stride]
+        if SANITIZE:
+            stride = 5 if found[0].get_closest_marker("thinned") else 2 if len(found) > 2 else 1
+            items += found[turn % min(stride, len(found))::stride]
+        else:
+            items += diagonal_of(found) if found[0].get_closest_marker("diagonal") else found
 
 
 def wait_until(condition, what="the condition", timeout=COMMAND_SECONDS):
@@ -164,7 +187,7 @@ class Running:
 
 
 class Command:
-    """Runs cwarp in the test's folder, with a private cache and TMPDIR."""
+    """Runs cwarp in the test's folder, with a private TMPDIR and the tests' cache."""
 
     def __init__(self, path, folder, scratch, cache):
         self.path = path
@@ -192,6 +215,9 @@ class Command:
         elif summary and args[:1] in (["run"], ["resume"]):
             summary_file = stem.with_suffix(".json")
             args[1:1] = ["--summary", str(summary_file)]
+        if QUICK_JVM and args[1:] and args[0] in ("run", "check", "sweep") and not program:
+            if "--jvm" not in args and any(arg.endswith(".java") for arg in args):
+                args[1:1] = ["--jvm", QUICK_JVM]
         variables = self.env | (env or {})
         popen["env"] = {name: str(text) for name, text in variables.items() if text is not None}
         argv = [*map(str, prefix), str(program or self.path), *args]
@@ -217,7 +243,11 @@ def cwarp_path():
 
 @pytest.fixture(scope="session")
 def model_cache(tmp_path_factory):
-    return tmp_path_factory.mktemp("cache")
+    """A link to the cache that scripts/test.sh gives all programs. Its parent is this one's own."""
+    shared = os.environ.get("CWARP_TEST_CACHE") or tmp_path_factory.mktemp("cache")
+    link = tmp_path_factory.getbasetemp() / "models"
+    link.symlink_to(shared)
+    return link
 
 
 @pytest.fixture

@@ -177,7 +177,10 @@ def test_no_public_netlist_is_left_out(data):
 
 @pytest.mark.parametrize("name", SMALL_NETLISTS if SANITIZE else PUBLIC_NETLISTS)
 def test_public_netlist_in_every_mode(cwarp, data, name):
-    runs = [run_public(cwarp, data, name, *options) for options in PLACEMENTS.values()]
+    sequential, *parallel = PLACEMENTS.values()
+    if not SOAK and name not in SMALL_NETLISTS:  # the rest take turns
+        parallel = [parallel[PUBLIC_NETLISTS.index(name) % len(parallel)]]
+    runs = [run_public(cwarp, data, name, *options) for options in (sequential, *parallel)]
     assert len({(run.summary["fingerprint"], run.summary["events"]) for run in runs}) == 1
     for run in runs:
         assert run.stderr.count("undriven") == (name == "s400")

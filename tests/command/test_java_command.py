@@ -108,12 +108,12 @@ def test_a_source_is_compiled_again_only_when_what_it_needs_changes(cwarp, write
     assert sorted(path.suffix for path in cache.iterdir()) == [".inputs", ".jar", ".jar", ".jar"]
 
 
-def test_a_compile_error_is_in_javacs_words(cwarp, write_model):
+def test_a_compile_error_is_in_javacs_words(cwarp, write_model, tmp_path):
     write_model(saying("Bad", "missing"), "Bad.java")
-    run = cwarp("run", "Bad.java", expect=2)
+    run = cwarp("run", "Bad.java", env={"CWARP_CACHE": tmp_path / "cache"}, expect=2)
     assert re.match(r"Bad\.java:6: error: cannot find symbol", run.stderr) and run.stdout == ""
     assert run.stderr.endswith("cwarp: Bad.java did not compile\n")
-    assert not list(cwarp.cache.glob("cwarp-work-*"))
+    assert not list((tmp_path / "cache").iterdir())
 
 
 def test_help_lists_the_parameters(cwarp):

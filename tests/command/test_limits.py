@@ -30,6 +30,7 @@ def peak_mib(cwarp, model, *options):
 
 
 @needs_true_memory
+@pytest.mark.diagonal
 @pytest.mark.parametrize("where", PARALLEL, ids=["threads", "lps"])
 @pytest.mark.parametrize("events, params", [
     (2_000_000, []),

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 from conftest import REPOSITORY
+from runs import plain_only
 
 
 @pytest.fixture
@@ -51,6 +52,7 @@ def test_delays(phold):
     ids=str,
 )
 @pytest.mark.thinned
+@pytest.mark.diagonal
 def test_every_mode_gives_the_sequential_result(phold, placement, parameters):
     assert result(phold(*placement, **parameters)) == result(phold(**parameters))
 
@@ -94,12 +96,14 @@ def test_time_must_advance(phold):
     assert "can't both be 0" in phold(expect=2, lookahead=0, mean=0).stderr
 
 
+@plain_only
 def test_heap_loop_runs_the_same_model(cwarp_path, phold):
     command = [cwarp_path.with_name("cwarp-heap-loop"), "1001", "7", "20"]
     events = json.loads(subprocess.check_output(command, timeout=60))["events"]
     assert events == pytest.approx(phold(entities=1001, events=7).summary["events"], rel=0.02)
 
 
+@plain_only
 def test_benchmark_judges_the_rows_that_it_is_asked_for(cwarp, cwarp_path):
     bench = cwarp(REPOSITORY / "bench/run.py", cwarp_path.parents[1], "--repeat", 1,
                   "--scale", 0.002, "--only", "small sequential",
@@ -112,11 +116,12 @@ def test_benchmark_judges_the_rows_that_it_is_asked_for(cwarp, cwarp_path):
     assert "large" not in bench.stdout
 
 
+@plain_only
 def test_benchmark_runs_a_peer_and_doubts_one_that_does_other_work(cwarp, cwarp_path, tmp_path):
     def bench(command, expect):
         (tmp_path / "peers.ini").write_text(f"[Other]\nrival = sequential\nsmall = {command}\n")
         return cwarp(REPOSITORY / "bench/run.py", cwarp_path.parents[1], "--repeat", 1,
-                     "--scale", 0.004, "--only", "speed small", "--only", "sequential",
+                     "--scale", 0.004, "--only", "speed small sequential",
                      "--peers", "peers.ini", program=sys.executable, expect=expect)
 
     assert "at least 2 x Other" in bench(cwarp_path.parent / "cwarp-heap-loop", 0).stdout

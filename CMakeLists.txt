@@ -39,7 +39,7 @@ if(CWARP_WERROR)
   add_compile_options(-Werror)
 endif()
 if(CWARP_SANITIZE)
-  add_compile_options(-fsanitize=${CWARP_SANITIZE} -fno-sanitize-recover=all -g
+  add_compile_options(-fsanitize=${CWARP_SANITIZE} -fno-sanitize-recover=all -g1
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${CWARP_SANITIZE})
 endif()

@@ -45,7 +45,7 @@ soak:
 	@CWARP_SOAK=1 scripts/test.sh "$(BUILD)"
 
 sanitize:
-	@$(packages) build test
+	@$(packages) build test sanitize
 	@scripts/sanitize.sh "$(BUILD)" $(options)
 
 bench:
@@ -69,8 +69,9 @@ picture:
 lint:
 	@$(packages) build java test lint node
 	@$(node_modules)
-	@$(release) -DCWARP_TESTS=ON
-	@scripts/lint.sh "$(BUILD)"
+	@cmake -S . -B "$(BUILD)/lint" $(options) -DCWARP_TESTS=ON
+	@cmake --build "$(BUILD)/lint" --target cwarp_codecs
+	@scripts/lint.sh "$(BUILD)/lint"
 
 format:
 	@$(packages) format

@@ -21,10 +21,12 @@ foreach(schema IN LISTS schemas)
     DEPENDS ${PROJECT_SOURCE_DIR}/${schema} VERBATIM)
   list(APPEND codecs ${generated}/${stem}.c)
 endforeach()
+add_custom_target(cwarp_codecs DEPENDS ${codecs}) # all that the linters need built
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.c platform/*.c proto/*.c transport/*.c checkpoint/*.c runtime/*.c
      runtime/*/*.c)
 add_library(cwarp_internal STATIC ${sources} ${codecs})
+add_dependencies(cwarp_internal cwarp_codecs)
 target_include_directories(cwarp_internal PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(cwarp_internal SYSTEM PUBLIC ${generated} ${METIS_INCLUDE})
 target_compile_definitions(cwarp_internal PRIVATE CW_VERSION="${PROJECT_VERSION}")

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what this machine lacks for some purposes, or prints how to and fails.
 #
-#     scripts/install_packages.sh build|java|test|browser|node|lan|package|bench|lint|format...
+#     scripts/install_packages.sh build|java|test|sanitize|browser|node|lan|package|bench|lint|format...
 #
 # It looks for the tools and libraries themselves, so those that came another way count too.
 set -euo pipefail
@@ -55,6 +55,9 @@ find_missing() {
             need python3-zmq module zmq
             need lmdb-utils command mdb_dump
             need junit5 file /usr/share/java/junit-platform-console-standalone.jar
+            ;;
+        sanitize)
+            need ninja-build command ninja
             ;;
         browser)
             has_command chromium-browser >/dev/null || need chromium command chromium

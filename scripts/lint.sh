@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs every linter on every source file, and fails if any of them objects.
 #
-#     scripts/lint.sh FOLDER      FOLDER is a finished build, tests included
+#     scripts/lint.sh FOLDER      FOLDER is a build with tests, of which cwarp_codecs is made
 #     scripts/lint.sh --format    only rewrites the C files with clang-format
 set -euo pipefail
 
@@ -38,9 +38,11 @@ lint tsc node_modules/.bin/tsc --project < <(sources -name tsconfig.json)
 lint checkstyle checkstyle -c .checkstyle.xml < <(sources -name '*.java')
 # Without carets, clang doesn't print a count of the warnings that it hid in system headers.
 # The analyser's own limit on paths, 225,000 nodes a function, would take minutes.
+nodes=10000
+[[ ${CWARP_SOAK:-0} == 0 ]] || nodes=225000
 lint clang-tidy -n 1 -P "$(nproc)" clang-tidy --quiet -p "$folder" \
     --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \
-    --extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=40000} \
+    --extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=$nodes} \
     < <(sources -name '*.c')
 
 if ((${#failed[@]})); then

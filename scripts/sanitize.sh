@@ -7,7 +7,9 @@ set -euo pipefail
 folder=${1:?usage: $0 FOLDER [CMAKE OPTION]...}
 shift
 scripts=$(dirname "$0")
-options=(-DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS_DEBUG=-O1 -DCWARP_TESTS=ON "$@")
+# More optimisation would cost the builds more than it saves the tests.
+options=(-DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS_DEBUG=-Og -DCWARP_TESTS=ON -DCWARP_BENCH=OFF "$@")
+export CMAKE_GENERATOR=Ninja
 
 # The sanitizers of gcc 12 can't start where the kernel randomises addresses widely.
 launcher=()
@@ -15,8 +17,13 @@ if setarch -R true 2>/dev/null; then
     launcher=(setarch -R)
 fi
 
-"$scripts/build.sh" "$folder/asan" "${options[@]}" -DCWARP_SANITIZE=address,undefined
-"${launcher[@]}" "$scripts/test.sh" "$folder/asan"
+# check NAME SANITIZERS [CTEST OPTION]...
+check() {
+    "$scripts/build.sh" "$folder/$1" -DCWARP_SANITIZE="$2" "${options[@]}" &&
+        "${launcher[@]}" "$scripts/test.sh" "$folder/$1" "${@:3}"
+}
 
-"$scripts/build.sh" "$folder/tsan" "${options[@]}" -DCWARP_SANITIZE=thread
-"${launcher[@]}" "$scripts/test.sh" "$folder/tsan" --label-regex threaded
+status=0
+check asan address,undefined || status=$?
+check tsan thread --label-regex threaded || status=$?
+exit "$status"

@@ -35,7 +35,8 @@ lint flake8 flake8 < <(sources -name '*.py')
 lint mypy mypy --cache-dir "$folder/mypy" < <(sources -name '*.py' -not -path './tests/*')
 lint eslint node_modules/.bin/eslint --max-warnings 0 < <(sources -name '*.js')
 lint tsc node_modules/.bin/tsc --project < <(sources -name tsconfig.json)
-lint checkstyle checkstyle -c .checkstyle.xml < <(sources -name '*.java')
+JAVA_ARGS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC" \
+    lint checkstyle checkstyle -c .checkstyle.xml < <(sources -name '*.java')
 # Without carets, clang doesn't print a count of the warnings that it hid in system headers.
 # The analyser's own limit on paths, 225,000 nodes a function, would take minutes.
 nodes=10000

@@ -29,8 +29,6 @@ COMMAND_SECONDS = 60
 TEST_SECONDS = 180
 SOAK = bool(os.environ.get("CWARP_SOAK"))
 SANITIZE = os.environ.get("CWARP_SANITIZE", "")  # the build's value of -fsanitize=
-# A short run ends before the optimising compiler has repaid its time.
-QUICK_JVM = None if SOAK else "-XX:TieredStopAtLevel=1"
 
 PLACEMENTS = {
     "sequential": (),
@@ -186,6 +184,17 @@ class Running:
         return Outcome(status, self.stdout, self.stderr, summary)
 
 
+def with_quick_jvm(program, args):
+    """A short run ends before the JVM's optimising compiler has repaid its time."""
+    quick = "-XX:TieredStopAtLevel=1"
+    if program in ("java", "javac"):
+        return [quick if program == "java" else f"-J{quick}", *args]
+    if program == "cwarp" and "--jvm" not in args and any(arg.endswith(".java") for arg in args):
+        if args[0] in ("run", "check", "sweep"):
+            return [args[0], "--jvm", quick, *args[1:]]
+    return args
+
+
 class Command:
     """Runs cwarp in the test's folder, with a private TMPDIR and the tests' cache."""
 
@@ -215,9 +224,7 @@ class Command:
         elif summary and args[:1] in (["run"], ["resume"]):
             summary_file = stem.with_suffix(".json")
             args[1:1] = ["--summary", str(summary_file)]
-        if QUICK_JVM and args[1:] and args[0] in ("run", "check", "sweep") and not program:
-            if "--jvm" not in args and any(arg.endswith(".java") for arg in args):
-                args[1:1] = ["--jvm", QUICK_JVM]
+        args = args if SOAK else with_quick_jvm(Path(program or self.path).name, args)
         variables = self.env | (env or {})
         popen["env"] = {name: str(text) for name, text in variables.items() if text is not None}
         argv = [*map(str, prefix), str(program or self.path), *args]

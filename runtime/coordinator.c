@@ -79,6 +79,7 @@ void cw_coordinator_begin_attempt(cw_coordinator *c, cw_detour detour)
     c->attempts++;
     c->detour = detour;
     c->pilot = cw_pilot_create(c);
+    c->crawl = cw_crawl_begin(c);
     cw_coordinator_destroy(&last);
 }
 
@@ -101,8 +102,8 @@ uint64_t cw_coordinator_total(const cw_coordinator *c, cw_counter counter)
 
 uint64_t cw_coordinator_rounds(const cw_coordinator *c)
 {
-    return ((c->job->plan.protocol->parallel || c->pilot) && !c->detour.taken ? c->master.round
-                                                                              : 0) +
+    bool is_parallel = c->job->plan.protocol->parallel || c->pilot || c->master.lps > 1;
+    return (is_parallel && !c->detour.taken ? c->master.round : 0) +
            (c->job->resumed ? c->job->resumed->gvt_rounds : 0);
 }
 
@@ -372,8 +373,11 @@ static void end_round(cw_coordinator *c, cw_mail *out)
     cw_steering_note_round(c, handed_over);
     if (still)
         stand(c, out);
-    else if (c->pilot && !c->regrouping.protocol &&
-             c->master.known.gvt.time < c->master.known.limit)
+    if (still || c->master.known.gvt.time >= c->master.known.limit)
+        return;
+    if (c->crawl.is_possible && !c->regrouping.protocol)
+        cw_crawl_watch(c);
+    if (c->pilot && !c->regrouping.protocol)
         cw_pilot_steer(c);
 }
 

@@ -7,6 +7,7 @@
 #define CW_RUNTIME_COORDINATOR_H
 
 #include "core/master.h"
+#include "runtime/adapt/crawl.h"
 #include "runtime/adapt/pilot.h"
 #include "runtime/job.h"
 
@@ -67,6 +68,7 @@ typedef struct cw_coordinator {
     CW_ARRAY(cw_id) trail; /* the entities that may be in an endless zero-delay loop */
     double trail_time;
 
+    cw_crawl crawl;
     cw_pilot *pilot;          /* or NULL */
     cw_regrouping regrouping; /* for the coming cut, if it has a protocol */
     bool wants_checkpoint;    /* at that cut */

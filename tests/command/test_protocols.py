@@ -267,3 +267,12 @@ def test_check_counts_a_promise_as_state(cwarp):
     cwarp("check", MESH, "--end", 12, expect=0)
     run = cwarp("check", MESH, "--end", 20, "-p", "flaw=fickle", expect=1)
     assert "promised other times" in run.stderr
+
+
+@pytest.mark.parametrize("sync", ["null-message", "time-buckets"])
+def test_a_run_that_crawls_for_want_of_lookahead_goes_on_with_one_lp(cwarp, sync):
+    model = ("phold", "--end", 8, "-p", "declare=0")
+    run = cwarp("run", *model, "--lps", 2, "--simulated", 4, "--sync", sync)
+    assert_equal(run, cwarp("run", *model))
+    assert "the run goes on with one LP" in run.stderr
+    assert [lp["entities"] for lp in run.summary["per_lp"]] == [1024, 0]

@@ -142,6 +142,44 @@ static const char *set_tolerance(request *asked, const char *value)
     return parse_real(value, seconds) && *seconds > 0 ? NULL : "a number of seconds above 0";
 }
 
+static const char *set_at(request *asked, const char *value)
+{
+    asked->has_at = true;
+    return parse_real(value, &asked->at) ? NULL : "a time of 0 or more, like 100 or 2.5e6";
+}
+
+static const char *set_json(request *asked, const char *value)
+{
+    (void)value;
+    asked->json = true;
+    return NULL;
+}
+
+static const char *set_events(request *asked, const char *value)
+{
+    (void)value;
+    asked->ctl.events = true;
+    return NULL;
+}
+
+static const char *set_text(request *asked, const char *value)
+{
+    asked->ctl.text = value;
+    return NULL;
+}
+
+static const char *set_hex(request *asked, const char *value)
+{
+    asked->ctl.hex = value;
+    return NULL;
+}
+
+static const char *set_wait(request *asked, const char *value)
+{
+    asked->ctl.has_wait = true;
+    return parse_real(value, &asked->ctl.wait) ? NULL : "a number of seconds, 0 or more";
+}
+
 static const char *set_checkpoint_every(request *asked, const char *value)
 {
     double *seconds = &asked->options.checkpoint_every;
@@ -343,7 +381,7 @@ static const option_spec specs[] = {
      "time between checkpoints (default 30), or never"},
     {"paused", NULL, 0, CHECKPOINT_OPTIONS, set_paused, "wait at the start for cwarp ctl"},
     {"pace", "R", 0, CHECKPOINT_OPTIONS, set_pace, "commit R units of virtual time a second"},
-    {"tolerance", "SECONDS", 0, CHECKPOINT_OPTIONS, set_tolerance,
+    {"tolerance", "SECONDS", 0, CHECKPOINT_OPTIONS | ORDER_OPTIONS, set_tolerance,
      "lag that brings a warning (default 0.1)"},
     {"class-path", "PATH", 0, CLASS_OPTIONS, set_class_path,
      "Java: jars and folders that the model needs"},
@@ -364,6 +402,13 @@ static const option_spec specs[] = {
     {"explain", NULL, 0, EXPLAIN_OPTIONS, set_explain, "print a sentence for each step"},
     {"live", NULL, 0, LESSON_OPTIONS, set_live, "serve the page, so that students can interfere"},
     {"source", NULL, 0, LESSON_OPTIONS, set_source, "print the lesson's file, to copy and edit"},
+    {"at", "T", 0, AT_OPTIONS, set_at, "at virtual time T"},
+    {"events", NULL, 0, ORDER_OPTIONS, set_events,
+     "monitor: show each event, and not only changes"},
+    {"text", "TEXT", 0, ORDER_OPTIONS, set_text, "send: the payload is TEXT and a NUL"},
+    {"hex", "BYTES", 0, ORDER_OPTIONS, set_hex, "send: the payload is BYTES, like 01ff"},
+    {"wait", "SECONDS", 0, ORDER_OPTIONS, set_wait, "for a run that is starting (default 5)"},
+    {"json", NULL, 0, JSON_OPTIONS, set_json, "answer in JSON"},
     {"quiet", NULL, 'q', QUIET_OPTIONS, set_quiet, "report only warnings and errors"},
     {"help", NULL, 'h', HELP_OPTIONS, set_help, "show this help"},
 };
@@ -452,6 +497,10 @@ static bool take_operand(request *asked, const char *word)
 {
     if (asked->verb->operand && !asked->operand) {
         asked->operand = word;
+        return true;
+    }
+    if (asked->verb->arguments) {
+        words_add(&asked->arguments, word);
         return true;
     }
     bool is_param = strchr(word, '=') && (asked->verb->groups & INPUT_OPTIONS);

@@ -2,6 +2,7 @@
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
+#include "ctl/ctl.h"
 #include "lan.h"
 #include "pack.h"
 #include "sweep/sweep.h"
@@ -29,6 +30,9 @@ typedef enum option_group {
     COMPARE_OPTIONS = 1 << 15,
     PAGE_OPTIONS = 1 << 16, /* where a page goes */
     EXPLAIN_OPTIONS = 1 << 17,
+    ORDER_OPTIONS = 1 << 24, /* what goes with an order of ctl */
+    AT_OPTIONS = 1 << 25,
+    JSON_OPTIONS = 1 << 26,
     LESSON_OPTIONS = 1 << 18
 } option_group;
 
@@ -42,11 +46,16 @@ typedef struct request {
     const char *program; /* as the user called it */
     const verb *verb;
     const char *operand; /* such as MODEL; NULL if absent */
+    words arguments;     /* those after it, if the verb takes any */
     cw_options options;
     words params;
     java_request java;
     lan_request lan;
     sweep_request sweep;
+    ctl_request ctl;
+    bool has_at;
+    double at;
+    bool json;
     words to_repeat; /* the options that a resume must be given again, shell-quoted */
     const char *summary_file;
     const char *output_file;

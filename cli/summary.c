@@ -3,65 +3,9 @@
 #include "summary.h"
 
 #include "destination.h"
+#include "json_values.h"
 
 #include <inttypes.h>
-#include <jansson.h>
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
-#define REPLACEMENT_CHARACTER "\xEF\xBF\xBD"
-#define LONGEST_CHARACTER 4                /* in bytes of UTF-8 */
-#define LARGEST_EXACT_INTEGER (1ULL << 53) /* for readers that hold numbers in doubles */
-
-/* ---- Values ---- */
-
-/* The length of the character that `text` starts with; 0 if jansson finds no valid one. */
-static size_t character_length(const char *text)
-{
-    for (size_t length = 1; length <= LONGEST_CHARACTER && text[length - 1]; length++) {
-        json_t *character = json_stringn(text, length);
-        if (character) {
-            json_decref(character);
-            return length;
-        }
-    }
-    return 0;
-}
-
-/* Paths and a model's messages may be any bytes, but JSON is Unicode. */
-static const char *as_unicode(const char *text)
-{
-    char *valid = keep(must(calloc(strlen(text) + 1, sizeof REPLACEMENT_CHARACTER)));
-    for (char *end = valid; *text;) {
-        size_t length = character_length(text);
-        end = length ? mempcpy(end, text, length) : stpcpy(end, REPLACEMENT_CHARACTER);
-        text += length ? length : 1;
-    }
-    return valid;
-}
-
-static json_t *text_or_null(const char *text)
-{
-    return text ? json_string(as_unicode(text)) : json_null();
-}
-
-static json_t *real_or_null(double value)
-{
-    return isfinite(value) ? json_real(value) : json_null();
-}
-
-static json_t *whole(uint64_t value)
-{
-    if (value > LARGEST_EXACT_INTEGER)
-        return json_string(format("%" PRIu64, value));
-    return json_integer((json_int_t)value);
-}
-
-static json_t *put(json_t *object, const char *key, json_t *value)
-{
-    return must(json_object_set_new(object, key, value) == 0 ? value : NULL);
-}
 
 /* ---- The document ---- */
 
@@ -70,7 +14,7 @@ static void put_statistics(json_t *summary, const cw_result *result)
     json_t *by_name = put(summary, "statistics", json_object());
     for (size_t i = 0; i < result->statistic_count; i++) {
         const cw_statistic_result *statistic = &result->statistics[i];
-        json_t *entry = put(by_name, as_unicode(statistic->name), json_object());
+        json_t *entry = put(by_name, statistic->name, json_object());
         put(entry, "help", text_or_null(statistic->help));
         put(entry, "count", whole(statistic->count));
         put(entry, "sum", real_or_null(statistic->sum));
@@ -86,8 +30,7 @@ static void put_lps(json_t *summary, const cw_result *result)
     json_t *list = put(summary, "per_lp", json_array());
     for (unsigned lp = 0; result->per_lp && lp < result->lps; lp++) {
         const cw_lp_result *part = &result->per_lp[lp];
-        json_t *entry = json_object();
-        must(json_array_append_new(list, entry) == 0 ? entry : NULL);
+        json_t *entry = append(list, json_object());
         put(entry, "entities", whole(part->entities));
         put(entry, "events", whole(part->events));
         put(entry, "events_rolled_back", whole(part->events_rolled_back));
@@ -99,8 +42,7 @@ static void put_choices(json_t *summary, const cw_result *result)
 {
     json_t *list = put(summary, "choices", json_array());
     for (size_t i = 0; i < result->choice_count; i++) {
-        json_t *entry = json_object();
-        must(json_array_append_new(list, entry) == 0 ? entry : NULL);
+        json_t *entry = append(list, json_object());
         put(entry, "time", real_or_null(result->choices[i].time));
         put(entry, "sync", text_or_null(result->choices[i].sync));
         put(entry, "reason", text_or_null(result->choices[i].reason));
@@ -161,6 +103,8 @@ static json_t *summary_of(const cw_result *result)
     put(summary, "cancels_spared", whole(result->cancels_spared));
     put(summary, "migrations", whole(result->migrations));
     put(summary, "entities_migrated", whole(result->entities_migrated));
+    put(summary, "commands", whole(result->commands));
+    put(summary, "greatest_lag", real_or_null(result->greatest_lag));
     put_choices(summary, result);
     put_statistics(summary, result);
     put_lps(summary, result);

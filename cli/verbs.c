@@ -113,9 +113,9 @@ static const verb help_verb = {.name = "help",
 static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
-static const verb *const verbs[] = {&run_verb,     &resume_verb, &check_verb, &sweep_verb,
-                                    &compare_verb, &view_verb,   &learn_verb, &join_verb,
-                                    &doctor_verb,  &hosts_verb,  &help_verb,  &version_verb};
+static const verb *const verbs[] = {
+    &run_verb,   &resume_verb, &check_verb,  &sweep_verb, &compare_verb, &ctl_verb,    &view_verb,
+    &learn_verb, &join_verb,   &doctor_verb, &hosts_verb, &help_verb,    &version_verb};
 
 static const struct {
     const char *alias, *name;
@@ -165,6 +165,8 @@ static const char *synopsis(const verb *shown)
 {
     if (!shown->operand)
         return shown->name;
+    if (shown->arguments)
+        return format("%s %s %s", shown->name, shown->operand, shown->arguments);
     return format(shown->operand_optional ? "%s [%s]" : "%s %s", shown->name, shown->operand);
 }
 

@@ -14,6 +14,7 @@ struct verb {
     const char *name;
     const char *operand; /* its name in the help; NULL if the verb takes none */
     bool operand_optional;
+    const char *arguments;       /* optional: the name of what may follow the operand */
     const char *purpose;         /* one line */
     const char *details;         /* optional: lines for the verb's own help */
     unsigned groups;             /* of the options that it takes */

@@ -125,6 +125,7 @@ typedef struct cw_reply {
     size_t sight_count;
     const cw_sight *sights;
     const cw_module_request *request;
+    bool is_absent; /* with an error: no run was there, though one that is starting may yet be */
 } cw_reply;
 
 /* Never NULL. If no run can be reached through `dir`, each reply says why. */

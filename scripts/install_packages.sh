@@ -53,6 +53,8 @@ find_missing() {
             need libcunit1-dev library cunit
             need python3-pytest module pytest
             need python3-zmq module zmq
+            need python3-protobuf module google.protobuf
+            need protobuf-compiler command protoc
             need lmdb-utils command mdb_dump
             need junit5 file /usr/share/java/junit-platform-console-standalone.jar
             ;;

@@ -19,7 +19,7 @@ struct cw_control {
     char *dir;
     void *context, *socket, *monitor;
     cw_problem problem; /* once there is one, it stays */
-    bool is_admitted, has_ended;
+    bool is_admitted, is_absent, has_ended;
     double opened_at;
     uint64_t last_id;
     CW_ARRAY(Cwpb__Reply *) kept;
@@ -31,6 +31,7 @@ struct cw_control {
 static void explain_absence(cw_control *c, int error)
 {
     char *description = cw_text("%s/" CW_DESCRIPTION, c->dir);
+    c->is_absent = error == ENOENT;
     if (error != ENOENT)
         cw_note_problem(&c->problem, CW_BAD_INPUT, "can't read %s/" CW_CONTROL_FILE ": %s", c->dir,
                         strerror(error));
@@ -129,6 +130,13 @@ static void note_end(cw_control *c)
                     c->dir);
 }
 
+static void note_nobody_listens(cw_control *c)
+{
+    c->is_absent |= !c->problem.text;
+    cw_note_problem(&c->problem, CW_BAD_INPUT,
+                    "the run in %s is not running: it was killed, and can be resumed", c->dir);
+}
+
 static void watch_connection(cw_control *c)
 {
     for (cw_socket_event event; cw_socket_next_event(c->monitor, &event);) {
@@ -139,9 +147,7 @@ static void watch_connection(cw_control *c)
             cw_note_problem(&c->problem, CW_BAD_INPUT,
                             "the run refused the key in %s/" CW_CONTROL_FILE, c->dir);
         else if (event.kind == ZMQ_EVENT_CLOSED || event.kind == ZMQ_EVENT_CONNECT_RETRIED)
-            cw_note_problem(&c->problem, CW_BAD_INPUT,
-                            "the run in %s is not running: it was killed, and can be resumed",
-                            c->dir);
+            note_nobody_listens(c);
     }
     if (!c->is_admitted && cw_clock() > c->opened_at + HANDSHAKE_SECONDS)
         cw_note_problem(&c->problem, CW_FAILED, "the run in %s doesn't answer", c->dir);
@@ -168,6 +174,8 @@ static Cwpb__Reply *await_reply(cw_control *c, double deadline, bool *gave_up)
     for (bool first = true;; first = false) {
         if (c->socket)
             watch_connection(c);
+        if ((*gave_up = c->gives_up && c->gives_up(c->user))) /* even while replies keep coming */
+            return NULL;
         Cwpb__Reply *reply = take_reply(c);
         if (reply)
             return reply;
@@ -178,8 +186,7 @@ static Cwpb__Reply *await_reply(cw_control *c, double deadline, bool *gave_up)
         if (c->problem.text)
             hang_up(c);
         double left = (deadline - cw_clock()) * 1000;
-        if (c->problem.text || (left <= 0 && !first) ||
-            (*gave_up = c->gives_up && c->gives_up(c->user)))
+        if (c->problem.text || (left <= 0 && !first))
             return NULL;
         zmq_pollitem_t items[] = {{.socket = c->socket, .events = ZMQ_POLLIN},
                                   {.socket = c->monitor, .events = ZMQ_POLLIN}};
@@ -189,8 +196,11 @@ static Cwpb__Reply *await_reply(cw_control *c, double deadline, bool *gave_up)
 
 static const cw_reply *fail(cw_control *c, bool gave_up)
 {
-    return gave_up ? cw_reply_fail(&c->held, CW_INTERRUPTED, "interrupted")
-                   : cw_reply_fail(&c->held, c->problem.status, c->problem.text);
+    if (gave_up)
+        return cw_reply_fail(&c->held, CW_INTERRUPTED, "interrupted");
+    cw_reply_fail(&c->held, c->problem.status, c->problem.text);
+    c->held.reply.is_absent = c->is_absent;
+    return &c->held.reply;
 }
 
 /* False if it is too large. */

@@ -12,6 +12,8 @@
 #include <unistd.h>
 
 enum { MOST_WAITING_FRAMES = 64, FAREWELL_MILLISECONDS = 200, MOST_REFUSED_AT_ONCE = 64 };
+enum { LONGEST_BACKLOG = 4096 };
+#define LARGEST_BACKLOG (16 * CW_MIB)
 #define PROBE_SECONDS 0.1
 
 /* The file is private from its first moment, and appears whole. */
@@ -79,16 +81,37 @@ void cw_server_withdraw(cw_server *server)
     server->path = NULL;
 }
 
+static void forget(cw_server *server, cw_caller *caller)
+{
+    for (size_t i = 0; i < caller->backlog.count; i++)
+        free(caller->backlog.at[i].at);
+    free(caller->backlog.at);
+    free(caller->address.at);
+    *caller = server->callers.at[--server->callers.count];
+}
+
+static bool has_backlog(const cw_server *server)
+{
+    for (size_t i = 0; i < server->callers.count; i++)
+        if (server->callers.at[i].backlog.count)
+            return true;
+    return false;
+}
+
 void cw_server_close(cw_server *server)
 {
     cw_server_withdraw(server);
+    for (int waited = 0; waited < FAREWELL_MILLISECONDS && has_backlog(server); waited++) {
+        poll(NULL, 0, 1);
+        cw_server_probe(server, server->probed_at);
+    }
     if (server->socket)
         zmq_close(server->socket);
     cw_door_close(&server->door);
     while (server->context && zmq_ctx_term(server->context) != 0 && errno == EINTR)
         continue;
-    for (size_t i = 0; i < server->callers.count; i++)
-        free(server->callers.at[i].address.at);
+    while (server->callers.count)
+        forget(server, server->callers.at);
     free(server->callers.at);
     *server = (cw_server){0};
 }
@@ -106,12 +129,6 @@ bool cw_server_has(const cw_server *server, cw_client client)
     return caller_of(server, client);
 }
 
-static void forget(cw_server *server, cw_caller *caller)
-{
-    free(caller->address.at);
-    *caller = server->callers.at[--server->callers.count];
-}
-
 static int send_part(void *socket, cw_bytes part, int flags)
 {
     int sent;
@@ -121,13 +138,30 @@ static int send_part(void *socket, cw_bytes part, int flags)
     return sent;
 }
 
-static bool send_frame(cw_server *server, cw_caller *to, cw_bytes frame)
+typedef enum outcome { SENT, NO_ROOM, GONE } outcome;
+
+static outcome send_frame(cw_server *server, cw_caller *to, cw_bytes frame)
 {
     if (send_part(server->socket, to->address, ZMQ_SNDMORE) >= 0)
-        return send_part(server->socket, frame, 0) >= 0;
-    if (errno == EHOSTUNREACH)
-        forget(server, to);
-    return false;
+        return send_part(server->socket, frame, 0) >= 0 ? SENT : NO_ROOM;
+    if (errno != EHOSTUNREACH)
+        return NO_ROOM;
+    forget(server, to);
+    return GONE;
+}
+
+static outcome send_backlog(cw_server *server, cw_caller *to)
+{
+    while (to->backlog.count) {
+        cw_bytes first = to->backlog.at[0];
+        outcome result = send_frame(server, to, first);
+        if (result != SENT)
+            return result;
+        to->backlog_bytes -= first.count;
+        free(first.at);
+        memmove(to->backlog.at, to->backlog.at + 1, --to->backlog.count * sizeof first);
+    }
+    return SENT;
 }
 
 bool cw_server_send(cw_server *server, cw_client to, const Cwpb__Reply *reply)
@@ -136,9 +170,20 @@ bool cw_server_send(cw_server *server, cw_client to, const Cwpb__Reply *reply)
     if (!caller)
         return false;
     cw_bytes frame = cw_pack(&reply->base);
-    bool sent = send_frame(server, caller, frame);
+    outcome result = send_backlog(server, caller);
+    if (result == SENT)
+        result = send_frame(server, caller, frame);
+    bool must_arrive = result == NO_ROOM && (reply->has_id || !reply->n_sight);
+    if (must_arrive && caller->backlog.count < LONGEST_BACKLOG &&
+        caller->backlog_bytes < LARGEST_BACKLOG) {
+        caller->backlog_bytes += frame.count;
+        CW_PUSH(caller->backlog) = frame;
+        return true;
+    }
+    if (must_arrive)
+        forget(server, caller);
     free(frame.at);
-    return sent;
+    return result == SENT;
 }
 
 void cw_server_refuse(cw_server *server, cw_client to, uint64_t id, const char *format, ...)
@@ -155,11 +200,11 @@ void cw_server_refuse(cw_server *server, cw_client to, uint64_t id, const char *
 
 void cw_server_probe(cw_server *server, double clock)
 {
-    if (clock < server->probed_at + PROBE_SECONDS)
-        return;
-    server->probed_at = clock;
+    bool is_due = clock >= server->probed_at + PROBE_SECONDS;
+    server->probed_at = is_due ? clock : server->probed_at;
     for (size_t i = server->callers.count; i-- > 0;)
-        send_frame(server, &server->callers.at[i], (cw_bytes){.at = ""});
+        if (send_backlog(server, &server->callers.at[i]) == SENT && is_due)
+            send_frame(server, &server->callers.at[i], (cw_bytes){.at = ""});
 }
 
 static cw_client client_at(cw_server *server, zmq_msg_t *address)

@@ -1,8 +1,9 @@
 /* runtime/steer/server.h: the socket on which a run takes orders, and DIR/control, which leads to
  * it.
  *
- * Invariant: it listens on loopback alone, admits one key, and never waits for a client. What a
- * client has no room for is dropped. */
+ * Invariant: it listens on loopback alone, admits one key, and never waits for a client. Sights
+ * that a client has no room for are dropped; other replies wait in its backlog, which is bounded.
+ */
 #ifndef CW_RUNTIME_STEER_SERVER_H
 #define CW_RUNTIME_STEER_SERVER_H
 
@@ -19,6 +20,8 @@ typedef uint64_t cw_client;
 typedef struct cw_caller {
     cw_client client;
     cw_bytes address; /* ZeroMQ's */
+    CW_ARRAY(cw_bytes) backlog;
+    size_t backlog_bytes;
 } cw_caller;
 
 /* All zeroes is one that is not open, has no clients and hears nothing. */
@@ -40,11 +43,11 @@ void cw_server_close(cw_server *server);
 
 /* The next order, for cw_unpacked_free, or NULL. It refuses those that make no sense by itself. */
 Cwpb__Order *cw_server_receive(cw_server *server, cw_client *from);
-/* False if the client is gone, or has no room. */
+/* False if the client is gone, or has no room for sights that it has not just asked for. */
 bool cw_server_send(cw_server *server, cw_client to, const Cwpb__Reply *reply);
 void cw_server_refuse(cw_server *server, cw_client to, uint64_t id, const char *format, ...)
     CW_PRINTF(4);
-/* Now and then finds out who has gone. */
+/* Sends what has had to wait, and now and then finds out who has gone. */
 void cw_server_probe(cw_server *server, double clock);
 bool cw_server_has(const cw_server *server, cw_client client);
 /* Sleeps until an order may have come, for so long at most. */

@@ -59,9 +59,13 @@ static bool put_if_text(line *l, const unsigned char *data, size_t size)
     for (size_t i = 0; i < length; i++)
         if (data[i] < ' ' || data[i] > '~')
             return false;
-    if (length)
-        put(l, "\"%.*s\"", (int)length, data);
-    return length;
+    if (!length)
+        return false;
+    put(l, "\"");
+    for (size_t i = 0; i < length; i++) /* in full it is a string of JSON, for programs to read */
+        put(l, l->in_full && strchr("\"\\", data[i]) ? "\\%c" : "%c", data[i]);
+    put(l, "\"");
+    return true;
 }
 
 static void put_number(line *l, cw_field_type type, const void *data)

@@ -24,7 +24,8 @@ def test_shell_examples_run(cwarp):
     assert fingerprints[0] == fingerprints[1] == fingerprints[3] != fingerprints[2]
 
 
-@pytest.mark.parametrize("page, least", [("docs/command.md", 1), ("docs/tutorial.md", 14)])
+@pytest.mark.parametrize("page, least", [("docs/command.md", 1), ("docs/tutorial.md", 14),
+                                         ("docs/steering.md", 10)])
 def test_page_shows_what_happens(cwarp, tmp_path, page, least):
     assert len(follow(cwarp, tmp_path, page)) >= least
 

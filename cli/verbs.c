@@ -77,12 +77,14 @@ static const verb check_verb = {
 static const verb view_verb = {
     .name = "view",
     .operand = "FILE",
-    .purpose = "make a web page of a trace, to step through the run",
+    .purpose = "make a web page of a trace, or show a running simulation",
     .details =
         "FILE comes from 'cwarp run --trace FILE'. The page is one file, and works offline.\n"
         "Without -o it is named after FILE, and opened if there is a desktop.\n"
         "Instead of a page, -o NAME.json writes the steps for Perfetto, and -o NAME.csv the\n"
-        "statistics over time.\n",
+        "statistics over time.\n"
+        "For the DIR of 'cwarp run --dir DIR' in place of FILE, it serves a live page of that\n"
+        "run, with controls, until Ctrl-C.\n",
     .groups = PAGE_OPTIONS | EXPLAIN_OPTIONS | HELP_OPTIONS,
     .act = view_trace};
 

@@ -1,4 +1,4 @@
-/* cli/view.c: reads a trace, and shows it in the way that was asked for. */
+/* cli/view.c: reads a trace, and shows it in the way that was asked for; or shows a run. */
 #include "view.h"
 
 #include "console.h"
@@ -6,10 +6,13 @@
 #include "stream.h"
 #include "verbs.h"
 
+#include <errno.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 #ifdef CWARP_VIEWER
+#include "teach/cockpit.h"
 #include "teach/publish.h"
 
 #include <page/page.h>
@@ -83,8 +86,32 @@ static cw_status show(request *asked, const cw_trace *trace)
     return status;
 }
 
+/* A final slash names a folder that a run has yet to make. */
+static bool names_a_folder(const char *path)
+{
+    struct stat found;
+    return stat(path, &found) == 0 ? S_ISDIR(found.st_mode)
+                                   : errno == ENOENT && ends_with(path, "/");
+}
+
+static cw_status view_run(request *asked)
+{
+    if (asked->output_file || asked->explain) {
+        complain("%s is a folder, and %s needs a trace, from 'cwarp run --trace FILE'",
+                 asked->operand, asked->explain ? "--explain" : "-o");
+        return CW_BAD_INPUT;
+    }
+#ifdef CWARP_VIEWER
+    return cockpit_serve(asked->operand);
+#else
+    return refuse_without_viewer(asked);
+#endif
+}
+
 cw_status view_trace(request *asked)
 {
+    if (names_a_folder(asked->operand))
+        return view_run(asked);
     if (names_a_picture(asked->output_file)) {
         complain("-o %s: view makes no pictures, only NAME.html, NAME.json or NAME.csv",
                  asked->output_file);

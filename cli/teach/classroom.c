@@ -2,16 +2,11 @@
  * of them each time, so two pages never disturb each other. */
 #include "classroom.h"
 
-#include "../console.h"
-#include "../signals.h"
 #include "lesson/memory.h"
-#include "live/server.h"
 #include "publish.h"
+#include "serve.h"
 
-#include <errno.h>
 #include <string.h>
-
-enum { LOOK_FOR_INTERRUPT_MS = 100 };
 
 typedef struct classroom {
     const lesson *taught;
@@ -52,36 +47,17 @@ static const server_route routes[] = {{"GET", "", "text/html; charset=utf-8", gi
                                       {"POST", "run", "application/json", rerun},
                                       {0}};
 
-static cw_status serve(classroom *room)
-{
-    signals_catch_interrupts();
-    server *serving = server_open(routes, room);
-    if (!serving) {
-        complain("cannot listen on 127.0.0.1: %s", strerror(errno));
-        return CW_FAILED;
-    }
-    print("%s\n", server_address(serving));
-    say("The lesson is live at that address, for this machine only. Ctrl-C ends it.");
-    browser_open(server_address(serving));
-    bool working = true;
-    while (working && !signals_interrupted())
-        working = server_work(serving, LOOK_FOR_INTERRUPT_MS);
-    server_close(serving);
-    if (signals_interrupted())
-        return CW_INTERRUPTED;
-    complain("the lesson's web server has failed");
-    return CW_FAILED;
-}
-
 cw_status classroom_serve(const lesson *taught, const lesson_showing *as_written)
 {
     json_t *traces = lesson_page_traces(as_written);
     json_t *extra = json_copy(as_written->extra);
     json_object_set_new(extra, "live", json_true());
-    classroom room = {taught, page_made(traces, extra, true)};
+    classroom room = {taught,
+                      page_made((page_contents){.traces = traces, .extra = extra, .live = true})};
     json_decref(extra);
     json_decref(traces);
-    cw_status status = room.page ? serve(&room) : CW_FAILED;
+    cw_status status =
+        room.page ? serve_until_interrupted("lesson", routes, &room, NULL) : CW_FAILED;
     free(room.page);
     return status;
 }

@@ -7,7 +7,6 @@
 #include "../tool.h"
 
 #include <fcntl.h>
-#include <page/page.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,14 +14,11 @@
 
 #define PAGE_SIGNATURE "<meta name=\"generator\" content=\"cwarp\">"
 
-char *page_made(json_t *traces, json_t *extra, bool live)
+char *page_made(page_contents wanted)
 {
     char *problem = NULL;
-    char *html = page_html(&(page_contents){.web_folder = installed_path("share/cwarp/web"),
-                                            .traces = traces,
-                                            .extra = extra,
-                                            .live = live},
-                           &problem);
+    wanted.web_folder = installed_path("share/cwarp/web");
+    char *html = page_html(&wanted, &problem);
     if (!html)
         complain("%s", problem);
     free(problem);
@@ -83,7 +79,7 @@ cw_status page_publish(const request *asked, const char *source, json_t *traces,
                       .example = "page.html"};
     if (!destination_writable(to, asked))
         return CW_BAD_INPUT;
-    char *html = page_made(traces, extra, false);
+    char *html = page_made((page_contents){.traces = traces, .extra = extra});
     if (!html)
         return CW_FAILED;
     int error = destination_write(to, html);

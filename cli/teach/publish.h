@@ -4,10 +4,10 @@
 
 #include "../options.h"
 
-#include <jansson.h>
+#include <page/page.h>
 
-/* The HTML of a page, for free; page/page.h describes the arguments. NULL after complaining. */
-char *page_made(json_t *traces, json_t *extra, bool live);
+/* The HTML of a page, for free; it finds the web folder itself. NULL after complaining. */
+char *page_made(page_contents wanted);
 
 /* Writes a page to the file of -o. Without that option it goes into the current folder, named after
  * `source`, and its path is printed and opened. */

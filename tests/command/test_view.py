@@ -96,6 +96,7 @@ def test_a_bad_destination_loses_nothing(cwarp, trace):
     before = trace.read_bytes()
     assert "would overwrite" in cwarp("view", trace, "-o", "./run.trace", expect=2).stderr
     assert "No such file" in cwarp("view", trace, "-o", "missing/page.html", expect=2).stderr
+    assert "is a folder, and -o" in cwarp("view", ".", "-o", "page.html", expect=2).stderr
     assert "no pictures" in cwarp("view", trace, "-o", "run.PNG", expect=2).stderr
     assert "No space" in cwarp("view", trace, "-o", "/dev/full", expect=3).stderr
     assert trace.read_bytes() == before

@@ -18,6 +18,7 @@
 #include <xxhash.h>
 
 enum { DATA_PIECE = 1 << 16 }; /* bytes */
+#define STEERING_FOLDER "steer/"
 
 typedef struct maker {
     const page_contents *contents;
@@ -75,6 +76,8 @@ static void write_each(maker *making, const char *extension, file_writer *write)
         fail(making, folder, ENOENT);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         const char *name = found.gl_pathv[i] + strlen(folder) + 1;
+        if (!making->contents->steers && strstr(name, STEERING_FOLDER) == name)
+            continue;
         char *text = read_text(making, name);
         if (text)
             write(making, name, text);
@@ -156,7 +159,8 @@ static void write_part(maker *making, const char *part, const char *json)
 /* A part's name stands between two '@'. */
 static void write_page(maker *making, const char *json)
 {
-    char *frame = read_text(making, "index.html");
+    char *frame =
+        read_text(making, making->contents->steers ? STEERING_FOLDER "index.html" : "index.html");
     for (char *rest = frame; rest;) {
         (void)fputs(strsep(&rest, "@"), making->out);
         if (rest)
@@ -170,7 +174,7 @@ static char *data_of(const page_contents *contents)
     json_t *kinds = json_array();
     for (unsigned kind = 0; kind < CW_STEP_KINDS; kind++)
         json_array_append_new(kinds, json_string(cw_step_name(kind)));
-    json_t *data = json_pack("{so so sO sO?}", "kinds", kinds, "templates", sentences_templates(),
+    json_t *data = json_pack("{so so sO? sO?}", "kinds", kinds, "templates", sentences_templates(),
                              "traces", contents->traces, "extra", contents->extra);
     char *json = json_dumps(data, JSON_COMPACT | JSON_ENSURE_ASCII);
     json_decref(data);

@@ -14,6 +14,7 @@ typedef struct page_contents {
     json_t *traces;         /* an array of one or more from page_trace_data */
     json_t *extra;          /* optional: the page's store has it as `extra` */
     bool live;              /* the page may talk to the server that it came from */
+    bool steers;            /* it is the page of a running simulation, and has no traces */
 } page_contents;
 
 /* The page's HTML, for free; or NULL, and then `problem` is a message, for free. */

@@ -8,6 +8,11 @@ import { bindings, onKeys } from "./keys.js";
 /** @type {Record<string, string>} */
 const KEY_NAMES = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", Escape: "Esc" };
 
+const INTRODUCTION =
+  "Each lane is a logical process (LP), and time runs to the right. Nothing left of the " +
+  "GVT line can be undone. Point at a mark for its story. Click a rollback for its " +
+  "causes, an entity for its fields, or a message for its journey.";
+
 /** @type {(count: number, one: string, many: string) => string} */
 const counted = (count, one, many) => `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
@@ -18,7 +23,8 @@ function factsOf(trace) {
   return [...sizes, driver, ...trace.params].join(" · ");
 }
 
-function showHelp() {
+/** @param {string} introduction */
+function showHelp(introduction) {
   const rows = bindings.flatMap(({ purpose, actions }) => {
     const names = Object.keys(actions).map((key) =>
       key.replace(/Arrow\w+|Escape/, (name) => KEY_NAMES[name]),
@@ -34,13 +40,7 @@ function showHelp() {
       html("h2", {}, "Reading this page"),
       iconButton("close", "Close (Esc)", () => dialog.close()),
     ),
-    html(
-      "p",
-      {},
-      "Each lane is a logical process (LP), and time runs to the right. Nothing left of the " +
-        "GVT line can be undone. Point at a mark for its story. Click a rollback for its " +
-        "causes, an entity for its fields, or a message for its journey.",
-    ),
+    html("p", {}, introduction),
     html("dl", {}, ...rows),
   );
   document.body.append(dialog);
@@ -49,21 +49,31 @@ function showHelp() {
 
 /**
  * It follows the system until the reader chooses.
- * @param {Store} store
+ * @param {(theme: "light" | "dark") => void} onTheme
  */
-function themeButton(store) {
+function themeButton(onTheme) {
   const system = matchMedia("(prefers-color-scheme: dark)");
   /** @param {boolean} dark */
   const apply = (dark) => {
     const theme = dark ? "dark" : "light";
     document.documentElement.dataset.theme = theme;
-    store.set({ theme });
+    onTheme(theme);
   };
   apply(system.matches);
   system.addEventListener("change", () => apply(system.matches));
-  const toggle = () => apply(store.state.theme === "light");
+  const toggle = () => apply(document.documentElement.dataset.theme === "light");
   onKeys("Switch between light and dark", { t: toggle });
   return iconButton("theme", "Light or dark (T)", toggle);
+}
+
+/**
+ * @param {string} introduction what the help says above the keys
+ * @param {(theme: "light" | "dark") => void} [onTheme]
+ */
+export function themeAndHelp(introduction, onTheme = () => {}) {
+  const [theme, help] = [themeButton(onTheme), () => showHelp(introduction)];
+  onKeys("Show this help", { "?": help });
+  return html("div", { class: "segments" }, theme, iconButton("help", "Help (?)", help));
 }
 
 /**
@@ -105,14 +115,8 @@ export function mountHeader(element, store) {
       ["steps", "Steps"],
       ["analysis", "Analysis"],
     ]),
-    html(
-      "div",
-      { class: "segments" },
-      themeButton(store),
-      iconButton("help", "Help (?)", showHelp),
-    ),
+    themeAndHelp(INTRODUCTION, (theme) => store.set({ theme })),
   );
-  onKeys("Show this help", { "?": showHelp });
   store.subscribe(["tab"], ({ tab }) => (document.body.dataset.tab = tab));
   store.subscribe(["trace"], ({ trace, extra }) => {
     title.textContent = extra?.lesson?.title ?? trace.model.replace(/.*\//, "");

@@ -17,7 +17,7 @@ const MOST_IN_TIP = 9;
  * @param {number} most
  * @param {number} base 1024 makes it round in bytes
  */
-function tickSize(most, base) {
+export function tickSize(most, base) {
   const unit = base ** Math.floor(Math.log(most / 4) / Math.log(base));
   const multiples =
     base === 10 ? [1, 2, 2.5, 5, 10] : [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024];

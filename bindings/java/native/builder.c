@@ -100,6 +100,11 @@ NATIVE(void, Native, lookahead, jlong b, jdouble delay, jboolean of_stops)
     (of_stops ? cw_stop_lookahead : cw_lookahead)(pointer_in(b), delay);
 }
 
+NATIVE(void, Native, requestLookahead, jlong b, jdouble delay)
+{
+    cw_request_lookahead(pointer_in(b), delay);
+}
+
 NATIVE(void, Native, link, jlong b, jint from, jint to, jdouble min_delay)
 {
     cw_link(pointer_in(b), (cw_id)from, (cw_id)to, min_delay);

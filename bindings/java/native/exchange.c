@@ -9,8 +9,9 @@ static inline cw_timer obey(cw_ctx *cw, unsigned verb, uint32_t target, double v
                             const void *payload, size_t size)
 {
     if (verb <= SEND_AT && target > INT32_MAX)
-        cw_fail(cw, "sent to an unknown receiver, entity %d: there are %u", (int32_t)target,
-                cw_count(cw));
+        cw_fail(cw, "sent to an unknown receiver, entity %d: there are %u%s", (int32_t)target,
+                cw_count(cw),
+                target == CW_FROM_OUTSIDE ? ", and -1 is the sender of events from outside" : "");
     else if (verb == SEND)
         cw_send(cw, target, value, 0, payload, size);
     else if (verb == SEND_AT)
@@ -123,6 +124,16 @@ NATIVE(jlong, Native, order, jlong address, jint queued, jint verb, jint target,
     if (bytes != small)
         free(bytes);
     return (jlong)timer;
+}
+
+NATIVE(void, Native, request, jlong address, jint queued, jdouble delay, jbyteArray payload,
+       jint size)
+{
+    cw_ctx *cw = exchange_carry_out(pointer_in(address), queued);
+    char *bytes = jvm_copy(env, payload, 0, size);
+    if (bytes)
+        cw_request(cw, delay, 0, bytes, (size_t)size);
+    free(bytes);
 }
 
 NATIVE(jboolean, Native, cancel, jlong address, jint queued, jlong timer)

@@ -10,7 +10,7 @@ enum { START, HANDLE, FINISH, SAVE, RESTORE };
 
 static struct {
     jclass context;
-    jmethodID create, address, pull, call, explain, show, build, release;
+    jmethodID create, address, pull, call, explain, show, show_in_full, build, parse, release;
 } java;
 
 typedef struct run {
@@ -29,6 +29,8 @@ bool handlers_find_methods(JNIEnv *env)
            (java.call = (*env)->GetMethodID(env, context, "call", "(II)I")) &&
            (java.explain = (*env)->GetMethodID(env, context, "explain", "([BZ)[B")) &&
            (java.show = (*env)->GetMethodID(env, context, "show", "([BI)[B")) &&
+           (java.show_in_full = (*env)->GetMethodID(env, context, "showInFull", "([BI)[B")) &&
+           (java.parse = (*env)->GetMethodID(env, world, "parse", "([B[[B)[B")) &&
            (java.build = (*env)->GetMethodID(env, world, "build", "(J)V")) &&
            (java.release = (*env)->GetMethodID(env, world, "release", "()V"));
 }
@@ -146,7 +148,63 @@ static char *explain(cw_ctx *cw, const char *cause)
 
 static char *show(cw_ctx *cw, cw_id entity, const void *payload, size_t size)
 {
-    return ask_for_text(cw, java.show, payload, size, (jint)entity);
+    bool in_full = cw_shows_in_full(cw);
+    if (in_full && !exchange_of(jvm_env(), cw)) /* a query may be the LP's first call */
+        return NULL;
+    return ask_for_text(cw, in_full ? java.show_in_full : java.show, payload, size, (jint)entity);
+}
+
+/* NULL, with an exception pending, if there is no memory. */
+static jobjectArray array_of_texts(JNIEnv *env, const char *const *texts)
+{
+    jsize count = 0;
+    while (texts[count])
+        count++;
+    jclass bytes = (*env)->FindClass(env, "[B");
+    jobjectArray array = bytes ? (*env)->NewObjectArray(env, count, bytes, NULL) : NULL;
+    for (jsize i = 0; array && i < count; i++) {
+        jbyteArray text = jvm_bytes(env, texts[i], strlen(texts[i]));
+        if (!text)
+            return NULL;
+        (*env)->SetObjectArrayElement(env, array, i, text);
+        (*env)->DeleteLocalRef(env, text);
+    }
+    return array;
+}
+
+/* World.parse returns the payload or the objection, and then a byte that is 1 for an objection. */
+static cw_parsed ask_to_parse(JNIEnv *env, const run *r, const char *type,
+                              const char *const *fields)
+{
+    jobjectArray texts = array_of_texts(env, fields);
+    jbyteArray name = type ? jvm_bytes(env, type, strlen(type)) : NULL;
+    if ((*env)->ExceptionCheck(env))
+        return (cw_parsed){0};
+    jbyteArray answer = (*env)->CallObjectMethod(env, r->world, java.parse, name, texts);
+    char *bytes = (*env)->ExceptionCheck(env) ? NULL : jvm_text(env, answer);
+    if (!bytes)
+        return (cw_parsed){0};
+    size_t size = (size_t)(*env)->GetArrayLength(env, answer) - 1;
+    bool objects = bytes[size];
+    bytes[size] = '\0';
+    return objects ? (cw_parsed){.error = bytes} : (cw_parsed){.data = bytes, .size = size};
+}
+
+static cw_parsed parse(const void *shared, cw_id receiver, const char *type,
+                       const char *const *fields)
+{
+    (void)receiver;
+    JNIEnv *env = jvm_env();
+    cw_parsed parsed = {0};
+    if (env && (*env)->PushLocalFrame(env, 8) == JNI_OK) {
+        parsed = ask_to_parse(env, shared, type, fields);
+        (*env)->PopLocalFrame(env, NULL);
+    }
+    if (env)
+        (*env)->ExceptionClear(env);
+    if (!parsed.data && !parsed.error)
+        parsed.error = strdup("the JVM has too little memory or stack to make the event");
+    return parsed;
 }
 
 static void encode(cw_ctx *cw, const void *state)
@@ -211,6 +269,7 @@ run *handlers_build(JNIEnv *env, cw_builder *b, jobject world)
     cw_pull_events(b, pull);
     cw_explain_errors(b, explain);
     cw_show_values(b, show);
+    cw_parse_payloads(b, parse);
     cw_portable_hooks(b);
     cw_portable_payloads(b);
     (*env)->CallVoidMethod(env, world, java.build, address_of(b));

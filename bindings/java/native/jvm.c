@@ -5,6 +5,7 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A process has one JVM, so these are set once. */
 static JavaVM *machine;
@@ -78,4 +79,27 @@ jbyteArray jvm_bytes(JNIEnv *env, const void *data, size_t size)
     if (array)
         (*env)->SetByteArrayRegion(env, array, 0, (jsize)size, data);
     return array;
+}
+
+const char *const *jvm_list(JNIEnv *env, jbyteArray array)
+{
+    char *texts = jvm_text(env, array);
+    if (!texts)
+        return NULL;
+    size_t size = (size_t)(*env)->GetArrayLength(env, array);
+    size_t count = 0;
+    for (size_t at = 0; at < size; at++)
+        count += !texts[at];
+    const char **list = calloc(1, (count + 1) * sizeof *list + size);
+    if (list) {
+        const char *text = memcpy(list + count + 1, texts, size);
+        for (size_t i = 0; i < count; i++, text += strlen(text) + 1)
+            list[i] = text;
+    } else {
+        jclass error = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
+        if (error)
+            (*env)->ThrowNew(env, error, "native memory");
+    }
+    free(texts);
+    return list;
 }

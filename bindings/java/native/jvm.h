@@ -30,6 +30,8 @@ bool jvm_threw(JNIEnv *env);
 char *jvm_copy(JNIEnv *env, jbyteArray array, jint offset, jint length);
 /* The same for all of it, and NULL for null. */
 char *jvm_text(JNIEnv *env, jbyteArray array);
+/* Texts that each end with a NUL, as one block to free: the pointers, ending with NULL, first. */
+const char *const *jvm_list(JNIEnv *env, jbyteArray array);
 /* NULL for NULL. */
 jbyteArray jvm_bytes(JNIEnv *env, const void *data, size_t size);
 

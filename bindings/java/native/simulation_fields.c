@@ -57,30 +57,6 @@ static void set_text(const fields *f, const char *name, const char *text)
     (*f->env)->DeleteLocalRef(f->env, bytes);
 }
 
-/* One block to free: the pointers, ending with NULL, and then their texts. */
-static const char *const *list_from(JNIEnv *env, jbyteArray array)
-{
-    char *texts = jvm_text(env, array);
-    if (!texts)
-        return NULL;
-    size_t size = (size_t)(*env)->GetArrayLength(env, array);
-    size_t count = 0;
-    for (size_t at = 0; at < size; at++)
-        count += !texts[at];
-    const char **list = calloc(1, (count + 1) * sizeof *list + size);
-    if (list) {
-        const char *text = memcpy(list + count + 1, texts, size);
-        for (size_t i = 0; i < count; i++, text += strlen(text) + 1)
-            list[i] = text;
-    } else {
-        jclass error = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
-        if (error)
-            (*env)->ThrowNew(env, error, "native memory");
-    }
-    free(texts);
-    return list;
-}
-
 bool request_read(request *r, JNIEnv *env, jobject settings, jbyteArray name, jbyteArray params,
                   jbyteArray lp_command)
 {
@@ -88,8 +64,8 @@ bool request_read(request *r, JNIEnv *env, jobject settings, jbyteArray name, jb
     cw_options *o = &r->options;
     *o = cw_default_options();
     o->model_name = jvm_text(env, name);
-    o->params = list_from(env, params);
-    o->lp_command = list_from(env, lp_command);
+    o->params = jvm_list(env, params);
+    o->lp_command = jvm_list(env, lp_command);
     o->end = get_double(&f, "end");
     o->seed = (uint64_t)get_long(&f, "seed");
     o->max_steps = (uint32_t)get_int(&f, "maxSteps");
@@ -111,6 +87,11 @@ bool request_read(request *r, JNIEnv *env, jobject settings, jbyteArray name, jb
     o->pause_at = get_double(&f, "pauseAt");
     o->trace = get_text(&f, "trace");
     o->trace_limit = (uint64_t)get_int(&f, "traceLimit");
+    o->steerable = get_flag(&f, "steerable");
+    o->start_paused = get_flag(&f, "startPaused");
+    o->start_paused_at = get_double(&f, "startPausedAt");
+    o->pace = get_double(&f, "pace");
+    o->tolerance = get_double(&f, "tolerance");
     r->resuming = get_flag(&f, "resuming");
     r->checking = get_flag(&f, "checking");
     return !(*env)->ExceptionCheck(env);
@@ -187,6 +168,8 @@ void outcome_write(JNIEnv *env, jobject outcome, const cw_result *result)
     set_long(&f, "cancelsSpared", (jlong)result->cancels_spared);
     set_long(&f, "migrations", (jlong)result->migrations);
     set_long(&f, "entitiesMigrated", (jlong)result->entities_migrated);
+    set_long(&f, "commands", (jlong)result->commands);
+    set_double(&f, "greatestLag", result->greatest_lag);
     add_statistics(&f, result);
     add_choices(&f, result);
 }

@@ -217,6 +217,16 @@ public final class Builder {
     }
 
     /**
+     * Declares the least delay of an {@link Entity#request}. A model with lookahead or links needs
+     * it to make any.
+     *
+     * @param delay the least
+     */
+    public void requestLookahead(double delay) {
+        Native.requestLookahead(open().address, delay("requestLookahead", delay));
+    }
+
+    /**
      * Declares a link. Once there is one, events to other entities travel only along links.
      *
      * @param from the sender's id

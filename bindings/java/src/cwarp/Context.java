@@ -130,11 +130,19 @@ final class Context {
 
     /** The payload, or if that is null the entity, as text for a trace. */
     byte[] show(byte[] payload, int id) {
-        if (payload == null) {
-            return utf8(Values.ofState(entities[id]));
-        }
+        return utf8(payload == null ? Values.ofState(entities[id])
+                : Values.ofEvent(decode(payload)));
+    }
+
+    /** The same for a query, a monitor or a module. */
+    byte[] showInFull(byte[] payload, int id) {
+        return utf8(payload == null ? Values.ofStateInFull(entities[id])
+                : Values.ofEventInFull(decode(payload)));
+    }
+
+    private Object decode(byte[] payload) {
         System.arraycopy(payload, 0, decoder.buffer(payload.length), 0, payload.length);
-        return utf8(Values.ofEvent(decoder.decodeValue(payload.length)));
+        return decoder.decodeValue(payload.length);
     }
 
     private void adoptThread() {
@@ -275,7 +283,7 @@ final class Context {
     }
 
     int sender() {
-        return exchange.sender();
+        return Math.max(exchange.sender(), -1); // C has two senders for what is outside
     }
 
     Draws draws() {
@@ -306,6 +314,12 @@ final class Context {
         encoder.encodeValue(event);
         return Native.order(exchange.address(), exchange.takeQueue(), Exchange.SET_TIMER, 0, delay,
                 encoder.bytes(), encoder.size());
+    }
+
+    void request(double delay, Object event) {
+        encoder.encodeValue(event);
+        Native.request(exchange.address(), exchange.takeQueue(), delay, encoder.bytes(),
+                encoder.size());
     }
 
     boolean cancel(long timer) {

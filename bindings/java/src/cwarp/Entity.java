@@ -52,9 +52,17 @@ public abstract class Entity {
         return active().now();
     }
 
-    /** {@return the id of the event's sender; in start and finish, this entity's own} */
+    /**
+     * {@return the id of the event's sender} In start and finish it is this entity's own, and for
+     * an event from outside it is -1, to which nothing can be sent.
+     */
     public final int sender() {
         return active().sender();
+    }
+
+    /** {@return whether the event is a command, a module's answer or a {@link NoAnswer}} */
+    public final boolean isFromOutside() {
+        return sender() < 0;
     }
 
     /**
@@ -109,6 +117,18 @@ public abstract class Entity {
      */
     public final boolean cancelTimer(long timer) {
         return active().cancel(timer);
+    }
+
+    /**
+     * Asks the external module that is attached to this entity, once this event commits. After the
+     * delay an event brings its answer, and the run goes no further without one. If there is no
+     * module, or it goes away, that event is a {@link NoAnswer}.
+     *
+     * @param delay above 0, and at least the {@link Builder#requestLookahead}
+     * @param event as for {@link #send}, of up to 1 MiB; the module sees its class and fields
+     */
+    public final void request(double delay, Object event) {
+        active().request(delay, event);
     }
 
     /**

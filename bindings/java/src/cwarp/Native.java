@@ -34,6 +34,8 @@ final class Native {
 
     static native void lookahead(long b, double delay, boolean ofStops);
 
+    static native void requestLookahead(long b, double delay);
+
     static native void link(long b, int from, int to, double minDelay);
 
     static native void place(long b, int entity, int group);
@@ -63,6 +65,8 @@ final class Native {
 
     static native long order(long x, int queued, int verb, int target, double value, byte[] payload,
             int size);
+
+    static native void request(long x, int queued, double delay, byte[] payload, int size);
 
     static native boolean cancel(long x, int queued, long timer);
 

@@ -33,6 +33,8 @@ final class Outcome {
     long cancelsSpared;
     long migrations;
     long entitiesMigrated;
+    long commands;
+    double greatestLag;
     final List<Result.Choice> choices = new ArrayList<>();
     final Map<String, Result.Tally> statistics = new LinkedHashMap<>();
 

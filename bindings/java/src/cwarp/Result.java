@@ -185,6 +185,16 @@ public final class Result {
         return outcome.entitiesMigrated;
     }
 
+    /** {@return the number of events from outside: commands, and the ends of requests} */
+    public long commands() {
+        return outcome.commands;
+    }
+
+    /** {@return the most seconds that this run or resume was behind its pace; 0 without one} */
+    public double greatestLag() {
+        return outcome.greatestLag;
+    }
+
     /** {@return what the protocol {@code auto} settled on, in order; otherwise empty} */
     public List<Choice> choices() {
         return Collections.unmodifiableList(outcome.choices);

@@ -321,7 +321,8 @@ final class Run {
         }
     }
 
-    private static byte[] list(List<String> texts) {
+    /** For jvm_list. */
+    static byte[] list(List<String> texts) {
         StringBuilder all = new StringBuilder();
         texts.forEach(text -> all.append(text).append('\0'));
         return Context.utf8(all.toString());

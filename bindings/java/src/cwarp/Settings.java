@@ -33,6 +33,11 @@ final class Settings {
     double pauseAt;
     byte[] trace;
     int traceLimit;
+    boolean steerable;
+    boolean startPaused;
+    double startPausedAt;
+    double pace;
+    double tolerance;
 
     final ModelSource source;
     final List<String> params = new ArrayList<>();
@@ -64,6 +69,12 @@ final class Settings {
         }
         if (dir == null && Double.isFinite(checkpointEvery) && checkpointEvery > 0) {
             throw new IllegalStateException("checkpointEvery needs a folder; give one with dir");
+        }
+        if ((steerable || pace > 0) && chosen == Task.CHECK) {
+            throw new IllegalStateException("a check can't be steered or paced");
+        }
+        if (steerable && dir == null) {
+            throw new IllegalStateException("steering needs a folder; give one with dir");
         }
         if (dir != null && chosen == Task.CHECK) {
             throw new IllegalStateException("a check has no folder");

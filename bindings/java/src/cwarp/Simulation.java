@@ -296,6 +296,62 @@ public final class Simulation implements AutoCloseable {
     }
 
     /**
+     * Takes orders from a {@link Control} or {@code cwarp ctl}, through the run's folder, which it
+     * then needs. Orders wait while {@link #runUntil} has the run paused.
+     *
+     * @return this
+     */
+    public Simulation steerable() {
+        return set(() -> settings.steerable = true);
+    }
+
+    /**
+     * Makes the run {@link #steerable}, and has it wait for an order at its start.
+     *
+     * @return this
+     */
+    public Simulation startPaused() {
+        return startPaused(0);
+    }
+
+    /**
+     * The same, once the events before a time are handled.
+     *
+     * @param time finite and not negative
+     * @return this
+     */
+    public Simulation startPaused(double time) {
+        require(time >= 0 && Double.isFinite(time), "startPaused needs a finite time from 0", time);
+        return set(() -> {
+            settings.steerable = true;
+            settings.startPaused = true;
+            settings.startPausedAt = time;
+        });
+    }
+
+    /**
+     * Holds committed time to the clock.
+     *
+     * @param rate units of virtual time a second; 0, the default, is as fast as can be
+     * @return this
+     */
+    public Simulation pace(double rate) {
+        require(rate >= 0 && Double.isFinite(rate), "pace needs a finite rate from 0", rate);
+        return set(() -> settings.pace = rate);
+    }
+
+    /**
+     * Sets how far behind its {@link #pace} the run may fall without a warning.
+     *
+     * @param seconds above 0; 0.1 by default
+     * @return this
+     */
+    public Simulation tolerance(double seconds) {
+        require(seconds > 0, "tolerance needs more than 0 seconds", seconds);
+        return set(() -> settings.tolerance = seconds);
+    }
+
+    /**
      * Records what each LP does, for {@code cwarp view}.
      *
      * @param file is replaced
@@ -525,7 +581,7 @@ public final class Simulation implements AutoCloseable {
         return current.entities();
     }
 
-    private static String text(Object value, String what) {
+    static String text(Object value, String what) {
         String text = Objects.requireNonNull(value, what).toString();
         if (text.indexOf('\0') >= 0) {
             throw new IllegalArgumentException("the " + what + " can't have a NUL character");
@@ -537,7 +593,7 @@ public final class Simulation implements AutoCloseable {
         require(count >= 1 && count <= most, method + " needs a count from 1 to " + most, count);
     }
 
-    private static void require(boolean holds, String rule, Object given) {
+    static void require(boolean holds, String rule, Object given) {
         if (!holds) {
             throw new IllegalArgumentException(rule + "; it was given " + given);
         }

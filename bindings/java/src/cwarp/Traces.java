@@ -37,6 +37,7 @@ final class Traces {
     static String describeMisuse(String cause, boolean wasQueued) {
         StringBuilder text = new StringBuilder(cause
                 .replace("cw_stop_lookahead", "Builder.stopLookahead")
+                .replace("cw_request_lookahead", "Builder.requestLookahead")
                 .replace("cw_param_output", "Builder.outputParam")
                 .replace("cw_link_busy", "linkBusy")
                 .replace("cw_stop", "stopRun")

@@ -1,8 +1,11 @@
 package cwarp;
 
 import cwarp.check.Inspector;
+import cwarp.codec.Encoder;
+import cwarp.codec.EventParser;
 import cwarp.codec.Schema;
 import cwarp.codec.StateException;
+import java.util.Arrays;
 import java.util.function.Supplier;
 
 /** A model as built in this process: its entities, and how they are encoded. */
@@ -47,6 +50,30 @@ final class World {
         } finally {
             builder.close();
         }
+    }
+
+    /**
+     * Encodes an event from outside, or words the objection to it; one more byte is 1 for the
+     * latter. Handlers may be running, so it touches nothing of theirs.
+     */
+    byte[] parse(byte[] type, byte[][] fields) {
+        try {
+            Encoder encoder = new Encoder(schema);
+            encoder.encodeValue(new EventParser(schema).parse(
+                    type == null ? null : Outcome.text(type),
+                    Arrays.stream(fields).map(Outcome::text).toList()));
+            return flagged(encoder.bytes(), encoder.size(), 0);
+        } catch (RuntimeException | LinkageError refusal) {
+            byte[] objection = Context.utf8(refusal instanceof StateException
+                    ? refusal.getMessage() : "the event can't be made: " + refusal);
+            return flagged(objection, objection.length, 1);
+        }
+    }
+
+    private static byte[] flagged(byte[] bytes, int size, int flag) {
+        byte[] longer = Arrays.copyOf(bytes, size + 1);
+        longer[size] = (byte) flag;
+        return longer;
     }
 
     void release() {

@@ -1,5 +1,7 @@
 package cwarp.codec;
 
+import cwarp.NoAnswer;
+
 /** Turns bytes into events and states. It is for one thread at a time, and not re-entrant. */
 public final class Decoder {
     private final GraphReader reader;
@@ -25,11 +27,11 @@ public final class Decoder {
     /**
      * {@return the event in the buffer}
      *
-     * @param size its length
+     * @param size its length, which is 0 only where a request got no answer
      */
     public Object decodeValue(int size) {
         try {
-            return reader.readEvent(size);
+            return size == 0 ? new NoAnswer() : reader.readEvent(size);
         } catch (Throwable thrown) {
             throw unreadable(thrown);
         }

@@ -24,7 +24,8 @@ void cw_show_event(cw_ctx *cw)
         return;
     }
     cw_bytes data = {0};
-    if (cw_payload_size(cw->current) || cw->current->sender == CW_NO_ANSWER) /* a binding names it */
+    if (cw_payload_size(cw->current) ||
+        cw->current->sender == CW_NO_ANSWER) /* a binding names it */
         append_description(cw, &data, cw->current);
     CW_PUSH(data) = '\0';
     append_description(cw, &data, NULL);

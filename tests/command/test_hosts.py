@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 from conftest import REPOSITORY, wait_until
 from runs import (
+    PROGRAMS,
     SLOW,
     ZOO,
     assert_goes_on,
@@ -204,6 +205,15 @@ def test_java_model_travels_to_hosts_that_have_java(cwarp, lab, java):
     lab.script("b", "")
     run = cwarp("run", *model, "--dir", "kept", *lab.options, expect=0)
     assert result(run) == result(cwarp("run", *model, expect=0))
+
+
+@soak_only
+@pytest.mark.parametrize("sync", ["null-message", "breathing", "auto"])
+def test_java_model_on_hosts_under_other_protocols(cwarp, lab, java, sync):
+    model = (PROGRAMS / "Mesh.java", "--end", 200)
+    run = cwarp("run", *model, "--sync", sync, *lab.options, expect=0)
+    assert result(run) == result(cwarp("run", *model, expect=0))
+    assert run.summary["lp_messages"] and not run.summary["restarts"]
 
 
 @plain_only

@@ -13,3 +13,8 @@ def test_tutorial_shows_what_happens(cwarp, tmp_path):
 def test_readme_shows_what_happens(cwarp, tmp_path):
     (tmp_path / "build").symlink_to(cwarp.path.parents[1])
     assert follow(cwarp, tmp_path, "README.md", wanted=lambda command: ".java" in command)
+
+
+def test_steering_page_shows_what_happens(cwarp, java, tmp_path):
+    env = {"CWARP_JAR": str(java.jar)}
+    assert len(follow(cwarp, tmp_path, "docs/java-steering.md", env)) == 8

@@ -86,22 +86,71 @@ bool cw_checkpoint_commit(const char *dir, uint64_t checkpoint, const Cwpb__Mani
     return committed;
 }
 
+static void drop(const char *dir, entry old)
+{
+    char *whole = path_of(dir, old.number, false, "");
+    char *partial = path_of(dir, old.number, true, "");
+    if (!old.partial) /* so that a half-removed one is never taken for a damaged one */
+        (void)rename(whole, partial);
+    cw_remove_tree(partial);
+    free(whole);
+    free(partial);
+}
+
 void cw_checkpoints_drop(const char *dir, uint64_t keep_from, uint64_t spare)
 {
     entries found = list(dir);
     for (size_t i = 0; i < found.count; i++) {
         entry old = found.at[i];
-        if (!old.partial && (old.number >= keep_from || old.number == spare))
-            continue;
-        char *whole = path_of(dir, old.number, false, "");
-        char *partial = path_of(dir, old.number, true, "");
-        if (!old.partial) /* so that a half-removed one is never taken for a damaged one */
-            (void)rename(whole, partial);
-        cw_remove_tree(partial);
-        free(whole);
-        free(partial);
+        if (old.partial || (old.number < keep_from && old.number != spare))
+            drop(dir, old);
     }
     free(found.at);
+}
+
+static int compare_numbers(const void *left, const void *right)
+{
+    uint64_t a = *(const uint64_t *)left;
+    uint64_t b = *(const uint64_t *)right;
+    return (a > b) - (a < b);
+}
+
+cw_checkpoint_numbers cw_checkpoints_list(const char *dir)
+{
+    entries found = list(dir);
+    cw_checkpoint_numbers numbers = {0};
+    for (size_t i = 0; i < found.count; i++)
+        if (!found.at[i].partial)
+            CW_PUSH(numbers) = found.at[i].number;
+    if (numbers.count)
+        qsort(numbers.at, numbers.count, sizeof *numbers.at, compare_numbers);
+    free(found.at);
+    return numbers;
+}
+
+static bool is_kept(const char *dir, uint64_t checkpoint)
+{
+    cw_problem damage = {0};
+    Cwpb__Manifest *manifest = cw_checkpoint_manifest(dir, checkpoint, &damage);
+    bool kept = manifest && manifest->is_kept;
+    cw_unpacked_free(manifest);
+    cw_problem_clear(&damage);
+    return kept;
+}
+
+void cw_checkpoints_thin(const char *dir, uint64_t newest, uint64_t last_good, uint32_t count)
+{
+    cw_checkpoints_drop(dir, 0, 0);
+    cw_checkpoint_numbers numbers = cw_checkpoints_list(dir);
+    uint32_t room = count - 1;
+    for (size_t i = numbers.count; i-- > 0;) {
+        uint64_t number = numbers.at[i];
+        if (number <= last_good && room)
+            room--;
+        else if (number < newest && !is_kept(dir, number))
+            drop(dir, (entry){number, false});
+    }
+    free(numbers.at);
 }
 
 Cwpb__Manifest *cw_checkpoint_manifest(const char *dir, uint64_t checkpoint, cw_problem *problem)

@@ -20,6 +20,13 @@ bool cw_checkpoint_commit(const char *dir, uint64_t checkpoint, const Cwpb__Mani
                           cw_problem *problem);
 /* Removes the partial checkpoints, and the whole ones before `keep_from` other than `spare`. */
 void cw_checkpoints_drop(const char *dir, uint64_t keep_from, uint64_t spare);
+/* After `newest` is committed: leaves the last `count`, and those that someone asked for. Any
+ * between `last_good` and `newest` are damaged, and don't count. */
+void cw_checkpoints_thin(const char *dir, uint64_t newest, uint64_t last_good, uint32_t count);
+
+typedef CW_ARRAY(uint64_t) cw_checkpoint_numbers;
+/* Of the whole ones, in rising order. Free `at`. */
+cw_checkpoint_numbers cw_checkpoints_list(const char *dir);
 /* For cw_unpacked_free. */
 Cwpb__Manifest *cw_checkpoint_manifest(const char *dir, uint64_t checkpoint, cw_problem *problem);
 /* Verifies every share, and returns the manifest for cw_unpacked_free. */

@@ -12,7 +12,7 @@
 
 enum { MOST_STEPS = 2000000000, MOST_SAVE_EVERY = 65535 }; /* as the library allows */
 
-enum { MOST_REPLICATIONS = 1000000, MOST_TRACE_STEPS = 10000000 };
+enum { MOST_REPLICATIONS = 1000000, MOST_TRACE_STEPS = 10000000, MOST_KEPT_CHECKPOINTS = 1000000 };
 
 /* ---- Setters. Each returns NULL, or what it needed instead of `value`. ---- */
 
@@ -146,6 +146,40 @@ static const char *set_at(request *asked, const char *value)
 {
     asked->has_at = true;
     return parse_real(value, &asked->at) ? NULL : "a time of 0 or more, like 100 or 2.5e6";
+}
+
+static const char *set_into(request *asked, const char *value)
+{
+    asked->into = value;
+    return NULL;
+}
+
+static const char *set_drop_commands(request *asked, const char *value)
+{
+    (void)value;
+    asked->drop_commands = true;
+    return NULL;
+}
+
+static const char *set_commands(request *asked, const char *value)
+{
+    asked->commands_file = value;
+    return NULL;
+}
+
+static const char *set_replay(request *asked, const char *value)
+{
+    asked->options.replay = value;
+    return NULL;
+}
+
+static const char *set_keep_checkpoints(request *asked, const char *value)
+{
+    asked->options.keep_checkpoints = CW_KEEP_ALL;
+    if (strcasecmp(value, "all") == 0)
+        return NULL;
+    const char *needed = set_count(&asked->options.keep_checkpoints, value, MOST_KEPT_CHECKPOINTS);
+    return needed ? format("%s, or 'all'", needed) : NULL;
 }
 
 static const char *set_json(request *asked, const char *value)
@@ -379,6 +413,14 @@ static const option_spec specs[] = {
     {"dir", "DIR", 0, DIR_OPTIONS, set_dir, "keep the output, and what a resume needs, in DIR"},
     {"checkpoint-every", "SECONDS", 0, CHECKPOINT_OPTIONS, set_checkpoint_every,
      "time between checkpoints (default 30), or never"},
+    {"keep-checkpoints", "N", 0, CHECKPOINT_OPTIONS, set_keep_checkpoints,
+     "keep the last N checkpoints (default 2), or all"},
+    {"into", "NEW", 0, BRANCH_OPTIONS, set_into,
+     "branch into the folder NEW, leaving DIR as it is"},
+    {"drop-commands", NULL, 0, BRANCH_OPTIONS, set_drop_commands,
+     "branch without DIR's commands from --at on"},
+    {"commands", "FILE", 0, COMMAND_OPTIONS, set_commands, "send the events that FILE lists"},
+    {"replay", "DIR", 0, REPLAY_OPTIONS, set_replay, "repeat the run in DIR, with its commands"},
     {"paused", NULL, 0, CHECKPOINT_OPTIONS, set_paused, "wait at the start for cwarp ctl"},
     {"pace", "R", 0, CHECKPOINT_OPTIONS, set_pace, "commit R units of virtual time a second"},
     {"tolerance", "SECONDS", 0, CHECKPOINT_OPTIONS | ORDER_OPTIONS, set_tolerance,

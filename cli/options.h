@@ -33,6 +33,9 @@ typedef enum option_group {
     ORDER_OPTIONS = 1 << 24, /* what goes with an order of ctl */
     AT_OPTIONS = 1 << 25,
     JSON_OPTIONS = 1 << 26,
+    BRANCH_OPTIONS = 1 << 27,
+    REPLAY_OPTIONS = 1 << 28,
+    COMMAND_OPTIONS = 1 << 29, /* events from outside, in a file */
     LESSON_OPTIONS = 1 << 18
 } option_group;
 
@@ -56,6 +59,9 @@ typedef struct request {
     bool has_at;
     double at;
     bool json;
+    const char *into;
+    bool drop_commands;
+    const char *commands_file;
     words to_repeat; /* the options that a resume must be given again, shell-quoted */
     const char *summary_file;
     const char *output_file;

@@ -9,12 +9,15 @@
 #include "kit.h"
 #include "model.h"
 #include "progress.h"
+#include "recode.h"
 #include "report.h"
 #include "signals.h"
 #include "summary.h"
 #include "verbs.h"
 
 #include <errno.h>
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef cw_result *library_call(const cw_options *options);
@@ -109,7 +112,9 @@ static cw_status call_library(const request *asked, library_call *call, conclusi
     cw_status prepared = lan_prepare(asked, &options);
     if (prepared != CW_DONE)
         return prepared;
-    cw_result *result = call(&options);
+    cw_fork from = {asked->operand, asked->has_at ? asked->at : NAN, asked->drop_commands};
+    cw_result *result =
+        asked->into && !options.handover ? cw_branch(&options, from) : call(&options);
     kit_forget();
     console_status("");
     cw_result shown = *result;
@@ -170,17 +175,45 @@ static bool results_writable(const request *asked)
     return summary_writable(asked) && destination_writable(trace, asked);
 }
 
+static bool read_commands(request *asked)
+{
+    const char *path = asked->commands_file;
+    if (!path)
+        return true;
+    contents saved;
+    int error = read_file(path, &saved);
+    const char *text = error ? NULL : recode_text(&saved);
+    if (error)
+        complain("can't read %s: %s", path, strerror(error));
+    else if (!text)
+        complain("%s is not text", path);
+    if (!error)
+        keep(saved.data);
+    if (!text)
+        return false;
+    size_t skipped = (uintptr_t)text - (uintptr_t)saved.data; /* a BOM, unless it was recoded */
+    cw_file *file = keep(must(malloc(sizeof *file)));
+    *file = (cw_file){path, text, skipped <= saved.size ? saved.size - skipped : strlen(text)};
+    asked->options.commands = file;
+    return true;
+}
+
 cw_status simulate_run(request *asked)
 {
-    if (!results_writable(asked))
+    if (!results_writable(asked) || !read_commands(asked))
         return CW_BAD_INPUT;
     return call_with_model(asked, cw_run, conclude_run);
 }
 
 cw_status simulate_resume(request *asked)
 {
-    asked->options.dir = asked->operand;
-    if (!results_writable(asked))
+    if (!asked->into && (asked->has_at || asked->drop_commands)) {
+        complain("%s makes a branch, so it needs --into NEW, the branch's folder",
+                 asked->has_at ? "--at" : "--drop-commands");
+        return CW_BAD_INPUT;
+    }
+    asked->options.dir = asked->into ? asked->into : asked->operand;
+    if (!results_writable(asked) || !read_commands(asked))
         return CW_BAD_INPUT;
     signals_catch_interrupts();
     return call_library(asked, cw_resume, conclude_run);

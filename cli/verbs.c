@@ -5,6 +5,7 @@
 #include "console.h"
 #include "doctor/doctor.h"
 #include "hostfile.h"
+#include "inspect.h"
 #include "lan_agent.h"
 #include "model.h"
 #include "simulate.h"
@@ -47,7 +48,8 @@ static const verb run_verb = {
     .purpose = "run a model",
     .details = "Without --lps or --threads the run is sequential. The result is the same either\n"
                "way. Ctrl-C checkpoints the run and prints the command that resumes it.\n",
-    .groups = RUNNING_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS | DIR_OPTIONS,
+    .groups = RUNNING_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS | DIR_OPTIONS | REPLAY_OPTIONS |
+              COMMAND_OPTIONS,
     .repeated_groups = PLACEMENT_OPTIONS | HOST_OPTIONS,
     .act = simulate_run,
     .describe = simulate_describe};
@@ -57,8 +59,10 @@ static const verb resume_verb = {
     .operand = "DIR",
     .purpose = "continue a run from its last checkpoint, or a sweep",
     .details = "The run keeps its model, parameters and seed, and unless they are given anew its\n"
-               "--end, --max-steps and --checkpoint-every. Any placement will do.\n",
-    .groups = RUNNING_OPTIONS | SWEEP_OPTIONS | CSV_OPTIONS,
+               "--end, --max-steps and --checkpoint-every. Any placement will do.\n"
+               "With --into it branches instead: from the time --at, or the last checkpoint.\n",
+    .groups = RUNNING_OPTIONS | SWEEP_OPTIONS | CSV_OPTIONS | BRANCH_OPTIONS | AT_OPTIONS |
+              COMMAND_OPTIONS,
     /* A resume that fails early may not have recorded its new limits. */
     .repeated_groups = PLACEMENT_OPTIONS | HOST_OPTIONS | LIMIT_OPTIONS | CHECKPOINT_OPTIONS |
                        JVM_OPTIONS | SWEEP_OPTIONS | CSV_OPTIONS,
@@ -116,8 +120,8 @@ static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
 static const verb *const verbs[] = {
-    &run_verb,   &resume_verb, &check_verb,  &sweep_verb, &compare_verb, &ctl_verb,    &view_verb,
-    &learn_verb, &join_verb,   &doctor_verb, &hosts_verb, &help_verb,    &version_verb};
+    &run_verb,  &resume_verb, &check_verb, &sweep_verb,  &compare_verb, &ctl_verb,  &inspect_verb,
+    &view_verb, &learn_verb,  &join_verb,  &doctor_verb, &hosts_verb,   &help_verb, &version_verb};
 
 static const struct {
     const char *alias, *name;

@@ -20,6 +20,7 @@ extern "C" {
 #endif
 
 #define CW_MAX_LPS 1024
+#define CW_KEEP_ALL 0xffffffffu
 
 /* The values are the command's exit statuses. */
 typedef enum cw_status {
@@ -142,6 +143,15 @@ typedef struct cw_options {
     double start_paused_at; /* or at this time if that is later */
     double pace;            /* units of virtual time a second; 0: as fast as can be */
     double tolerance;       /* seconds behind the pace that bring a warning; 0: 0.1 */
+
+    /* Rewind and replay. All need a folder. */
+    unsigned keep_checkpoints; /* the last so many, or CW_KEEP_ALL; 0: 2, or the run's own */
+    /* For cw_run and cw_branch: events from outside, as lines of UTF-8 such as
+     * "TIME ENTITY KIND name=value". Its path is for messages. */
+    const cw_file *commands;
+    /* For cw_run: another run's folder, whose commands and answers this one gets. It takes that
+     * run's seed too, and its parameters, end and max_steps unless they are given. */
+    const char *replay;
 } cw_options;
 
 typedef enum cw_ending {
@@ -239,6 +249,60 @@ typedef struct cw_result {
     uint64_t commands;   /* events from outside, answers too; these include the runs resumed */
 } cw_result;
 
+/* Where a branch leaves its original. */
+typedef struct cw_fork {
+    const char *from;    /* the original's folder, which is only read; its run may be going on */
+    double at;           /* all before it is as in the original; NAN: its last checkpoint */
+    bool drops_commands; /* leave out the original's commands and answers for `at` and later */
+} cw_fork;
+
+typedef struct cw_checkpoint_info {
+    uint64_t number;
+    double time;     /* all before it is done */
+    uint64_t events; /* committed by then */
+    uint64_t size;   /* in bytes */
+    bool is_kept;    /* someone asked for it, so it is never dropped */
+    bool is_damaged; /* its manifest can't be read, so only its number is known */
+} cw_checkpoint_info;
+
+/* An event from outside. */
+typedef struct cw_command_info {
+    double time;
+    cw_id entity;
+    unsigned kind;
+    const char *type;          /* for a model in another language, or NULL */
+    const char *const *fields; /* "name=value", as they were given; ends with NULL */
+    const void *data;
+    size_t size;
+    bool is_answer, is_unanswered; /* a module's answer, or word that none came, */
+    uint64_t request;              /* to the entity's request of this number */
+} cw_command_info;
+
+/* What a run's folder holds. It owns all that it points to. */
+typedef struct cw_chronicle {
+    cw_status status;
+    const char *message; /* the cause, unless CW_DONE; then nothing else is set */
+    const char *model_name;
+    const char *const *params; /* ends with NULL */
+    uint64_t seed;
+    double end;                /* INFINITY if it has none */
+    const char *branched_from; /* NULL unless it is a branch */
+    double branched_at;
+    unsigned keep_checkpoints;
+    size_t checkpoint_count, command_count;
+    const cw_checkpoint_info *checkpoints; /* the oldest first */
+    const cw_command_info *commands;       /* in the order in which they were logged */
+} cw_chronicle;
+
+/* An entity, with all before `time` done. It owns all that it points to. */
+typedef struct cw_snapshot {
+    cw_status status;
+    const char *message; /* the cause, unless CW_DONE; then nothing else is set */
+    double time;
+    const char *type;
+    const char *const *fields; /* "name=value"; ends with NULL */
+} cw_snapshot;
+
 CW_API cw_options cw_default_options(void);
 
 /* Each returns a result, never NULL, for cw_result_free. */
@@ -246,12 +310,23 @@ CW_API cw_result *cw_run(const cw_options *options);
 /* Continues the run in options->dir, with its own parameters and seed. It needs `build` only if
  * the run had no model_file. */
 CW_API cw_result *cw_resume(const cw_options *options);
+/* Like cw_resume, but from an earlier time and in a new folder, options->dir, which also gets the
+ * model's output files. `start_paused` stands at that time. */
+CW_API cw_result *cw_branch(const cw_options *options, cw_fork from);
 /* Only builds the model, to list its parameters. They are there even if build refuses. */
 CW_API cw_result *cw_describe(const cw_options *options);
 /* Runs a model in search of what would make it unsafe to roll back or move. CW_MODEL_ERROR
  * means findings, which `message` lists; with CW_DONE it says how much was checked. */
 CW_API cw_result *cw_check(const cw_options *options);
 CW_API void cw_result_free(cw_result *result);
+
+/* These only read the folder, and its run may be going on. Neither returns NULL. */
+CW_API cw_chronicle *cw_chronicle_read(const char *dir);
+CW_API void cw_chronicle_free(cw_chronicle *chronicle);
+/* Of the run in options->dir at a time that it has reached, or with NAN at its last checkpoint. It
+ * runs forward from the checkpoint before, in TMPDIR, and needs `build` as cw_resume does. */
+CW_API cw_snapshot *cw_snapshot_take(const cw_options *options, cw_id entity, double time);
+CW_API void cw_snapshot_free(cw_snapshot *snapshot);
 
 /* The whole life of a process that lp_command started. Returns its exit status. Of the options,
  * which may be NULL, it uses `build`, `load` and `user`, and in a sweep `lp_command`. */

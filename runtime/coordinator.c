@@ -219,7 +219,8 @@ static bool commit_checkpoint(cw_coordinator *c)
     cw_unpacked_free(manifest);
     if (!committed)
         return false;
-    cw_checkpoints_drop(job->folder.path, c->checkpoint, c->last_good); /* one to fall back on */
+    cw_checkpoints_thin(job->folder.path, c->checkpoint, c->last_good,
+                        cw_checkpoints_to_keep(job->folder.run));
     c->last_good = c->checkpoint;
     c->checkpoints++;
     cw_recorder_note(&job->recorder, CW_STEP_CHECKPOINT, c->master.known.limit, c->checkpoints,

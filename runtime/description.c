@@ -68,6 +68,19 @@ static void add_layouts(Cwpb__Run *run, const cw_builder *b)
     add_kinds(run, &b->blocks, true);
 }
 
+uint32_t cw_checkpoints_to_keep(const Cwpb__Run *run)
+{
+    return run->keep_checkpoints ? run->keep_checkpoints : 2; /* one to fall back on */
+}
+
+void cw_set_checkpoints_to_keep(Cwpb__Run *run, const cw_options *options)
+{
+    if (!options->keep_checkpoints)
+        return;
+    run->has_keep_checkpoints = true;
+    run->keep_checkpoints = options->keep_checkpoints;
+}
+
 Cwpb__Run *cw_describe_run(const cw_builder *b, const cw_options *options)
 {
     Cwpb__Run *run = cw_allocate(sizeof *run);
@@ -81,6 +94,7 @@ Cwpb__Run *cw_describe_run(const cw_builder *b, const cw_options *options)
     run->max_steps = b->spec.max_steps;
     run->checkpoint_every =
         options->checkpoint_every ? options->checkpoint_every : DEFAULT_CHECKPOINT_SECONDS;
+    cw_set_checkpoints_to_keep(run, options);
     run->shape = cw_builder_shape(b);
     run->has_outline = true;
     run->outline = cw_builder_outline(b);

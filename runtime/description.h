@@ -10,6 +10,10 @@
 Cwpb__Run *cw_describe_run(const cw_builder *b, const cw_options *options);
 Cwpb__FileSum *cw_file_sum_create(const char *path, cw_file_sum sum);
 
+uint32_t cw_checkpoints_to_keep(const Cwpb__Run *run);
+/* Takes over what the options say of it, if anything. */
+void cw_set_checkpoints_to_keep(Cwpb__Run *run, const cw_options *options);
+
 /* Returns text to free. */
 char *cw_absolute_path(const char *path);
 

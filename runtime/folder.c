@@ -18,15 +18,21 @@
 #define UNFINISHED CW_DESCRIPTION ".new" /* the first file of a run, which becomes its last */
 enum { LOCK_TRIES = 50, LOCK_PAUSE_MICROSECONDS = 10000 };
 
+static int open_folder(const char *path, cw_problem *problem)
+{
+    int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder < 0)
+        cw_note_problem(problem, CW_BAD_INPUT, "can't use the folder %s: %s", path,
+                        strerror(errno));
+    return folder;
+}
+
 /* Returns the descriptor that holds the lock, or -1. */
 static int lock(const char *path, cw_problem *problem)
 {
-    int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0) {
-        cw_note_problem(problem, CW_BAD_INPUT, "can't use the folder %s: %s", path,
-                        strerror(errno));
+    int folder = open_folder(path, problem);
+    if (folder < 0)
         return -1;
-    }
     /* A run that has just been killed takes a moment to let go. */
     for (int tries = 0; flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; tries++) {
         if (tries == LOCK_TRIES) {
@@ -39,8 +45,7 @@ static int lock(const char *path, cw_problem *problem)
     return folder;
 }
 
-/* Whether a run may write something of that name in its folder. */
-static bool is_ours(const char *name)
+bool cw_folder_needs_name(const char *name)
 {
     static const char *const patterns[] = {"run.pb",
                                            "run.pb.new",
@@ -81,7 +86,7 @@ static void clear(const char *path)
     DIR *listing = opendir(path);
     for (struct dirent *file; listing && (file = readdir(listing));) {
         char *inside = cw_text("%s/%s", path, file->d_name);
-        if (is_ours(file->d_name) && strcmp(file->d_name, UNFINISHED) != 0)
+        if (cw_folder_needs_name(file->d_name) && strcmp(file->d_name, UNFINISHED) != 0)
             cw_remove_tree(inside);
         free(inside);
     }
@@ -99,7 +104,8 @@ static bool check_empty(const char *path, int folder, cw_problem *problem)
                         path);
     DIR *listing = opendir(path);
     for (struct dirent *file; listing && (file = readdir(listing));)
-        if (!is_always_there(file->d_name) && !(is_ours(file->d_name) && has(folder, UNFINISHED)))
+        if (!is_always_there(file->d_name) &&
+            !(cw_folder_needs_name(file->d_name) && has(folder, UNFINISHED)))
             cw_note_problem(problem, CW_BAD_INPUT,
                             "the folder %s is not empty (it has %s): name a new or empty one", path,
                             file->d_name);
@@ -179,12 +185,11 @@ static bool begin_filling(cw_folder *folder, cw_problem *problem)
     return true;
 }
 
-static bool end_filling(cw_folder *folder, cw_problem *problem)
+static void set_identity(Cwpb__Run *run)
 {
-    cw_bytes packed = cw_pack(&folder->run->base);
-    folder->run->identity = cw_sum_bytes(packed.at, packed.count).checksum;
+    cw_bytes packed = cw_pack(&run->base);
+    run->identity = cw_sum_bytes(packed.at, packed.count).checksum;
     free(packed.at);
-    return cw_folder_update(folder, problem);
 }
 
 static bool store_listed(cw_folder *folder, const char *name, const cw_file *file,
@@ -195,11 +200,9 @@ static bool store_listed(cw_folder *folder, const char *name, const cw_file *fil
     return store(folder, name, file->data, file->size, problem);
 }
 
-static bool fill(cw_folder *folder, const cw_builder *b, const cw_options *options,
-                 cw_problem *problem)
+bool cw_folder_fill(cw_folder *folder, const cw_builder *b, const cw_options *options,
+                    cw_problem *problem)
 {
-    if (!begin_filling(folder, problem))
-        return false;
     Cwpb__Run *run = folder->run;
     run->file = cw_zeroed(b->inputs.count + 3, sizeof(Cwpb__FileSum *));
     for (size_t i = 0; i < b->inputs.count; i++)
@@ -222,7 +225,9 @@ static bool fill(cw_folder *folder, const cw_builder *b, const cw_options *optio
         free(original);
         free(name);
     }
-    return !problem->text && end_filling(folder, problem);
+    if (!problem->text)
+        set_identity(run);
+    return !problem->text;
 }
 
 /* Makes a private folder whose name starts with `stem`, which it frees. */
@@ -276,11 +281,11 @@ static bool adopt_streams(cw_folder *folder, cw_problem *problem)
     char *home = realpath(folder->path, NULL);
     bool changed = false;
     for (size_t i = 0; home && i < run->n_stream_path; i++) {
-        char *name = name_within(home, run->stream_path[i]);
+        char *name = *run->stream_path[i] == '/' ? name_within(home, run->stream_path[i]) : NULL;
         if (!name)
             continue;
         char *top = cw_text_copy(name, strcspn(name, "/"));
-        if (is_ours(top))
+        if (cw_folder_needs_name(top))
             cw_note_problem(problem, CW_BAD_INPUT,
                             "can't write %s/%s: the run's folder needs that name", folder->path,
                             name);
@@ -293,8 +298,8 @@ static bool adopt_streams(cw_folder *folder, cw_problem *problem)
     return !problem->text && (!changed || cw_folder_update(folder, problem));
 }
 
-bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const cw_builder *b,
-                      const cw_options *options, cw_problem *problem)
+bool cw_folder_make(cw_folder *folder, const char *path, Cwpb__Run *run, cw_filler *fill,
+                    void *context, cw_problem *problem)
 {
     *folder = (cw_folder){.lock = -1, .temporary = !path, .run = run};
     const char *scratch = getenv("TMPDIR");
@@ -315,35 +320,73 @@ bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const
                 cw_claim_take(&folder->claim, folder->lock, folder->path, problem) &&
                 check_empty(folder->path, folder->lock, problem);
     if (ours &&
-        !(fill(folder, b, options, problem) &&
+        !(begin_filling(folder, problem) && fill(folder, context, problem) &&
+          cw_folder_update(folder, problem) &&
           (!path || !is_new || take_name(folder, name, problem)) && adopt_streams(folder, problem)))
         cw_folder_discard(folder);
     free(name);
     return !problem->text;
 }
 
-bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem)
+typedef struct contents {
+    const cw_builder *model;
+    const cw_options *options;
+} contents;
+
+static bool fill_with(cw_folder *folder, void *context, cw_problem *problem)
 {
-    *folder = (cw_folder){.path = cw_text("%s", path), .lock = lock(path, problem)};
-    if (folder->lock < 0)
-        return false;
-    if (!has(folder->lock, CW_DESCRIPTION) && has(folder->lock, UNFINISHED))
+    const contents *given = context;
+    return cw_folder_fill(folder, given->model, given->options, problem);
+}
+
+bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const cw_builder *b,
+                      const cw_options *options, cw_problem *problem)
+{
+    return cw_folder_make(folder, path, run, fill_with, &(contents){b, options}, problem);
+}
+
+static bool check_holds_run(const char *path, int folder, cw_problem *problem)
+{
+    if (!has(folder, CW_DESCRIPTION) && has(folder, UNFINISHED))
         return CW_RAISE(problem, CW_BAD_INPUT,
                         "the run in %s was killed before it began: start it again with cwarp run",
                         path);
-    if (!has(folder->lock, CW_DESCRIPTION))
-        return CW_RAISE(problem, CW_BAD_INPUT,
-                        "the folder %s holds no run: it has no " CW_DESCRIPTION, path);
-    if (!cw_claim_take(&folder->claim, folder->lock, path, problem))
+    return has(folder, CW_DESCRIPTION) ||
+           CW_RAISE(problem, CW_BAD_INPUT, "the folder %s holds no run: it has no " CW_DESCRIPTION,
+                    path);
+}
+
+Cwpb__Run *cw_folder_read_run(const char *path, cw_problem *problem)
+{
+    int folder = open_folder(path, problem);
+    if (folder < 0)
+        return NULL;
+    char *file = cw_text("%s/" CW_DESCRIPTION, path);
+    Cwpb__Run *run = check_holds_run(path, folder, problem)
+                         ? cw_read_sealed(file, &cwpb__run__descriptor, problem)
+                         : NULL;
+    free(file);
+    close(folder);
+    return run;
+}
+
+bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem)
+{
+    *folder = (cw_folder){.path = cw_text("%s", path), .lock = lock(path, problem)};
+    if (folder->lock < 0 || !check_holds_run(path, folder->lock, problem) ||
+        !cw_claim_take(&folder->claim, folder->lock, path, problem))
         return false;
     unlinkat(folder->lock, CW_MIRROR_MARK, 0);
-    char *file = cw_text("%s/" CW_DESCRIPTION, path);
-    folder->run = cw_read_sealed(file, &cwpb__run__descriptor, problem);
-    free(file);
-    for (size_t i = 0; folder->run && i < folder->run->n_file && !problem->text; i++) {
+    folder->run = cw_folder_read_run(path, problem);
+    return folder->run && cw_folder_verify(folder, problem);
+}
+
+bool cw_folder_verify(const cw_folder *folder, cw_problem *problem)
+{
+    for (size_t i = 0; i < folder->run->n_file && !problem->text; i++) {
         const Cwpb__FileSum *sum = folder->run->file[i];
         cw_problem change = {0};
-        file = cw_text("%s/%s", path, sum->path);
+        char *file = cw_text("%s/%s", folder->path, sum->path);
         if (!cw_verify_file(file, (cw_file_sum){sum->size, sum->checksum}, &change))
             cw_note_problem(problem, CW_BAD_INPUT, "the model or its input has changed: %s",
                             change.text);

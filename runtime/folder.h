@@ -33,6 +33,18 @@ bool cw_folder_check_unused(const char *path, cw_problem *problem);
  * Takes over `run`. On failure it leaves nothing behind. */
 bool cw_folder_create(cw_folder *folder, const char *path, Cwpb__Run *run, const cw_builder *b,
                       const cw_options *options, cw_problem *problem);
+/* The same in two parts. A filler writes all but run.pb, into a folder that has yet to count. */
+typedef bool cw_filler(cw_folder *folder, void *context, cw_problem *problem);
+bool cw_folder_make(cw_folder *folder, const char *path, Cwpb__Run *run, cw_filler *fill,
+                    void *context, cw_problem *problem);
+bool cw_folder_fill(cw_folder *folder, const cw_builder *b, const cw_options *options,
+                    cw_problem *problem);
+/* Whether a run may write something of that name in its folder. */
+bool cw_folder_needs_name(const char *name);
+/* Reads run.pb, without a lock, and writes nothing. For cw_unpacked_free; NULL after a problem. */
+Cwpb__Run *cw_folder_read_run(const char *path, cw_problem *problem);
+/* That the model and inputs are as they were. */
+bool cw_folder_verify(const cw_folder *folder, cw_problem *problem);
 /* Locks the folder, reads run.pb and verifies the model and inputs. */
 bool cw_folder_open(cw_folder *folder, const char *path, cw_problem *problem);
 /* Writes `run` back. */

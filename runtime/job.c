@@ -9,6 +9,9 @@
 #include "runtime/handover.h"
 #include "runtime/lookout.h"
 #include "runtime/planning.h"
+#include "runtime/rewind/branch.h"
+#include "runtime/rewind/command_file.h"
+#include "runtime/rewind/replay.h"
 
 #include <stdio.h>
 #include <sys/stat.h>
@@ -55,12 +58,14 @@ static bool build(cw_job *job, cw_recipe recipe)
 static bool build_as_given(cw_job *job, struct cw_inspection *inspection)
 {
     const cw_options *o = job->options;
+    const Cwpb__Run *replayed = job->replayed;
     return build(job, (cw_recipe){.model_file = o->model_file,
                                   .model_kind = o->model_kind,
                                   .model_settings = o->model_settings,
-                                  .params = o->params,
-                                  .seed = o->seed,
-                                  .max_steps = o->max_steps,
+                                  .params = replayed ? job->params.at : o->params,
+                                  .seed = replayed ? replayed->seed : o->seed,
+                                  .max_steps = replayed && !o->max_steps ? replayed->max_steps
+                                                                         : o->max_steps,
                                   .inspection = inspection});
 }
 
@@ -136,16 +141,40 @@ static bool open_outputs(cw_job *job, bool resuming)
     return !job->problem.text && spares_outputs(job);
 }
 
+typedef struct beginning {
+    cw_job *job;
+    cw_entries commands;
+} beginning;
+
+static bool fill_new_folder(cw_folder *folder, void *context, cw_problem *problem)
+{
+    const beginning *b = context;
+    return cw_folder_fill(folder, &b->job->model, b->job->options, problem) &&
+           cw_commands_store(folder->path, &b->commands, problem);
+}
+
+static bool make_folder(cw_job *job)
+{
+    const cw_options *o = job->options;
+    beginning b = {.job = job};
+    bool made =
+        (!job->replayed || cw_replay_adopt(job, &b.commands)) &&
+        cw_command_file_read(job, 0, &b.commands) &&
+        cw_folder_make(&job->folder, o->dir, job->folder.run, fill_new_folder, &b, &job->problem);
+    cw_entries_clear(&b.commands);
+    return made;
+}
+
 bool cw_job_prepare_run(cw_job *job, const cw_options *options)
 {
     *job = (cw_job){.options = options, .folder.lock = -1};
     if (!cw_job_plan(job) ||
         (options->dir && !cw_folder_check_unused(options->dir, &job->problem)) ||
-        !build_as_given(job, NULL) || !spares_inputs(job))
+        (options->replay && !cw_replay_open(job)) || !build_as_given(job, NULL) ||
+        !spares_inputs(job))
         return false;
-    Cwpb__Run *run = job->folder.run = cw_describe_run(&job->model, options);
-    if ((options->dir || options->temporary_dir) &&
-        !cw_folder_create(&job->folder, options->dir, run, &job->model, options, &job->problem))
+    job->folder.run = cw_describe_run(&job->model, options);
+    if ((options->dir || options->temporary_dir) && !make_folder(job))
         return false;
     place(job);
     if (open_outputs(job, false))
@@ -271,17 +300,25 @@ static bool find_checkpoint(cw_job *job)
 }
 
 /* What this resume changes holds for later ones too. */
-static bool amend(cw_job *job)
+static void take_limits(cw_job *job)
 {
     const cw_options *o = job->options;
     Cwpb__Run *run = job->folder.run;
     run->end = isnan(o->end) ? run->end : o->end;
+    run->checkpoint_every = o->checkpoint_every ? o->checkpoint_every : run->checkpoint_every;
+    run->max_steps = job->model.spec.max_steps;
+    cw_set_checkpoints_to_keep(run, o);
+}
+
+static bool amend(cw_job *job)
+{
+    const cw_options *o = job->options;
+    Cwpb__Run *run = job->folder.run;
+    take_limits(job);
     if (job->resumed && run->end <= job->resumed->last_event && run->end < job->resumed->time)
         return CW_RAISE(&job->problem, CW_BAD_INPUT,
                         "--end %s is too early: the run in %s has already reached time %s",
                         cw_digits(run->end).text, o->dir, cw_digits(job->resumed->last_event).text);
-    run->checkpoint_every = o->checkpoint_every ? o->checkpoint_every : run->checkpoint_every;
-    run->max_steps = job->model.spec.max_steps;
     run->restarts++;
     return cw_folder_update(&job->folder, &job->problem);
 }
@@ -294,6 +331,10 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     const char *dir = job->handover ? job->handover->recovery.dir : options->dir;
     if (!dir)
         return CW_RAISE(&job->problem, CW_BAD_INPUT, "a resume needs the run's folder");
+    if (options->commands && !job->handover)
+        return CW_RAISE(
+            &job->problem, CW_BAD_INPUT,
+            "--commands is for a new run or a branch: add --into NEW, or use cwarp ctl");
     if (!cw_job_plan(job) || !cw_folder_open(&job->folder, dir, &job->problem) ||
         !build_as_stored(job) || !cw_adapt_to_run(&job->model, job->folder.run, &job->problem)) {
         if (job->handover)
@@ -310,6 +351,23 @@ bool cw_job_prepare_resume(cw_job *job, const cw_options *options)
     cw_remove_tree(old_stack);
     free(old_stack);
     return job->handover || open_outputs(job, true);
+}
+
+/* The model is built from the original's folder, so that a bad command leaves no new one. */
+bool cw_job_prepare_branch(cw_job *job, const cw_options *options, cw_fork *from)
+{
+    *job = (cw_job){.options = options, .folder.lock = -1};
+    if (!cw_job_plan(job) || !cw_branch_open(job, from) || !build_as_stored(job) ||
+        !cw_adapt_to_run(&job->model, job->folder.run, &job->problem))
+        return false;
+    take_limits(job);
+    if (!cw_branch_make(job, from))
+        return false;
+    place(job);
+    if (find_checkpoint(job) && open_outputs(job, true))
+        return true;
+    cw_folder_discard(&job->folder);
+    return false;
 }
 
 static void hold_on_to_model(cw_job *job)
@@ -354,6 +412,7 @@ void cw_job_destroy(cw_job *job)
     free(job->last_rates);
     cw_unpacked_free(job->resumed);
     cw_builder_destroy(&job->model);
+    cw_unpacked_free(job->replayed);
     cw_folder_close(&job->folder);
     cw_problem_clear(&job->problem);
     free(job->params.at);

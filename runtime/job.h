@@ -20,11 +20,13 @@ typedef struct cw_job {
     cw_plan plan;
     Cwpb__Manifest *resumed; /* NULL when the run starts from the beginning */
     CW_ARRAY(const char *) params, settings;
-    char *model_file; /* the copy in the folder, once that is in use */
+    char *model_file;    /* the copy in the folder, once that is in use */
+    Cwpb__Run *replayed; /* the run that options->replay names; or NULL */
     cw_problem problem;
 
     cw_placement home; /* how an attempt on so many LPs spreads the entities at first */
     bool is_auto;
+    bool is_scratch;             /* its temporary folder goes, however it ends */
     CW_ARRAY(cw_choice) choices; /* it owns their reasons */
     char *last_rates;            /* that the chooser has measured, in words; or NULL */
     uint64_t migrations;
@@ -45,6 +47,10 @@ typedef struct cw_job {
 bool cw_job_build(cw_job *job, const cw_options *options, struct cw_inspection *inspection);
 bool cw_job_prepare_run(cw_job *job, const cw_options *options);
 bool cw_job_prepare_resume(cw_job *job, const cw_options *options);
+/* Into a temporary folder if the options name none. `from->at` is then known, if it was NAN. */
+bool cw_job_prepare_branch(cw_job *job, const cw_options *options, cw_fork *from);
+/* In run.c. Runs the job if it may, and destroys it. A new folder goes if the run never starts. */
+cw_result *cw_job_conclude(cw_job *job, bool may_run, bool is_new);
 void cw_job_destroy(cw_job *job);
 
 /* For a process that runs jobs for whoever holds its lifeline. From then on a crash in one of them

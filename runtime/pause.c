@@ -24,7 +24,12 @@ static bool copy_entities(cw_pause *pause)
     return !job->problem.text;
 }
 
-const void *cw_paused_state(cw_pause *pause, cw_id entity)
+cw_job *cw_paused_job(const cw_pause *pause)
+{
+    return pause->coordinator->job;
+}
+
+cw_lp *cw_paused_host(cw_pause *pause, cw_id entity)
 {
     const cw_job *job = pause->coordinator->job;
     if (entity >= job->plan.spec->count || job->problem.text)
@@ -32,7 +37,13 @@ const void *cw_paused_state(cw_pause *pause, cw_id entity)
     cw_lp *host = pause->coordinator->lps[cw_owner(&job->plan.placement, entity)];
     if (!host && !pause->copy && !copy_entities(pause))
         return NULL;
-    return cw_state_of(cw_entity_at(&(host ? host : pause->copy)->population, entity));
+    return host ? host : pause->copy;
+}
+
+const void *cw_paused_state(cw_pause *pause, cw_id entity)
+{
+    cw_lp *host = cw_paused_host(pause, entity);
+    return host ? cw_state_of(cw_entity_at(&host->population, entity)) : NULL;
 }
 
 double cw_pause_run(cw_coordinator *c, double time)

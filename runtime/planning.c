@@ -80,6 +80,8 @@ static const char *objection_to(const cw_options *o)
         return "--paused needs --dir, through which `cwarp ctl` lets the run go on";
     if (o->script && (o->pace || o->start_paused))
         return "a script keeps its own time, so it can't be paced or paused";
+    if ((o->commands || o->replay) && !o->dir && !o->temporary_dir)
+        return "commands and a replay need a folder";
     if (o->dir && !*o->dir)
         return "--dir needs the name of a folder";
     return o->script ? cw_script_objection(o) : NULL;

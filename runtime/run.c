@@ -21,6 +21,7 @@ static void tidy_folder(const cw_coordinator *c)
     cw_job *job = c->job;
     cw_status status = job->problem.status;
     bool unwanted = job->outputs.reader_gone && !c->last_good; /* as after `| head` */
+    unwanted |= job->is_scratch;
     if (job->folder.temporary && (status < CW_FAILED || unwanted || job->options->script))
         cw_folder_discard(&job->folder);
     else if (job->folder.path)
@@ -62,7 +63,7 @@ static cw_result *drive(cw_job *job, bool is_new)
     return result;
 }
 
-static cw_result *conclude(cw_job *job, bool may_run, bool is_new)
+cw_result *cw_job_conclude(cw_job *job, bool may_run, bool is_new)
 {
     cw_result *result = may_run ? drive(job, is_new) : cw_result_create(job, "");
     cw_job_destroy(job);
@@ -72,18 +73,24 @@ static cw_result *conclude(cw_job *job, bool may_run, bool is_new)
 cw_result *cw_run(const cw_options *options)
 {
     cw_job job;
-    return conclude(&job, cw_job_prepare_run(&job, options), true);
+    return cw_job_conclude(&job, cw_job_prepare_run(&job, options), true);
 }
 
 cw_result *cw_resume(const cw_options *options)
 {
     cw_job job;
-    return conclude(&job, cw_job_prepare_resume(&job, options), false);
+    return cw_job_conclude(&job, cw_job_prepare_resume(&job, options), false);
+}
+
+cw_result *cw_branch(const cw_options *options, cw_fork from)
+{
+    cw_job job;
+    return cw_job_conclude(&job, cw_job_prepare_branch(&job, options, &from), true);
 }
 
 cw_result *cw_describe(const cw_options *options)
 {
     cw_job job;
     cw_job_build(&job, options, NULL);
-    return conclude(&job, false, true);
+    return cw_job_conclude(&job, false, true);
 }

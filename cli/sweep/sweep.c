@@ -152,6 +152,12 @@ static const char *misfit(const request *asked)
         return "--max-steps";
     if (asked->options.checkpoint_every)
         return "--checkpoint-every";
+    if (asked->options.keep_checkpoints)
+        return "--keep-checkpoints";
+    if (asked->into || asked->has_at || asked->drop_commands)
+        return asked->into ? "--into" : asked->has_at ? "--at" : "--drop-commands";
+    if (asked->commands_file)
+        return "--commands";
     return asked->summary_file ? "--summary" : NULL;
 }
 

@@ -148,6 +148,15 @@ bool cw_journal_sync(cw_journal *journal, cw_problem *problem)
     return cw_check_write(error, journal->path, problem);
 }
 
+void cw_entry_note_words(Cwpb__JournalEntry *fields, const Cwpb__Payload *payload)
+{
+    if (!payload)
+        return;
+    fields->type = payload->type;
+    fields->field = payload->field;
+    fields->n_field = payload->n_field;
+}
+
 void cw_entries_clear(cw_entries *entries)
 {
     for (size_t i = 0; i < entries->count; i++)

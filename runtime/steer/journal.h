@@ -7,6 +7,7 @@
 
 #include "core/event.h"
 #include "core/problem.h"
+#include "proto/control.pb-c.h"
 #include "proto/journal.pb-c.h"
 
 #define CW_JOURNAL "commands.log"
@@ -35,6 +36,8 @@ void cw_journal_close(cw_journal *journal);
 bool cw_journal_add(cw_journal *journal, const Cwpb__JournalEntry *fields, cw_entry *entry,
                     cw_problem *problem);
 bool cw_journal_sync(cw_journal *journal, cw_problem *problem);
+/* Has the entry point to the payload's type and fields. `payload` may be NULL. */
+void cw_entry_note_words(Cwpb__JournalEntry *fields, const Cwpb__Payload *payload);
 void cw_entries_clear(cw_entries *entries);
 
 #endif

@@ -43,6 +43,7 @@ static bool record(cw_coordinator *c, const cw_errand *errand, Cwpb__JournalEntr
     cw_bytes bytes = {0};
     char *objection = cw_payload_parse(&job->model, fields.entity, payload, fields.kind, &bytes);
     fields.payload = cw_binary(bytes.at, bytes.count);
+    cw_entry_note_words(&fields, payload);
     bool added =
         !objection && cw_journal_add(&job->steering.journal, &fields, entry, &job->problem);
     bool is_safe = added && cw_journal_sync(&job->steering.journal, &job->problem);

@@ -23,8 +23,10 @@ bool cw_steering_open(cw_steering *s, cw_job *job)
 {
     const cw_options *o = job->options;
     bool starts_paused = o->start_paused && !job->handover;
+    double first = fmax(job->folder.run->branched_at, start_of(job));
     *s = (cw_steering){
-        .until = starts_paused ? fmax(o->start_paused_at, start_of(job)) : INFINITY,
+        .until = starts_paused ? fmax(o->start_paused_at, first) : INFINITY,
+        .committed = first,
         .pacer = {.rate = o->pace, .tolerance = o->tolerance ? o->tolerance : CW_DEFAULT_TOLERANCE},
         .opened_at = cw_clock()};
     /* Loopback needs no hole in a firewall, so a narrow range is left to the LPs. */
@@ -178,6 +180,9 @@ static bool attend_to_requests(cw_coordinator *c)
 {
     cw_steering *s = &c->job->steering;
     bool patient = s->until <= fmax(c->master.known.limit, start_of(c->job));
+    const cw_open_request *first = cw_requests_first(&s->requests);
+    if (first && s->until <= c->job->folder.run->branched_at) /* on its way to a branch's start */
+        patient |= first->answer.fields || first->request->end >= s->until;
     return cw_requests_attend(&s->requests, &s->server, &s->journal, patient, &c->job->problem);
 }
 
@@ -327,6 +332,9 @@ static bool goes_on(cw_coordinator *c)
     if (limit == last_time(c))
         return s->until > limit || isinf(s->until);
     bool is_idle = isinf(s->next_event) && isinf(last_time(c)) && isinf(s->until) && !first;
+    double branched_at = c->job->folder.run->branched_at;
+    if (s->pacer.rate > 0 && limit < branched_at) /* a branch's pace starts there */
+        hold = fmin(hold, branched_at);
     if (is_idle) /* with nothing left to do, a run needn't wait for its pace */
         hold = INFINITY;
     bool is_paced = s->pacer.is_going && hold < s->until && (!first || hold < first->request->end);
@@ -362,7 +370,8 @@ bool cw_steering_serve(cw_coordinator *c, cw_mail *out)
         for (Cwpb__Order__Verb verb = CWPB__ORDER__VERB__PAUSE; verb < CWPB__ORDER__VERB__GO;
              verb++)
             cw_steering_conclude(c, verb);
-    } else if (!s->pacer.is_going && !s->steps && isfinite(limit)) {
+    } else if (!s->pacer.is_going && !s->steps && isfinite(limit) &&
+               limit >= c->job->folder.run->branched_at) {
         cw_pacer_start(&s->pacer, limit, cw_clock());
     }
     return !c->wants_checkpoint && goes_on(c);

@@ -56,7 +56,7 @@ def options_in_help(cwarp, verb):
 
 def test_each_verb_offers_its_own_options(cwarp):
     run = options_in_help(cwarp, "run")
-    kept = {"--param", "--seed", "--dir", "--class-path", "--model-class"}
+    kept = {"--param", "--seed", "--dir", "--class-path", "--model-class", "--replay"}
     assert run - options_in_help(cwarp, "resume") == kept
     assert "--lps" in run - options_in_help(cwarp, "check")
 
@@ -64,7 +64,7 @@ def test_each_verb_offers_its_own_options(cwarp):
 def test_manual_has_every_option(cwarp):
     manual = (REPOSITORY / "docs/command.md").read_text()
     documented = re.findall(r"^\| (?:`-\w`, )?`(--[\w-]+)", manual, re.MULTILINE)
-    assert set(documented) == {option for verb in ["run", "sweep", "compare"]
+    assert set(documented) == {option for verb in ["run", "resume", "sweep", "compare"]
                                for option in options_in_help(cwarp, verb)}
 
 

@@ -37,13 +37,11 @@ lint eslint node_modules/.bin/eslint --max-warnings 0 < <(sources -name '*.js')
 lint tsc node_modules/.bin/tsc --project < <(sources -name tsconfig.json)
 JAVA_ARGS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC" \
     lint checkstyle checkstyle -c .checkstyle.xml < <(sources -name '*.java')
+depth=()
+[[ ${CWARP_SOAK:-0} == 0 ]] || depth=('--extra-arg='{-Xclang,-analyzer-config,-Xclang,max-nodes=225000})
 # Without carets, clang doesn't print a count of the warnings that it hid in system headers.
-# The analyser's own limit on paths, 225,000 nodes a function, would take minutes.
-nodes=10000
-[[ ${CWARP_SOAK:-0} == 0 ]] || nodes=225000
-lint clang-tidy -n 1 -P "$(nproc)" clang-tidy --quiet -p "$folder" \
+lint clang-tidy -n 1 -P "$(nproc)" clang-tidy --quiet -p "$folder" "${depth[@]}" \
     --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument \
-    --extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=$nodes} \
     < <(sources -name '*.c')
 
 if ((${#failed[@]})); then

@@ -129,11 +129,12 @@ static void deliver(cw_monitors *m, cw_server *server, cw_delivery *delivery)
 static void add(cw_monitors *m, cw_server *server, cw_monitor *monitor, Cwpb__Sight *sight,
                 size_t bytes)
 {
-    cw_delivery *delivery = m->deliveries.at;
-    for (size_t i = 0; i < m->deliveries.count && delivery->client != monitor->client; i++)
-        delivery++;
-    if (!delivery || delivery == m->deliveries.at + m->deliveries.count)
-        *(delivery = &CW_PUSH(m->deliveries)) = (cw_delivery){.client = monitor->client};
+    size_t place = 0;
+    while (place < m->deliveries.count && m->deliveries.at[place].client != monitor->client)
+        place++;
+    if (place == m->deliveries.count)
+        CW_PUSH(m->deliveries) = (cw_delivery){.client = monitor->client};
+    cw_delivery *delivery = &m->deliveries.at[place];
     sight->has_skipped = (sight->skipped = monitor->skipped) != 0;
     monitor->skipped = 0;
     CW_PUSH(delivery->sights) = sight;

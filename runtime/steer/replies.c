@@ -41,7 +41,7 @@ void cw_reply_release(cw_held_reply *held)
         free(held->owned.at[i]);
     free(held->owned.at);
     cw_unpacked_free(held->message);
-    *held = (cw_held_reply){0};
+    memset(held, 0, sizeof *held); /* the static analyser loses track of an assignment */
 }
 
 static void *room(cw_held_reply *held, size_t count, size_t size)

@@ -245,7 +245,8 @@ def test_failed_launch_names_the_host_and_leaves_nothing(cwarp, lab, script, mes
     lab.script("b", script)
     run = cwarp("run", "phold", "--dir", "kept", *lab.options, expect=3)
     assert run.stderr.startswith("cwarp: can't launch on b: ") and message in run.stderr
-    assert lab.is_tidy() and not (cwarp.folder / "kept").exists()
+    assert not (cwarp.folder / "kept").exists()
+    wait_until(lab.is_tidy, "the other host, which may have been logging in, to be left clean")
 
 
 @plain_only

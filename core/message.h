@@ -191,6 +191,7 @@ typedef struct cw_look {
 typedef struct cw_view {
     cw_id entity;
     char *text;
+    size_t size; /* without the final 0 */
 } cw_view;
 
 typedef struct cw_fault {

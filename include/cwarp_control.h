@@ -34,7 +34,8 @@ typedef enum cw_verb {
     CW_DO_UNMONITOR,
     CW_DO_SEND,
     CW_DO_ATTACH,
-    CW_DO_ANSWER
+    CW_DO_ANSWER,
+    CW_DO_STATISTICS
 } cw_verb;
 
 /* What an event carries: bytes, or else fields. */
@@ -113,6 +114,12 @@ typedef struct cw_module_request {
     cw_content payload;
 } cw_module_request;
 
+typedef struct cw_statistics {
+    double time;
+    size_t count;
+    const cw_statistic_result *each;
+} cw_statistics;
+
 /* It lasts until the next call on its cw_control. What it doesn't have is NULL. */
 typedef struct cw_reply {
     const char *error;
@@ -125,6 +132,7 @@ typedef struct cw_reply {
     size_t sight_count;
     const cw_sight *sights;
     const cw_module_request *request;
+    const cw_statistics *statistics;
     bool is_absent; /* with an error: no run was there, though one that is starting may yet be */
 } cw_reply;
 

@@ -146,7 +146,7 @@ static void encode_body(Cwpb__Frame *frame, parts *p, const cw_message *m)
         break;
     case CW_VIEW:
         frame->number = m->view.entity;
-        set_text(frame, m->view.text, strlen(m->view.text));
+        set_text(frame, m->view.text, m->view.size);
         break;
     case CW_SAMPLES:
         frame->samples = cw_samples_encode(&m->samples);
@@ -336,7 +336,8 @@ static const char *decode_body(const Cwpb__Frame *frame, cw_message *m)
         m->look = (cw_look){(cw_id)frame->number, (uint32_t)frame->mark};
         break;
     case CW_VIEW:
-        m->view = (cw_view){(cw_id)frame->number, cw_text_copy(frame->text.data, frame->text.len)};
+        m->view = (cw_view){(cw_id)frame->number, cw_text_copy(frame->text.data, frame->text.len),
+                            frame->text.len};
         break;
     case CW_SAMPLES:
         return cw_samples_decode(frame->samples, &m->samples);

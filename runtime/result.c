@@ -36,26 +36,29 @@ cw_result *cw_result_create(const cw_job *job, const char *otherwise)
     return result;
 }
 
+cw_statistic_result cw_figures_of(const cw_tally *tally)
+{
+    /* Samples estimate a population, so they lose a degree of freedom; levels are all there is. */
+    double freedom = tally->timed ? tally->weight : tally->weight - 1;
+    return (cw_statistic_result){.count = tally->count,
+                                 .sum = tally->sum,
+                                 .mean = tally->weight > 0 ? tally->mean : NAN,
+                                 .deviation = freedom > 0         ? sqrt(tally->squares / freedom)
+                                              : tally->weight > 0 ? 0
+                                                                  : NAN,
+                                 .min = tally->count ? tally->min : NAN,
+                                 .max = tally->count ? tally->max : NAN};
+}
+
 static void add_statistics(cw_result *result, const cw_coordinator *c)
 {
     const cw_builder *model = &c->job->model;
     result->statistic_count = model->statistics.count;
     cw_statistic_result *all = own(result, cw_zeroed(result->statistic_count, sizeof *all));
     for (size_t i = 0; i < result->statistic_count; i++) {
-        const cw_tally *tally = &c->tallies[i];
-        /* Samples estimate a population, so they lose a degree of freedom; levels are all there is.
-         */
-        double freedom = tally->timed ? tally->weight : tally->weight - 1;
-        all[i] = (cw_statistic_result){.name = own_text(result, model->statistics.at[i].name),
-                                       .help = own_text(result, model->statistics.at[i].help),
-                                       .count = tally->count,
-                                       .sum = tally->sum,
-                                       .mean = tally->weight > 0 ? tally->mean : NAN,
-                                       .deviation = freedom > 0 ? sqrt(tally->squares / freedom)
-                                                    : tally->weight > 0 ? 0
-                                                                        : NAN,
-                                       .min = tally->count ? tally->min : NAN,
-                                       .max = tally->count ? tally->max : NAN};
+        all[i] = cw_figures_of(&c->tallies[i]);
+        all[i].name = own_text(result, model->statistics.at[i].name);
+        all[i].help = own_text(result, model->statistics.at[i].help);
     }
     result->statistics = all;
 }

@@ -8,5 +8,7 @@
 cw_result *cw_result_create(const cw_job *job, const char *otherwise);
 /* Adds the figures of a run that started. */
 void cw_result_add_run(cw_result *result, const cw_coordinator *c);
+/* All but the name and the help. */
+cw_statistic_result cw_figures_of(const cw_tally *tally);
 
 #endif

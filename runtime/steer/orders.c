@@ -84,11 +84,16 @@ static bool answer(cw_coordinator *c, const cw_errand *errand)
     return true;
 }
 
+static bool needs_entity(const Cwpb__Order *order)
+{
+    return order->verb >= VERB(QUERY) && order->verb <= VERB(ANSWER);
+}
+
 static const char *objection_to(const Cwpb__Order *order)
 {
-    if (order->verb > VERB(ANSWER))
+    if (order->verb > VERB(STATISTICS))
         return "the run knows no such verb";
-    if (order->verb >= VERB(QUERY) && !order->has_entity)
+    if (needs_entity(order) && !order->has_entity)
         return "the order names no entity";
     if ((order->has_time || order->verb == VERB(UNTIL)) &&
         !(order->has_time && order->time >= 0 && isfinite(order->time)))
@@ -110,9 +115,13 @@ static bool do_at_once(cw_coordinator *c, cw_errand *errand)
     cw_id count = c->job->plan.spec->count;
     if (objection_to(order))
         return REFUSE(c, errand, "%s", objection_to(order));
-    if (order->verb >= VERB(QUERY) && order->entity >= count)
+    if (needs_entity(order) && order->entity >= count)
         return REFUSE(c, errand, "there is no entity %u: the model has %u, from 0", order->entity,
                       count);
+    if (order->verb == VERB(STATISTICS) && !c->job->model.statistics.count) { /* no cut is needed */
+        cw_send_statistics(c, errand->client, order->id, NULL);
+        return true;
+    }
     switch (order->verb) {
     case VERB(STATUS):
         return tell_status(c, errand);
@@ -231,6 +240,11 @@ static bool do_at_standstill(cw_coordinator *c, cw_errand *errand, cw_mail *out)
         return false;
     case VERB(MONITOR):
         return monitor(c, errand, out);
+    case VERB(STATISTICS):
+        if (isinf(c->master.known.limit))
+            return REFUSE(c, errand, "the run has reached its end");
+        cw_statistics_gather(c, out);
+        return false;
     case VERB(CHECKPOINT):
         c->wants_checkpoint = c->job->steering.keeps_checkpoint = true;
         return false;
@@ -283,6 +297,19 @@ void cw_steering_conclude(cw_coordinator *c, Cwpb__Order__Verb verb)
         cw_errand *errand = &s->errands.at[i];
         if (errand->is_under_way && errand->order->verb == verb && tell_status(c, errand))
             finish(errand);
+    }
+    forget_answered(s);
+}
+
+void cw_steering_answer_statistics(cw_coordinator *c)
+{
+    cw_steering *s = &c->job->steering;
+    for (size_t i = 0; i < s->errands.count; i++) {
+        cw_errand *errand = &s->errands.at[i];
+        if (errand->is_under_way && errand->order->verb == VERB(STATISTICS)) {
+            cw_send_statistics(c, errand->client, errand->order->id, s->gathering.tallies);
+            finish(errand);
+        }
     }
     forget_answered(s);
 }

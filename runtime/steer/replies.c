@@ -128,6 +128,19 @@ static cw_sight sight_of(cw_held_reply *held, const Cwpb__Sight *in)
                       in->skipped};
 }
 
+static const cw_statistics *statistics_of(cw_held_reply *held, const Cwpb__Statistics *in)
+{
+    cw_statistic_result *each = room(held, in->n_statistic, sizeof *each);
+    for (size_t i = 0; i < in->n_statistic; i++) {
+        const Cwpb__Figures *one = in->statistic[i];
+        each[i] = (cw_statistic_result){one->name, one->help,      one->count, one->sum,
+                                        one->mean, one->deviation, one->min,   one->max};
+    }
+    cw_statistics *out = room(held, 1, sizeof *out);
+    *out = (cw_statistics){in->time, in->n_statistic, each};
+    return out;
+}
+
 const cw_reply *cw_reply_hold(cw_held_reply *held, Cwpb__Reply *message)
 {
     cw_reply_release(held);
@@ -140,14 +153,15 @@ const cw_reply *cw_reply_hold(cw_held_reply *held, Cwpb__Reply *message)
     if (request)
         *request = (cw_module_request){asked->entity, asked->number, asked->start, asked->end,
                                        content_of(asked->payload)};
-    held->reply =
-        (cw_reply){.error = message->error,
-                   .failure = message->error ? CW_BAD_INPUT : CW_DONE,
-                   .time = message->has_time ? message->time : NAN,
-                   .status = message->status ? status_of(held, message->status) : NULL,
-                   .outline = message->outline ? outline_of(held, message->outline) : NULL,
-                   .sight_count = message->n_sight,
-                   .sights = sights,
-                   .request = request};
+    held->reply = (cw_reply){
+        .error = message->error,
+        .failure = message->error ? CW_BAD_INPUT : CW_DONE,
+        .time = message->has_time ? message->time : NAN,
+        .status = message->status ? status_of(held, message->status) : NULL,
+        .outline = message->outline ? outline_of(held, message->outline) : NULL,
+        .sight_count = message->n_sight,
+        .sights = sights,
+        .request = request,
+        .statistics = message->statistics ? statistics_of(held, message->statistics) : NULL};
     return &held->reply;
 }

@@ -63,6 +63,7 @@ void cw_steering_close(cw_steering *s)
     cw_journal_close(&s->journal);
     cw_monitors_destroy(&s->monitors);
     cw_requests_destroy(&s->requests);
+    cw_gathering_clear(&s->gathering);
     cw_entries_clear(&s->commands);
     for (size_t i = 0; i < s->errands.count; i++)
         cw_unpacked_free(s->errands.at[i].order);
@@ -105,6 +106,7 @@ bool cw_steering_begin_attempt(cw_coordinator *c)
     if (!read_journal(s, c->job))
         return false;
     s->awaited = 0;
+    cw_gathering_clear(&s->gathering);
     s->looked_at = -1;
     s->committed = fmax(s->committed, start_of(c->job));
     cw_steering_note_move(s);
@@ -380,6 +382,10 @@ bool cw_steering_serve(cw_coordinator *c, cw_mail *out)
 void cw_steering_hear_view(cw_coordinator *c, const cw_view *view)
 {
     cw_steering *s = &c->job->steering;
+    if (view->entity == CW_LOOK_AT_TALLIES) {
+        cw_statistics_hear(c, view);
+        return;
+    }
     if (!s->awaited || view->entity >= c->job->plan.spec->count)
         return;
     s->awaited--;

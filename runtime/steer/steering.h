@@ -15,6 +15,7 @@
 #include "runtime/steer/monitors.h"
 #include "runtime/steer/pacer.h"
 #include "runtime/steer/requests.h"
+#include "runtime/steer/statistics.h"
 
 struct cw_coordinator;
 struct cw_job;
@@ -33,6 +34,7 @@ typedef struct cw_steering {
     cw_monitors monitors;
     cw_requests requests;
     cw_pacer pacer;
+    cw_gathering gathering;
     CW_ARRAY(cw_errand) errands;
     cw_entries commands; /* in the journal, but not yet with their LPs */
 
@@ -85,6 +87,7 @@ void cw_steering_run_errands(struct cw_coordinator *c, cw_mail *out);
 /* Answers, with a Status, the errands of a verb that are under way. */
 void cw_steering_conclude(struct cw_coordinator *c, Cwpb__Order__Verb verb);
 void cw_steering_answer_looks(struct cw_coordinator *c, const cw_view *view);
+void cw_steering_answer_statistics(struct cw_coordinator *c);
 void cw_steering_look(struct cw_coordinator *c, cw_id entity, cw_mail *out);
 /* In status.c. `result` is NULL until the run has ended. */
 void cw_send_status(struct cw_coordinator *c, cw_client to, uint64_t id, const cw_result *result);

@@ -3,6 +3,7 @@
 
 #include "platform/linux.h"
 #include "proto/translation.h"
+#include "runtime/steer/statistics.h"
 #include "runtime/trace/values.h"
 
 #define SIGHTS_PER_SECOND 500.0
@@ -43,6 +44,10 @@ bool cw_usher_admit(cw_usher *usher, cw_batch *batch, cw_problem *problem)
 bool cw_usher_look(cw_usher *usher, cw_look look, cw_problem *problem)
 {
     cw_lp *lp = usher->lp;
+    if (look.entity == CW_LOOK_AT_TALLIES) {
+        cw_lp_signal(lp, CW_VIEW, CW_MASTER)->view = cw_view_of_tallies(lp);
+        return true;
+    }
     if (look.entity >= lp->ctx.spec->count || !cw_lp_hosts(lp, look.entity) ||
         look.post > CW_MOST_WATCHED)
         return CW_RAISE(problem, CW_FAILED, "received a malformed frame: an impossible look");
@@ -52,7 +57,7 @@ bool cw_usher_look(cw_usher *usher, cw_look look, cw_problem *problem)
     cw_ctx_enter(&lp->ctx, entity, look.entity, CW_OUTSIDE);
     char *text = describe(usher, look.entity, NULL);
     cw_lp_signal(lp, CW_VIEW, CW_MASTER)->view =
-        (cw_view){look.entity, text ? text : cw_text("%s", "")};
+        (cw_view){look.entity, text ? text : cw_text("%s", ""), text ? strlen(text) : 0};
     return true;
 }
 

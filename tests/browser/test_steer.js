@@ -80,7 +80,15 @@ testWithCommands("the page steers a run, and follows it", async ({ start, view, 
   await enter(page, "u", 20);
   await figure(page, "time", "20.0");
   await showsValues(page, 3, queried(3));
-  await showsValues(page, 14, runAlone(20).lines[14]);
+  const { lines, statistics } = runAlone(20);
+  await showsValues(page, 14, lines[14]);
+  await page.waitForSelector("#statistics :text-is('up to time 20.0')");
+  const rows = ["jump", "<u>level"].flatMap((name) => {
+    const { count, mean, deviation, min, max } = statistics[name];
+    return [name, count, ...[mean, deviation, min, max].map((value) => +value.toPrecision(4))];
+  });
+  const cells = page.locator("#statistics tbody :is(th, td:not(.bar))");
+  assert.deepEqual(await cells.allTextContents(), rows.map(String));
   assert.equal(await page.textContent("[data-entity='14'] h3"), "</script><b> 14");
   assert.equal(await page.textContent("[data-entity='14'] dt"), "<i>?");
   const line = await page.getAttribute("[data-entity='3'] .spark path", "d");

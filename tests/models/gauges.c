@@ -7,6 +7,8 @@ typedef struct gauge {
     int32_t level;
 } gauge;
 
+static cw_stat jumps, levels;
+
 static void start(cw_ctx *cw, void *state)
 {
     (void)state;
@@ -18,7 +20,10 @@ static void handle(cw_ctx *cw, void *state, const cw_event *event)
     (void)event;
     gauge *self = state;
     self->seen++;
-    self->level += (int32_t)cw_below(cw, 7) - 3;
+    int32_t jump = (int32_t)cw_below(cw, 7) - 3;
+    self->level += jump;
+    cw_observe(cw, jumps, jump);
+    cw_level(cw, levels, self->level);
     cw_send(cw, (cw_id)cw_below(cw, cw_count(cw)), cw_exponential(cw, 1.0), 0, NULL, 0);
 }
 
@@ -30,6 +35,8 @@ static void finish(cw_ctx *cw, void *state)
 
 static void build(cw_builder *b)
 {
+    jumps = cw_statistic(b, "jump", "a change of level");
+    levels = cw_statistic(b, "<u>level", "over time");
     cw_field fields[] = {CW_FIELD(gauge, seen, CW_U32), CW_FIELD(gauge, level, CW_I32), {0}};
     cw_type type = {"gauge", sizeof(gauge), start, handle, finish, fields, NULL};
     cw_add(b, &type, cw_param_int(b, "gauges", 14, "number of plain gauges"));

@@ -55,7 +55,7 @@ static void fill_adaptive(cw_message *m)
     if (m->kind == CW_LOOK)
         m->look = (cw_look){7, 3};
     if (m->kind == CW_VIEW)
-        m->view = (cw_view){7, cw_text("seen=2")};
+        m->view = (cw_view){7, cw_text_copy("seen\0=2", 7), 7};
     if (m->kind == CW_SAMPLES)
         CW_PUSH(m->samples) = (cw_sample){1, 2, 3, 4};
 }
@@ -170,7 +170,8 @@ static bool same_body(const cw_message *a, const cw_message *b)
     case CW_LOOK:
         return a->look.entity == b->look.entity && a->look.post == b->look.post;
     case CW_VIEW:
-        return a->view.entity == b->view.entity && strcmp(a->view.text, b->view.text) == 0;
+        return a->view.entity == b->view.entity && a->view.size == b->view.size &&
+               memcmp(a->view.text, b->view.text, a->view.size) == 0;
     case CW_CALL:
         break;
     case CW_REGROUP:

@@ -14,6 +14,8 @@
 enum { MOST_REPLIES_AT_ONCE = 64 };
 #define STATUS_SECONDS 0.25
 #define RETRY_SECONDS 0.5
+#define READING_SECONDS 1.0
+#define READING_SHARE 0.05 /* of the time, at most, is spent waiting for one */
 #define SILENT_SECONDS 3.0
 #define UNWANTED_SECONDS 5.0
 
@@ -32,8 +34,12 @@ struct follower {
     json_int_t serial;   /* of the latest thing that was heard */
     json_int_t began_at; /* the serial number at which this run or resume was found */
     json_int_t refused_at, outlined_at;
-    json_t *absence, *refusal, *status, *outline, *samples;
+    json_t *absence, *refusal, *status, *outline, *samples, *readings;
     watched entities[FOLLOWER_MOST_ENTITIES];
+
+    /* A reading of the model's statistics costs the run a cut. These are on the clock. */
+    double read_at, reading_due_at, news_at;
+    double read_up_to; /* the run's time when the last was asked for */
 
     double clock;       /* the run's seconds, less its pauses */
     cw_run_status last; /* only its numbers last */
@@ -69,7 +75,8 @@ follower *follower_open(const char *dir)
 static void forget_run(follower *f)
 {
     hang_up(&f->steering);
-    json_t **parts[] = {&f->absence, &f->refusal, &f->status, &f->outline, &f->samples};
+    json_t **parts[] = {&f->absence, &f->refusal, &f->status,
+                        &f->outline, &f->samples, &f->readings};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
         replace(parts[i], NULL);
     for (size_t i = 0; i < FOLLOWER_MOST_ENTITIES; i++)
@@ -89,7 +96,9 @@ static void begin_run(follower *f, const cw_run_status *status)
     f->is_connected = true;
     f->began_at = ++f->serial;
     f->samples = json_array();
-    f->clock = 0;
+    f->readings = json_array();
+    f->read_up_to = NAN;
+    f->clock = f->reading_due_at = 0;
     f->last = *status;
     f->steering = cw_control_open(f->dir);
     cw_control_tell(f->asking, &(cw_order){.verb = CW_DO_DESCRIBE});
@@ -148,6 +157,26 @@ static watched *place_of(follower *f, cw_id entity)
     return NULL;
 }
 
+static void ask_for_reading(follower *f)
+{
+    bool is_wanted = now() < f->news_at + UNWANTED_SECONDS && f->last.time != f->read_up_to;
+    bool is_free = f->last.state == CW_IS_PAUSED && isfinite(f->reading_due_at);
+    if (!is_wanted || (!is_free && now() < f->reading_due_at) ||
+        !follower_order(f, &(cw_order){.verb = CW_DO_STATISTICS}))
+        return;
+    f->read_at = now();
+    f->read_up_to = f->last.time;
+    f->reading_due_at = INFINITY;
+}
+
+static void hear_reading(follower *f, const cw_statistics *statistics)
+{
+    if (!statistics->count) /* so it is never asked again */
+        return;
+    history_add(f->readings, run_data_reading(statistics), ++f->serial);
+    f->reading_due_at = f->read_at + fmax(READING_SECONDS, (now() - f->read_at) / READING_SHARE);
+}
+
 static void hear_steering(follower *f)
 {
     const cw_reply *reply = NULL;
@@ -163,6 +192,8 @@ static void hear_steering(follower *f)
             f->refused_at = ++f->serial;
             return;
         }
+        if (reply->statistics)
+            hear_reading(f, reply->statistics);
         if (reply->status) /* an order has been carried out */
             f->due_at = 0;
         for (size_t i = 0; i < reply->sight_count; i++) {
@@ -188,6 +219,7 @@ void follower_work(follower *f)
 {
     keep_asking(f);
     hear_steering(f);
+    ask_for_reading(f);
     release_unwanted(f);
 }
 
@@ -235,6 +267,8 @@ json_t *follower_news(follower *f, json_int_t serial, const json_t *entities)
                   "connected", f->is_connected, "silent", is_silent, "absence", f->absence,
                   "refusal", f->refused_at > serial ? f->refusal : NULL, "status", f->status,
                   "samples", history_after(f->samples, serial), "sights", sights);
+    json_object_set_new(news, "readings", history_after(f->readings, serial));
+    f->news_at = now();
     if (f->outline && f->outlined_at > serial)
         json_object_set(news, "outline", f->outline);
     return news;

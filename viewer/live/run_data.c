@@ -82,6 +82,22 @@ json_t *run_data_outline(const cw_outline *outline)
     return json_pack("{sI so}", "entities", (json_int_t)outline->entities, "ranges", ranges);
 }
 
+json_t *run_data_reading(const cw_statistics *statistics)
+{
+    json_t *all = json_array();
+    size_t count = 0;
+    for (; count < statistics->count && count < RUN_DATA_MOST_STATISTICS; count++) {
+        const cw_statistic_result *one = &statistics->each[count];
+        json_array_append_new(
+            all, json_pack("{so so sI so so so so}", "name", run_data_text(one->name), "help",
+                           run_data_text(one->help), "count", (json_int_t)one->count, "mean",
+                           real(one->mean), "deviation", real(one->deviation), "min",
+                           real(one->min), "max", real(one->max)));
+    }
+    return json_pack("{so so sI}", "time", real(statistics->time), "statistics", all, "omitted",
+                     (json_int_t)(statistics->count - count));
+}
+
 json_t *run_data_sight(const cw_sight *sight)
 {
     json_t *fields = json_array();

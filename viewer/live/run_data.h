@@ -6,8 +6,9 @@
 #include <cwarp_control.h>
 #include <jansson.h>
 
-#define RUN_DATA_MOST_TEXT 1024  /* bytes of any one text */
-#define RUN_DATA_MOST_FIELDS 64  /* of an entity */
+#define RUN_DATA_MOST_TEXT 1024 /* bytes of any one text */
+#define RUN_DATA_MOST_FIELDS 64 /* of an entity */
+#define RUN_DATA_MOST_STATISTICS 32
 #define RUN_DATA_MOST_SIGHT 8192 /* bytes of its fields, past which no more are added */
 
 /* Takes any bytes. What is cut off becomes "…". */
@@ -16,6 +17,7 @@ json_t *run_data_status(const cw_run_status *status);
 /* The totals alone. */
 json_t *run_data_sample(const cw_run_status *status, double clock);
 json_t *run_data_outline(const cw_outline *outline);
+json_t *run_data_reading(const cw_statistics *statistics);
 json_t *run_data_sight(const cw_sight *sight);
 
 #endif

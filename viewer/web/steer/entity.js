@@ -23,7 +23,7 @@ const halfOf = (value) => Number(TRUTHS.get(value) ?? (value || NaN)) / 2;
  * @param {{time: number, half: number}[]} points
  * @param {number} now
  */
-function sparkline(points, now) {
+export function sparkline(points, now) {
   const halves = points.map(({ half }) => half);
   const [least, most, start] = [Math.min(...halves), Math.max(...halves), points[0].time];
   /** @param {number} half */

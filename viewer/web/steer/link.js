@@ -6,6 +6,9 @@ import { extend } from "./series.js";
 /** @typedef {{entities: number, events: number, undone: number, next: number | null}} Lp */
 /** @typedef {{serial: number, time: number, fields: string[], omitted: number}} Sight */
 /** @typedef {{entities: number, ranges: {type: string, first: number, count: number}[]}} Outline */
+/** @typedef {Record<"mean" | "deviation" | "min" | "max", number | null>} Figures */
+/** @typedef {Figures & {name: string, help: string, count: number}} Statistic */
+/** @typedef {{serial: number, time: number, statistics: Statistic[], omitted: number}} Reading */
 /** @typedef {{verb: string, time?: number, count?: number, pace?: number}} Order */
 
 /**
@@ -38,6 +41,7 @@ import { extend } from "./series.js";
  * @property {Status | null} status
  * @property {Outline} [outline]
  * @property {Sample[]} samples
+ * @property {Reading[]} readings
  * @property {Sight[][]} sights for each entity that was asked for
  */
 
@@ -57,6 +61,7 @@ export class Link extends EventTarget {
   /** @type {News | null} */ news = null;
   /** @type {Outline | null} */ outline = null;
   /** @type {Sample[]} */ samples = [];
+  /** @type {Reading[]} */ readings = [];
   /** @type {Map<number, Sight[]>} by the id of each chosen entity */ chosen = new Map();
   /** Why the last order did nothing. */
   refusal = "";
@@ -104,6 +109,7 @@ export class Link extends EventTarget {
     if (news.run !== this.news?.run) {
       this.outline = null;
       this.samples = [];
+      this.readings = [];
       for (const id of this.chosen.keys()) this.chosen.set(id, []);
     }
     if (news.refusal && this.news) this.refusal = news.refusal;
@@ -114,6 +120,7 @@ export class Link extends EventTarget {
     if (!this.steerable) this.refusal = "";
     this.outline = news.outline ?? this.outline;
     this.samples = extend(this.samples, news.samples, ({ clock }) => clock);
+    this.readings = extend(this.readings, news.readings, ({ time }) => time);
     asked.forEach((id, i) => {
       const known = this.chosen.get(id);
       if (known)

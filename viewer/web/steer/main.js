@@ -6,6 +6,7 @@ import { mountHelm } from "./helm.js";
 import { Link } from "./link.js";
 import { mountLps } from "./lps.js";
 import { mountHeader, mountNotice, mountStanding } from "./standing.js";
+import { mountStatistics } from "./statistics.js";
 import { mountTrends } from "./trends.js";
 
 /** @type {Record<string, (element: HTMLElement, link: Link) => void>} by the element's id */
@@ -17,6 +18,7 @@ const parts = {
   standing: mountStanding,
   trends: mountTrends,
   lps: mountLps,
+  statistics: mountStatistics,
 };
 
 const link = new Link();

@@ -9,11 +9,11 @@
 
 /* ---- The document ---- */
 
-static void put_statistics(json_t *summary, const cw_result *result)
+void summary_put_statistics(json_t *summary, const cw_statistic_result *statistics, size_t count)
 {
     json_t *by_name = put(summary, "statistics", json_object());
-    for (size_t i = 0; i < result->statistic_count; i++) {
-        const cw_statistic_result *statistic = &result->statistics[i];
+    for (size_t i = 0; i < count; i++) {
+        const cw_statistic_result *statistic = &statistics[i];
         json_t *entry = put(by_name, statistic->name, json_object());
         put(entry, "help", text_or_null(statistic->help));
         put(entry, "count", whole(statistic->count));
@@ -106,7 +106,7 @@ static json_t *summary_of(const cw_result *result)
     put(summary, "commands", whole(result->commands));
     put(summary, "greatest_lag", real_or_null(result->greatest_lag));
     put_choices(summary, result);
-    put_statistics(summary, result);
+    summary_put_statistics(summary, result->statistics, result->statistic_count);
     put_lps(summary, result);
     return summary;
 }

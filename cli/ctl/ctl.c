@@ -104,6 +104,8 @@ static cw_status show_reply(const voice *speak, const instruction *given, const 
         speak->status(reply->status);
     else if (reply->outline)
         speak->outline(reply->outline);
+    else if (reply->statistics)
+        speak->statistics(reply->statistics);
     else
         speak->receipt(given->order.entity, reply->time);
     return CW_DONE;
@@ -141,6 +143,7 @@ const verb ctl_verb = {
                "  stop                        checkpoint and exit, as with Ctrl-C\n"
                "  pace R|off                  commit R units of virtual time a second\n"
                "  describe                    list the entities, and the events' fields\n"
+               "  statistics                  show the model's statistics so far\n"
                "  query ENTITY [FIELD]...     show an entity's committed fields\n"
                "  monitor ENTITY...           show them as they change, until Ctrl-C or the end\n"
                "  send ENTITY [KIND|TYPE] [NAME=VALUE]...\n"

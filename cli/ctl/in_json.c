@@ -3,6 +3,7 @@
 
 #include "../console.h"
 #include "../json_values.h"
+#include "../summary.h"
 #include "../text.h"
 
 #include <inttypes.h>
@@ -129,5 +130,13 @@ static void show_receipt(cw_id entity, double time)
     show(answer);
 }
 
-const voice in_json = {show_error,  show_status, show_outline,
-                       show_entity, show_stream, show_receipt};
+static void show_statistics(const cw_statistics *statistics)
+{
+    json_t *answer = must(json_object());
+    put(answer, "time", real_or_null(statistics->time));
+    summary_put_statistics(answer, statistics->each, statistics->count);
+    show(answer);
+}
+
+const voice in_json = {show_error,  show_status,  show_outline,   show_entity,
+                       show_stream, show_receipt, show_statistics};

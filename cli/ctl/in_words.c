@@ -148,5 +148,23 @@ static void show_receipt(cw_id entity, double time)
     print("Entity %u will get it at time %s.\n", entity, exactly(time).text);
 }
 
-const voice in_words = {show_error,  show_status, show_outline,
-                        show_entity, show_stream, show_receipt};
+static void show_statistics(const cw_statistics *statistics)
+{
+    page *out = &(page){0};
+    if (statistics->count)
+        add(out, "statistics at time %s\n", exactly(statistics->time).text);
+    else
+        add(out, "The model has no statistics.\n");
+    for (size_t i = 0; i < statistics->count; i++) {
+        const cw_statistic_result *one = &statistics->each[i];
+        add(out, "  %s: %s", one->name, counted(one->count, "sample"));
+        if (!isnan(one->mean))
+            add(out, ", mean %g, deviation %g, from %g to %g", one->mean, one->deviation, one->min,
+                one->max);
+        add(out, "\n");
+    }
+    show(out);
+}
+
+const voice in_words = {show_error,  show_status,  show_outline,   show_entity,
+                        show_stream, show_receipt, show_statistics};

@@ -108,6 +108,7 @@ static const order_spec specs[] = {
     {"stop", "", CW_DO_STOP, 0, 0, NULL},
     {"pace", " R|off", CW_DO_PACE, 1, 1, read_pace},
     {"describe", "", CW_DO_DESCRIBE, 0, 0, NULL},
+    {"statistics", "", CW_DO_STATISTICS, 0, 0, NULL},
     {"query", " ENTITY [FIELD]...", CW_DO_QUERY, 1, SIZE_MAX, read_query},
     {"monitor", " ENTITY...", CW_DO_MONITOR, 1, SIZE_MAX, read_monitor},
     {"send", " ENTITY [KIND|TYPE] [NAME=VALUE]...", CW_DO_SEND, 1, SIZE_MAX, read_command},

@@ -11,6 +11,7 @@ typedef struct voice {
     void (*entity)(const cw_sight *sight);
     void (*stream)(const cw_sight *sights, size_t count); /* keeps no memory */
     void (*receipt)(cw_id entity, double time);
+    void (*statistics)(const cw_statistics *statistics);
 } voice;
 
 extern const voice in_words, in_json;

@@ -180,7 +180,7 @@ const char *verbs_overview(void)
 {
     const char *list = "";
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        list = format("%s  %-17s %s\n", list, synopsis(verbs[i]), verbs[i]->purpose);
+        list = format("%s  %-20s %s\n", list, synopsis(verbs[i]), verbs[i]->purpose);
     return format("Usage: cwarp COMMAND [OPTION]...\n"
                   "Runs a discrete-event simulation on one core or many, with the same result.\n\n"
                   "Commands:\n%s\n%s\n"

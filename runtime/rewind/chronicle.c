@@ -32,7 +32,7 @@ static void add_checkpoint(owning_chronicle *h, const char *dir, uint64_t number
     if (manifest) {
         info.time = cw_checkpoint_time(manifest);
         info.is_kept = manifest->is_kept;
-        if (manifest->n_counter > CW_HANDLED && manifest->n_counter > CW_UNDONE)
+        if (manifest->n_counter > CW_UNDONE)
             info.events = manifest->counter[CW_HANDLED] - manifest->counter[CW_UNDONE];
         for (size_t i = 0; i < manifest->n_share; i++)
             info.size += manifest->share[i]->size;

@@ -140,6 +140,12 @@ def test_a_what_if_equals_the_run_that_had_those_commands(cwarp, original):
     assert inspect(cwarp, "new")["branched_at"] == 7
 
 
+def test_a_branch_is_paced_only_from_its_own_time(cwarp, original):
+    run = cwarp("resume", "old", "--at", 19.9999, "--into", "new", "--pace", 0.01,
+                "--tolerance", 60)
+    assert result_of(cwarp, run) == original  # paced from the checkpoint, it would time out
+
+
 def test_a_live_run_is_branched_and_inspected_beyond_its_checkpoints(cwarp):
     running = start_paused(cwarp, "old", "run", MODEL, "--end", 20, "--dir", "old", "--lps", 2)
     ctl(cwarp, "old", "send", 5, 1, "gain=3", "--at", 2)

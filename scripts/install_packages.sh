@@ -62,7 +62,12 @@ find_missing() {
             need ninja-build command ninja
             ;;
         browser)
-            has_command chromium-browser >/dev/null || need chromium command chromium
+            # Elsewhere than on Debian the whole browser serves, at twice the cost.
+            if has_file /etc/debian_version && ! grep -qi ubuntu /etc/os-release; then
+                need chromium-headless-shell command chromium-headless-shell
+            else
+                has_command chromium-browser >/dev/null || need chromium command chromium
+            fi
             ;;
         node)
             need nodejs command node

@@ -60,9 +60,10 @@ function skip(lacking) {
 
 /** Starts Chromium, or ends the process as skipped. */
 export async function launch() {
-  const executablePath = (process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((directory) => ["chromium", "chromium-browser"].map((name) => join(directory, name)))
+  const path = (process.env.PATH ?? "").split(delimiter);
+  // The shell is the same engine without the windows, and takes half the time.
+  const executablePath = ["chromium-headless-shell", "chromium", "chromium-browser"]
+    .flatMap((name) => path.map((directory) => join(directory, name)))
     .find(existsSync);
   if (!executablePath) skip("chromium on PATH");
   const { chromium } = await import("playwright-core").catch((error) => {

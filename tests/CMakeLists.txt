@@ -17,7 +17,8 @@ if(CWARP_SANITIZE)
   # The sanitizers' own exit status, 1, would pass for a model error.
   set(common "exitcode=66:allocator_may_return_null=1")
   set(suppressions "suppressions='${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp'")
-  list(APPEND test_environment "CWARP_SANITIZE=${CWARP_SANITIZE}" "ASAN_OPTIONS=${common}"
+  list(APPEND test_environment "CWARP_SANITIZE=${CWARP_SANITIZE}"
+       "ASAN_OPTIONS=${common}:quarantine_size_mb=32"
        "UBSAN_OPTIONS=${common}:print_stacktrace=1"
        "TSAN_OPTIONS=${common}:halt_on_error=1:atexit_sleep_ms=0:${suppressions}")
 endif()

@@ -71,7 +71,8 @@ def pytest_collection_modifyitems(items):
     items.clear()
     for turn, found in enumerate(cases.values()):  # so that the same placement isn't always out
         if SANITIZE:
-            stride = 5 if found[0].get_closest_marker("thinned") else 2 if len(found) > 2 else 1
+            usual = 3 if len(found) > 4 else 2 if len(found) > 2 else 1
+            stride = 5 if found[0].get_closest_marker("thinned") else usual
             items += found[turn % min(stride, len(found))::stride]
         else:
             items += diagonal_of(found) if found[0].get_closest_marker("diagonal") else found

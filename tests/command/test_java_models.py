@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from conftest import PLACEMENTS, REPOSITORY
-from runs import PROGRAMS, result
+from runs import PROGRAMS, result, soak_only
 
 pytestmark = pytest.mark.usefixtures("java")
 
@@ -107,6 +107,7 @@ def test_phold_has_the_events_of_the_c_model(cwarp):
     assert java["events"] == c["events"] > 10000
 
 
+@soak_only
 def test_benchmark_judges_java_against_its_loop_and_c(cwarp, cwarp_path):
     bench = cwarp(REPOSITORY / "bench/run.py", cwarp_path.parents[1], "--repeat", 1,
                   "--scale", 0.002, "--only", "speed small java sequential",

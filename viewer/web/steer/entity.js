@@ -81,7 +81,7 @@ export function entityCard(id, link, remove) {
   const header = html("header", {}, title, since, close);
   let drawn = "";
   function draw() {
-    const sights = link.chosen.get(id) ?? [];
+    const sights = link.sightsOf(id);
     const last = sights.at(-1);
     const range = link.outline?.ranges.find(({ first, count }) => id < first + count);
     setText(title, `${plainText(range?.type ?? "entity", " ")} ${id}`);

@@ -76,6 +76,16 @@ export class Link extends EventTarget {
     return Boolean(this.news?.connected) && this.status?.state !== "ended" && !this.serverGone;
   }
 
+  /**
+   * Sights come ahead of the status, and wait for it so that the page shows one moment.
+   * @param {number} id
+   */
+  sightsOf(id) {
+    const [sights, status] = [this.chosen.get(id) ?? [], this.status];
+    if (!this.steerable || status?.state !== "running") return sights;
+    return sights.filter(({ time }, i) => i === 0 || time <= status.time);
+  }
+
   /** @param {() => void} show called now, and at each change */
   subscribe(show) {
     this.addEventListener("change", show);
@@ -114,9 +124,6 @@ export class Link extends EventTarget {
     }
     if (news.refusal && this.news) this.refusal = news.refusal;
     this.news = news;
-    // A sight is committed too, and may be newer than the status.
-    if (news.status?.state === "running")
-      news.status.time = Math.max(news.status.time, ...news.sights.flat().map(({ time }) => time));
     if (!this.steerable) this.refusal = "";
     this.outline = news.outline ?? this.outline;
     this.samples = extend(this.samples, news.samples, ({ clock }) => clock);

@@ -80,13 +80,16 @@ export function mountNotice(element, link) {
   link.subscribe(() => setText(element, noticeOf(link)));
 }
 
+/** @param {number} count */
+const fitted = (count) => (count < 1e7 ? countText(count) : amountText(count));
+
 /** @type {Record<string, (status: Status, link: Link) => [string, string]>} value and caption */
 const FIGURES = {
   time: ({ time, end }) => [
     timeText(time),
     end === null ? "committed time" : `committed, of ${timeText(end)}`,
   ],
-  events: ({ events }) => [countText(events), "events"],
+  events: ({ events }) => [fitted(events), "events"],
   rate: ({ state }, { samples, steerable }) => [
     amountText(state === "running" && steerable ? recentRate(samples) : 0),
     "events a second",
@@ -95,7 +98,7 @@ const FIGURES = {
     events + undone ? efficiencyText(events / (events + undone)) : "–",
     "efficiency",
   ],
-  rollbacks: ({ rollbacks }) => [countText(rollbacks), "rollbacks"],
+  rollbacks: ({ rollbacks }) => [fitted(rollbacks), "rollbacks"],
   lag: ({ pace, lag }) =>
     pace ? [lag < 0.001 ? "0 ms" : secondsText(lag), `behind a pace of ${pace}`] : ["–", "no pace"],
   checkpoints: ({ checkpoints }) => [countText(checkpoints), "checkpoints"],

@@ -243,7 +243,7 @@ void cw_save_periodically(cw_lp *lp, cw_record *record, cw_entity *entity)
         save(lp, record, entity);
 }
 
-bool cw_restore_state(cw_lp *lp, cw_segment *segment, const cw_record *record)
+static bool restore(cw_lp *lp, cw_segment *segment, const cw_record *record)
 {
     cw_id id = record->event.to;
     if (lp->store)
@@ -262,6 +262,17 @@ bool cw_restore_state(cw_lp *lp, cw_segment *segment, const cw_record *record)
         return cw_state_read(&lp->ctx, id, entity, rest, head->model_size);
     const cw_bytes *model = &shadow->at[MODEL_PIECE];
     return cw_state_read(&lp->ctx, id, entity, model->at ? model->at : "", model->count);
+}
+
+/* Whether an entity is monitored is not state, and may have changed since the save. */
+bool cw_restore_state(cw_lp *lp, cw_segment *segment, const cw_record *record)
+{
+    cw_entity *entity = cw_entity_at(&lp->population, record->event.to);
+    uint8_t watch = entity->extras ? entity->extras->watch : 0;
+    bool restored = restore(lp, segment, record);
+    if (watch || entity->extras)
+        cw_extras_of(entity)->watch = watch;
+    return restored;
 }
 
 void cw_drop_save(cw_lp *lp, const cw_segment *segment, const cw_record *record)

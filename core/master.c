@@ -178,6 +178,8 @@ bool cw_master_end_round(cw_master *master, cw_mail *out)
     master->wanted |= !still && master->idle_rounds && master->idle_rounds <= MOST_IDLE_ROUNDS;
     bool is_news = master->freezing || limit != master->known.limit; /* even to those asleep */
     cw_stamp before = master->known.gvt;
+    /* At a hold they may regroup, and free their history, which all must know to be committed. */
+    is_news |= isfinite(master->hold) && gvt.time == master->hold && before.time < gvt.time;
     master->known = (cw_broadcast){.gvt = gvt,
                                    .safe = cw_later(master->known.safe, cw_earlier(safe, ceiling)),
                                    .limit = limit,

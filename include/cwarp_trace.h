@@ -29,7 +29,9 @@ typedef enum cw_step_kind {
     /* ---- Going forward ---- */
     /* `entity` starts. text: its fields afterwards. */
     CW_STEP_START,
-    /* Of an event: it comes from a checkpoint, into IQ. time3: its kind. text: its payload. */
+    /* Of an event: it comes from a checkpoint, into IQ. time3: its kind. text: its payload.
+     * Or from outside the model: then `count` is UINT32_MAX, and it counts as its receiver's own.
+     */
     CW_STEP_PENDING,
     /* Of an event: it is handled, and with CW_FOR_GOOD leaves no record. peer: the sender's LP.
      * count: its kind. text: the entity's fields afterwards. <- its send */

@@ -304,6 +304,7 @@ static void stand(cw_coordinator *c, cw_mail *out)
         return;
     if (c->voids_promises && !c->regrouping.protocol) {
         cw_coordinator_regroup(c, c->job->plan.protocol, NULL);
+        cw_recorder_note(&c->job->recorder, CW_STEP_CUT, c->master.known.limit, 0, NULL);
         begin_regrouping(c, out);
         return;
     }

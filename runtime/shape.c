@@ -43,6 +43,9 @@ static void add_structure(cw_text_hash *hash, const cw_spec *spec, bool with_lay
         add_number(hash, (uint64_t)spec->hints.at[i].entity << 32 | spec->hints.at[i].group);
     add_number(hash, cw_double_bits(spec->lookahead));
     add_number(hash, cw_double_bits(spec->stop_lookahead));
+    /* Only if it was declared, so that the folders of models without requests keep their hash. */
+    if (isfinite(spec->request_lookahead) && spec->request_lookahead > 0)
+        add_number(hash, cw_double_bits(spec->request_lookahead));
 }
 
 static void add_kinds(cw_text_hash *hash, const cw_kind_layouts *layouts, bool with_layouts)

@@ -7,6 +7,7 @@ char *cw_compare_traces(const cw_outcome *first, const cw_outcome *second)
 {
     static const char *const differences[CW_TRACES] = {
         [CW_TRACE_SENDS] = "it sent other events",
+        [CW_TRACE_REQUESTS] = "it made other requests",
         [CW_TRACE_OUTPUT] = "it printed other text",
         [CW_TRACE_CONTROL] = "it stopped the run or cancelled timers differently",
         [CW_TRACE_PROMISES] = "it promised other times for its busy links",

@@ -13,8 +13,11 @@ static char *describe(const cw_findings *findings)
     char *event = inspector ? inspector->name_event(inspector->data, m->payload) : NULL;
     if (!event)
         event = cw_text("an event of kind %u", m->kind);
-    char *text = cw_text("entity %u (%s) at time %s, in %s from entity %u", m->entity,
-                         m->type->name, cw_digits(m->time).text, event, m->sender);
+    char *source = m->sender == CW_NO_ANSWER ? cw_text("for an unanswered request")
+                                             : cw_text("from entity %u", m->sender);
+    char *text = cw_text("entity %u (%s) at time %s, in %s %s", m->entity, m->type->name,
+                         cw_digits(m->time).text, event, source);
+    free(source);
     free(event);
     return text;
 }

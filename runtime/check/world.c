@@ -4,6 +4,7 @@
  * what it did. The events still to come are in `future`. */
 #include "runtime/check/world.h"
 
+#include "core/outside.h"
 #include "proto/entity_codec.h"
 #include "runtime/guard.h"
 
@@ -18,6 +19,7 @@ struct cw_world {
     cw_pending future;
     double end, stop; /* the stop is the last time to simulate */
     double last_time;
+    uint64_t requests; /* so far; it orders the events that come of them */
 
     cw_moment moment;
     cw_envelope event;
@@ -228,6 +230,25 @@ static void observe_sends(cw_world *world, cw_outcome *outcome)
     }
 }
 
+/* Its payload may hold padding, so it is compared as a send's is. No module answers it. */
+static void observe_request(cw_world *world, cw_outcome *outcome, const cw_effect *effect)
+{
+    cw_asking asking = {0};
+    cw_asking_read(effect, &asking);
+    uint64_t facts[] = {effect->value, asking.kind, asking.size};
+    cw_append(&outcome->traces[CW_TRACE_REQUESTS], facts, sizeof facts);
+    add_piece(outcome,
+              (cw_piece){.kind = CW_PIECE_PAYLOAD,
+                         .event_kind = asking.kind,
+                         .fields = payload_fields(world->model, asking.kind),
+                         .size = asking.size},
+              asking.payload);
+    CW_PUSH(world->sends) = (cw_envelope){.time = cw_stop_limit(effect),
+                                          .sender = CW_NO_ANSWER,
+                                          .order = world->requests++ << CW_KIND_BITS | asking.kind,
+                                          .to = world->moment.entity};
+}
+
 static void observe_effects(cw_world *world, cw_outcome *outcome)
 {
     cw_effects *effects = &world->lp->effects;
@@ -237,6 +258,10 @@ static void observe_effects(cw_world *world, cw_outcome *outcome)
         if (effect->kind == CW_EFFECT_ERROR) {
             cw_append(&outcome->traces[CW_TRACE_ERROR], effect->data, effect->size);
             CW_PUSH(outcome->traces[CW_TRACE_ERROR]) = '\0';
+            continue;
+        }
+        if (effect->kind == CW_EFFECT_REQUEST) {
+            observe_request(world, outcome, effect);
             continue;
         }
         cw_bytes *trace =

@@ -28,6 +28,7 @@ typedef struct cw_piece {
 typedef enum cw_aspect {
     CW_TRACE_ERROR,
     CW_TRACE_SENDS,
+    CW_TRACE_REQUESTS,
     CW_TRACE_OUTPUT,
     CW_TRACE_CONTROL,  /* stops and cancellations */
     CW_TRACE_PROMISES, /* that links are busy */

@@ -5,6 +5,9 @@
 #include "platform/linux.h"
 #include "proto/packing.h"
 #include "runtime/folder.h"
+#include "runtime/steer/journal.h"
+
+#include <sys/stat.h>
 
 static bool ship_outputs(cw_shipment *shipment, const cw_mirror *mirror)
 {
@@ -16,6 +19,19 @@ static bool ship_outputs(cw_shipment *shipment, const cw_mirror *mirror)
             return false;
     }
     return true;
+}
+
+/* It only grows, and may be ahead of any checkpoint; half an entry at its end is passed over. */
+static bool ship_journal(cw_shipment *shipment, cw_mirror *mirror)
+{
+    const char *dir = mirror->fleet->mission.dir;
+    char *path = cw_text("%s/" CW_JOURNAL, dir);
+    struct stat facts;
+    uint64_t size = stat(path, &facts) == 0 ? (uint64_t)facts.st_size : 0;
+    free(path);
+    uint64_t start = mirror->there ? mirror->journal_sent : 0;
+    mirror->journal_sent = size;
+    return start >= size || cw_ship_file(shipment, dir, CW_JOURNAL, start, size);
 }
 
 static bool ship_share(cw_shipment *shipment, cw_database *share)
@@ -51,12 +67,13 @@ static void ship_description(cw_shipment *shipment, const char *dir)
 
 static void load(cw_shipment *shipment, void *context)
 {
-    const cw_mirror *mirror = context;
+    cw_mirror *mirror = context;
     const cw_mission *mission = &mirror->fleet->mission;
     Cwpb__Cargo cargo = CWPB__CARGO__INIT;
     cargo.manifest = mirror->manifest;
     bool sent = (mirror->there || cw_ship_run_files(shipment, mission->dir, mission->run)) &&
-                ship_outputs(shipment, mirror) && cw_ship(shipment, &cargo);
+                ship_outputs(shipment, mirror) && ship_journal(shipment, mirror) &&
+                cw_ship(shipment, &cargo);
     for (size_t i = 0; sent && i < mirror->shares.count; i++)
         sent = ship_share(shipment, mirror->shares.at[i]);
     if (sent)

@@ -16,6 +16,7 @@ typedef struct cw_mirror {
     cw_member *keeper;
     uint32_t serial;       /* of its agent */
     Cwpb__Manifest *there; /* what it has from that agent's time, or NULL */
+    uint64_t journal_sent; /* bytes of it, with that */
     const char *complaint; /* the last, which is not made twice */
     cw_shipment shipment;
     Cwpb__Manifest *manifest; /* of what that carries */

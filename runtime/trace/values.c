@@ -62,9 +62,14 @@ static bool put_if_text(line *l, const unsigned char *data, size_t size)
     if (!length)
         return false;
     put(l, "\"");
-    for (size_t i = 0; i < length; i++) /* in full it is a string of JSON, for programs to read */
-        put(l, l->in_full && strchr("\"\\", data[i]) ? "\\%c" : "%c", data[i]);
-    put(l, "\"");
+    size_t done = 0;
+    for (size_t i = 0; l->in_full && i < length; i++) { /* a string of JSON, for programs to read */
+        if (data[i] == '"' || data[i] == '\\') {
+            put(l, "%.*s\\", (int)(i - done), data + done);
+            done = i;
+        }
+    }
+    put(l, "%.*s\"", (int)(length - done), data + done);
     return true;
 }
 

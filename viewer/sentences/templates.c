@@ -19,6 +19,8 @@
 const sentence_template sentence_templates[] = {
     /* ---- Going forward ---- */
     {CW_STEP_START, NULL, "core/lp.c", "{lp} starts {entity}." NOW_FIELDS},
+    {CW_STEP_PENDING, "count=4294967295", "runtime/steer/usher.c",
+     "{lp} takes " ITS_EVENT ", which comes from outside the model, into its input queue."},
     {CW_STEP_PENDING, NULL, "checkpoint/share.c",
      "{lp} reads " ITS_EVENT " from the checkpoint, into its input queue."},
     {CW_STEP_EXECUTE, "for_good", "core/lp.h",

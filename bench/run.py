@@ -18,6 +18,7 @@ import network
 import protocols
 import races
 import resilience
+import steering
 from contenders import (C_MODEL, HEAP_LOOP, JAVA_MODEL, LARGE, SEQUENTIAL, TRIVIAL, Contender, Peer,
                         Run, Workload, read_peers)
 from measure import Failure, read_proc
@@ -142,6 +143,9 @@ class Bench(Sheet):
         self.start_up()
         resilience.checkpoints(self)
         resilience.recovery(self, self.has_java)
+        steering.monitors(self)
+        steering.queries(self)
+        steering.pacing(self)
         network.encryption(self)
         network.delay(self)
         network.traffic(self)

@@ -238,7 +238,8 @@ static void begin_finish(cw_coordinator *c, cw_mail *out)
         c->ending = CW_STOPPED;
         c->finish_time = nextafter(master->stop, 0);
     } else {
-        c->ending = total.events ? CW_REACHED_END : CW_OUT_OF_EVENTS;
+        bool awaits_answer = cw_requests_first(&c->job->steering.requests);
+        c->ending = total.events || awaits_answer ? CW_REACHED_END : CW_OUT_OF_EVENTS;
         c->finish_time = isfinite(master->end) ? master->end : total.last_event;
     }
     tell_all(c, CW_CONCLUDING, (cw_message){.kind = CW_FINISH, .finish_time = c->finish_time}, out);

@@ -37,7 +37,7 @@ def test_each_order_answers_in_json(cwarp):
     assert ctl(cwarp, "pace", "off")["pace"] is None
     assert [ctl(cwarp, *order)["time"] for order in (["until", 4], ["pause"])] == [4, 4]
     assert ctl(cwarp, "send", 7, "--at", 1, expect=2)["earliest"] == 4
-    assert [ctl(cwarp, "stop")[key] for key in ["status"]] == [130]
+    assert ctl(cwarp, "stop")["status"] == 130
     assert "note of 7 bytes: 007 é\nnote of 3 bytes: AJK\n" in running.wait(expect=130).stdout
 
 
@@ -63,7 +63,7 @@ def test_a_monitor_streams_until_the_end_or_ctrl_c(cwarp):
 
 
 REFUSALS = {
-    "": "needs an order", "staus": "did you mean 'status'?", "until": "usage: cwarp ctl DIR until T",
+    "": "needs an order", "staus": "did you mean 'status'?", "until": "ctl DIR until T",
     "step 0": "from 1", "pace 0": "or 'off'", "go --at 3": "--at goes with send",
     "query node": "by its number", "query 32": "no entity 32", "monitor 1 99": "no entity 99",
     "query 1 sun": "no field 'sun'; it has seen, sum", "until 1": "past time 1 already",

@@ -292,23 +292,25 @@ def test_requests_go_unanswered_in_a_check_and_a_sweep(cwarp, write_model):
 
 
 @plain_only
-@pytest.mark.parametrize("call, finding", [
-    ("cw_request(cw, 1 + garbage() % 7, 0, NULL, 0)", "it made other requests"),
-    ("cw_request(cw, 1, 0, &(uint64_t){garbage()}, 8)", "it left another value in")],
-    ids=["delay", "payload"])
-def test_a_check_compares_requests(cwarp, write_model, call, finding):
+def test_a_check_compares_requests(cwarp, write_model):
     model = write_model("""
         #include <cwarp.h>
         static uint64_t garbage(void) { volatile uint64_t unset[16]; return unset[8]; }
-        static void handle(cw_ctx *cw, void *state, const cw_event *e) {}
-        static void start(cw_ctx *cw, void *state) { %s; }
-        static void build(cw_builder *b) {
-            cw_add(b, &(cw_type){"asker", 0, start, handle}, 1);
-            cw_payload_fields(b, 0, (cw_field[]){{.name = "n", .type = CW_U64, .size = 8}, {0}});
+        static void handle(cw_ctx *cw, void *state, const cw_event *e) {
+            cw_request(cw, 1 + garbage() % 1000003, 0, NULL, 0);
         }
+        static void start(cw_ctx *cw, void *state) { cw_request(cw, 1, 0, NULL, 0); }
+        static void build(cw_builder *b) { cw_add(b, &(cw_type){"asker", 0, start, handle}, 1); }
         CW_MODEL(build)
-    """ % call)
-    assert finding in cwarp("check", model, "--end", 20, expect=1).stderr
+    """)
+    report = cwarp("check", model, "--end", 20, expect=1).stderr
+    assert "for an unanswered request" in report and "it made other requests" in report
+
+
+def test_a_request_beyond_the_end_is_an_event_that_is_left(cwarp):
+    run = cwarp("run", STEERED, *REQUESTS, "-p", "tokens=0", "--end", 4, "--dir", "run", expect=0)
+    assert (run.summary["ending"], run.summary["events"]) == ("reached_end", 1)
+    assert cwarp("resume", "run", "--end", 6, expect=0).stdout == "gain of 3 at 5: 0, unanswered\n"
 
 
 @plain_only

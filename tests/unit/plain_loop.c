@@ -145,6 +145,19 @@ static void send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const void *
     send_at(cw, to, now(cw) + delay, kind, data, size);
 }
 
+/* No module answers. */
+static void request(cw_ctx *cw, double delay, unsigned kind, const void *data, size_t size)
+{
+    (void)data;
+    (void)size;
+    loop *l = loop_of(cw);
+    if (!(l->now + delay > l->now) || isinf(l->now + delay))
+        fail(cw, "must end later");
+    if (!l->result.error)
+        push(l, (event){l->now + delay, 0, CW_NO_ANSWER, l->due.count, l->self, kind, 0, NULL});
+    CW_PUSH(l->due) = true;
+}
+
 static void link_busy(cw_ctx *cw, cw_id to, double until)
 {
     double *promised = &loop_of(cw)->entities[self(cw)].busy_until[to];
@@ -217,9 +230,9 @@ static void level(cw_ctx *cw, cw_stat stat, double value)
 }
 
 static const model_calls calls = {
-    shared,  self,  now,       bits, send,     send_at, set_timer,
-    cancel,  stop,  print,     fail, allocate, at,      keep_until_the_end,
-    observe, level, link_busy, true};
+    shared,  self,  now,       bits,    send,     send_at, set_timer,
+    cancel,  stop,  print,     fail,    allocate, at,      keep_until_the_end,
+    observe, level, link_busy, request, true};
 
 static void handle_events(loop *l)
 {

@@ -71,6 +71,8 @@ random_model *random_model_create(uint64_t seed)
     m->stop_odds = pick(&r, 4) ? 0 : 100;
     m->error_odds = pick(&r, 6) ? 0 : 150;
     m->mischief_odds = pick(&r, 2) ? 0 : 1 + pick(&r, 8);
+    m->request_odds = pick(&r, 6) ? 0 : 10 + pick(&r, 60);
+    m->request_lookahead = 0.25 * (1 + pick(&r, 8));
     return m;
 }
 
@@ -229,6 +231,9 @@ static void act(turn *t, unsigned sends)
         blunder(t);
         say(t, "after a blunder,");
     }
+    if (sends && t->style != STATELESS && one_in(t, t->model->request_odds))
+        t->call->request(t->cw, t->model->request_lookahead * (1 + below(t, 3)), below(t, 4),
+                         &t->node->hash, sizeof t->node->hash);
     while (sends--)
         send_one(t);
 }
@@ -324,9 +329,10 @@ static void fail(cw_ctx *cw, const char *cause)
     cw_fail(cw, "%s", cause);
 }
 
-static const model_calls engine = {
-    cw_shared, cw_self, cw_now,   cw_bits, cw_send, cw_send_at, cw_set_timer, cw_cancel,    cw_stop,
-    cw_write,  fail,    cw_alloc, cw_at,   cw_free, cw_observe, cw_level,     cw_link_busy, false};
+static const model_calls engine = {cw_shared,  cw_self,      cw_now,     cw_bits, cw_send,
+                                   cw_send_at, cw_set_timer, cw_cancel,  cw_stop, cw_write,
+                                   fail,       cw_alloc,     cw_at,      cw_free, cw_observe,
+                                   cw_level,   cw_link_busy, cw_request, false};
 
 static void start(cw_ctx *cw, void *state)
 {
@@ -366,6 +372,8 @@ void random_model_build(random_model *m, cw_builder *b)
     cw_statistic(b, "sample", NULL);
     cw_statistic(b, "level", NULL);
     cw_lookahead(b, m->lookahead);
+    if (m->request_odds)
+        cw_request_lookahead(b, m->request_lookahead);
     if ((m->lookahead > 0 || m->linked) && isfinite(m->stop_lookahead))
         cw_stop_lookahead(b, m->stop_lookahead);
     for (cw_id id = 0; id < m->count; id++) {

@@ -23,11 +23,11 @@ typedef struct random_model {
     uint64_t budget; /* an entity sends nothing after this many events, so the run ends */
     double end;      /* INFINITY for none */
     uint32_t max_steps;
-    double lookahead, stop_lookahead;
+    double lookahead, stop_lookahead, request_lookahead;
     bool linked, hinted;
     double links[MOST_ENTITIES][MOST_ENTITIES]; /* NAN for none */
     /* One event in so many does this; 0 for never. Mischief is for events off the true course. */
-    unsigned print_odds, stop_odds, error_odds, mischief_odds;
+    unsigned print_odds, stop_odds, error_odds, mischief_odds, request_odds;
 
     /* Each entity's hash after each of its events, as the plain loop found it. */
     CW_ARRAY(uint64_t) course[MOST_ENTITIES];
@@ -50,6 +50,7 @@ typedef struct model_calls {
     void (*release)(cw_ctx *cw, cw_ref ref);
     __typeof__(cw_observe) *observe, *level;
     __typeof__(cw_link_busy) *link_busy;
+    __typeof__(cw_request) *request;
     bool charts_course; /* rather than checks it */
 } model_calls;
 

@@ -24,6 +24,7 @@ static void simulated_networks_give_the_one_result(void)
     CU_ASSERT(seen.counters[CW_MEMORY_STALLS] > 100);
     CU_ASSERT(seen.speculative_errors > 100);
     CU_ASSERT(seen.speculative_stops > 100);
+    CU_ASSERT(seen.requests > 100);
     CU_ASSERT(seen.gvt_checks > 1000);
     CU_ASSERT(seen.cuts > 100);
 

@@ -167,7 +167,9 @@ cw_result *run(trial *t, const cw_options *options, bool resume)
     bool ready = resume ? cw_job_prepare_resume(&job, options) : cw_job_prepare_run(&job, options);
     if (ready) {
         tune(t, &job.plan.tuning);
+        cw_steering_open(&job.steering, &job);
         cw_coordinator_init(&t->coordinator, &job);
+        cw_steering_begin_attempt(&t->coordinator);
         if (options->simulated)
             cw_drive_simulated(&t->coordinator, options->network_seed,
                                &(cw_observer){watch, t, note_stall});
@@ -177,6 +179,7 @@ cw_result *run(trial *t, const cw_options *options, bool resume)
     cw_result *result = cw_result_create(&job, "");
     if (ready) {
         cw_result_add_run(result, &t->coordinator);
+        t->seen->requests += job.steering.journal.count;
         for (cw_counter counter = 0; counter < CW_COUNTERS; counter++)
             t->seen->counters[counter] += cw_master_total(&t->coordinator.master, counter);
         cw_coordinator_destroy(&t->coordinator);

@@ -13,7 +13,7 @@ extern const char *const GVT_TOO_HIGH;
 typedef struct coverage {
     uint64_t counters[CW_COUNTERS];
     uint64_t endings[CW_STOPPED + 1];
-    uint64_t speculative_errors, speculative_stops, gvt_checks, cuts, interruptions;
+    uint64_t speculative_errors, speculative_stops, requests, gvt_checks, cuts, interruptions;
     uint64_t acks, switches, moves;
 } coverage;
 

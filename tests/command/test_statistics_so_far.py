@@ -3,13 +3,15 @@
 import json
 
 import pytest
-from conftest import REPOSITORY
+from conftest import REPOSITORY, SOAK
 
 GAUGES = REPOSITORY / "tests/models/gauges.c"
-PLACES = [(), ("--threads", 3), ("--lps", 2), ("--lps", 5, "--simulated", 1)]
+PLACES = {"sequential": (), "lps": ("--lps", 2)}
+if SOAK:
+    PLACES |= {"threads": ("--threads", 3), "simulated": ("--lps", 5, "--simulated", 1)}
 
 
-@pytest.mark.parametrize("place", PLACES, ids=["sequential", "threads", "lps", "simulated"])
+@pytest.mark.parametrize("place", PLACES.values(), ids=PLACES)
 def test_statistics_so_far(cwarp, place):
     def ask(*order):
         asked = cwarp("ctl", "run", *order, "--json", "--wait", 60, summary=False, expect=0)

@@ -291,10 +291,19 @@ class SteeringTest {
         }
     }
 
+    /** It takes every event for an answer. */
+    static final class Careless implements Model {
+        @Override
+        public void build(Builder b) {
+            b.add(new Trials.Scripted(e -> e.request(1, null), (e, x) -> e.number = (Long) x));
+        }
+    }
+
     @Test
     void withoutAModuleRequestsGetNoAnswerAndMisuseIsNamed() {
         assertTrue(plant().run().output().startsWith("0 at 5.0 from -1: NoAnswer[]\n"));
-        assertTrue(plant().check().contains("events"));
+        assertTrue(plant().check().contains(" " + plant().run().events() + " events"));
+        assertEnds(MODEL_ERROR, "an event of class NoAnswer", Simulation.of(Careless.class)::check);
         assertEnds(MODEL_ERROR, "SteeringTest.java", inHandler(e -> e.request(0, null))::run);
         assertEnds(MODEL_ERROR, "Builder.requestLookahead", Simulation.of(b -> {
             b.add(new Trials.Scripted(e -> e.request(1, null)));

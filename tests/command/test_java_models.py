@@ -54,6 +54,7 @@ def test_rich_state_has_one_result(cwarp):
     assert run.summary["events_coasted"]
 
 
+@soak_only
 def test_other_jdk_gives_the_same_result_and_no_warning(cwarp, other_jdk):
     env = {"JAVA_HOME": other_jdk}
     run = cwarp("run", BAZAAR, "--end", 30, "--lps", 2, "--quiet", "--dir", "kept", env=env,

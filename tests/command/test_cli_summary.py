@@ -44,8 +44,8 @@ SHOP = r"""
 KEYS = """status message ending model dir seed entities time events fingerprint seconds sync lps
 cores rollbacks events_rolled_back events_coasted anti_messages states_saved gvt_rounds
 gvt_messages checkpoints restarts reruns events_sent events_crossing least_crossing_delay
-memory_stalls lp_messages null_messages cycles cancels_spared migrations entities_migrated choices
-statistics per_lp""".split()
+memory_stalls lp_messages null_messages cycles cancels_spared migrations entities_migrated commands
+greatest_lag choices statistics per_lp""".split()
 
 
 @pytest.fixture(scope="module")

@@ -39,7 +39,8 @@ class Run:
 def control(run: Run, entity: int, target: float) -> None:
     run.order("ATTACH", entity=entity)
     while (reply := run.reply()).status.state != Status.ENDED:
-        if reply.error:
+        # The run doesn't wait for an answer that is due after its end.
+        if reply.error and reply.error != "the run has ended":
             sys.exit(reply.error)
         if reply.id == 1:  # attached
             run.order("GO")

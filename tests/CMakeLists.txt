@@ -29,7 +29,8 @@ set(not_under_sanitizers command.cli_manual command.install command.packages)
 set(not_under_tsan command.check command.circuit command.circuit_input command.cli_summary
                    command.cli_usage command.cluster command.compile command.damage command.format
                    command.limits command.network command.network_input command.nfs command.sweep
-                   command.sweep_hosts command.unlike command.exports command.phold command.view)
+                   command.sweep_hosts command.unlike command.exports command.phold command.view
+                   command.compare command.resume)
 # These start first, so that no core is left with one of them at the end.
 set(longest "^(browser|unit\\.one_result|command\\.(java_.*|limits|recovery|resume|sweep|hosts|crash))$")
 

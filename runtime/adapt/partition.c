@@ -62,7 +62,8 @@ static idx_t *whole_weights(const cw_graph *graph)
     for (uint32_t i = 0; graph->weights && i < graph->vertices; i++)
         total += graph->weights[i];
     for (uint32_t i = 0; i < graph->vertices; i++)
-        weights[i] = 1 + (idx_t)(total > 0 ? graph->weights[i] / total * TOTAL_WEIGHT : 0);
+        weights[i] =
+            1 + (idx_t)(graph->weights && total > 0 ? graph->weights[i] / total * TOTAL_WEIGHT : 0);
     return weights;
 }
 

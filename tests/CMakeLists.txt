@@ -122,5 +122,6 @@ add_test(NAME java.junit
                  -cp ${junit_classes}:${junit_path} org.junit.platform.console.ConsoleLauncher
                  --scan-class-path ${junit_classes} --include-engine junit-jupiter
                  --fail-if-no-tests --disable-banner --disable-ansi-colors --details-theme ascii)
+set(junit_environment ${test_environment} CWARP_DATA=${PROJECT_SOURCE_DIR}/../shared/data)
 set_tests_properties(java.junit PROPERTIES TIMEOUT ${CWARP_TEST_TIMEOUT} COST 100
-                     ENVIRONMENT "${test_environment}" FAIL_REGULAR_EXPRESSION "WARNING|Warning:")
+                     ENVIRONMENT "${junit_environment}" FAIL_REGULAR_EXPRESSION "WARNING|Warning:")

@@ -4,4 +4,5 @@ module cwarp {
     requires jdk.unsupported; // to restore an object without running its constructor
 
     exports cwarp;
+    exports cwarp.devs;
 }

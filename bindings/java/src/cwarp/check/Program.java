@@ -1,6 +1,7 @@
 package cwarp.check;
 
 import cwarp.Entity;
+import cwarp.devs.Atomic;
 import cwarp.check.Listing.Method;
 import java.lang.invoke.MethodType;
 import java.util.ArrayList;
@@ -22,6 +23,12 @@ final class Program {
     /** In the order of Context's START, HANDLE and FINISH. */
     static final List<String> HANDLERS =
             List.of("start()V", "handle(Ljava/lang/Object;)V", "finish()V");
+    /** What each of those calls, in the entities that host DEVS models. */
+    private static final List<List<String>> OF_ATOMICS = List.of(
+            List.of("start()V", "timeAdvance()D", "terminate()Z"),
+            List.of("timeAdvance()D", "terminate()Z", "output()V", "internal()V",
+                    "external(DLcwarp/devs/Bag;)V", "confluent(Lcwarp/devs/Bag;)V"),
+            List.of("finish()V"));
 
     private final Classes classes;
     private final Map<Class<?>, Map<String, Method>> listings = new HashMap<>();
@@ -46,7 +53,7 @@ final class Program {
             build = new Reach(null).from(buildRoots(model, entityClasses));
             for (Class<?> type : entityClasses) {
                 handlers.put(type, HANDLERS.stream()
-                        .map(handler -> new Reach(type).from(resolve(type, handler))).toList());
+                        .map(handler -> new Reach(type).from(rootsOf(type, handler))).toList());
             }
         } while (known < used.size() + made.size() + lambdas.size());
     }
@@ -68,6 +75,15 @@ final class Program {
     /** The classes whose code could not be had. */
     Set<Class<?>> unread() {
         return unread;
+    }
+
+    private List<Method> rootsOf(Class<?> entityClass, String handler) {
+        if (entityClass.getPackage() != Atomic.class.getPackage()) {
+            return resolve(entityClass, handler);
+        }
+        return made.stream().filter(Atomic.class::isAssignableFrom)
+                .flatMap(type -> OF_ATOMICS.get(HANDLERS.indexOf(handler)).stream()
+                        .flatMap(method -> resolve(type, method).stream())).toList();
     }
 
     private List<Method> buildRoots(Class<?> model, Set<Class<?>> entityClasses) {

@@ -30,9 +30,9 @@ final class Forms extends ClassValue<Form> {
         return BY_BASE.get(entityBase);
     }
 
-    /** Whether it is one of cwarp's own, other than the public records that models keep. */
+    /** Whether it is cwarp's own, but for the DEVS layer and the records that models keep. */
     static boolean isEngine(Class<?> type) {
-        return type.getName().startsWith("cwarp.")
+        return type.getName().startsWith("cwarp.") && !type.getName().startsWith("cwarp.devs.")
                 && type.getProtectionDomain() == Forms.class.getProtectionDomain()
                 && !(Modifier.isPublic(type.getModifiers()) && (type.isRecord() || type.isEnum()));
     }

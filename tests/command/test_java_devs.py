@@ -1,0 +1,27 @@
+"""DEVS models in Java run from the command. The layer's own tests are in bindings/java/test."""
+
+import re
+
+import pytest
+from conftest import PLACEMENTS, REPOSITORY
+from runs import result, soak_only
+
+pytestmark = pytest.mark.usefixtures("java")
+
+SHOP = REPOSITORY / "bindings/java/examples/Shop.java"
+
+
+def test_shop_opens_and_closes_tills_and_terminates(cwarp):
+    run = cwarp("run", SHOP, "-p", "sales=300", *PLACEMENTS["simulated"], expect=0)
+    assert run.stdout.startswith("300 sales of ") and run.summary["ending"] == "stopped"
+    tills = re.findall(r"opened (\d+) tills and closed (\d+)", run.stdout)
+    assert len(tills) == 4 and all(0 < int(closed) < int(opened) for opened, closed in tills)
+    assert run.summary["rollbacks"] > 0
+
+
+@soak_only
+def test_shop_resumes_on_processes(cwarp):
+    whole = cwarp("run", SHOP, expect=0)
+    cwarp("run", SHOP, "--end", 4000, "--dir", "kept", "--threads", 2, expect=0)
+    resumed = cwarp("resume", "kept", "--end", 1e6, "--lps", 2, expect=0)
+    assert resumed.stdout == whole.stdout and result(resumed) == result(whole)

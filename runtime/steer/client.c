@@ -92,8 +92,11 @@ cw_control *cw_control_open(const char *dir)
 
 static void hang_up(cw_control *c)
 {
-    if (c->socket)
+    if (c->socket) {
+        /* ZeroMQ's thread would wait for ever to tell a monitor that is closed. */
+        zmq_socket_monitor(c->socket, NULL, 0);
         zmq_close(c->socket);
+    }
     if (c->monitor)
         zmq_close(c->monitor);
     c->socket = c->monitor = NULL;

@@ -6,7 +6,7 @@
 #include "runtime/steer/statistics.h"
 #include "runtime/trace/values.h"
 
-#define SIGHTS_PER_SECOND 500.0
+#define SIGHTS_PER_SECOND 100.0
 
 static char *describe(void *context, cw_id entity, const cw_envelope *e)
 {

@@ -106,7 +106,8 @@ def queries(sheet: Sheet) -> None:
         with paused(sheet, row, work) as run:
             run.order("go")
             times = [run.timed("query", entity) for entity in range(QUERIES)]
-        print_row(f"{work.name}, {row.name}", *(f"{1e3 * f(times):.0f}" for f in (median, max)))
+        print_row(f"{work.name}, {row.name}", f"{1e3 * median(times):.0f}",
+                  f"{1e3 * max(times):.0f}")
         sheet.verdicts.append((median(times) <= MOST_QUERY_SECONDS, f"{work.name}, {row.name}: a "
                                f"query within {MOST_QUERY_SECONDS} s ({median(times):.3f})"))
 

@@ -10,8 +10,11 @@ enum { FEWEST_TO_COMPARE_HOSTS = 16 };
 #define RECENT_SECONDS 0.02
 #define LEAST_PAUSE 0.01
 #define NOTABLE_IMBALANCE 1.15 /* the busiest LP's load, over the mean */
+#define GREAT_IMBALANCE 1.25
+#define LASTING_SECONDS 0.15
 #define NOTABLE_CROSSING 0.05
 #define LEAST_GAIN 0.1
+#define COST_OF_LESS_LOOKAHEAD 0.15
 #define CROSSING_SECONDS 30e-9 /* for each end */
 #define SLOWEST 16.0
 #define MOST_DISTRUST 64.0
@@ -253,14 +256,17 @@ static cw_placement propose(cw_balance *b, const cw_placement *present)
 }
 
 /* Looking may take a few percent of the time, and ever less while it finds nothing. */
-static bool is_worth_a_look(const cw_balance *b, forecast present, cw_prospect prospect)
+static bool is_worth_a_look(cw_balance *b, forecast present, cw_prospect prospect)
 {
     double waited = prospect.clock - b->looked_at;
     double imbalance = present.imbalance - 2 * present.doubt;
-    if (imbalance > NOTABLE_IMBALANCE * b->imbalance)
+    /* A little imbalance comes and goes, as when a core is slow for a moment. */
+    b->even_at = imbalance <= NOTABLE_IMBALANCE || !b->even_at ? prospect.clock : b->even_at;
+    bool is_uneven = imbalance > GREAT_IMBALANCE || prospect.clock > b->even_at + LASTING_SECONDS;
+    if (is_uneven && imbalance > NOTABLE_IMBALANCE * b->imbalance)
         return waited >= b->distrust * fmax(4 * (b->effort + prospect.move_seconds), LEAST_PAUSE);
     return waited >= b->distrust * b->pause &&
-           (imbalance > NOTABLE_IMBALANCE || present.crossing > NOTABLE_CROSSING);
+           (is_uneven || (present.crossing > NOTABLE_CROSSING && imbalance <= NOTABLE_IMBALANCE));
 }
 
 bool cw_balance_improve(cw_balance *b, cw_placement *placement, cw_prospect prospect)
@@ -280,6 +286,9 @@ bool cw_balance_improve(cw_balance *b, cw_placement *placement, cw_prospect pros
     cw_placement proposal = propose(b, placement);
     double gain =
         proposal.owners ? 1 - foresee(b, &proposal).seconds / present.seconds - present.doubt : 0;
+    if (gain > 0 && cw_placement_lookahead(&proposal, b->spec) <
+                        (1 - LEAST_GAIN) * cw_placement_lookahead(placement, b->spec))
+        gain -= COST_OF_LESS_LOOKAHEAD;
     bool pays = gain >= LEAST_GAIN && gain * prospect.worth_seconds > prospect.move_seconds;
     b->effort = prospect.is_pretend ? 0 : cw_clock() - began;
     b->looked_at = prospect.clock;

@@ -34,6 +34,7 @@ typedef struct cw_balance {
     double looked_at, pause; /* the last time that METIS was asked, and the wait after it */
     double effort;           /* the seconds that it took */
     double imbalance;        /* that it could not cure */
+    double even_at;          /* the last time that the load was */
     double distrust;         /* from 1; moves that don't help make it look longer, and less often */
 } cw_balance;
 

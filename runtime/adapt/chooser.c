@@ -6,8 +6,10 @@ enum { SURPRISES_FOR_A_CHANGE = 3 };
 #define FIRST_ALLOWANCE 0.02 /* seconds */
 #define ALLOWANCE 0.025      /* of the time so far */
 #define FIRST_PAUSE 0.1
-#define MARGIN 1.03   /* by which a challenger must win */
-#define PROMISING 1.1 /* a loser that was this much faster then than the best is now */
+#define MARGIN 1.05 /* by which a challenger must win */
+#define CLEAR_WIN 2.0
+#define TOO_QUICK_TO_COLOUR 5e6 /* events a second; one LP colours them all */
+#define PROMISING 1.1           /* a loser that was this much faster then than the best is now */
 #define SURPRISE 1.5
 
 const cw_protocol *cw_first_choice(const cw_spec *spec, uint32_t lps)
@@ -24,10 +26,10 @@ void cw_chooser_init(cw_chooser *chooser, const cw_spec *spec, const cw_placemen
     bool has_lookahead = cw_placement_lookahead(placement, spec) > 0;
     const cw_protocol *const likeliest_first[CW_PROTOCOLS] = {
         &cw_sequential,
-        &cw_timewarp,
         few && has_lookahead ? &cw_null_message : NULL,
         shares_memory && (spec->least_delay > 0 || spec->links.count) ? &cw_colouring : NULL,
         few && has_lookahead ? &cw_time_buckets : NULL,
+        &cw_timewarp,
         few ? &cw_breathing : NULL};
     *chooser = (cw_chooser){.candidates = {{first}}, .count = 1, .began = clock};
     for (size_t i = 0; i < CW_PROTOCOLS; i++)
@@ -43,22 +45,35 @@ static void put_off(cw_candidate *loser, const cw_candidate *winner, double cloc
     loser->due = clock + loser->pause * (1 + 10 * fmax(1 - loser->rate / winner->rate, 0));
 }
 
-static bool end_trial(cw_chooser *chooser, cw_stretch_run stretch)
+static void crown(cw_chooser *chooser, size_t winner, double clock)
+{
+    put_off(&chooser->candidates[chooser->best], &chooser->candidates[winner], clock);
+    chooser->best = winner;
+    chooser->usual_rate = chooser->candidates[winner].rate;
+}
+
+/* The best may only have had a bad moment, so a narrow win waits for its next stretch too. */
+static void end_trial(cw_chooser *chooser, cw_stretch_run stretch)
 {
     cw_candidate *tried = &chooser->candidates[chooser->running];
     cw_candidate *best = &chooser->candidates[chooser->best];
     tried->rate = stretch.rate;
-    bool wins = tried->rate > MARGIN * best->rate;
-    if (wins)
-        chooser->best = chooser->running;
-    else
-        chooser->lost +=
-            stretch.seconds * fmax(1 - tried->rate / best->rate, 0) + 2 * stretch.switch_seconds;
-    put_off(wins ? best : tried, wins ? tried : best, stretch.clock);
-    if (wins && chooser->usual_rate > tried->rate) /* it may only have had a bad moment */
-        best->rate = chooser->usual_rate;
-    chooser->usual_rate = chooser->candidates[chooser->best].rate;
-    return wins;
+    if (tried->rate > CLEAR_WIN * best->rate) {
+        crown(chooser, chooser->running, stretch.clock);
+        return;
+    }
+    chooser->lost +=
+        stretch.seconds * fmax(1 - tried->rate / best->rate, 0) + 2 * stretch.switch_seconds;
+    chooser->challenger = tried->rate > MARGIN * best->rate ? tried : NULL;
+    put_off(tried, best, stretch.clock);
+}
+
+static void settle_challenge(cw_chooser *chooser, cw_stretch_run stretch)
+{
+    cw_candidate *challenger = chooser->challenger;
+    chooser->challenger = NULL;
+    if (challenger && challenger->rate > MARGIN * stretch.rate)
+        crown(chooser, (size_t)(challenger - chooser->candidates), stretch.clock);
 }
 
 static void watch_best(cw_chooser *chooser, cw_stretch_run stretch)
@@ -84,9 +99,11 @@ static double expected_loss(const cw_chooser *chooser, const cw_candidate *other
                             cw_stretch_run stretch)
 {
     const cw_candidate *best = &chooser->candidates[chooser->best];
-    /* With less than one LP's worth of work being done, one LP can hardly be worse. */
-    if (!other->protocol->parallel && !other->pause && stretch.useful_lps < 1)
+    /* With well under one LP's worth of work being done, one LP can hardly be worse. */
+    if (!other->protocol->parallel && !other->pause && stretch.useful_lps < 0.7)
         return -INFINITY;
+    if (other->protocol->shares_entities && best->rate > TOO_QUICK_TO_COLOUR)
+        return INFINITY;
     bool moves = cw_gathers_entities(other->protocol) != cw_gathers_entities(best->protocol);
     double shortfall = other->rate ? 1 - other->rate / best->rate : 0.3;
     /* If it is faster, that will last beyond the trial. */
@@ -96,13 +113,17 @@ static double expected_loss(const cw_chooser *chooser, const cw_candidate *other
 
 bool cw_chooser_judge(cw_chooser *chooser, cw_stretch_run stretch)
 {
-    bool was_trial = chooser->running != chooser->best;
-    bool is_news = was_trial && end_trial(chooser, stretch);
-    if (!was_trial)
+    size_t was_best = chooser->best;
+    bool was_trial = chooser->running != was_best;
+    if (was_trial) {
+        end_trial(chooser, stretch);
+    } else {
         watch_best(chooser, stretch);
+        settle_challenge(chooser, stretch);
+    }
     chooser->running = chooser->best;
-    if (was_trial && !is_news) /* so that the next is held against a fresh rate */
-        return false;
+    if (was_trial || chooser->best != was_best) /* so that the next is held against a fresh rate */
+        return chooser->best != was_best;
     double left = FIRST_ALLOWANCE + ALLOWANCE * (stretch.clock - chooser->began) - chooser->lost;
     double earliest = stretch.clock;
     for (size_t i = 0; i < chooser->count; i++) {
@@ -113,7 +134,7 @@ bool cw_chooser_judge(cw_chooser *chooser, cw_stretch_run stretch)
             chooser->running = i;
         }
     }
-    return is_news;
+    return false;
 }
 
 char *cw_chooser_rates(const cw_chooser *chooser)

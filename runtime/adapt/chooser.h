@@ -19,10 +19,11 @@ typedef struct cw_chooser {
     cw_candidate candidates[CW_PROTOCOLS];
     size_t count;
     size_t best, running;
-    double began, lost; /* the clock at the start; seconds that trials have cost */
-    double usual_rate;  /* of the best, when it last beat another */
-    unsigned surprises; /* stretches in a row that were far from it */
-    bool has_changed;   /* the model's behaviour, since the best was chosen */
+    cw_candidate *challenger; /* it has beaten the best's last stretch; or NULL */
+    double began, lost;       /* the clock at the start; seconds that trials have cost */
+    double usual_rate;        /* of the best, when it last beat another */
+    unsigned surprises;       /* stretches in a row that were far from it */
+    bool has_changed;         /* the model's behaviour, since the best was chosen */
 } cw_chooser;
 
 /* A stretch under the running protocol. */

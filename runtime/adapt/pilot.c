@@ -5,10 +5,12 @@
 
 enum { FEWEST_EVENTS_PER_LP = 32, MOST_CHOICES = 64 };
 enum { SLOWNESS_OF_PROCESSES = 3 }; /* in settling down, next to threads */
-#define WARMING_SECONDS 0.003
+#define FIRST_WARMING_SECONDS                                                                      \
+    0.04 /* threads have yet to find their cores, and pages their frames */
+#define WARMING_SECONDS 0.005
 #define STRETCH_SECONDS 0.012
 #define LONGEST_STRETCH 1.0 /* even if it has had too few events */
-#define HOPELESS 0.4        /* a trial ends early below this share of the best rate */
+#define HOPELESS 0.3        /* a trial ends early below this share of the best rate */
 #define MOVE_SECONDS_PER_ENTITY 200e-9
 #define NOTABLY_FASTER 1.05
 #define BALANCING_SECONDS 0.004
@@ -81,11 +83,19 @@ static cw_reading read_counts(const cw_coordinator *c)
     return now;
 }
 
+static bool is_in_trial(const cw_pilot *pilot)
+{
+    return pilot->chooser.running != pilot->chooser.best;
+}
+
 static bool improve_spread(cw_coordinator *c, double clock)
 {
     cw_pilot *pilot = c->pilot;
     double lasts = fmax(clock - pilot->moved_at, (clock - pilot->began) / 4);
     pilot->balanced_at = clock;
+    /* A trial is too short to show whether a move helps, and must be of the protocol alone. */
+    if (is_in_trial(pilot) && !cw_gathers_entities(c->job->plan.protocol))
+        return false;
     if (!cw_balance_improve(&pilot->balance, &pilot->spread,
                             (cw_prospect){clock, c->job->plan.simulated, pilot->move_seconds,
                                           fmax(lasts, STRETCH_SECONDS)}))
@@ -122,11 +132,6 @@ void cw_pilot_note_regrouped(cw_coordinator *c)
     pilot->moves = false;
 }
 
-static bool is_in_trial(const cw_pilot *pilot)
-{
-    return pilot->chooser.running != pilot->chooser.best;
-}
-
 bool cw_pilot_is_timing_closely(const cw_coordinator *c)
 {
     const cw_pilot *pilot = c->pilot;
@@ -152,7 +157,8 @@ static const cw_reading *finished_stretch(cw_coordinator *c, cw_reading now, dou
         return NULL;
     if (from == &pilot->mark)
         return seconds >= STRETCH_SECONDS * scale ? from : NULL;
-    if (seconds < WARMING_SECONDS * scale)
+    bool is_first = !pilot->chooser.usual_rate;
+    if (seconds < (is_first ? FIRST_WARMING_SECONDS : WARMING_SECONDS * scale))
         return NULL;
     if (is_in_trial(pilot) &&
         rate_between(*from, now) < HOPELESS * pilot->chooser.candidates[pilot->chooser.best].rate)
@@ -197,7 +203,7 @@ static const cw_protocol *choose(cw_coordinator *c, cw_reading now)
                          .useful_lps = (now.busy_seconds - from->busy_seconds) * stood / seconds,
                          .trial_seconds = (WARMING_SECONDS + STRETCH_SECONDS) * scale,
                          .move_seconds = pilot->move_seconds});
-    if (was_trial)
+    if (was_trial || is_news)
         explain(c, is_news);
     pilot->mark = now;
     return pilot->chooser.candidates[pilot->chooser.running].protocol;

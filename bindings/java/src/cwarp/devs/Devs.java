@@ -95,12 +95,12 @@ public final class Devs {
         }
 
         void add(String name, Component root, Output dot) {
-            List<Connection> connections = Flattening.of(null, name, root, this::identify);
+            Flattening flat = Flattening.of(null, name, root, this::identify);
             if (hosts.isEmpty()) {
                 throw new Fault(name, "has no atomic model");
             }
             Set<Long> linked = new HashSet<>();
-            for (Connection connection : connections) {
+            for (Connection connection : flat.connections) {
                 int from = connection.from().owner().host;
                 int to = connection.to().owner().host;
                 int index = from - hosts.get(0).id();
@@ -113,7 +113,7 @@ public final class Devs {
                 b.stopLookahead(leastStopDelay);
             }
             if (dot.wanted()) {
-                hosts.get(0).writeAtStart(new Dot(dot, root.ref(), connections));
+                hosts.get(0).writeAtStart(new Dot(dot, root.ref(), flat.betweenSiblings));
             }
         }
 

@@ -9,22 +9,26 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** Turns a tree of models, of any depth, into atomic models and direct connections. */
 final class Flattening {
-    private final List<Connection> connections = new ArrayList<>();
-    private final List<Coupled.Coupling> betweenSiblings = new ArrayList<>();
+    final List<Connection> connections = new ArrayList<>();
+    final List<Wire> betweenSiblings = new ArrayList<>();
+
+    /** A coupling whose ports have been found. The translation may be null. */
+    record Wire(Port<?> from, Port<?> to, Function<Object, Object> translation) {
+    }
 
     private Flattening() {
     }
 
     /**
-     * Names and checks the models, and returns their connections.
+     * Names and checks the models, and finds their connections.
      *
      * @param identify gives each its host and serial number, depth first in the order of adding
      */
-    static List<Connection> of(Name parent, String name, Component root,
-            Consumer<Component> identify) {
+    static Flattening of(Name parent, String name, Component root, Consumer<Component> identify) {
         Flattening flattening = new Flattening();
         Name.check(parent == null ? "the outermost model" : parent, name);
         baptize(root, new Name(parent, name));
@@ -38,11 +42,10 @@ final class Flattening {
                 }
             }
         }
-        for (Coupled.Coupling coupling : flattening.betweenSiblings) {
-            Connection.resolve((Port<?>) coupling.from(), (Port<?>) coupling.to(),
-                    coupling.translation(), flattening.connections);
+        for (Wire wire : flattening.betweenSiblings) {
+            Connection.resolve(wire.from, wire.to, wire.translation, flattening.connections);
         }
-        return flattening.connections;
+        return flattening;
     }
 
     private static void baptize(Component model, Name name) {
@@ -93,7 +96,7 @@ final class Flattening {
         } else if (to.owner() == self) {
             to.inner.add(new Port.Inner(from, coupling.translation()));
         } else {
-            betweenSiblings.add(new Coupled.Coupling(from, to, coupling.translation()));
+            betweenSiblings.add(new Wire(from, to, coupling.translation()));
         }
     }
 

@@ -220,8 +220,10 @@ final class Host extends Entity {
         return simulator;
     }
 
-    void evict(long serial) {
-        if (simulators.remove(find(serial))) {
+    void evict(long serial, int itsStep) {
+        Simulator gone = find(serial);
+        if (simulators.remove(gone)) {
+            rules.tracer().record(this, itsStep, gone.model, Tracer.Kind.REMOVED, List.of(), 0);
             setAlarmUnlessImminent();
         }
     }

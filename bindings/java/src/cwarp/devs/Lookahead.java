@@ -151,7 +151,7 @@ final class Lookahead {
         @Override
         public void emit(Port<?> port, Object value) {
             simulator.checkEmit(outputs != null, port, value);
-            outputs.add(Tracer.Item.of(port, value));
+            outputs.add(simulator.tracer().describe(port, value));
             simulator.route(port, value, time, step);
         }
 

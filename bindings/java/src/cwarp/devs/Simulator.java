@@ -19,7 +19,7 @@ final class Simulator implements Stage {
     private double next;
     private boolean imminent;
     private Bag bag;
-    private List<Tracer.Item> outputs; // null unless someone will read them
+    private List<Tracer.Item> outputs; // only during output, and if someone will read them
     private Call call = Call.NONE;
 
     Simulator(Host host, Atomic model, double lookahead, Routes routes) {
@@ -32,6 +32,10 @@ final class Simulator implements Stage {
 
     long serial() {
         return model.ref().serial;
+    }
+
+    Tracer tracer() {
+        return host.rules().tracer();
     }
 
     int maxSteps() {
@@ -55,7 +59,7 @@ final class Simulator implements Stage {
         call = added ? Call.TRANSITION : Call.START;
         try {
             model.start();
-            conclude(Tracer.Kind.INITIAL, null);
+            conclude(Tracer.Kind.START, List.of());
         } catch (RuntimeException | Error thrown) {
             throw located("start", thrown);
         }
@@ -92,8 +96,7 @@ final class Simulator implements Stage {
                 Atomic.attach(model, this);
             }
             if (imminent) {
-                outputs = lookahead != null || host.rules().tracer().wanted() ? new ArrayList<>()
-                        : null;
+                outputs = lookahead != null || tracer().wanted() ? new ArrayList<>() : null;
                 call = Call.OUTPUT;
                 model.output();
                 call = Call.NONE;
@@ -104,6 +107,11 @@ final class Simulator implements Stage {
         if (imminent && lookahead != null) {
             lookahead.verify(model.ref(), now, host.step(), outputs);
         }
+        for (int i = 0; outputs != null && i < outputs.size(); i++) {
+            tracer().record(host, host.step(), model, Tracer.Kind.OUTPUT, List.of(outputs.get(i)),
+                    next);
+        }
+        outputs = null;
         return imminent;
     }
 
@@ -131,7 +139,7 @@ final class Simulator implements Stage {
         imminent = false;
         call = Call.TRANSITION;
         try {
-            List<Tracer.Item> inputs = host.rules().tracer().describe(input);
+            List<Tracer.Item> inputs = tracer().describe(input);
             switch (kind) {
                 case INTERNAL -> model.internal();
                 case EXTERNAL -> model.external(host.now() - last, input);
@@ -149,8 +157,7 @@ final class Simulator implements Stage {
             lookahead.plan(model.ref(), host.now(), next, kind != Tracer.Kind.INTERNAL);
         }
         call = Call.NONE;
-        host.rules().tracer().record(host, model, kind, inputs, outputs, next);
-        outputs = null;
+        tracer().record(host, host.step(), model, kind, inputs, next);
         if (model.terminate()) {
             host.terminate(Atomic.terminateDelayOf(model));
         }
@@ -209,7 +216,7 @@ final class Simulator implements Stage {
     public void emit(Port<?> port, Object value) {
         checkEmit(call == Call.OUTPUT, port, value);
         if (outputs != null) {
-            outputs.add(Tracer.Item.of(port, value));
+            outputs.add(tracer().describe(port, value));
         }
         if (lookahead == null) {
             route(port, value, host.now(), host.step());

@@ -17,10 +17,10 @@ final class Structure {
         void apply(Host host, int author);
     }
 
-    record Remove(long serial) implements Change {
+    record Remove(long serial, int step) implements Change {
         @Override
         public void apply(Host host, int author) {
-            host.evict(serial);
+            host.evict(serial, step);
         }
     }
 
@@ -50,14 +50,14 @@ final class Structure {
 
     void add(Name parent, String name, Component root) {
         List<Simulator> added = new ArrayList<>();
-        List<Connection> connections = Flattening.of(parent, name, root, model -> {
+        Flattening flat = Flattening.of(parent, name, root, model -> {
             model.ref().host = host.id();
             model.ref().serial = host.nextSerial();
             if (model instanceof Atomic atomic) {
                 added.add(host.admit(atomic));
             }
         });
-        for (Connection connection : connections) {
+        for (Connection connection : flat.connections) {
             reroute(connection, true).apply(host, host.id());
         }
         added.forEach(simulator -> simulator.start(true));
@@ -66,7 +66,7 @@ final class Structure {
     void remove(Ref model) {
         checkAdded(model, model);
         for (Ref atomic : model.atomics()) {
-            host.send(atomic.host, 0, new Remove(atomic.serial));
+            host.send(atomic.host, 0, new Remove(atomic.serial, host.step()));
         }
     }
 

@@ -6,6 +6,7 @@ import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +17,9 @@ import java.util.StringJoiner;
  * States and payloads as text that is the same in every process: by a class's own toString if it
  * has written one, and otherwise by its fields, since Object's shows an address.
  */
-final class Text {
+enum Text {
+    PLAIN(" "), JSON(",");
+
     private static final int DEEPEST = 5;
 
     /** The fields to show, or nothing if the class shows itself. */
@@ -27,7 +30,10 @@ final class Text {
         }
     };
 
-    private Text() {
+    private final String separator;
+
+    Text(String separator) {
+        this.separator = separator;
     }
 
     private static boolean showsItself(Class<?> type) {
@@ -55,38 +61,30 @@ final class Text {
         return fields;
     }
 
-    static String ofState(Atomic model) {
-        return FIELDS.get(model.getClass()).map(fields -> ofFields(model, fields, 1))
-                .orElseGet(model::toString);
-    }
-
-    static String of(Object value) {
+    String of(Object value) {
         return of(value, 0);
     }
 
-    private static String of(Object value, int depth) {
-        if (value == null) {
-            return "null";
-        } else if (value instanceof Double real) {
-            return time(real);
-        } else if (value instanceof String text && depth > 0) {
-            return quote(text);
-        } else if (value instanceof Component model) {
-            return model.ref().toString();
+    private String of(Object value, int depth) {
+        if (value instanceof Double || value instanceof Float) {
+            double real = ((Number) value).doubleValue();
+            return this == JSON && !Double.isFinite(real) ? quote(time(real)) : time(real);
+        } else if (value == null || value instanceof Boolean || value instanceof Long
+                || value instanceof Integer || value instanceof Short || value instanceof Byte) {
+            return String.valueOf(value);
+        } else if (value instanceof Component model && depth > 0) {
+            return quote(model.ref().toString());
         } else if (depth > DEEPEST) {
-            return "...";
-        } else if (value instanceof Map.Entry<?, ?> entry) {
-            return of(entry.getKey(), depth + 1) + "=" + of(entry.getValue(), depth + 1);
+            return quote("...");
         }
         Collection<?> items = itemsOf(value);
         if (items != null) {
-            StringJoiner text = new StringJoiner(", ", "[", "]");
+            StringJoiner text = new StringJoiner(separator, "[", "]");
             items.forEach(item -> text.add(of(item, depth + 1)));
             return text.toString();
         }
-        Class<?> type = value.getClass();
-        return FIELDS.get(type).map(fields -> (type.isHidden() ? "lambda" : type.getSimpleName())
-                + "(" + ofFields(value, fields, depth + 1) + ")").orElseGet(value::toString);
+        return FIELDS.get(value.getClass()).map(fields -> ofFields(value, fields, depth + 1))
+                .orElseGet(() -> quote(value.toString()));
     }
 
     private static Collection<?> itemsOf(Object value) {
@@ -98,17 +96,20 @@ final class Text {
             return items;
         } else if (value instanceof Optional<?> optional) {
             return optional.stream().toList();
+        } else if (value instanceof Map.Entry<?, ?> entry) {
+            return Arrays.asList(entry.getKey(), entry.getValue());
         } else if (value instanceof Map<?, ?> map) {
             return map.entrySet();
         }
         return value instanceof Collection<?> items ? items : null;
     }
 
-    private static String ofFields(Object owner, List<Field> fields, int depth) {
-        StringJoiner text = new StringJoiner(", ");
+    private String ofFields(Object owner, List<Field> fields, int depth) {
+        StringJoiner text = new StringJoiner(separator, "{", "}");
         for (Field field : fields) {
             try {
-                text.add(field.getName() + "=" + of(field.get(owner), depth));
+                text.add((this == JSON ? quote(field.getName()) + ":" : field.getName() + "=")
+                        + of(field.get(owner), depth));
             } catch (IllegalAccessException impossible) {
                 throw new AssertionError(impossible);
             }

@@ -6,10 +6,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
 
-/** Prints transitions to the run's files, where the engine keeps only those that commit. */
+/** Prints what models do to the run's files, where the engine keeps only what commits. */
 record Tracer(Output text, Output json) {
     enum Kind {
-        INITIAL, INTERNAL, EXTERNAL, CONFLUENT;
+        START, OUTPUT, INTERNAL, EXTERNAL, CONFLUENT, REMOVED;
 
         @Override
         public String toString() {
@@ -17,15 +17,12 @@ record Tracer(Output text, Output json) {
         }
     }
 
-    /** A message as text, taken before a transition can change it. */
-    record Item(String port, String value) {
-        static Item of(Port<?> port, Object value) {
-            return new Item(port.name(), Text.of(value));
-        }
-
+    /** A message as text, taken before a transition can change it. The JSON may be null. */
+    record Item(String port, String plain, String json) {
         @Override
         public String toString() {
-            return port + ": " + value;
+            return port + (plain.startsWith("{") || plain.startsWith("[") ? plain
+                    : plain.equals("null") ? "{}" : "{" + plain + "}");
         }
     }
 
@@ -33,44 +30,41 @@ record Tracer(Output text, Output json) {
         return text.wanted() || json.wanted();
     }
 
-    /** Null if there is no bag, or no trace. */
+    Item describe(Port<?> port, Object value) {
+        return new Item(port.name(), Text.PLAIN.of(value),
+                json.wanted() ? Text.JSON.of(value) : null);
+    }
+
+    /** The bag may be null. */
     List<Item> describe(Bag bag) {
         if (bag == null || !wanted()) {
-            return null;
+            return List.of();
         }
         List<Item> items = new ArrayList<>();
-        bag.forEach(message -> items.add(Item.of(message.port(), message.value())));
+        bag.forEach(message -> items.add(describe(message.port(), message.value())));
         return items;
     }
 
-    /** Inputs and outputs may be null for none. */
-    void record(Host host, Atomic model, Kind kind, List<Item> inputs, List<Item> outputs,
-            double next) {
-        if (!wanted()) {
-            return;
-        }
-        List<Item> in = inputs == null ? List.of() : inputs;
-        List<Item> out = outputs == null ? List.of() : outputs;
-        String time = Text.time(host.now());
-        String state = Text.ofState(model);
+    void record(Host host, int step, Atomic model, Kind kind, List<Item> messages, double next) {
+        boolean hasState = kind != Kind.OUTPUT && kind != Kind.REMOVED;
         if (text.wanted()) {
-            StringBuilder line = new StringBuilder(time + " " + kind + " " + model.ref());
-            out.forEach(item -> line.append("\n  out ").append(item));
-            in.forEach(item -> line.append("\n  in ").append(item));
-            host.print(text, line + "\n  state " + state + "\n  next " + Text.time(next) + "\n");
+            StringBuilder line = new StringBuilder(Text.time(host.now()) + " #" + step + " "
+                    + model.ref() + " " + kind);
+            messages.forEach(item -> line.append(' ').append(item));
+            if (hasState) {
+                line.append(" -> " + Text.PLAIN.of(model) + " next " + Text.time(next));
+            }
+            host.print(text, line + "\n");
         }
         if (json.wanted()) {
-            host.print(json, "{\"time\":" + time + ",\"step\":" + host.step() + ",\"model\":"
-                    + Text.quote(model.ref().toString()) + ",\"kind\":\"" + kind + "\",\"inputs\":"
-                    + asJson(in) + ",\"outputs\":" + asJson(out) + ",\"state\":" + Text.quote(state)
-                    + ",\"next\":" + (next == Atomic.INFINITY ? "null" : Text.time(next)) + "}\n");
+            StringJoiner list = new StringJoiner(",", "[", "]");
+            messages.forEach(item -> list.add("{\"port\":" + Text.quote(item.port) + ",\"value\":"
+                    + item.json + "}"));
+            String state = !hasState ? ""
+                    : ",\"state\":" + Text.JSON.of(model) + ",\"next\":" + Text.JSON.of(next);
+            host.print(json, "{\"time\":" + Text.time(host.now()) + ",\"step\":" + step
+                    + ",\"model\":" + Text.quote(model.ref().toString()) + ",\"kind\":\"" + kind
+                    + "\",\"messages\":" + list + state + "}\n");
         }
-    }
-
-    private static String asJson(List<Item> items) {
-        StringJoiner list = new StringJoiner(",", "[", "]");
-        items.forEach(item -> list.add("{\"port\":" + Text.quote(item.port) + ",\"value\":"
-                + Text.quote(item.value) + "}"));
-        return list.toString();
     }
 }

@@ -152,8 +152,8 @@ class DevsTest {
     void aBrokenLookaheadFails() {
         String broken = "shop.till[2]: declares a lookahead of 3, but ";
         assertEnds(MODEL_ERROR, broken + "input has put off its output", fed(new Liar(1)));
-        assertEnds(MODEL_ERROR, "from [] to [out: old]", fed(new Liar(-0.25)));
-        assertEnds(MODEL_ERROR, "from [out: old] to [out: new]", fed(new Liar(0)));
+        assertEnds(MODEL_ERROR, "from [] to [out{\"old\"}]", fed(new Liar(-0.25)));
+        assertEnds(MODEL_ERROR, "from [out{\"old\"}] to [out{\"new\"}]", fed(new Liar(0)));
         assertEnds(MODEL_ERROR, broken + "within that span", fed(new Ahead(2, 3)));
         assertEnds(MODEL_ERROR, "lost in the rounding", fed(new Ahead(2, 1e-15)));
     }
@@ -296,38 +296,28 @@ class DevsTest {
                 .forEach(name -> simulation.param(name, folder.resolve(name).toString()));
         simulation.end(2).run();
         assertEquals("""
-                0 initial shop.hall "1".door
-                  state ticks 0
-                  next 1.5
-                0 initial shop.keeper
-                  state weight=0.1
-                  next inf
-                1.5 internal shop.hall "1".door
-                  out out: door
-                  state ticks 1
-                  next 3
-                1.5 external shop.keeper
-                  in in: Plain(sizes=[1, 2], label="a\\u000a")
-                  state weight=2.1
-                  next inf
+                0 #0 shop.hall "1".door start -> "ticks 0" next 1.5
+                0 #0 shop.keeper start -> {weight=0.1} next inf
+                1.5 #0 shop.hall "1".door output out{"door"}
+                1.5 #0 shop.hall "1".door internal -> "ticks 1" next 3
+                1.5 #0 shop.keeper external in{sizes=[1 2] label="a\\u000a"} -> {weight=2.1} \
+                next inf
                 """, Files.readString(folder.resolve("transitions")));
         assertEquals("""
-                {"time":1.5,"step":0,"model":"shop.keeper","kind":"external","inputs":[{"port":\
-                "in","value":"Plain(sizes=[1, 2], label=\\"a\\\\u000a\\")"}],"outputs":[],\
-                "state":"weight=2.1","next":null}""",
-                Files.readAllLines(folder.resolve("transitions_json")).get(3));
+                {"time":1.5,"step":0,"model":"shop.keeper","kind":"external","messages":[{"port":\
+                "in","value":{"sizes":[1,2],"label":"a\\u000a"}}],"state":{"weight":2.1},\
+                "next":"inf"}""", Files.readAllLines(folder.resolve("transitions_json")).get(4));
         assertEquals("""
-                digraph "shop" {
-                  node [shape=box];
-                  subgraph cluster_0 {
-                  label="shop";
-                  subgraph cluster_1 {
-                  label="hall \\"1\\"";
-                  m0 [label="door"];
-                  }
-                  m1 [label="keeper"];
-                  }
-                  m0 -> m1 [label="out > in", style=dashed];
+                digraph { rankdir=LR node [shape=box]
+                subgraph cluster_0 { label="shop"
+                subgraph cluster_1 { label="hall \\"1\\""
+                c1_0 [shape=cds label="exit"]
+                n0 [label="door"]
+                }
+                n1 [label="keeper"]
+                }
+                c1_0 -> n1 [style=dashed headlabel="in"]
+                n0 -> c1_0 [style=solid taillabel="out"]
                 }
                 """, Files.readString(folder.resolve("graph")));
     }

@@ -127,15 +127,18 @@ class PublishedTest {
             step = time.equals(before) ? step + 1 : 0;
             before = time;
             for (Matcher m = record.matcher(part); m.find();) {
-                lines.add(("{'time':" + time + ",'step':" + step + ",'model':'" + m.group(2)
-                        + "','kind':'" + m.group(1).toLowerCase(Locale.ROOT)
-                        + "','inputs':" + messagesIn(m.group(3)) + ",'outputs':"
-                        + messagesIn(m.group(5)) + ",'state':'" + hundredths(m.group(4))
-                        + "','next':" + hundredths(m.group(6)).replace("inf", "null") + "}")
-                        .replace('\'', '"'));
+                String head = "{'time':" + time + ",'step':" + step + ",'model':'" + m.group(2)
+                        + "','kind':'";
+                if (m.group(5).contains("Eventsize")) {
+                    lines.add(head + "output','messages':" + messagesIn(m.group(5)) + "}");
+                }
+                lines.add(head + m.group(1).toLowerCase(Locale.ROOT).replace("initial", "start")
+                        + "','messages':" + messagesIn(m.group(3)) + ",'state':'"
+                        + hundredths(m.group(4)) + "','next':"
+                        + hundredths(m.group(6)).replace("inf", "'inf'") + "}");
             }
         }
-        return lines;
+        return lines.stream().map(line -> line.replace('\'', '"')).toList();
     }
 
     private static String messagesIn(String text) {
@@ -151,7 +154,7 @@ class PublishedTest {
         int[] counts = {429, 432, 348, 441};
         for (int i = 0; i < names.size(); i++) {
             List<String> expected = transitionsIn(data(names.get(i))).stream().sorted().toList();
-            assertEquals(counts[i], expected.size());
+            assertEquals(counts[i], expected.stream().filter(t -> t.contains("state")).count());
             double delay = delays[i];
             for (String sync : Runs.SOAK || i == 2 ? Runs.PROTOCOLS : Runs.protocolsFor(i)) {
                 Path file = folder.resolve(i + sync);

@@ -8,6 +8,8 @@ import cwarp.Builder;
 import cwarp.Model;
 import cwarp.Result;
 import cwarp.Simulation;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -113,7 +115,7 @@ class StructureTest {
     }
 
     @Test
-    void aRemovedModelLeavesNoTimerAndNoRoute() {
+    void aRemovedModelLeavesNoTimerAndNoRoute(@TempDir Path folder) throws IOException {
         Model model = dynamic(top -> {
             Puppet doomed = top.add("doomed", new Puppet(100));
             Ref ref = doomed.ref();
@@ -122,7 +124,9 @@ class StructureTest {
                 p.left = p.ticks < 2 ? 1 : INFINITY;
             })).out, doomed.in);
         });
-        try (Simulation simulation = Simulation.of(model).runUntil(INFINITY)) {
+        Path trace = folder.resolve("trace");
+        try (Simulation simulation = Simulation.of(model).param("transitions", trace.toString())) {
+            simulation.runUntil(INFINITY);
             assertEquals(List.of(), simulation.entity(0, Host.class).simulators());
             Simulator killer = simulation.entity(1, Host.class).find(0);
             assertEquals(List.of(), killer.routesToChange().from(1));
@@ -130,6 +134,8 @@ class StructureTest {
             assertEquals("1 top.doomed [killer]\n", result.output());
             assertEquals(2, result.time());
         }
+        assertEquals(List.of("1 #0 top.doomed removed"),
+                Files.readAllLines(trace).stream().filter(t -> t.contains("removed")).toList());
     }
 
     /** Passes the ports that it knows around, and breeds, rewires and kills at random. */

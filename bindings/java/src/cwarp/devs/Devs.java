@@ -16,7 +16,7 @@ import java.util.Set;
  */
 public final class Devs {
     /** A step takes up to four of the engine's, which allows 2,000,000 and can't name a model. */
-    private static final int MAX_STEPS = 400_000;
+    private static final int MAX_STEPS = 100_000;
 
     /** Whether a class overrides terminate. A run that might stop loses lookahead. */
     private static final ClassValue<Boolean> MAY_TERMINATE = new ClassValue<>() {

@@ -37,16 +37,27 @@ class StructureTest {
 
     @Test
     void aChangeHoldsFromTheNextStepOfItsInstant() {
-        assertPrints("1 top.sink [early, late]\n1 top.sink [late]\n", 9, dynamic(top -> {
-            Port<String> early = top.add("early", new Puppet(1, StructureTest::fiveSteps)).out;
+        assertPrints("1 top.sink [step 1, step 1]\n1 top.sink [step 2]\n", 9, dynamic(top -> {
+            Port<String> early = top.add("early", new Counter()).out;
             Port<String> in = top.add("sink", new Puppet(INFINITY)).in;
-            Port<String> late = top.add("late", new Puppet(1, StructureTest::fiveSteps)).out;
+            Port<String> late = top.add("late", new Counter()).out;
             top.add("boss", new Boss(early, in, late));
         }));
     }
 
     private static void fiveSteps(Puppet puppet) {
         puppet.left = puppet.ticks < 5 ? 0 : INFINITY;
+    }
+
+    static final class Counter extends Puppet {
+        Counter() {
+            super(1, StructureTest::fiveSteps);
+        }
+
+        @Override
+        protected void output() {
+            emit(out, "step " + ticks);
+        }
     }
 
     static final class Boss extends Puppet {

@@ -132,6 +132,10 @@ final class Simulator implements Stage {
             throw new Fault(model.ref(), "never lets time pass: it is still making transitions "
                     + "after " + host.step() + " steps of one instant (-p max_steps)");
         }
+        if (host.now() >= 0x1p53) {
+            throw new Fault(model.ref(), "has a transition at 2^53 or later, where whole times are "
+                    + "no longer exact");
+        }
         Tracer.Kind kind = !imminent ? Tracer.Kind.EXTERNAL
                 : bag == null ? Tracer.Kind.INTERNAL : Tracer.Kind.CONFLUENT;
         Bag input = bag;

@@ -188,6 +188,8 @@ class DevsTest {
                 shop.add("b", new Puppet(INFINITY)).in))).run().output();
         assertEquals("9007199254740989 shop.b [a]\n9007199254740990 shop.b [a]\n"
                 + "9007199254740991 shop.b [a]\n", late);
+        assertEnds(MODEL_ERROR, "shop.a: has a transition at 2^53 or later",
+                Simulation.of(shop(shop -> shop.add("a", new Puppet(0x1p52)))));
 
         // However often b is interrupted, it stays level with its twin.
         Result result = Simulation.of(shop(shop -> {

@@ -1,26 +1,15 @@
-/* runtime/coordinator.c: from one GVT round to the next, and through each cut. */
+/* runtime/coordinator.c: from one GVT round, and one tick, to the next. */
 #include "runtime/coordinator.h"
 
-#include "checkpoint/series.h"
 #include "platform/linux.h"
-#include "proto/packing.h"
 #include "runtime/commit.h"
-#include "runtime/description.h"
 #include "runtime/drivers.h"
-#include "runtime/pause.h"
+#include "runtime/standstill.h"
 
 #include <float.h>
 
 #define PROGRESS_SECONDS 0.1
 #define QUICK_TICK_SECONDS 0.002
-
-static void take_census(cw_coordinator *c)
-{
-    const cw_plan *plan = &c->job->plan;
-    memset(c->census, 0, plan->placement.lps * sizeof *c->census);
-    for (cw_id id = 0; id < plan->spec->count; id++)
-        c->census[cw_owner(&plan->placement, id)]++;
-}
 
 void cw_coordinator_init(cw_coordinator *c, cw_job *job)
 {
@@ -37,7 +26,7 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
                           .tallies = cw_zeroed(job->plan.spec->statistic_count, sizeof(cw_tally))};
     cw_master_init(&c->master, job->plan.spec, lps, job->folder.run->end,
                    job->resumed ? job->resumed->stop : INFINITY);
-    take_census(c);
+    cw_take_census(c);
     double reached = job->resumed ? fmin(job->resumed->time, DBL_MAX) : 0;
     if (job->options->paused) /* a resume can't stand still before its checkpoint */
         c->master.pause = fmax(job->options->pause_at, reached);
@@ -113,259 +102,6 @@ void cw_coordinator_abandon(cw_coordinator *c)
     c->ended = c->ended ? c->ended : cw_clock();
 }
 
-static void tell_all(cw_coordinator *c, cw_stage stage, cw_message order, cw_mail *out)
-{
-    c->stage = stage;
-    c->awaited = c->master.lps;
-    order.from = CW_MASTER;
-    for (order.to = 0; order.to < c->master.lps; order.to++)
-        *cw_mail_write(out, order.kind, CW_MASTER, order.to) = order;
-}
-
-static bool is_last_cut(const cw_coordinator *c)
-{
-    return c->master.known.limit == fmin(c->master.end, c->master.stop);
-}
-
-static bool is_pause(const cw_coordinator *c)
-{
-    return isfinite(c->master.pause) &&
-           (c->master.pause <= c->master.known.limit || is_last_cut(c));
-}
-
-static bool needs_checkpoint(const cw_coordinator *c)
-{
-    if (is_pause(c) && !c->lps[0]) /* it is how the states get here */
-        return true;
-    if (c->is_ending && !c->declined) /* a temporary folder is about to go */
-        return c->job->folder.path && !c->job->folder.temporary;
-    return c->job->folder.path && (c->wants_checkpoint || c->interrupted);
-}
-
-static void begin_cut(cw_coordinator *c, cw_mail *out)
-{
-    cw_job *job = c->job;
-    const char *dir = job->folder.path;
-    if (c->is_ending)
-        c->ended = cw_clock();
-    bool wanted = needs_checkpoint(c);
-    cw_recorder_note(&job->recorder, CW_STEP_CUT, c->master.known.limit, 0, NULL);
-    c->checkpoint = wanted ? cw_checkpoint_before(dir, UINT64_MAX) + 1 : 0;
-    if (!wanted || cw_checkpoint_begin(dir, c->checkpoint, &job->problem))
-        tell_all(c, CW_SAVING, (cw_message){.kind = CW_SAVE, .checkpoint = c->checkpoint}, out);
-}
-
-static cw_stock total_stock(const cw_coordinator *c)
-{
-    cw_stock total = {0};
-    for (uint32_t lp = 0; lp < c->master.lps; lp++) {
-        total.events += c->stocks[lp].events;
-        total.last_event = fmax(total.last_event, c->stocks[lp].last_event);
-    }
-    return total;
-}
-
-static void describe_ranges(Cwpb__Manifest *manifest, const cw_plan *plan)
-{
-    manifest->n_first_id = manifest->n_end_id = plan->placement.lps;
-    manifest->first_id = cw_zeroed(plan->placement.lps, sizeof(cw_id));
-    manifest->end_id = cw_zeroed(plan->placement.lps, sizeof(cw_id));
-    for (cw_id id = 0; id < plan->spec->count; id++) {
-        uint32_t lp = cw_owner(&plan->placement, id);
-        if (!manifest->end_id[lp])
-            manifest->first_id[lp] = id;
-        manifest->end_id[lp] = id + 1;
-    }
-}
-
-static Cwpb__Manifest *describe_checkpoint(const cw_coordinator *c)
-{
-    const cw_outputs *outputs = &c->job->outputs;
-    Cwpb__Manifest *manifest = cw_allocate(sizeof *manifest);
-    cwpb__manifest__init(manifest);
-    manifest->run_identity = c->job->folder.run->identity;
-    manifest->time = c->master.known.limit;
-    manifest->last_event = total_stock(c).last_event;
-    manifest->stop = c->master.stop;
-    manifest->gvt_rounds = cw_coordinator_rounds(c);
-    manifest->checkpoints = c->checkpoints + 1;
-    manifest->counter = cw_zeroed(CW_COUNTERS, sizeof(uint64_t));
-    for (; manifest->n_counter < CW_COUNTERS; manifest->n_counter++)
-        manifest->counter[manifest->n_counter] = cw_coordinator_total(c, manifest->n_counter);
-    manifest->share = cw_zeroed(c->master.lps, sizeof(Cwpb__FileSum *));
-    for (uint32_t lp = 0; lp < c->master.lps; lp++) {
-        char *path = cw_share_path("", c->checkpoint, false, lp);
-        manifest->share[manifest->n_share++] =
-            cw_file_sum_create(path + 1, (cw_file_sum){c->stocks[lp].size, c->stocks[lp].checksum});
-        free(path);
-    }
-    describe_ranges(manifest, &c->job->plan);
-    manifest->output = cw_zeroed(outputs->streams.count, sizeof(Cwpb__FileSum *));
-    for (size_t i = 0; i < outputs->streams.count; i++) {
-        const cw_output *output = &outputs->streams.at[i];
-        manifest->output[manifest->n_output++] = cw_file_sum_create(
-            output->name, (cw_file_sum){output->hash.size, cw_text_hash_value(&output->hash)});
-    }
-    return manifest;
-}
-
-static bool commit_checkpoint(cw_coordinator *c)
-{
-    cw_job *job = c->job;
-    Cwpb__Manifest *manifest = describe_checkpoint(c);
-    bool committed = cw_steering_prepare_checkpoint(&job->steering, manifest, &job->problem) &&
-                     cw_outputs_sync(&job->outputs, &job->problem) &&
-                     cw_checkpoint_commit(job->folder.path, c->checkpoint, manifest, &job->problem);
-    cw_unpacked_free(manifest);
-    if (!committed)
-        return false;
-    cw_checkpoints_thin(job->folder.path, c->checkpoint, c->last_good,
-                        cw_checkpoints_to_keep(job->folder.run));
-    c->last_good = c->checkpoint;
-    c->checkpoints++;
-    cw_recorder_note(&job->recorder, CW_STEP_CHECKPOINT, c->master.known.limit, c->checkpoints,
-                     NULL);
-    c->checkpoint_every = fmin(2 * c->checkpoint_every, job->folder.run->checkpoint_every);
-    cw_steering_note_checkpoint(c);
-    return true;
-}
-
-static void begin_finish(cw_coordinator *c, cw_mail *out)
-{
-    const cw_master *master = &c->master;
-    cw_stock total = total_stock(c);
-    if (master->stop <= master->end && isfinite(master->stop)) {
-        c->ending = CW_STOPPED;
-        c->finish_time = nextafter(master->stop, 0);
-    } else {
-        bool awaits_answer = cw_requests_first(&c->job->steering.requests);
-        c->ending = total.events || awaits_answer ? CW_REACHED_END : CW_OUT_OF_EVENTS;
-        c->finish_time = isfinite(master->end) ? master->end : total.last_event;
-    }
-    tell_all(c, CW_CONCLUDING, (cw_message){.kind = CW_FINISH, .finish_time = c->finish_time}, out);
-}
-
-/* False if the run is not to go on. */
-static bool pause_for_the_caller(cw_coordinator *c)
-{
-    const cw_master *master = &c->master;
-    double time =
-        master->known.limit == master->stop ? nextafter(master->stop, 0) : master->known.limit;
-    double began = cw_clock();
-    while (is_pause(c) && !c->job->problem.text) {
-        double next = cw_pause_run(c, time);
-        c->declined = isnan(next);
-        c->interrupted |= c->declined;
-        c->master.pause = isnan(next) ? INFINITY : next;
-    }
-    c->began += cw_clock() - began; /* the caller's time is not the simulation's */
-    c->ended += c->ended ? cw_clock() - began : 0;
-    return !c->job->problem.text;
-}
-
-void cw_coordinator_regroup(cw_coordinator *c, const cw_protocol *protocol,
-                            const cw_placement *placement)
-{
-    const cw_plan *plan = &c->job->plan;
-    c->regrouping = (cw_regrouping){protocol, placement != NULL,
-                                    placement ? cw_placement_copy(placement, plan->spec->count)
-                                              : cw_all_on_first_lp(c->master.lps),
-                                    plan->spec->count};
-    cw_master_request_cut(&c->master);
-}
-
-static void begin_regrouping(cw_coordinator *c, cw_mail *out)
-{
-    cw_mail orders = {0};
-    tell_all(c, CW_MOVING, (cw_message){.kind = CW_REGROUP, .regrouping = c->regrouping}, &orders);
-    for (cw_message *order; (order = cw_mail_take(&orders));) {
-        order->regrouping.placement =
-            cw_placement_copy(&c->regrouping.placement, c->regrouping.entities);
-        cw_mail_put(out, order);
-    }
-}
-
-static void pass_on_luggage(cw_coordinator *c, cw_message *departures, cw_mail *out)
-{
-    if (c->stage != CW_MOVING || departures->luggage.lp >= c->master.lps)
-        return;
-    cw_luggage *luggage =
-        &cw_mail_write(out, CW_ARRIVALS, CW_MASTER, departures->luggage.lp)->luggage;
-    *luggage = departures->luggage;
-    luggage->lp = departures->from;
-    departures->luggage.bytes = (cw_bytes){0};
-}
-
-/* At a standstill: does the next thing that is due there, or else lets the run go on. */
-static void stand(cw_coordinator *c, cw_mail *out)
-{
-    c->stage = CW_STANDING;
-    bool is_free = cw_steering_serve(c, out);
-    if (c->job->steering.awaited || c->job->problem.text)
-        return;
-    if (c->voids_promises && !c->regrouping.protocol) {
-        cw_coordinator_regroup(c, c->job->plan.protocol, NULL);
-        cw_recorder_note(&c->job->recorder, CW_STEP_CUT, c->master.known.limit, 0, NULL);
-        begin_regrouping(c, out);
-        return;
-    }
-    c->is_ending = is_free && is_last_cut(c);
-    if (c->is_ending || c->wants_checkpoint || c->interrupted || c->regrouping.protocol ||
-        (is_pause(c) && is_free)) {
-        begin_cut(c, out);
-    } else if (is_free) {
-        c->stage = CW_SIMULATING;
-        cw_master_lift_cut(&c->master);
-    }
-}
-
-static void end_regrouping(cw_coordinator *c, cw_mail *out)
-{
-    cw_plan *plan = &c->job->plan;
-    plan->protocol = c->regrouping.protocol;
-    if (c->regrouping.moves) { /* no LP borrows the old table any more */
-        cw_placement_destroy(&plan->placement);
-        plan->placement = c->regrouping.placement;
-        take_census(c);
-        cw_steering_note_move(&c->job->steering);
-    }
-    cw_watchdog_follow(&c->job->watchdog, plan);
-    c->voids_promises = false;
-    c->regrouping = (cw_regrouping){0};
-    for (uint32_t lp = 0; lp < c->master.lps; lp++) /* events may have come to those asleep */
-        c->master.members[lp].roused = true;
-    if (c->pilot)
-        cw_pilot_note_regrouped(c);
-    stand(c, out);
-}
-
-static void end_cut(cw_coordinator *c, cw_mail *out)
-{
-    if ((c->checkpoint && !commit_checkpoint(c)) || !pause_for_the_caller(c))
-        return;
-    if (c->declined && !c->checkpoint && needs_checkpoint(c)) {
-        begin_cut(c, out);
-    } else if (c->is_ending && !c->declined) {
-        begin_finish(c, out);
-    } else if (c->interrupted) {
-        cw_note_problem(&c->job->problem, CW_INTERRUPTED, "interrupted at time %s",
-                        cw_digits(total_stock(c).last_event).text);
-    } else if ((c->detour_ends || c->expands) && c->checkpoint) {
-        cw_coordinator_set_back(c, (cw_setback){.kind = CW_RELAUNCH});
-    } else {
-        c->wants_checkpoint &= !c->checkpoint && c->job->folder.path;
-        if (c->checkpoint) {
-            c->checkpoint_due = NAN;
-            c->handled_at_checkpoint =
-                cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
-        }
-        if (c->regrouping.protocol)
-            begin_regrouping(c, out);
-        else
-            stand(c, out);
-    }
-}
-
 static void end_round(cw_coordinator *c, cw_mail *out)
 {
     c->began = c->began ? c->began : cw_clock();
@@ -375,7 +111,7 @@ static void end_round(cw_coordinator *c, cw_mail *out)
         return;
     cw_steering_note_round(c, handed_over);
     if (still)
-        stand(c, out);
+        cw_stand(c, out);
     if (still || c->master.known.gvt.time >= c->master.known.limit)
         return;
     if (c->crawl.is_possible && !c->regrouping.protocol)
@@ -400,16 +136,11 @@ static void read_message(cw_coordinator *c, cw_message *message, cw_mail *out)
                         cw_coordinator_clock(c));
     } else if (message->kind == CW_VIEW && c->stage == CW_STANDING) {
         cw_steering_hear_view(c, &message->view);
-        stand(c, out);
+        cw_stand(c, out);
     } else if (message->kind == CW_DEPARTURES) {
-        pass_on_luggage(c, message, out);
-    } else if (message->kind == CW_SAVED && c->stage == CW_MOVING) {
-        if (--c->awaited == 0)
-            end_regrouping(c, out);
+        cw_pass_on_luggage(c, message, out);
     } else if (message->kind == CW_SAVED) {
-        c->stocks[message->from] = message->stock;
-        if (c->stage == CW_SAVING && --c->awaited == 0)
-            end_cut(c, out);
+        cw_hear_saved(c, message, out);
     } else if (message->kind == CW_FINISHED) {
         c->digest_sum += message->digest_sum;
         if (c->stage == CW_CONCLUDING && --c->awaited == 0) {
@@ -525,6 +256,6 @@ void cw_coordinator_attend(cw_coordinator *c, cw_mail *out)
     if (cw_coordinator_is_interrupted(c) && c->stage == CW_SIMULATING)
         cw_master_request_cut(&c->master);
     if (c->stage == CW_STANDING && !c->job->problem.text)
-        stand(c, out);
+        cw_stand(c, out);
     go_on(c, out);
 }

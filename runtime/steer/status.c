@@ -9,7 +9,7 @@ static void describe_state(const cw_coordinator *c, Cwpb__Status *status)
 {
     const cw_steering *s = &c->job->steering;
     const cw_open_request *first = cw_requests_first(&s->requests);
-    bool is_at_cut = c->stage != CW_SIMULATING || !c->master.round;
+    bool is_at_cut = c->stage != CW_SIMULATING || c->master.hold <= status->time;
     if (is_at_cut && s->until <= status->time && !s->steps) {
         status->state = CWPB__STATUS__STATE__PAUSED;
     } else if (first && !first->answer.fields && first->request->end <= status->time) {

@@ -155,12 +155,12 @@ const sentence_template sentence_templates[] = {
      "so it is passed over|it is written out]][text?: \"{text}\"]."},
 
     /* ---- The run ---- */
-    {CW_STEP_CUT, NULL, "runtime/coordinator.c",
+    {CW_STEP_CUT, NULL, "runtime/standstill.c",
      "[time=never?No event is left, and nothing is in transit|The run stands still at {time}, with "
      "nothing in transit and nothing left to undo: a cut]."},
     {CW_STEP_SHARE, NULL, "runtime/worker.c",
      "{lp} writes its share of the checkpoint: its entities' states, and {count pending event}."},
-    {CW_STEP_CHECKPOINT, NULL, "runtime/coordinator.c",
+    {CW_STEP_CHECKPOINT, NULL, "runtime/manifest.c",
      "Every share is written, so checkpoint {count} is complete.[time=never?| After a crash the "
      "run "
      "can resume from {time}.]"},

@@ -3,7 +3,7 @@ find_package(Threads REQUIRED)
 # CMake spells a cached -isystem differently, which would make the second build recompile all.
 unset(CWARP_DEPS_FOUND CACHE)
 pkg_check_modules(CWARP_DEPS REQUIRED IMPORTED_TARGET libzmq libprotobuf-c lmdb libxxhash libelf
-                  libdw)
+                  libdw jansson)
 find_library(METIS_LIBRARY metis REQUIRED)
 find_path(METIS_INCLUDE metis.h REQUIRED)
 find_program(PROTOC_C protoc-c REQUIRED)
@@ -24,7 +24,7 @@ endforeach()
 add_custom_target(cwarp_codecs DEPENDS ${codecs}) # all that the linters need built
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.c platform/*.c proto/*.c transport/*.c checkpoint/*.c runtime/*.c
-     runtime/*/*.c)
+     runtime/*/*.c devs/*.c)
 add_library(cwarp_internal STATIC ${sources} ${codecs})
 add_dependencies(cwarp_internal cwarp_codecs)
 target_include_directories(cwarp_internal PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)

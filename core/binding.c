@@ -59,3 +59,8 @@ bool cw_shows_in_full(const cw_ctx *cw)
 {
     return cw->shows_in_full;
 }
+
+const void *cw_shown_state(const cw_ctx *cw, cw_id entity)
+{
+    return cw_state_of(cw_entity_at(&cw->lp->population, entity));
+}

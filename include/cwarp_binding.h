@@ -59,6 +59,8 @@ CW_API void cw_give_state(cw_ctx *cw, const void *data, size_t size);
 CW_API size_t cw_upcoming_receivers(const cw_ctx *cw, cw_id *ids, size_t most);
 /* In `show`: true for a query or a monitor, which want every digit and item, up to 1 MiB. */
 CW_API bool cw_shows_in_full(const cw_ctx *cw);
+/* In `show`, when it is given no payload: the entity's state. */
+CW_API const void *cw_shown_state(const cw_ctx *cw, cw_id entity);
 /* A pointer that is the binding's to set, one for each LP. It starts as NULL. */
 CW_API void **cw_binding_slot(cw_ctx *cw);
 /* The two words of the entity's random stream, for drawing from it without a call each time. */

@@ -20,3 +20,8 @@ add_model(network network/model.c network/map.c network/gml.c network/graphml.c 
 target_link_libraries(model_network PRIVATE PkgConfig::CWARP_NETWORK_DEPS m)
 # Only the tarball has this folder.
 set_property(TARGET model_network APPEND PROPERTY INSTALL_RPATH "$ORIGIN/../libraries")
+
+add_model(devstone devs/devstone.c)
+foreach(name IN ITEMS chain interconnect phold priority shop)
+  add_model(devs-${name} devs/${name}.c)
+endforeach()

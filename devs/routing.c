@@ -1,0 +1,290 @@
+/* devs/routing.c: carrying a message from an output to the bags, within a host and between hosts.
+ *
+ * Invariant: all of one sender's messages reach a host by one way and in order, so sorting a bag
+ * by sender alone orders it. Between hosts they travel as one batch for each pair and step. */
+#include "devs/host.h"
+
+#include <inttypes.h>
+
+enum { FULL_OUTBOX = 1 << 20 };
+
+/* Room in the host's store, which may move. */
+static inline devs_parcel make_parcel(devs_host *host, size_t size)
+{
+    devs_parcel parcel = {host->store.count, (uint32_t)size};
+    devs_extend(&host->store, (size + 7) / 8 * 8);
+    return parcel;
+}
+
+static devs_parcel translate(cw_devs *d, uint32_t translation, devs_parcel parcel)
+{
+    const devs_translation *t = &d->model->translations.at[translation - 1];
+    size_t count = devs_values_in(parcel.size, t->from->size);
+    if ((uint64_t)count * t->to->size > CW_DEVS_MAX_MESSAGE) {
+        devs_error(d, "a translation from %s to %s makes a message of more than 8 MiB, the limit",
+                   t->from->name, t->to->name);
+        count = 0;
+    }
+    devs_parcel result = make_parcel(d->host, count * t->to->size);
+    const char *from = d->host->store.at + parcel.offset;
+    char *to = memset(d->host->store.at + result.offset, 0, result.size);
+    for (size_t i = 0; i < count; i++)
+        t->translator->translate(from + i * t->from->size, to + i * t->to->size);
+    return result;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): a chain is at most twice CW_DEVS_MAX_DEPTH long. */
+static devs_parcel translate_along(cw_devs *d, uint32_t chain, devs_parcel parcel)
+{
+    devs_chain link = d->model->chains.at[chain - 1];
+    return translate(d, link.translation,
+                     link.before ? translate_along(d, link.before, parcel) : parcel);
+}
+
+static inline void add_input(devs_host *host, cw_devs_id sender, uint32_t slot, uint32_t port,
+                             devs_parcel parcel)
+{
+    devs_component *to = &host->slots.at[slot];
+    PUSH(host->inputs) = (devs_input){sender, parcel.offset, parcel.size, port, 0};
+    uint32_t place = (uint32_t)host->inputs.count;
+    if (to->first_input) {
+        devs_input *last = &host->inputs.at[to->last_input - 1];
+        last->next = place;
+        to->is_disordered |= sender < last->sender;
+    } else {
+        to->first_input = place;
+        devs_set_add(&host->active, slot);
+    }
+    to->last_input = place;
+}
+
+/* ---- Between hosts ---- */
+
+void devs_write_record(devs_bytes *out, cw_devs_id sender, uint32_t slot, uint32_t port,
+                       const devs_layout *layout, const void *data, size_t size)
+{
+    size_t count = devs_values_in(size, layout->size);
+    devs_write_u64(out, sender);
+    devs_write_u32(out, slot);
+    devs_write_u32(out, port);
+    devs_write_u32(out, count);
+    devs_encode_values(layout, data, count, out);
+}
+
+static void send_outbox(cw_devs *d, uint32_t peer)
+{
+    devs_bytes *outbox = &d->outboxes.at[peer];
+    if (outbox->count)
+        cw_send_at(d->cw, d->host->plan->peers.at[peer].host, d->is_scouting ? d->arrival : d->now,
+                   d->is_scouting ? DEVS_AHEAD : DEVS_DIRECT, outbox->at, outbox->count);
+    outbox->count = 0;
+}
+
+void devs_flush(cw_devs *d)
+{
+    while (d->filled.count)
+        send_outbox(d, d->filled.at[--d->filled.count]);
+}
+
+/* A direct batch opens with its step. In one that is sent ahead, each record has a time and step. */
+static void post(cw_devs *d, cw_devs_id sender, const devs_route *route, devs_parcel parcel)
+{
+    while (d->outboxes.count <= route->peer)
+        PUSH(d->outboxes) = (devs_bytes){0};
+    devs_bytes *outbox = &d->outboxes.at[route->peer];
+    if (!outbox->count)
+        PUSH(d->filled) = route->peer;
+    if (d->is_scouting)
+        devs_write_time(outbox, d->now);
+    if (d->is_scouting || !outbox->count)
+        devs_write_u32(outbox, d->step);
+    devs_write_record(outbox, sender, route->slot, route->port, route->layout,
+                      d->host->store.at + parcel.offset, parcel.size);
+    if (outbox->count > FULL_OUTBOX)
+        send_outbox(d, route->peer);
+}
+
+/* ---- From an output ---- */
+
+/* What goes to other hosts leaves either while scouting or in its own step, and never in both. */
+static inline void follow_routes(cw_devs *d, cw_devs_id sender, const devs_node *from,
+                                 uint32_t port, devs_parcel parcel)
+{
+    const devs_model *model = d->model;
+    const uint32_t *first = &model->first_route.at[from->first_port + port];
+    for (uint32_t i = first[0]; i < first[1]; i++) {
+        const devs_route *route = &model->routes.at[i];
+        bool is_local = route->peer == DEVS_LOCAL;
+        if (d->is_scouting ? is_local : !is_local && from->lookahead > 0)
+            continue;
+        devs_parcel arriving = route->chain ? translate_along(d, route->chain, parcel) : parcel;
+        if (is_local)
+            add_input(d->host, sender, route->slot, route->port, arriving);
+        else
+            post(d, sender, route, arriving);
+    }
+}
+
+/* Within a dynamic model nothing is flattened.
+ * NOLINTNEXTLINE(misc-no-recursion): it goes at most twice CW_DEVS_MAX_DEPTH deep. */
+static void follow_couplings(cw_devs *d, cw_devs_id sender, const devs_node *from, uint32_t port,
+                             devs_parcel parcel)
+{
+    devs_host *host = d->host;
+    for (size_t i = devs_first_coupling(from, port);
+         i < from->couplings.count && from->couplings.at[i].port == port; i++) {
+        const devs_coupling *coupling = &from->couplings.at[i];
+        const devs_component *to = devs_find(host, coupling->to);
+        if (!to)
+            continue;
+        devs_parcel arriving =
+            coupling->translation ? translate(d, coupling->translation, parcel) : parcel;
+        if (to->kind->atomic)
+            add_input(host, sender, (uint32_t)(to - host->slots.at), coupling->to_port, arriving);
+        else if (to == host->slots.at)
+            follow_routes(d, sender, host->plan->nodes.at[0], coupling->to_port, arriving);
+        else
+            follow_couplings(d, sender, to->node, coupling->to_port, arriving);
+    }
+}
+
+static bool may_send(cw_devs *d, uint32_t port, const void *data, size_t size)
+{
+    if (d->phase != DEVS_SENDING) {
+        cw_devs_fail(d, "sent a message, which only `output` may");
+        return false;
+    }
+    const devs_node *node = d->self->node;
+    if (port >= node->kind->ports.count) {
+        cw_devs_fail(d, "sent on port %" PRIu32 ", but has only %zu", port, node->kind->ports.count);
+        return false;
+    }
+    const devs_layout *layout = node->kind->ports.at[port].layout;
+    const char *flaw = NULL;
+    if (devs_is_input(node, port))
+        flaw = "it is an input";
+    else if (layout->is_list ? size % layout->size : size != layout->size)
+        flaw = "that is not the size of its type";
+    else if (size > CW_DEVS_MAX_MESSAGE)
+        flaw = "the limit is 8 MiB";
+    else if (size && !data)
+        flaw = "from a NULL pointer";
+    if (flaw)
+        devs_error(d, "%s.%s (%s) sent %zu bytes, but %s", devs_path(d, node),
+                   devs_port_name(d, node, port), layout->name, size, flaw);
+    return !flaw;
+}
+
+void cw_devs_send(cw_devs *d, uint32_t port, const void *data, size_t size)
+{
+    if (!may_send(d, port, data, size) || d->is_muted)
+        return;
+    devs_host *host = d->host;
+    const devs_node *node = d->self->node;
+    devs_parcel parcel = make_parcel(host, size);
+    if (size)
+        memcpy(host->store.at + parcel.offset, data, size);
+    if (host->forecasts && node->lookahead > 0)
+        devs_note_output(d, port, data, size);
+    if (d->is_traced && !d->is_scouting)
+        devs_trace(d, "output",
+                   (cw_devs_bag){&(cw_devs_message){node->id, port, parcel.size, data}, 1});
+    if (host->plan->is_dynamic)
+        follow_couplings(d, node->id, node, port, parcel);
+    else
+        follow_routes(d, node->id, node, port, parcel);
+}
+
+/* ---- From another host ---- */
+
+static const devs_layout *layout_at(const devs_host *host, uint32_t slot, uint32_t port)
+{
+    return host->slots.at[slot].kind->ports.at[port].layout;
+}
+
+void devs_deliver_record(cw_devs *d, const char **in)
+{
+    devs_host *host = d->host;
+    cw_devs_id sender = devs_read_u64(in);
+    uint32_t slot = devs_read_u32(in);
+    uint32_t port = devs_read_u32(in);
+    size_t count = devs_read_u32(in);
+    const devs_layout *layout = layout_at(host, slot, port);
+    devs_parcel parcel = make_parcel(host, count * layout->size);
+    devs_decode_values(layout, in, count, host->store.at + parcel.offset);
+    if (host->slots.at[slot].kind->atomic)
+        add_input(host, sender, slot, port, parcel);
+    else
+        follow_couplings(d, sender, host->slots.at[slot].node, port, parcel);
+}
+
+void devs_receive_direct(cw_devs *d, const cw_event *e)
+{
+    const char *in = e->data;
+    const char *end = in + e->size;
+    d->host->step = devs_read_u32(&in);
+    while (in < end)
+        devs_deliver_record(d, &in);
+}
+
+static bool precedes(const devs_held *a, const devs_held *b)
+{
+    if (a->time != b->time)
+        return a->time < b->time;
+    return a->step != b->step ? a->step < b->step : a->serial < b->serial;
+}
+
+static size_t size_of_record(const devs_host *host, const char *record)
+{
+    const char *in = record + sizeof(cw_devs_id);
+    uint32_t slot = devs_read_u32(&in);
+    uint32_t port = devs_read_u32(&in);
+    size_t count = devs_read_u32(&in);
+    return (size_t)(in - record) + count * layout_at(host, slot, port)->encoded_size;
+}
+
+void devs_receive_ahead(cw_devs *d, const cw_event *e)
+{
+    devs_host *host = d->host;
+    for (const char *in = e->data, *end = in + e->size; in < end;) {
+        devs_held held = {.time = devs_read_time(&in), .serial = host->held_so_far++};
+        held.step = devs_read_u32(&in);
+        held.size = (uint32_t)size_of_record(host, in);
+        held.record = devs_copy(in, held.size);
+        in += held.size;
+
+        RESERVE(host->held, host->held.count + 1);
+        devs_held *heap = host->held.at;
+        size_t place = host->held.count++;
+        for (; place && precedes(&held, &heap[(place - 1) / 2]); place = (place - 1) / 2)
+            heap[place] = heap[(place - 1) / 2];
+        heap[place] = held;
+    }
+}
+
+static char *take_first_held(devs_host *host)
+{
+    devs_held *heap = host->held.at;
+    char *record = heap[0].record;
+    devs_held last = heap[--host->held.count];
+    size_t place = 0;
+    for (size_t child; (child = 2 * place + 1) < host->held.count; place = child) {
+        child += child + 1 < host->held.count && precedes(&heap[child + 1], &heap[child]);
+        if (!precedes(&heap[child], &last))
+            break;
+        heap[place] = heap[child];
+    }
+    heap[place] = last;
+    return record;
+}
+
+void devs_release_held(cw_devs *d)
+{
+    devs_host *host = d->host;
+    while (host->held.count && host->held.at[0].time == d->now &&
+           host->held.at[0].step == host->step) {
+        char *record = take_first_held(host);
+        devs_deliver_record(d, &(const char *){record});
+        free(record);
+    }
+}

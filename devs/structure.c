@@ -1,0 +1,325 @@
+/* devs/structure.c: adding, coupling and removing components, in build and during the run.
+ *
+ * Invariant: during the run only a dynamic model's inside changes, and all of that is in one host
+ * (as in Barros's DSDEVS, 1995). No message is routed while transitions are made, so a coupling
+ * can change at once and still count only from the next step. */
+#include "devs/host.h"
+
+#include <inttypes.h>
+
+void devs_node_destroy(devs_node *node)
+{
+    free(node->name);
+    free(node->couplings.at);
+    free(node->initial);
+}
+
+/* A component that may be changed from here; NULL if there is none. */
+static devs_node *changeable(const cw_devs *d, cw_devs_id id)
+{
+    if (d->builder)
+        return id - 1 < d->model->nodes.count ? &d->model->nodes.at[id - 1] : NULL;
+    const devs_component *component = d->host->plan->is_dynamic ? devs_find(d->host, id) : NULL;
+    return component ? (devs_node *)component->node : NULL;
+}
+
+static const devs_node *parent_of(const cw_devs *d, const devs_node *node)
+{
+    if (node->parent > d->model->nodes.count)
+        return changeable(d, node->parent);
+    return node->parent ? &d->model->nodes.at[node->parent - 1] : NULL;
+}
+
+const char *devs_path(cw_devs *d, const devs_node *node)
+{
+    size_t size = 0;
+    for (const devs_node *part = node; part; part = parent_of(d, part))
+        size += strlen(part->name) + 1;
+    char *path = devs_zeroed(size, 1);
+    for (const devs_node *part = node; part; part = parent_of(d, part)) {
+        size_t length = strlen(part->name);
+        path[--size] = part == node ? '\0' : '.';
+        size -= length;
+        memcpy(path + size, part->name, length);
+    }
+    return devs_keep(d, path);
+}
+
+const char *devs_port_name(cw_devs *d, const devs_node *node, uint32_t port)
+{
+    const cw_devs_port *declared = node->kind->ports.at[port].declared;
+    if (!declared->count)
+        return declared->name;
+    for (const cw_devs_port *before = node->kind->declared_ports; before < declared; before++)
+        port -= before->count ? before->count : 1;
+    devs_bytes name = {0};
+    devs_put(&name, "%s[%" PRIu32 "]", declared->name, port);
+    return devs_keep(d, name.at);
+}
+
+static bool may_change(cw_devs *d)
+{
+    if (d->builder && d->phase != DEVS_BUILDING)
+        devs_error(d, "the model was changed after cw_devs_end");
+    else if (!d->builder && d->phase != DEVS_CHANGING)
+        cw_devs_fail(d, "changed the structure, which only start and the transitions may");
+    else if (!d->builder && !d->host->plan->is_dynamic)
+        cw_devs_fail(d, "changed the structure, but is in no coupled model that is_dynamic");
+    return !d->failed;
+}
+
+static devs_node *require(cw_devs *d, cw_devs_id id, const char *call)
+{
+    devs_node *node = changeable(d, id);
+    if (!node)
+        cw_devs_fail(d, "%s was given the component %" PRIu64 ", which %s", call, id,
+                     d->builder ? "was never added" : "is gone, or outside this dynamic model");
+    return node;
+}
+
+/* ---- Components ---- */
+
+static bool has_room_for(cw_devs *d, const devs_node *node, const devs_node *parent)
+{
+    size_t count = d->builder ? d->model->nodes.count : d->host->slots.count - d->host->gone;
+    if (!*node->name)
+        cw_devs_fail(d, "a component of %s has no name", parent ? devs_path(d, parent) : "the top");
+    else if (parent && parent->kind->atomic)
+        devs_error(d, "%s can't be added: its parent is an atomic", devs_path(d, node));
+    else if (node->depth > CW_DEVS_MAX_DEPTH)
+        cw_devs_fail(d, "%s is nested more than %d deep, which is the limit", node->name,
+                     CW_DEVS_MAX_DEPTH);
+    else if (count == CW_DEVS_MAX_COMPONENTS || (!d->builder && d->host->created == UINT32_MAX))
+        devs_error(d, "%s is one too many: the limit is %d components at once, and 2^32 in a run",
+                   devs_path(d, node), CW_DEVS_MAX_COMPONENTS);
+    return !d->failed;
+}
+
+/* A path takes long to make in a deep model, and is needed only if the type is new. */
+static const devs_kind *kind_for(cw_devs *d, const devs_node *node, const cw_devs_atomic *atomic,
+                                 const cw_devs_coupled *coupled)
+{
+    for (size_t i = d->model->kinds.count; i-- > 0;) {
+        const devs_kind *kind = d->model->kinds.at[i];
+        if (kind->atomic == atomic && kind->coupled == coupled)
+            return kind;
+    }
+    return devs_kind_of(d, atomic, coupled, devs_path(d, node));
+}
+
+static cw_devs_id add_in_build(cw_devs *d, devs_node node, const devs_node *parent,
+                               const void *state)
+{
+    node.id = d->model->nodes.count + 1;
+    node.network = parent ? parent->network : 0;
+    if (!node.network && node.kind->coupled && node.kind->coupled->is_dynamic)
+        node.network = node.id;
+    size_t size = node.kind->state->size;
+    if (state && size)
+        node.initial = devs_copy(state, size);
+    PUSH(d->model->nodes) = node;
+    return node.id;
+}
+
+static cw_devs_id add(cw_devs *d, cw_devs_id parent_id, const cw_devs_atomic *atomic,
+                      const cw_devs_coupled *coupled, const void *state, const char *name_format,
+                      va_list arguments)
+{
+    if (!may_change(d))
+        return 0;
+    const devs_node *parent = NULL;
+    if ((parent_id || !d->builder) &&
+        !(parent = require(d, parent_id, atomic ? "cw_devs_add_atomic" : "cw_devs_add_coupled")))
+        return 0;
+    devs_bytes name = {0};
+    devs_put_v(&name, name_format ? name_format : "", arguments);
+    devs_node node = {.parent = parent_id, .name = name.at, .depth = parent ? parent->depth + 1 : 1};
+    if (!has_room_for(d, &node, parent) || !(node.kind = kind_for(d, &node, atomic, coupled))) {
+        free(name.at);
+        return 0;
+    }
+    if (d->builder)
+        return add_in_build(d, node, parent, state);
+
+    node.id = d->host->slots.at[0].node->id << 32 | ++d->host->created;
+    devs_adopt(d, devs_copy(&node, sizeof node), state);
+    d->self = &d->host->slots.at[d->slot]; /* the slots may have moved */
+    return node.id;
+}
+
+cw_devs_id cw_devs_add_atomic(cw_devs *d, cw_devs_id parent, const cw_devs_atomic *type,
+                              const void *state, const char *name_format, ...)
+{
+    va_list arguments;
+    va_start(arguments, name_format);
+    cw_devs_id id = add(d, parent, type, NULL, state, name_format, arguments);
+    va_end(arguments);
+    return id;
+}
+
+cw_devs_id cw_devs_add_coupled(cw_devs *d, cw_devs_id parent, const cw_devs_coupled *type,
+                               const char *name_format, ...)
+{
+    va_list arguments;
+    va_start(arguments, name_format);
+    cw_devs_id id = add(d, parent, NULL, type, NULL, name_format, arguments);
+    va_end(arguments);
+    return id;
+}
+
+void cw_devs_remove(cw_devs *d, cw_devs_id component)
+{
+    if (d->builder)
+        devs_error(d, "cw_devs_remove is only for an atomic's functions, not for build");
+    if (!may_change(d) || !require(d, component, __func__))
+        return;
+    devs_component *found = devs_find(d->host, component);
+    if (found == d->host->slots.at) {
+        cw_devs_fail(d, "removed %s, but only what is inside that may change",
+                     devs_path(d, found->node));
+    } else if (!found->is_doomed) {
+        found->is_doomed = true;
+        PUSH(d->doomed) = (uint32_t)(found - d->host->slots.at);
+    }
+}
+
+void cw_devs_lookahead(cw_devs *d, cw_devs_id atomic, double span)
+{
+    if (!d->builder)
+        cw_devs_fail(d, "cw_devs_lookahead is only for build");
+    devs_node *node = may_change(d) ? require(d, atomic, __func__) : NULL;
+    if (!node)
+        return;
+    if (!node->kind->atomic)
+        devs_error(d, "%s was given a lookahead, but is not an atomic", devs_path(d, node));
+    else if (!(span >= 0 && span < INFINITY))
+        devs_error(d, "%s was given a lookahead of %s; it must be finite and not negative",
+                   devs_path(d, node), devs_digits_of(span).text);
+    node->lookahead = span;
+}
+
+/* ---- Couplings ---- */
+
+typedef struct end {
+    devs_node *node;
+    const char *name;
+    uint32_t port;
+} end;
+
+static const char *path_of_end(cw_devs *d, const end *e)
+{
+    devs_bytes path = {0};
+    devs_put(&path, "%s.%s", devs_path(d, e->node), e->name);
+    return devs_keep(d, path.at);
+}
+
+/* The index in a text such as "[12]", or else UINT32_MAX. */
+static uint32_t index_in(const char *text)
+{
+    size_t digits = *text == '[' ? strspn(text + 1, "0123456789") : 0;
+    bool is_index = digits && digits < 10 && strcmp(text + 1 + digits, "]") == 0;
+    return is_index ? (uint32_t)strtoul(text + 1, NULL, 10) : UINT32_MAX;
+}
+
+static bool find_end(cw_devs *d, end *e, cw_devs_id id, const char *name, const char *call)
+{
+    *e = (end){require(d, id, call), name ? name : "", 0};
+    if (!e->node)
+        return false;
+    const cw_devs_port *ports = e->node->kind->declared_ports;
+    for (const cw_devs_port *port = ports; port && port->name; port++) {
+        size_t length = strlen(port->name);
+        if (strncmp(e->name, port->name, length) == 0) {
+            uint32_t index = port->count ? index_in(e->name + length) : 0;
+            if (port->count ? index < port->count : !e->name[length]) {
+                e->port += index;
+                return true;
+            }
+        }
+        e->port += port->count ? port->count : 1;
+    }
+    devs_bytes known = {0};
+    for (const cw_devs_port *port = ports; port && port->name; port++) {
+        devs_put(&known, "%s%s", known.count ? ", " : "", port->name);
+        if (port->count)
+            devs_put(&known, "[0..%" PRIu32 "]", port->count - 1);
+    }
+    devs_error(d, "there is no port %s. Its model has: %s", path_of_end(d, e),
+               known.at ? known.at : "none");
+    free(known.at);
+    return false;
+}
+
+static const char *flaw_of(const end *from, const end *to)
+{
+    bool from_input = devs_is_input(from->node, from->port);
+    bool to_input = devs_is_input(to->node, to->port);
+    if (from->node == to->node)
+        return "a model can't be coupled to itself";
+    if (to->node->parent == from->node->id)
+        return from_input && to_input ? NULL : "a coupling to a child goes from an input to an input";
+    if (from->node->parent == to->node->id)
+        return !from_input && !to_input ? NULL
+                                        : "a coupling to the parent goes from an output to an output";
+    if (from->node->parent == to->node->parent)
+        return !from_input && to_input ? NULL
+                                       : "a coupling to a sibling goes from an output to an input";
+    return "they are neither siblings, nor parent and child";
+}
+
+static void check_types(cw_devs *d, const end *from, const end *to, uint32_t translation)
+{
+    const devs_layout *sent = from->node->kind->ports.at[from->port].layout;
+    const devs_layout *taken = to->node->kind->ports.at[to->port].layout;
+    const devs_translation *t = translation ? &d->model->translations.at[translation - 1] : NULL;
+    if (t && (t->from != sent || t->to != taken))
+        devs_error(d, "can't couple %s (%s) to %s (%s): the translator is from %s to %s",
+                   path_of_end(d, from), sent->name, path_of_end(d, to), taken->name, t->from->name,
+                   t->to->name);
+    else if (!t && sent != taken)
+        devs_error(d, "can't couple %s (%s) to %s (%s): their types differ, and there is no translator",
+                   path_of_end(d, from), sent->name, path_of_end(d, to), taken->name);
+}
+
+void cw_devs_couple(cw_devs *d, cw_devs_id from, const char *from_port, cw_devs_id to,
+                    const char *to_port, const cw_devs_translator *translator)
+{
+    end a;
+    end b;
+    if (!may_change(d) || !find_end(d, &a, from, from_port, __func__) ||
+        !find_end(d, &b, to, to_port, __func__))
+        return;
+    const char *flaw = flaw_of(&a, &b);
+    if (flaw)
+        devs_error(d, "can't couple %s to %s: %s", path_of_end(d, &a), path_of_end(d, &b), flaw);
+    uint32_t translation = translator ? devs_translation_of(d, translator, path_of_end(d, &a)) : 0;
+    check_types(d, &a, &b, translation);
+    if (d->builder)
+        devs_tidy(d);
+    if (d->failed)
+        return;
+    size_t place = devs_first_coupling(a.node, a.port + 1);
+    RESERVE(a.node->couplings, a.node->couplings.count + 1);
+    devs_coupling *at = a.node->couplings.at + place;
+    memmove(at + 1, at, (a.node->couplings.count++ - place) * sizeof *at);
+    *at = (devs_coupling){to, a.port, b.port, translation};
+}
+
+void cw_devs_uncouple(cw_devs *d, cw_devs_id from, const char *from_port, cw_devs_id to,
+                      const char *to_port)
+{
+    end a;
+    end b;
+    if (!may_change(d) || !find_end(d, &a, from, from_port, __func__) ||
+        !find_end(d, &b, to, to_port, __func__))
+        return;
+    for (size_t i = devs_first_coupling(a.node, a.port); i < a.node->couplings.count; i++) {
+        devs_coupling *at = a.node->couplings.at + i;
+        if (at->port == a.port && at->to == to && at->to_port == b.port) {
+            memmove(at, at + 1, (--a.node->couplings.count - i) * sizeof *at);
+            return;
+        }
+    }
+    devs_error(d, "can't uncouple %s from %s: they are not coupled", path_of_end(d, &a),
+               path_of_end(d, &b));
+}

@@ -43,8 +43,8 @@ const devs_kind *devs_kind_of(cw_devs *d, const cw_devs_atomic *atomic,
     if (!atomic && !coupled)
         devs_error(d, "%s was given no type", path);
     else if (!d->builder)
-        devs_error(d, "%s is of a type that build neither used nor gave to cw_devs_declare_%s", path,
-                   atomic ? "atomic" : "coupled");
+        devs_error(d, "%s is of a type that build neither used nor gave to cw_devs_declare_%s",
+                   path, atomic ? "atomic" : "coupled");
     else if (atomic && !atomic->name)
         devs_error(d, "%s is of a type that has no name", path);
     else if (atomic && !(atomic->terminate_delay >= 0 && atomic->terminate_delay < INFINITY))

@@ -1,7 +1,8 @@
 /* devs/components.c: the slots of a host.
  *
  * Invariant: slots are in order of identity, and a parent precedes its children. A removed one
- * stays as a mark until half are such, and so do the couplings to it. Nothing shows when they go. */
+ * stays as a mark until half are such, and so do the couplings to it. Nothing shows when they go.
+ */
 #include "devs/host.h"
 
 enum { STATE_ALIGNMENT = 16 };

@@ -2,7 +2,8 @@
  *
  * Step k of an instant takes two steps of the engine. In 2k the imminent atomics give their
  * output. In 2k + 1 it arrives at other hosts, and each host that is involved sends itself a CLOSE.
- * That comes in 2k + 2, when every bag is complete: it makes the transitions, and begins step k + 1.
+ * That comes in 2k + 2, when every bag is complete: it makes the transitions, and begins step k
+ * + 1.
  *
  * Invariant: what is sent ahead by lookahead arrives before its instant, and is held until its
  * step. So a bag is the same whichever way its messages came. */
@@ -16,14 +17,15 @@
 /* The kinds of event. */
 enum { DEVS_WAKE, DEVS_RELAY, DEVS_CLOSE, DEVS_DIRECT, DEVS_AHEAD };
 
-/* The share of a declared lookahead that the engine gets. The rest is the time in which to scout. */
+/* The share of a declared lookahead that the engine gets. The rest is the time in which to scout.
+ */
 #define DEVS_LINK_SHARE 0.875
 
 /* Of an atomic that sends ahead. */
 typedef struct devs_forecast {
-    double told;     /* all its outputs before this time have been sent */
-    double quiet;    /* and none that has not comes before this */
-    double latest;   /* the time of the last that was sent */
+    double told;   /* all its outputs before this time have been sent */
+    double quiet;  /* and none that has not comes before this */
+    double latest; /* the time of the last that was sent */
     uint64_t sent;
     uint64_t count;  /* of those, the ones that have yet to happen */
     uint64_t digest; /* the sum of their hashes */
@@ -73,7 +75,7 @@ typedef struct devs_host {
     uint64_t held_so_far;
     ARRAY(double) wakes; /* the WAKEs under way, the earliest last */
 
-    double now; /* the time of its last event */
+    double now;   /* the time of its last event */
     bool is_open; /* a CLOSE is to come */
     uint32_t step;
     devs_set imminent; /* to give output */
@@ -106,10 +108,10 @@ struct cw_devs {
     bool failed;
     bool is_traced;
     bool is_scouting;
-    bool is_muted; /* the scout has passed this way before */
-    bool is_drawing;   /* the entity's stream is standing in for the atomic's */
+    bool is_muted;          /* the scout has passed this way before */
+    bool is_drawing;        /* the entity's stream is standing in for the atomic's */
     ARRAY(uint32_t) doomed; /* the slots that were removed in this step */
-    double arrival;    /* of what is being sent ahead */
+    double arrival;         /* of what is being sent ahead */
     devs_component scout;
     devs_bytes scout_state;
     ARRAY(cw_devs_message) bag;

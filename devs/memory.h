@@ -17,10 +17,9 @@
 
 /* NOLINTBEGIN(bugprone-sizeof-expression): the items may be pointers. */
 #define RESERVE(array, wanted)                                                                     \
-    ((wanted) > (array).capacity                                                                   \
-         ? (void)((array).at =                                                                     \
-                      devs_grow((array).at, &(array).capacity, (wanted), sizeof *(array).at))      \
-         : (void)0)
+    ((wanted) > (array).capacity ? (void)((array).at = devs_grow((array).at, &(array).capacity,    \
+                                                                 (wanted), sizeof *(array).at))    \
+                                 : (void)0)
 /* NOLINTEND(bugprone-sizeof-expression) */
 
 #define PUSH(array) (*(RESERVE(array, (array).count + 1), &(array).at[(array).count++]))

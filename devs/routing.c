@@ -86,7 +86,8 @@ void devs_flush(cw_devs *d)
         send_outbox(d, d->filled.at[--d->filled.count]);
 }
 
-/* A direct batch opens with its step. In one that is sent ahead, each record has a time and step. */
+/* A direct batch opens with its step. In one that is sent ahead, each record has a time and step.
+ */
 static void post(cw_devs *d, cw_devs_id sender, const devs_route *route, devs_parcel parcel)
 {
     while (d->outboxes.count <= route->peer)
@@ -156,7 +157,8 @@ static bool may_send(cw_devs *d, uint32_t port, const void *data, size_t size)
     }
     const devs_node *node = d->self->node;
     if (port >= node->kind->ports.count) {
-        cw_devs_fail(d, "sent on port %" PRIu32 ", but has only %zu", port, node->kind->ports.count);
+        cw_devs_fail(d, "sent on port %" PRIu32 ", but has only %zu", port,
+                     node->kind->ports.count);
         return false;
     }
     const devs_layout *layout = node->kind->ports.at[port].layout;

@@ -5,7 +5,8 @@
  * output, when its time comes, is only compared with that.
  *
  * Invariant: an output is sent more than DEVS_LINK_SHARE of the span before its time, and less than
- * the whole span. The margins absorb rounding, and input that comes later in the scout's instant. */
+ * the whole span. The margins absorb rounding, and input that comes later in the scout's instant.
+ */
 #include "devs/host.h"
 
 #define LEAD_SHARE 0.890625    /* of the span: the latest that an output is sent */

@@ -107,7 +107,8 @@ static cw_devs_bag take_bag(cw_devs *d)
     size_t count = 0;
     for (uint32_t place = self->first_input; place;) {
         const devs_input *input = &host->inputs.at[place - 1];
-        const void *data = self->is_disordered ? (const void *)input : host->store.at + input->offset;
+        const void *data =
+            self->is_disordered ? (const void *)input : host->store.at + input->offset;
         messages[count++] = (cw_devs_message){input->sender, input->port, input->size, data};
         place = input->next;
     }

@@ -133,7 +133,8 @@ static cw_devs_id add(cw_devs *d, cw_devs_id parent_id, const cw_devs_atomic *at
         return 0;
     devs_bytes name = {0};
     devs_put_v(&name, name_format ? name_format : "", arguments);
-    devs_node node = {.parent = parent_id, .name = name.at, .depth = parent ? parent->depth + 1 : 1};
+    devs_node node = {
+        .parent = parent_id, .name = name.at, .depth = parent ? parent->depth + 1 : 1};
     if (!has_room_for(d, &node, parent) || !(node.kind = kind_for(d, &node, atomic, coupled))) {
         free(name.at);
         return 0;
@@ -257,10 +258,12 @@ static const char *flaw_of(const end *from, const end *to)
     if (from->node == to->node)
         return "a model can't be coupled to itself";
     if (to->node->parent == from->node->id)
-        return from_input && to_input ? NULL : "a coupling to a child goes from an input to an input";
+        return from_input && to_input ? NULL
+                                      : "a coupling to a child goes from an input to an input";
     if (from->node->parent == to->node->id)
-        return !from_input && !to_input ? NULL
-                                        : "a coupling to the parent goes from an output to an output";
+        return !from_input && !to_input
+                   ? NULL
+                   : "a coupling to the parent goes from an output to an output";
     if (from->node->parent == to->node->parent)
         return !from_input && to_input ? NULL
                                        : "a coupling to a sibling goes from an output to an input";
@@ -277,8 +280,9 @@ static void check_types(cw_devs *d, const end *from, const end *to, uint32_t tra
                    path_of_end(d, from), sent->name, path_of_end(d, to), taken->name, t->from->name,
                    t->to->name);
     else if (!t && sent != taken)
-        devs_error(d, "can't couple %s (%s) to %s (%s): their types differ, and there is no translator",
-                   path_of_end(d, from), sent->name, path_of_end(d, to), taken->name);
+        devs_error(
+            d, "can't couple %s (%s) to %s (%s): their types differ, and there is no translator",
+            path_of_end(d, from), sent->name, path_of_end(d, to), taken->name);
 }
 
 void cw_devs_couple(cw_devs *d, cw_devs_id from, const char *from_port, cw_devs_id to,

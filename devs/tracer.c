@@ -113,8 +113,9 @@ static json_t *json_of_state(const devs_component *atomic)
 {
     json_t *state = json_of_value(atomic->kind->state, atomic->state);
     if (atomic->kind->item->size)
-        json_object_set_new(state, "items",
-                            json_of_list(atomic->kind->item, atomic->items.at, atomic->items.count));
+        json_object_set_new(
+            state, "items",
+            json_of_list(atomic->kind->item, atomic->items.at, atomic->items.count));
     return state;
 }
 
@@ -126,9 +127,10 @@ static json_t *json_of_bag(cw_devs *d, cw_devs_bag bag)
         const devs_layout *layout = d->self->kind->ports.at[m->port].layout;
         json_t *value = layout->is_list ? json_of_list(layout, m->data, m->size / layout->size)
                                         : json_of_value(layout, m->data);
-        json_array_append_new(
-            array, json_pack("{so so}", "port",
-                             json_of_text(devs_port_name(d, d->self->node, m->port)), "value", value));
+        json_array_append_new(array,
+                              json_pack("{so so}", "port",
+                                        json_of_text(devs_port_name(d, d->self->node, m->port)),
+                                        "value", value));
     }
     return array;
 }
@@ -174,7 +176,8 @@ static void put_value(devs_bytes *text, json_t *json)
     }
 }
 
-static void put_line(cw_devs *d, devs_bytes *text, const char *what, json_t *messages, json_t *state)
+static void put_line(cw_devs *d, devs_bytes *text, const char *what, json_t *messages,
+                     json_t *state)
 {
     devs_put(text, "%s #%" PRIu32 " %s %s", devs_digits_of(d->now).text, d->step, cw_devs_path(d),
              what);
@@ -203,10 +206,10 @@ void devs_trace(cw_devs *d, const char *what, cw_devs_bag bag)
         cw_write_to(d->cw, d->model->text_trace, text->at, text->count);
     }
     if (d->model->json_trace) {
-        json_t *line = json_pack("{sf sI so ss sO sO* so*}", "time", d->now, "step",
-                                 (json_int_t)d->step, "model", json_of_text(cw_devs_path(d)), "kind",
-                                 what, "messages", messages, "state", state, "next",
-                                 state ? json_of_real(d->self->next) : NULL);
+        json_t *line =
+            json_pack("{sf sI so ss sO sO* so*}", "time", d->now, "step", (json_int_t)d->step,
+                      "model", json_of_text(cw_devs_path(d)), "kind", what, "messages", messages,
+                      "state", state, "next", state ? json_of_real(d->self->next) : NULL);
         text->count = 0;
         put_json(text, line);
         devs_put(text, "\n");

@@ -120,8 +120,9 @@ static void build(cw_builder *b)
     for (cw_devs_id parent = top; depth--;) {
         cw_devs_id last = parent;
         for (int64_t i = 0; i < width; i++) {
-            cw_devs_id id = cw_devs_add_atomic(
-                d, parent, &processor, &(station){INFINITY, 0, jitter}, "processor[%" PRId64 "]", i);
+            cw_devs_id id =
+                cw_devs_add_atomic(d, parent, &processor, &(station){INFINITY, 0, jitter},
+                                   "processor[%" PRId64 "]", i);
             cw_devs_lookahead(d, id, declares ? (double)(PERIOD - jitter) : 0);
             cw_devs_couple(d, last, i ? "out" : "in", id, "in", NULL);
             last = id;

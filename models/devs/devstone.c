@@ -205,13 +205,14 @@ static void wire_triangle(const level *l)
 static void add_stones(level *l, int64_t count, bool has_child, int64_t rounds)
 {
     cw_devs *d = l->d;
-    cw_devs_id sum =
-        cw_devs_add_atomic(d, l->self, &tally_type, &(tally){.awaited = count + has_child}, "tally");
+    cw_devs_id sum = cw_devs_add_atomic(d, l->self, &tally_type,
+                                        &(tally){.awaited = count + has_child}, "tally");
     cw_devs_couple(d, sum, "out", l->self, "report", NULL);
     l->first = sum + 1;
     for (int64_t i = 0; i < count; i++) {
         stone first = {.own.atomics = 1, .report_time = (double)rounds};
-        cw_devs_id id = cw_devs_add_atomic(d, l->self, &stone_type, &first, "stone[%" PRId64 "]", i);
+        cw_devs_id id =
+            cw_devs_add_atomic(d, l->self, &stone_type, &first, "stone[%" PRId64 "]", i);
         cw_devs_couple(d, id, "report", sum, "in", NULL);
     }
     if (!has_child)
@@ -247,7 +248,8 @@ static void build(cw_builder *b)
         return;
     }
 
-    cw_devs_id source = cw_devs_add_atomic(d, 0, &injector_type, &(injector){0, rounds}, "injector");
+    cw_devs_id source =
+        cw_devs_add_atomic(d, 0, &injector_type, &(injector){0, rounds}, "injector");
     cw_devs_id total = cw_devs_add_atomic(d, 0, &tally_type, &(tally){.awaited = 1}, "total");
     level l = {d, cw_devs_add_coupled(d, 0, &level_type, "devstone"), .k = k};
     cw_devs_couple(d, source, "out", l.self, "in", NULL);

@@ -76,7 +76,7 @@ static void see_out(cw_devs *d, void *state, double elapsed, cw_devs_bag bag)
 {
     (void)elapsed;
     customer *left = state;
-    for (size_t i = 0; i < bag.count; i++, left->number -= left->number > 0)
+    for (size_t i = 0; i<bag.count; i++, left->number -= left->number> 0)
         cw_devs_print(d, "%g: customer %u leaves\n", cw_devs_now(d),
                       ((const customer *)bag.messages[i].data)->number);
 }

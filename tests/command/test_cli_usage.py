@@ -33,7 +33,7 @@ ECHO = r"""
 def test_help_lists_verbs_and_bundled_models(cwarp, args):
     run = cwarp(args, expect=0)
     assert run.stderr == ""
-    for word in ["run MODEL", "resume DIR", "check MODEL", "circuit, network, phold"]:
+    for word in ["run MODEL", "resume DIR", "check MODEL", "devstone, network, phold"]:
         assert word in run.stdout
     assert "serve-lp" not in run.stdout
 
@@ -110,7 +110,7 @@ def test_options_go_before_or_after_the_model(cwarp, write_model, args):
         ("run", "run needs a MODEL"),
         ("resume", "resume needs a DIR"),
         ("run phlod", "unknown model 'phlod'; did you mean 'phold'?"),
-        ("run Weather.xyz", "bundled (circuit, network, phold"),
+        ("run Weather.xyz", "bundled (circuit, devs-chain, "),
         ("run absent.c", "absent.c: No such file"),
         ("run .", "is a folder"),
         ("run phold circuit", "unexpected argument 'circuit'"),

@@ -96,7 +96,8 @@ final class NativeLibrary {
             return "Check -Dcwarp.library";
         }
         return "It needs ZeroMQ, protobuf-c, LMDB, xxHash and elfutils (on Debian or Ubuntu: apt "
-                + "install libzmq5 libprotobuf-c1 liblmdb0 libxxhash0 libdw1), on a system no "
+                + "install libzmq5 libprotobuf-c1 liblmdb0 libxxhash0 libdw1 libjansson4), "
+                + "on a system no "
                 + "older than the one that it was built on";
     }
 

@@ -4,11 +4,16 @@ import re
 
 import pytest
 from conftest import PLACEMENTS, REPOSITORY
+from manual import follow
 from runs import result, soak_only
 
 pytestmark = pytest.mark.usefixtures("java")
 
 SHOP = REPOSITORY / "bindings/java/examples/Shop.java"
+
+
+def test_manual_shows_what_happens(cwarp, tmp_path):
+    assert follow(cwarp, tmp_path, "docs/devs.md", wanted=lambda command: ".java" in command)
 
 
 def test_shop_opens_and_closes_tills_and_terminates(cwarp):

@@ -92,16 +92,23 @@ JAVA_SEQUENTIAL, JAVA_THREADS, JAVA_LPS = JAVA_ROWS = tuple(
 PEER_RIVALS = {"sequential": SEQUENTIAL, "threads": BLIND_THREADS, "lps": BLIND_LPS}
 
 
+def read_ini(path: Path) -> configparser.ConfigParser:
+    parser = configparser.ConfigParser(interpolation=None)
+    data = path.read_bytes()
+    wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+    parser.read_string(data.decode("utf-16" if wide else "utf-8-sig"), str(path))
+    return parser
+
+
 def read_peers(path: Path) -> list[Peer]:
     """docs/performance.md describes the file."""
-    parser = configparser.ConfigParser(interpolation=None)
     peers = []
     try:
-        data = path.read_bytes()
-        wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        parser.read_string(data.decode("utf-16" if wide else "utf-8-sig"), str(path))
+        parser = read_ini(path)
         for name in parser.sections():
             section = parser[name]
+            if "devs" in section:  # see devs.py
+                continue
             rival = PEER_RIVALS.get(section.get("rival", "").lower())
             commands = tuple((size.name, section[size.name]) for size in (SMALL, LARGE)
                              if size.name in section)

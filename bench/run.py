@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
+import devs
 import network
 import protocols
 import races
@@ -39,6 +40,7 @@ class Bench(Sheet):
         super().__init__(options, scratch)
         self.has_java = (options.build / "lib/cwarp.jar").is_file()
         self.peers = read_peers(options.peers) if options.peers else []
+        self.peers_file: Path | None = options.peers
         self.rates: dict[str, dict[Contender, float]] = {}  # for the plot
 
     def speed(self, race: Race) -> None:
@@ -139,6 +141,8 @@ class Bench(Sheet):
         protocols.state_saving(self)
         for race in phold:
             self.memory(race)
+        devs.speed(self, self.peers_file)
+        devs.memory(self)
         self.scaling()
         self.start_up()
         resilience.checkpoints(self)

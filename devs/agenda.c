@@ -1,52 +1,47 @@
-/* devs/agenda.c: a binary heap that knows where each slot is. */
+/* devs/agenda.c: a tournament tree, in which the lower slot wins a tie. */
 #include "devs/agenda.h"
 
 void devs_agenda_fit(devs_agenda *agenda, size_t count)
 {
-    RESERVE(agenda->heap, count);
-    RESERVE(agenda->places, count);
-    while (agenda->places.count < count)
-        PUSH(agenda->places) = 0;
+    if (agenda->tree && count <= agenda->leaves)
+        return;
+    size_t leaves = 1;
+    while (leaves < count)
+        leaves *= 2;
+    devs_appointment *tree = devs_zeroed(2 * leaves, sizeof *tree);
+    for (size_t slot = 0; slot < leaves; slot++)
+        tree[leaves + slot] = agenda->tree && slot < agenda->leaves
+                                  ? agenda->tree[agenda->leaves + slot]
+                                  : (devs_appointment){devs_bits_of(INFINITY), (uint32_t)slot};
+    for (size_t place = leaves - 1; place; place--)
+        tree[place] = tree[2 * place + (tree[2 * place + 1].time < tree[2 * place].time)];
+    free(agenda->tree);
+    *agenda = (devs_agenda){tree, leaves};
 }
 
-static bool precedes(devs_appointment a, devs_appointment b)
+void devs_agenda_move(devs_agenda *agenda, uint32_t slot, uint64_t time)
 {
-    return (a.time < b.time) | ((a.time == b.time) & (a.slot < b.slot));
-}
-
-static void put(devs_agenda *agenda, size_t place, devs_appointment appointment)
-{
-    agenda->heap.at[place] = appointment;
-    agenda->places.at[appointment.slot] = (uint32_t)place + 1;
-}
-
-void devs_agenda_move(devs_agenda *agenda, uint32_t slot, double time)
-{
-    const devs_appointment *heap = agenda->heap.at;
-    devs_appointment moving = {time, slot};
-    size_t place = agenda->places.at[slot] ? agenda->places.at[slot] - 1 : agenda->heap.count++;
-    if (time == INFINITY) {
-        agenda->places.at[slot] = 0;
-        if (place == --agenda->heap.count)
-            return;
-        moving = heap[agenda->heap.count];
+    devs_appointment *tree = agenda->tree;
+    size_t place = agenda->leaves + slot;
+    tree[place].time = time;
+    for (; place > 1; place /= 2) {
+        devs_appointment rival = tree[place ^ 1];
+        uint64_t loses = -(uint64_t)(rival.time < time + (place & 1));
+        time ^= (time ^ rival.time) & loses;
+        slot ^= (slot ^ rival.slot) & (uint32_t)loses;
+        tree[place / 2].time = time;
+        tree[place / 2].slot = slot;
     }
-    for (; place && precedes(moving, heap[(place - 1) / 2]); place = (place - 1) / 2)
-        put(agenda, place, heap[(place - 1) / 2]);
-    for (size_t child; (child = 2 * place + 1) < agenda->heap.count; place = child) {
-        child += child + 1 < agenda->heap.count && precedes(heap[child + 1], heap[child]);
-        if (!precedes(heap[child], moving))
-            break;
-        put(agenda, place, heap[child]);
-    }
-    put(agenda, place, moving);
 }
 
-void devs_agenda_destroy(devs_agenda *agenda)
+/* NOLINTNEXTLINE(misc-no-recursion): it goes as deep as the tree. */
+void devs_agenda_gather(const devs_agenda *agenda, size_t place, devs_set *set)
 {
-    free(agenda->heap.at);
-    free(agenda->places.at);
-    *agenda = (devs_agenda){0};
+    devs_appointment winner = agenda->tree[place];
+    devs_set_add(set, winner.slot);
+    for (size_t way = agenda->leaves + winner.slot; way > place; way /= 2)
+        if (agenda->tree[way ^ 1].time == winner.time)
+            devs_agenda_gather(agenda, way ^ 1, set);
 }
 
 void devs_set_fit(devs_set *set, size_t count)

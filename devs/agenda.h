@@ -8,30 +8,38 @@
 #include "devs/memory.h"
 
 typedef struct devs_appointment {
-    double time;
+    uint64_t time; /* its bits, which sort as it does since it is never negative */
     uint32_t slot;
 } devs_appointment;
 
+/* A tournament: place 1 holds the earliest, 2p and 2p + 1 are the rivals for place p, and the slots
+ * start at `leaves`. Unlike a heap's, a change takes no branch that is hard to predict. */
 typedef struct devs_agenda {
-    ARRAY(devs_appointment) heap;
-    ARRAY(uint32_t) places; /* by slot: in the heap, from 1; or 0 */
+    devs_appointment *tree;
+    size_t leaves;
 } devs_agenda;
 
-/* Makes room for the slots below `count`. */
+/* Makes room for the slots below `count`, of which the new ones are at INFINITY. */
 void devs_agenda_fit(devs_agenda *agenda, size_t count);
-void devs_agenda_move(devs_agenda *agenda, uint32_t slot, double time);
-void devs_agenda_destroy(devs_agenda *agenda);
+void devs_agenda_move(devs_agenda *agenda, uint32_t slot, uint64_t time);
 
-/* INFINITY takes the slot out. */
 static inline void devs_agenda_set(devs_agenda *agenda, uint32_t slot, double time)
 {
-    if (time < INFINITY || agenda->places.at[slot])
-        devs_agenda_move(agenda, slot, time);
+    if (agenda->tree[agenda->leaves + slot].time != devs_bits_of(time))
+        devs_agenda_move(agenda, slot, devs_bits_of(time));
 }
 
 static inline double devs_agenda_next(const devs_agenda *agenda)
 {
-    return agenda->heap.count ? agenda->heap.at[0].time : INFINITY;
+    double time;
+    memcpy(&time, &agenda->tree[1].time, sizeof time);
+    return time;
+}
+
+/* The least slot of those that are next. */
+static inline uint32_t devs_agenda_first(const devs_agenda *agenda)
+{
+    return agenda->tree[1].slot;
 }
 
 typedef struct devs_set {
@@ -40,6 +48,8 @@ typedef struct devs_set {
 } devs_set;
 
 void devs_set_fit(devs_set *set, size_t count);
+/* Adds all the slots that tie for a place, which is 1 for the earliest. They stay in the agenda. */
+void devs_agenda_gather(const devs_agenda *agenda, size_t place, devs_set *set);
 
 static inline bool devs_set_is_empty(const devs_set *set)
 {

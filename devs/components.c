@@ -77,8 +77,8 @@ void devs_host_destroy(devs_host *host)
         destroy_component(host, &host->slots.at[i]);
     for (size_t i = 0; i < host->held.count; i++)
         free(host->held.at[i].record);
-    devs_agenda_destroy(&host->agenda);
-    devs_agenda_destroy(&host->scouts);
+    free(host->agenda.tree);
+    free(host->scouts.tree);
     free(host->slots.at);
     free(host->states);
     free(host->forecasts);

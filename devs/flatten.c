@@ -14,7 +14,9 @@ enum {
 typedef struct walk {
     cw_devs *d;
     const devs_node *sender;
-    uint32_t *peer_of; /* by host, from 1, for the sender's plan */
+    uint32_t *peer_of;         /* by host, from 1, for the sender's plan */
+    const devs_node *receiver; /* of the latest route */
+    uint32_t *lone_route;      /* by receiver: the latest that is an output's only one, from 1 */
     bool sends_ahead;
     size_t hops;
 } walk;
@@ -93,13 +95,33 @@ static void follow(walk *w, const devs_node *node, uint32_t port, uint32_t chain
                        "hops, which are the limits",
                        devs_path(w->d, w->sender), MOST_ROUTES, MOST_HOPS);
         } else if (to->kind->atomic || to->network) {
-            devs_route route = {peer_for(w, to->host), to->slot, coupling->to_port, longer,
-                                to->kind->ports.at[coupling->to_port].layout};
+            devs_route route = {peer_for(w, to->host), to->slot, coupling->to_port, longer, false};
+            w->receiver = to;
             PUSH(model->routes) = route;
         } else {
             follow(w, to, coupling->to_port, longer);
         }
     }
+}
+
+/* Outputs whose only route is the same share it, which keeps a dense model in the cache. */
+static uint32_t route_output(walk *w, uint32_t port)
+{
+    devs_model *model = w->d->model;
+    uint32_t first = (uint32_t)model->routes.count + 1;
+    follow(w, w->sender, port, 0);
+    if (model->routes.count < first)
+        return 0;
+    devs_route *last = &model->routes.at[model->routes.count - 1];
+    last->is_last = true;
+    if (model->routes.count > first)
+        return first;
+    uint32_t *known = &w->lone_route[w->receiver->id - 1];
+    if (*known && memcmp(&model->routes.at[*known - 1], last, sizeof *last) == 0)
+        model->routes.count--;
+    else
+        *known = first;
+    return *known;
 }
 
 static void route_from(walk *w, devs_node *node)
@@ -112,9 +134,8 @@ static void route_from(walk *w, devs_node *node)
                    devs_path(w->d, node), MOST_ROUTES);
     node->first_port = (uint32_t)model->first_route.count;
     for (uint32_t port = 0; port < node->kind->ports.count && !w->d->failed; port++) {
-        PUSH(model->first_route) = (uint32_t)model->routes.count;
-        if (!devs_is_input(node, port))
-            follow(w, node, port, 0);
+        uint32_t first = devs_is_input(node, port) ? 0 : route_output(w, port);
+        PUSH(model->first_route) = first;
     }
     devs_plan *plan = &model->plans.at[node->host];
     if (!w->sends_ahead)
@@ -127,7 +148,9 @@ void devs_flatten(cw_devs *d)
 {
     devs_model *model = d->model;
     assign_hosts(model);
-    walk w = {.d = d, .peer_of = devs_zeroed(model->plans.count, sizeof *w.peer_of)};
+    walk w = {.d = d,
+              .peer_of = devs_zeroed(model->plans.count, sizeof *w.peer_of),
+              .lone_route = devs_zeroed(model->nodes.count, sizeof *w.lone_route)};
     for (size_t host = 0; host < model->plans.count && !d->failed; host++) {
         const devs_plan *plan = &model->plans.at[host];
         for (size_t slot = 0; slot < (plan->is_dynamic ? 1 : plan->nodes.count); slot++)
@@ -135,6 +158,6 @@ void devs_flatten(cw_devs *d)
         for (size_t i = 0; i < plan->peers.count; i++)
             w.peer_of[plan->peers.at[i].host] = 0;
     }
-    PUSH(model->first_route) = (uint32_t)model->routes.count;
     free(w.peer_of);
+    free(w.lone_route);
 }

@@ -69,7 +69,7 @@ typedef struct devs_host {
     ARRAY(devs_component) slots; /* by identity; a dynamic model is its host's first */
     char *states;                /* of a host that is not dynamic */
     devs_forecast *forecasts;    /* by slot, if any atomic sends ahead */
-    devs_agenda agenda;          /* internal transitions in later instants */
+    devs_agenda agenda;          /* of internal transitions; the imminent may linger in it */
     devs_agenda scouts;
     ARRAY(devs_held) held; /* a heap */
     uint64_t held_so_far;

@@ -59,8 +59,9 @@ typedef struct devs_chain {
 /* From an output straight to an atomic's input, or to a dynamic model's. */
 typedef struct devs_route {
     uint32_t peer; /* in the sender's plan, or DEVS_LOCAL */
-    uint32_t slot, port, chain;
-    const devs_layout *layout; /* of what arrives */
+    uint32_t slot, port;
+    uint32_t chain : 31;
+    uint32_t is_last : 1; /* of its output */
 } devs_route;
 
 typedef struct devs_peer {
@@ -84,7 +85,7 @@ typedef struct devs_model {
     ARRAY(devs_translation) translations;
     ARRAY(devs_node) nodes; /* by identity - 1 */
     ARRAY(devs_plan) plans;
-    ARRAY(uint32_t) first_route;
+    ARRAY(uint32_t) first_route; /* by output, from 1; 0 if it has none */
     ARRAY(devs_route) routes;
     ARRAY(devs_chain) chains;
     const void *shared;

@@ -88,7 +88,8 @@ void devs_flush(cw_devs *d)
 
 /* A direct batch opens with its step. In one that is sent ahead, each record has a time and step.
  */
-static void post(cw_devs *d, cw_devs_id sender, const devs_route *route, devs_parcel parcel)
+static void post(cw_devs *d, cw_devs_id sender, const devs_route *route, const devs_layout *layout,
+                 devs_parcel parcel)
 {
     while (d->outboxes.count <= route->peer)
         PUSH(d->outboxes) = (devs_bytes){0};
@@ -99,7 +100,7 @@ static void post(cw_devs *d, cw_devs_id sender, const devs_route *route, devs_pa
         devs_write_time(outbox, d->now);
     if (d->is_scouting || !outbox->count)
         devs_write_u32(outbox, d->step);
-    devs_write_record(outbox, sender, route->slot, route->port, route->layout,
+    devs_write_record(outbox, sender, route->slot, route->port, layout,
                       d->host->store.at + parcel.offset, parcel.size);
     if (outbox->count > FULL_OUTBOX)
         send_outbox(d, route->peer);
@@ -107,14 +108,22 @@ static void post(cw_devs *d, cw_devs_id sender, const devs_route *route, devs_pa
 
 /* ---- From an output ---- */
 
+static const devs_layout *arriving_layout(const devs_model *model, const devs_node *from,
+                                          uint32_t port, const devs_route *route)
+{
+    if (!route->chain)
+        return from->kind->ports.at[port].layout;
+    return model->translations.at[model->chains.at[route->chain - 1].translation - 1].to;
+}
+
 /* What goes to other hosts leaves either while scouting or in its own step, and never in both. */
 static inline void follow_routes(cw_devs *d, cw_devs_id sender, const devs_node *from,
                                  uint32_t port, devs_parcel parcel)
 {
     const devs_model *model = d->model;
-    const uint32_t *first = &model->first_route.at[from->first_port + port];
-    for (uint32_t i = first[0]; i < first[1]; i++) {
-        const devs_route *route = &model->routes.at[i];
+    for (uint32_t next = model->first_route.at[from->first_port + port]; next;) {
+        const devs_route *route = &model->routes.at[next - 1];
+        next = route->is_last ? 0 : next + 1;
         bool is_local = route->peer == DEVS_LOCAL;
         if (d->is_scouting ? is_local : !is_local && from->lookahead > 0)
             continue;
@@ -122,7 +131,7 @@ static inline void follow_routes(cw_devs *d, cw_devs_id sender, const devs_node 
         if (is_local)
             add_input(d->host, sender, route->slot, route->port, arriving);
         else
-            post(d, sender, route, arriving);
+            post(d, sender, route, arriving_layout(model, from, port, route), arriving);
     }
 }
 

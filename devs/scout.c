@@ -30,7 +30,8 @@ static void plan_scouting(cw_devs *d)
     if (!(d->now + span / 128 > d->now && time > d->now))
         cw_devs_fail(d, "its lookahead of %s is lost in rounding at so large a time",
                      devs_digits_of(span).text);
-    devs_agenda_set(&d->host->scouts, d->slot, time);
+    else
+        devs_agenda_set(&d->host->scouts, d->slot, time);
 }
 
 void devs_revise_forecast(cw_devs *d, bool had_input)
@@ -115,8 +116,8 @@ void devs_scout(cw_devs *d)
 {
     devs_host *host = d->host;
     d->arrival = d->now + host->plan->lookahead * DEVS_LINK_SHARE;
-    while (host->scouts.heap.count && !d->failed) {
-        uint32_t slot = host->scouts.heap.at[0].slot;
+    while (devs_agenda_next(&host->scouts) < INFINITY && !d->failed) {
+        uint32_t slot = devs_agenda_first(&host->scouts);
         double horizon = d->now + host->slots.at[slot].node->lookahead * HORIZON_SHARE;
         if (host->forecasts[slot].quiet >= horizon && devs_agenda_next(&host->scouts) > d->now)
             break;

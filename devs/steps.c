@@ -68,7 +68,7 @@ static void check_time_passes(cw_devs *d)
                      d->model->max_steps);
 }
 
-static void give_output(cw_devs *d)
+static inline void give_output(cw_devs *d)
 {
     devs_host *host = d->host;
     d->step = host->step;
@@ -166,7 +166,7 @@ static bool make_transitions(cw_devs *d)
 /* ---- Events ---- */
 
 /* A WAKE is never cancelled. One that turns out to be early only asks for the next. */
-static void ask_for_wake(cw_devs *d)
+static inline void ask_for_wake(cw_devs *d)
 {
     devs_host *host = d->host;
     double next = devs_agenda_next(&host->agenda);
@@ -178,7 +178,10 @@ static void ask_for_wake(cw_devs *d)
         next = d->now;
     if (next < (host->wakes.count ? host->wakes.at[host->wakes.count - 1] : INFINITY)) {
         PUSH(host->wakes) = next;
-        cw_send_at(d->cw, cw_self(d->cw), next, DEVS_WAKE, NULL, 0);
+        if (d->now + (next - d->now) == next) /* a delay takes the engine's quick way */
+            cw_send(d->cw, cw_self(d->cw), next - d->now, DEVS_WAKE, NULL, 0);
+        else
+            cw_send_at(d->cw, cw_self(d->cw), next, DEVS_WAKE, NULL, 0);
     }
 }
 
@@ -198,13 +201,10 @@ static void wake(cw_devs *d)
     devs_host *host = d->host;
     host->wakes.count--;
     host->step = 0;
-    if (host->scouts.heap.count)
+    if (host->forecasts)
         devs_scout(d);
-    while (devs_agenda_next(&host->agenda) == d->now) {
-        uint32_t slot = host->agenda.heap.at[0].slot;
-        devs_set_add(&host->imminent, slot);
-        devs_agenda_set(&host->agenda, slot, INFINITY);
-    }
+    if (devs_agenda_next(&host->agenda) == d->now)
+        devs_agenda_gather(&host->agenda, 1, &host->imminent);
     if (!devs_set_is_empty(&host->imminent) || holds_some_for_now(d))
         take_steps(d);
 }

@@ -110,7 +110,7 @@ static void build(cw_builder *b)
     int64_t width = bounded(b, "width", 40, 1, 2000, "processors of each level");
     int64_t depth = bounded(b, "depth", 40, 1, 2000, "levels");
     int64_t jitter = bounded(b, "jitter", 0, 0, PERIOD - 1, "most that a service differs from 100");
-    bool declares = declares_lookahead(b);
+    bool declares = declares_lookahead(b, true);
     cw_devs *d = cw_devs_begin(b);
 
     cw_devs_id source = cw_devs_add_atomic(d, 0, &generator, &(station){PERIOD, 0, 0}, "generator");

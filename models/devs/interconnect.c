@@ -73,7 +73,7 @@ static void build(cw_builder *b)
 {
     int64_t width = bounded(b, "width", 40, 1, 4096, "number of models; they run until --end");
     int64_t jitter = bounded(b, "jitter", 25, 0, PERIOD - 1, "most that a period differs from 100");
-    bool declares = declares_lookahead(b);
+    bool declares = declares_lookahead(b, true);
     cw_devs *d = cw_devs_begin(b);
     for (int64_t i = 0; i < width; i++) {
         cw_devs_id id =

@@ -26,9 +26,9 @@ static inline double probability(cw_builder *b, const char *name, double fallbac
     return value;
 }
 
-static inline bool declares_lookahead(cw_builder *b)
+static inline bool declares_lookahead(cw_builder *b, bool fallback)
 {
-    return bounded(b, "declare", 1, 0, 1, "1 declares the lookahead, 0 hides it");
+    return bounded(b, "declare", fallback, 0, 1, "1 declares the lookahead, 0 hides it");
 }
 
 enum { PERIOD = 100 };

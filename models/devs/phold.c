@@ -117,7 +117,7 @@ static settings ask_for_parameters(cw_builder *b)
 static void build(cw_builder *b)
 {
     settings s = ask_for_parameters(b);
-    bool declares = declares_lookahead(b);
+    bool declares = declares_lookahead(b, false);
     cw_devs *d = cw_devs_begin(b);
     description *all = cw_build_alloc(b, sizeof *all);
     if (!all)

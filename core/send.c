@@ -209,6 +209,25 @@ void cw_send_at(cw_ctx *cw, cw_id to, double time, unsigned kind, const void *da
     send_carefully(cw, to, time, NAN, kind, data, size, 0);
 }
 
+void cw_send_in_steps(cw_ctx *cw, unsigned steps, unsigned kind)
+{
+    if (!steps || steps > UINT16_MAX)
+        cw_fail(cw, "sent an event %u steps on; it must be from 1 to %d", steps, UINT16_MAX);
+    if (CW_UNLIKELY(cw->phase > CW_RECORDING || cw->failed || kind > CW_MAX_KIND) &&
+        !may_send(cw, cw->self, cw->now.time, 0, kind, NULL, 0))
+        return;
+    cw_stamp stamp = cw_stamp_for(cw->now, cw->now.time);
+    if (__builtin_add_overflow(stamp.step, steps - 1, &stamp.step))
+        stamp.step = UINT32_MAX;
+    if (!within_step_limit(cw, stamp.step))
+        return;
+    cw_envelope e = address(cw, cw->self, stamp, kind, 0, 0);
+    if (cw->phase == CW_COASTING)
+        return;
+    CW_TRACE(cw->lp, cw_note_send(cw->lp, CW_STEP_SEND, e));
+    post(cw, e, 0);
+}
+
 void cw_link_busy(cw_ctx *cw, cw_id to, double until)
 {
     if (!cw_ctx_usable(cw, "cw_link_busy"))

@@ -71,7 +71,7 @@ static uint32_t peer_for(walk *w, uint32_t host)
         w->sends_ahead = true;
     } else {
         plan->peers.at[w->peer_of[host] - 1].is_direct = true;
-        plan->keeps_step = plans[host].keeps_step = plans[host].awaits = true;
+        plan->keeps_step = plans[host].keeps_step = true;
     }
     return w->peer_of[host] - 1;
 }

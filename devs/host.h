@@ -1,9 +1,8 @@
 /* devs/host.h: an entity that hosts components, and the context in which their functions run.
  *
- * Step k of an instant takes two steps of the engine. In 2k the imminent atomics give their
- * output. In 2k + 1 it arrives at other hosts, and each host that is involved sends itself a CLOSE.
- * That comes in 2k + 2, when every bag is complete: it makes the transitions, and begins step k
- * + 1.
+ * Step k of an instant takes two steps of the engine. In 2k the imminent atomics give their output,
+ * and in 2k + 1 it arrives at other hosts. Each host that has a part in either sends itself a CLOSE
+ * for 2k + 2, when every bag is complete. That makes the transitions, and begins step k + 1.
  *
  * Invariant: what is sent ahead by lookahead arrives before its instant, and is held until its
  * step. So a bag is the same whichever way its messages came. */
@@ -15,7 +14,7 @@
 #include "devs/model.h"
 
 /* The kinds of event. */
-enum { DEVS_WAKE, DEVS_RELAY, DEVS_CLOSE, DEVS_DIRECT, DEVS_AHEAD };
+enum { DEVS_WAKE, DEVS_CLOSE, DEVS_DIRECT, DEVS_AHEAD };
 
 /* The share of a declared lookahead that the engine gets. The rest is the time in which to scout.
  */

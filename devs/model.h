@@ -75,7 +75,6 @@ typedef struct devs_plan {
     ARRAY(devs_peer) peers;
     bool is_dynamic;
     bool keeps_step;  /* it sends or gets direct messages */
-    bool awaits;      /* it gets them */
     double lookahead; /* the least among its atomics that send ahead; 0 if none does */
 } devs_plan;
 

@@ -57,7 +57,7 @@ static void change_structure(cw_devs *d, size_t first)
 
 /* ---- A step ---- */
 
-static void check_time_passes(cw_devs *d)
+static void fail_beyond_limits(cw_devs *d)
 {
     if (d->now >= LAST_EXACT_TIME)
         cw_devs_fail(d, "reached the time 2^53, from which on whole numbers are not exact");
@@ -80,7 +80,7 @@ static inline void give_output(cw_devs *d)
         const devs_component *self = devs_visit(d, slot, DEVS_SENDING);
         devs_set_add(&host->active, slot);
         if (is_beyond_limits)
-            check_time_passes(d);
+            fail_beyond_limits(d);
         else if (self->kind->atomic->output)
             self->kind->atomic->output(d, self->state);
         devs_leave(d);
@@ -190,7 +190,7 @@ static void take_steps(cw_devs *d)
     do {
         give_output(d);
         if (d->host->plan->keeps_step) {
-            cw_send(d->cw, cw_self(d->cw), 0, DEVS_RELAY, NULL, 0);
+            cw_send_in_steps(d->cw, 2, DEVS_CLOSE);
             return;
         }
     } while (make_transitions(d));
@@ -216,10 +216,6 @@ void devs_handle(cw_ctx *cw, void *state, const cw_event *e)
         cw_fail(cw, "a DEVS model takes no events from outside");
         return;
     }
-    if (e->kind == DEVS_RELAY) {
-        cw_send(cw, e->sender, 0, DEVS_CLOSE, NULL, 0);
-        return;
-    }
     cw_devs *d = devs_enter(cw, host);
     d->now = host->now = e->time;
     if (e->kind == DEVS_WAKE) {
@@ -232,7 +228,7 @@ void devs_handle(cw_ctx *cw, void *state, const cw_event *e)
     } else {
         devs_receive_direct(d, e);
         if (!host->is_open)
-            cw_send(cw, cw_self(cw), 0, DEVS_CLOSE, NULL, 0);
+            cw_send_in_steps(cw, 1, DEVS_CLOSE);
         host->is_open = true;
     }
     if (!host->is_open && !d->failed)

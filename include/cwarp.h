@@ -176,6 +176,10 @@ CW_API void cw_send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const voi
 CW_API void cw_send_at(cw_ctx *cw, cw_id to, double time, unsigned kind, const void *data,
                        size_t size);
 
+/* An empty event to oneself in this instant, from 1 to 65,535 steps on; a zero delay is 1 step. It
+ * comes after all that other entities send for the steps before. */
+CW_API void cw_send_in_steps(cw_ctx *cw, unsigned steps, unsigned kind);
+
 /* Promises that nothing that this entity sends to `to` from now on arrives before the time `until`,
  * as when a line is transmitting. It needs a declared link, and lets more events run at once. */
 CW_API void cw_link_busy(cw_ctx *cw, cw_id to, double until);

@@ -228,3 +228,12 @@ def test_check_finds_nothing(cwarp, model):
 def test_manual_shows_what_happens(cwarp, tmp_path):
     assert ("c", (REPOSITORY / "models/devs/shop.c").read_text()) in blocks_of("docs/devs.md")
     assert len(follow(cwarp, tmp_path, "docs/devs.md", wanted=lambda line: "ava" not in line)) >= 5
+
+
+def test_query_shows_each_atomic(cwarp):
+    run = cwarp.start("run", "devs-shop", "--dir", "kept", "--paused", "--threads", 2)
+    cwarp("ctl", "kept", "until", 8, expect=0)
+    shown = cwarp("ctl", "kept", "query", 1, expect=0).stdout
+    assert re.findall(r"shop\.till\[(\d)\]\.number\W+(\d)", shown) == [("1", "1"), ("2", "2")]
+    cwarp("ctl", "kept", "stop", expect=0)
+    run.wait()

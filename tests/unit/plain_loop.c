@@ -145,6 +145,13 @@ static void send(cw_ctx *cw, cw_id to, double delay, unsigned kind, const void *
     send_at(cw, to, now(cw) + delay, kind, data, size);
 }
 
+static void send_in_steps(cw_ctx *cw, unsigned steps, unsigned kind)
+{
+    loop_of(cw)->next_step += steps - 1;
+    send(cw, self(cw), 0, kind, NULL, 0);
+    loop_of(cw)->next_step -= steps - 1;
+}
+
 /* No module answers. */
 static void request(cw_ctx *cw, double delay, unsigned kind, const void *data, size_t size)
 {
@@ -230,9 +237,9 @@ static void level(cw_ctx *cw, cw_stat stat, double value)
 }
 
 static const model_calls calls = {
-    shared,  self,  now,       bits,    send,     send_at, set_timer,
-    cancel,  stop,  print,     fail,    allocate, at,      keep_until_the_end,
-    observe, level, link_busy, request, true};
+    shared,  self,  now,       bits,    send,          send_at, set_timer,
+    cancel,  stop,  print,     fail,    allocate,      at,      keep_until_the_end,
+    observe, level, link_busy, request, send_in_steps, true};
 
 static void handle_events(loop *l)
 {

@@ -148,7 +148,9 @@ static void send_one(turn *t)
     bool may_be_busy =
         m->linked && to != t->self && to == (t->self + 1) % m->count && t->style != STATELESS;
     double time = fmax(t->call->now(t->cw) + delay, may_be_busy ? t->node->busy_until : 0);
-    if (may_be_busy || one_in(t, 4))
+    if (to == t->self && kind % 8 == 0)
+        t->call->send_in_steps(t->cw, 1 + kind % 3, kind);
+    else if (may_be_busy || one_in(t, 4))
         t->call->send_at(t->cw, to, time, kind, payload, size);
     else
         t->call->send(t->cw, to, delay, kind, payload, size);
@@ -329,10 +331,10 @@ static void fail(cw_ctx *cw, const char *cause)
     cw_fail(cw, "%s", cause);
 }
 
-static const model_calls engine = {cw_shared,  cw_self,      cw_now,     cw_bits, cw_send,
-                                   cw_send_at, cw_set_timer, cw_cancel,  cw_stop, cw_write,
-                                   fail,       cw_alloc,     cw_at,      cw_free, cw_observe,
-                                   cw_level,   cw_link_busy, cw_request, false};
+static const model_calls engine = {
+    cw_shared,  cw_self,  cw_now,       cw_bits,    cw_send,          cw_send_at, cw_set_timer,
+    cw_cancel,  cw_stop,  cw_write,     fail,       cw_alloc,         cw_at,      cw_free,
+    cw_observe, cw_level, cw_link_busy, cw_request, cw_send_in_steps, false};
 
 static void start(cw_ctx *cw, void *state)
 {

@@ -51,6 +51,7 @@ typedef struct model_calls {
     __typeof__(cw_observe) *observe, *level;
     __typeof__(cw_link_busy) *link_busy;
     __typeof__(cw_request) *request;
+    __typeof__(cw_send_in_steps) *send_in_steps;
     bool charts_course; /* rather than checks it */
 } model_calls;
 

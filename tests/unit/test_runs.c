@@ -143,6 +143,7 @@ CALL(negative, cw_send(cw, 0, -1e-300, 0, NULL, 0))
 CALL(negative_timer, cw_set_timer(cw, -1, 0, NULL, 0))
 CALL(nan_delay, cw_send(cw, 0, NAN, 0, NULL, 0))
 CALL(nan_time, cw_send_at(cw, 0, NAN, 0, NULL, 0))
+CALL(no_steps, cw_send_in_steps(cw, 0, 0))
 CALL(past, cw_send_at(cw, 0, 2, 0, NULL, 0))
 CALL(stranger, cw_send(cw, 3, 1, 0, NULL, 0))
 CALL(high_kind, cw_send(cw, 0, 1, CW_MAX_KIND + 1, NULL, 0))
@@ -180,6 +181,7 @@ static void a_bad_send_is_an_error(void)
                                  {negative_timer, .cause = "negative delay"},
                                  {nan_delay, .cause = "NaN"},
                                  {nan_time, .cause = "NaN"},
+                                 {no_steps, .cause = "0 steps on"},
                                  {past, .cause = "in the past"},
                                  {stranger, .cause = "unknown receiver, entity 3"},
                                  {high_kind, .cause = "kind 65536"},

@@ -89,9 +89,20 @@ static const char *what_a_model_is(void)
                   bundled.count ? words_joined(&bundled, ", ") : "none is installed");
 }
 
+/* Breaks one line of text at spaces, so that it fits a terminal. */
+static const char *wrapped(char *text)
+{
+    enum { COLUMNS = 80 };
+    for (char *line = text, *space;
+         strlen(line) > COLUMNS && (space = memrchr(line, ' ', COLUMNS + 1)); line = space + 1)
+        *space = '\n';
+    return text;
+}
+
 const char *model_help(void)
 {
-    return format("%s.\n'cwarp run MODEL --help' lists its parameters.\n", what_a_model_is());
+    return format("%s\n'cwarp run MODEL --help' lists its parameters.\n",
+                  wrapped(format("%s.", what_a_model_is())));
 }
 
 static void refuse_unknown(const char *name, const words *bundled)

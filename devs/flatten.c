@@ -14,9 +14,9 @@ enum {
 typedef struct walk {
     cw_devs *d;
     const devs_node *sender;
-    uint32_t *peer_of;         /* by host, from 1, for the sender's plan */
-    const devs_node *receiver; /* of the latest route */
-    uint32_t *lone_route;      /* by receiver: the latest that is an output's only one, from 1 */
+    uint32_t *peer_of;    /* by host, from 1, for the sender's plan */
+    size_t receiver;      /* the node of the latest route */
+    uint32_t *lone_route; /* by receiver: the latest that is an output's only one, from 1 */
     bool sends_ahead;
     size_t hops;
 } walk;
@@ -96,7 +96,7 @@ static void follow(walk *w, const devs_node *node, uint32_t port, uint32_t chain
                        devs_path(w->d, w->sender), MOST_ROUTES, MOST_HOPS);
         } else if (to->kind->atomic || to->network) {
             devs_route route = {peer_for(w, to->host), to->slot, coupling->to_port, longer, false};
-            w->receiver = to;
+            w->receiver = coupling->to - 1;
             PUSH(model->routes) = route;
         } else {
             follow(w, to, coupling->to_port, longer);
@@ -116,7 +116,7 @@ static uint32_t route_output(walk *w, uint32_t port)
     last->is_last = true;
     if (model->routes.count > first)
         return first;
-    uint32_t *known = &w->lone_route[w->receiver->id - 1];
+    uint32_t *known = &w->lone_route[w->receiver];
     if (*known && memcmp(&model->routes.at[*known - 1], last, sizeof *last) == 0)
         model->routes.count--;
     else

@@ -286,6 +286,7 @@ static char *take_first_held(devs_host *host)
         heap[place] = heap[child];
     }
     heap[place] = last;
+    heap[host->held.count].record = NULL;
     return record;
 }
 

@@ -102,7 +102,7 @@ static json_t *json_of_value(const devs_layout *layout, const char *value)
 static json_t *json_of_list(const devs_layout *layout, const char *values, size_t count)
 {
     if (layout->size == 1 && layout->fields.count && layout->fields.at[0].type == CW_BYTES)
-        return json_of_bytes(count ? values : "", count);
+        return count ? json_of_bytes(values, count) : json_string("");
     json_t *array = json_array();
     for (size_t i = 0; i < count; i++)
         json_array_append_new(array, json_of_value(layout, values + i * layout->size));

@@ -33,7 +33,7 @@ ECHO = r"""
 def test_help_lists_verbs_and_bundled_models(cwarp, args):
     run = cwarp(args, expect=0)
     assert run.stderr == ""
-    for word in ["run MODEL", "resume DIR", "check MODEL", "devstone, network, phold"]:
+    for word in ["run MODEL", "resume DIR", "check MODEL", "circuit, devs-chain,", "phold)"]:
         assert word in run.stdout
     assert "serve-lp" not in run.stdout
 

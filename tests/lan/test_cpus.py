@@ -142,13 +142,15 @@ def assert_equal(run, whole):
     assert run.summary["restarts"] == 0
 
 
-@pytest.fixture(params=["caravan", "phold", "circuit", "network"])
+@pytest.fixture(params=["caravan", "phold", "circuit", "network", "devs-phold"])
 def model(request, tmp_path):
     """The arguments that name a model and give it an end."""
     if request.param == "caravan":
         return [CARAVAN, "--end", 60]
     if request.param == "phold":
         return ["phold", "-p", "entities=64", "-p", "payload=70", "-p", "state=130", "--end", 20]
+    if request.param == "devs-phold":
+        return ["devs-phold", "-p", "nodes=12", "-p", "declare=1", "--end", 20]
     if request.param == "network":
         (tmp_path / "map.graphml").write_text(Map.random(seed=1).graphml())
         return ["network", "-p", "topology=map.graphml"]

@@ -15,31 +15,33 @@ release := scripts/build.sh "$(BUILD)" -DCMAKE_BUILD_TYPE=Release $(options)
 
 all:
 	@$(packages) build
+	@$(packages) lua || true
 	@$(release) -DCWARP_TESTS=OFF
 
 # Where no JDK can be installed, the demo still shows its C part.
 demo:
 	@$(packages) build
 	@$(packages) java || true
+	@$(packages) lua || true
 	@$(release) -DCWARP_TESTS=OFF
 	@scripts/demo.sh "$(BUILD)"
 
 # Without Chromium or the npm registry, the browser tests are skipped and the rest still run.
 test:
-	@$(packages) build java test
+	@$(packages) build java lua test
 	@$(packages) browser node && $(node_modules) || true
 	@$(release) -DCWARP_TESTS=ON -UCWARP_TEST_TIMEOUT
 	@scripts/test.sh "$(BUILD)"
 
 lan-test:
 	@test "$$(id -u)" = 0 || { echo "make lan-test needs root, for network namespaces." >&2; exit 1; }
-	@$(packages) build java test package lan
+	@$(packages) build java lua test package lan
 	@$(release) -DCWARP_TESTS=OFF
 	@CWARP="$$(realpath "$(BUILD)")/bin/cwarp" /usr/bin/python3 -B -m pytest -v -rfEs \
 		-p no:cacheprovider tests/lan
 
 soak:
-	@$(packages) build java test browser node
+	@$(packages) build java lua test browser node
 	@$(node_modules)
 	@$(release) -DCWARP_TESTS=ON -DCWARP_TEST_TIMEOUT=14400
 	@CWARP_SOAK=1 scripts/test.sh "$(BUILD)"
@@ -49,7 +51,7 @@ sanitize:
 	@scripts/sanitize.sh "$(BUILD)" $(options)
 
 bench:
-	@$(packages) build java bench
+	@$(packages) build java lua bench
 	@$(release) -DCWARP_TESTS=OFF
 	@/usr/bin/python3 bench/run.py "$(BUILD)" --plot "$(BUILD)/performance.svg" \
 		$(if $(PEERS),--peers "$(PEERS)")
@@ -67,7 +69,7 @@ picture:
 	@CWARP="$(BUILD)/bin/cwarp" node scripts/picture.js docs/viewer.png
 
 lint:
-	@$(packages) build java test lint node
+	@$(packages) build java lua test lint node
 	@$(node_modules)
 	@cmake -S . -B "$(BUILD)/lint" $(options) -DCWARP_TESTS=ON
 	@cmake --build "$(BUILD)/lint" --target cwarp_codecs
@@ -80,6 +82,7 @@ format:
 package:
 	@$(packages) build package
 	@$(packages) java || true
+	@$(packages) lua || true
 	@$(release) -DCWARP_TESTS=OFF
 	@cd "$(BUILD)" && umask 022 && cpack -G "TGZ$$(command -v dpkg >/dev/null && echo ';DEB')"
 

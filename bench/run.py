@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
+import atoms
 import devs
 import network
 import protocols
@@ -144,6 +145,7 @@ class Bench(Sheet):
         devs.speed(self, self.peers_file)
         devs.memory(self)
         self.scaling()
+        atoms.run_all(self)
         self.start_up()
         resilience.checkpoints(self)
         resilience.recovery(self, self.has_java)

@@ -5,6 +5,7 @@
 #include "console.h"
 #include "files.h"
 #include "jdk.h"
+#include "lua_model.h"
 #include "signals.h"
 #include "simulate.h"
 
@@ -49,7 +50,8 @@ cw_status agent_serve(cw_agent_options options)
 
 cw_status agent_find_java(void)
 {
-    const char *problem = jdk_find(&(jdk){0});
+    bool is_lua = access("model/model." LUA_KIND, F_OK) == 0; /* in the run's folder */
+    const char *problem = is_lua ? NULL : jdk_find(&(jdk){0});
     if (problem)
         complain("%s", problem);
     return problem ? CW_FAILED : CW_DONE;

@@ -6,6 +6,7 @@
 #include "files.h"
 #include "java.h"
 #include "kit.h"
+#include "lua_model.h"
 #include "text.h"
 
 #include <dirent.h>
@@ -45,8 +46,11 @@ typedef struct model_kind {
     cw_status (*open)(model *found, const char *path); /* NULL for Java */
 } model_kind;
 
-static const model_kind kinds[] = {
-    {".c", open_c_source}, {SHARED_OBJECT, open_shared_object}, {".java", NULL}, {".jar", NULL}};
+static const model_kind kinds[] = {{".c", open_c_source},
+                                   {SHARED_OBJECT, open_shared_object},
+                                   {".java", NULL},
+                                   {".jar", NULL},
+                                   {".lua", lua_model_open}};
 
 static const model_kind *kind_of(const char *path)
 {
@@ -159,6 +163,14 @@ cw_status model_open(model *found, const char *name, const java_request *java)
     }
     refuse_unknown(name, &bundled);
     return CW_BAD_INPUT;
+}
+
+void model_load(cw_builder *b, const char *kind, const char *file, const char *const *settings)
+{
+    if (strcmp(kind, LUA_KIND) == 0)
+        lua_model_load(b, file);
+    else
+        java_load(b, kind, file, settings);
 }
 
 void model_close(model *found)

@@ -8,8 +8,8 @@
 #include <cwarp_run.h>
 
 typedef struct model {
-    const char *file;   /* a shared object, or a jar */
-    const char *kind;   /* JAVA_KIND, or NULL for a shared object */
+    const char *file;   /* a shared object, a jar, or packed Lua */
+    const char *kind;   /* JAVA_KIND, LUA_KIND, or NULL for a shared object */
     const char *source; /* what it was compiled from, or NULL */
     const cw_file *kit; /* for hosts, or NULL */
     cache cache;        /* holds a compiled `file` in place */
@@ -18,6 +18,8 @@ typedef struct model {
 /* Compiles if need be. Unless it returns CW_DONE it has complained. Close the model either way. */
 cw_status model_open(model *found, const char *name, const java_request *java);
 void model_close(model *found);
+/* For cw_options.load. */
+void model_load(cw_builder *b, const char *kind, const char *file, const char *const *settings);
 
 /* Whether `name` is a bundled model's, or has the extension of a model. */
 bool model_recognised(const char *name);

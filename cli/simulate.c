@@ -5,7 +5,6 @@
 #include "crash.h"
 #include "destination.h"
 #include "files.h"
-#include "java.h"
 #include "kit.h"
 #include "model.h"
 #include "progress.h"
@@ -83,7 +82,7 @@ cw_options simulate_options(const request *asked)
     words_add_all(&lp_command, (const char *[]){own_executable(), SERVE_LP_VERB, NULL});
     cw_options options = asked->options;
     options.lp_command = words_array(&lp_command);
-    options.load = java_load;
+    options.load = model_load;
     options.build_kit = kit_build_here;
     options.temporary_dir = options.steerable = true;
     options.output = on_output;

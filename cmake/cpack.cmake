@@ -28,8 +28,8 @@ set(CPACK_PACKAGE_FILE_NAME cwarp-${PROJECT_VERSION}-linux-${CMAKE_SYSTEM_PROCES
 set(CPACK_PACKAGE_CONTACT "The cwarp authors <cwarp@example.org>" CACHE STRING
     "The maintainer that the .deb names")
 set(CPACK_PACKAGE_DESCRIPTION
-    "A model is written once, in C or Java, with no undo code. It gives the same
-result, bit for bit, on one core or across a LAN, even when a machine dies.")
+    "A model is written once, in C, Java or Lua, with no undo code. It gives the
+same result, bit for bit, on one core or across a LAN, even if a machine dies.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/cpack_contents.cmake)

@@ -30,6 +30,11 @@ size_t cw_upcoming_receivers(const cw_ctx *cw, cw_id *ids, size_t most)
     return count;
 }
 
+double cw_undo_horizon(const cw_ctx *cw)
+{
+    return cw->lp->protocol->optimistic ? cw->lp->known.gvt.time : INFINITY;
+}
+
 void **cw_binding_slot(cw_ctx *cw)
 {
     return &cw->binding;

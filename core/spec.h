@@ -36,6 +36,8 @@ typedef struct cw_spec {
     const void *shared;
     void (*pull)(cw_ctx *cw);                        /* a binding's own loop over events, or NULL */
     char *(*explain)(cw_ctx *cw, const char *cause); /* or NULL */
+    uint64_t (*mark)(const void *state); /* with `rewind`, a binding's undo log; or NULL */
+    void (*rewind)(cw_ctx *cw, void *state, uint64_t mark);
     const struct cw_translator *translator; /* NULL unless this machine is unlike the run's */
     CW_ARRAY(cw_type) types;
     CW_ARRAY(cw_span) spans;

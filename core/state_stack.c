@@ -187,13 +187,38 @@ static void save_model(cw_lp *lp, cw_record *record, cw_entity *entity, const cw
     }
 }
 
+static bool is_logged(const cw_spec *spec, const cw_entity *entity)
+{
+    return spec->mark && spec->types.at[entity->type].hooks;
+}
+
+/* A mark is so cheap that every event gets one. */
+static void save_mark(cw_lp *lp, cw_record *record, cw_entity *entity)
+{
+    cw_bytes *saves = &lp->history.open->saves;
+    size_t model_start = saves->count;
+    uint64_t mark = lp->ctx.spec->mark(cw_state_of(entity));
+    cw_append(saves, &mark, sizeof mark);
+    close_save(lp, record, model_start, false);
+    record->until_save = 1;
+}
+
+static void rewind_to_mark(cw_ctx *cw, cw_id id, cw_entity *entity, const char *saved)
+{
+    uint64_t mark;
+    memcpy(&mark, saved, sizeof mark);
+    cw_ctx_enter(cw, entity, id, CW_OUTSIDE);
+    cw->spec->rewind(cw, cw_state_of(entity), mark);
+}
+
 static void save(cw_lp *lp, cw_record *record, cw_entity *entity)
 {
     cw_segment *segment = lp->history.open;
     const cw_spec *spec = lp->ctx.spec;
     const cw_type *type = &spec->types.at[entity->type];
+    bool logged = is_logged(spec, entity);
     record->saved = true;
-    if (CW_UNLIKELY(lp->store)) {
+    if (CW_UNLIKELY(lp->store) && !logged) {
         size_t size =
             lp->store->save(lp->store, segment->base + segment->count - 1, record->event.to) / 64;
         account(lp, record, size, size, true); /* a disk is roomier than memory, but not endless */
@@ -202,7 +227,7 @@ static void save(cw_lp *lp, cw_record *record, cw_entity *entity)
     cw_bytes *saves = &segment->saves;
     size_t start = (saves->count + 7) / 8 * 8;
     record->save = (uint32_t)(start / 8);
-    record->is_delta = lp->shadows.on;
+    record->is_delta = lp->shadows.on && !logged;
     CW_RESERVE(*saves, start + sizeof(cw_save_head));
     saves->count = start + sizeof(cw_save_head);
     *head_of(segment, record) = (cw_save_head){0, *entity};
@@ -210,6 +235,10 @@ static void save(cw_lp *lp, cw_record *record, cw_entity *entity)
         shadow_extras(lp, shadow_of(lp, record), entity->extras, saves);
     else if (entity->extras)
         write_extras(entity->extras, true, saves);
+    if (logged) {
+        save_mark(lp, record, entity);
+        return;
+    }
     /* A binding that pulls events is about to see this one, unless it is skipped. */
     lp->ctx.owes_save =
         spec->pull && type->hooks &&
@@ -246,9 +275,10 @@ void cw_save_periodically(cw_lp *lp, cw_record *record, cw_entity *entity)
 static bool restore(cw_lp *lp, cw_segment *segment, const cw_record *record)
 {
     cw_id id = record->event.to;
-    if (lp->store)
-        return lp->store->restore(lp->store, segment->base + (uint64_t)(record - segment->records));
     cw_entity *entity = cw_entity_at(&lp->population, id);
+    bool logged = is_logged(lp->ctx.spec, entity);
+    if (lp->store && !logged)
+        return lp->store->restore(lp->store, segment->base + (uint64_t)(record - segment->records));
     const cw_save_head *head = head_of(segment, record);
     const cw_shadow *shadow = record->is_delta ? shadow_of(lp, record) : NULL;
     const char *rest = (const char *)(head + 1);
@@ -257,6 +287,10 @@ static bool restore(cw_lp *lp, cw_segment *segment, const cw_record *record)
     if (entity->extras) {
         rest = shadow ? shadow->at[EXTRAS_PIECE].at : rest;
         entity->extras = read_extras(&rest, shadow);
+    }
+    if (logged) {
+        rewind_to_mark(&lp->ctx, id, entity, rest);
+        return true;
     }
     if (!shadow)
         return cw_state_read(&lp->ctx, id, entity, rest, head->model_size);

@@ -15,6 +15,12 @@ extern "C" {
  * which must handle events from cw_next_event until that returns false. The types' own handlers are
  * still called for an event that is being repeated, perhaps from within cw_next_event. */
 CW_API void cw_pull_events(cw_builder *b, void (*loop)(cw_ctx *cw));
+/* For a binding that logs what it overwrites, so that an event costs only what it writes. A save of
+ * a state with hooks is then a `mark` in that log, taken before each event that may be undone, and
+ * a rollback is a `rewind`, which may draw random numbers if it puts the stream back. No event is
+ * coasted over, and the hooks serve only checkpoints, migration and checks. */
+CW_API void cw_keep_undo_log(cw_builder *b, uint64_t (*mark)(const void *state),
+                             void (*rewind)(cw_ctx *cw, void *state, uint64_t mark));
 /* Adds to what must be the same in every process, and on a resume, such as a layout of classes. */
 CW_API void cw_signature(cw_builder *b, const void *data, size_t size);
 /* Promises that payloads are the same bytes on every machine, so they need no descriptions. */
@@ -57,6 +63,9 @@ CW_API void cw_give_state(cw_ctx *cw, const void *data, size_t size);
 /* Lists up to `most` of the LP's entities that are likely to have events next, and returns how
  * many. It lets a binding bring its own objects into the cache: no other thread has them. */
 CW_API size_t cw_upcoming_receivers(const cw_ctx *cw, cw_id *ids, size_t most);
+/* No event before this time will be undone, so an undo log may forget those. INFINITY under a
+ * protocol that never rolls back. */
+CW_API double cw_undo_horizon(const cw_ctx *cw);
 /* In `show`: true for a query or a monitor, which want every digit and item, up to 1 MiB. */
 CW_API bool cw_shows_in_full(const cw_ctx *cw);
 /* In `show`, when it is given no payload: the entity's state. */

@@ -196,6 +196,15 @@ void cw_pull_events(cw_builder *b, void (*loop)(cw_ctx *cw))
     b->spec.pull = loop;
 }
 
+void cw_keep_undo_log(cw_builder *b, uint64_t (*mark)(const void *state),
+                      void (*rewind)(cw_ctx *cw, void *state, uint64_t mark))
+{
+    if (!mark || !rewind)
+        cw_refuse(b, "cw_keep_undo_log needs both of its functions");
+    b->spec.mark = mark;
+    b->spec.rewind = rewind;
+}
+
 void cw_explain_errors(cw_builder *b, char *(*explain)(cw_ctx *cw, const char *cause))
 {
     b->spec.explain = explain;

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what this machine lacks for some purposes, or prints how to and fails.
 #
-#     scripts/install_packages.sh build|java|test|sanitize|browser|node|lan|package|bench|lint|format...
+#     scripts/install_packages.sh build|java|lua|test|sanitize|browser|node|lan|package|bench|lint|format...
 #
 # It looks for the tools and libraries themselves, so those that came another way count too.
 set -euo pipefail
@@ -45,6 +45,9 @@ find_missing() {
             need zlib1g-dev library zlib
             need libyaml-dev library yaml-0.1
             need libmicrohttpd-dev library libmicrohttpd
+            ;;
+        lua)
+            need liblua5.4-dev library lua5.4
             ;;
         java)
             need default-jdk-headless jdk
@@ -98,6 +101,7 @@ find_missing() {
         bench)
             need python3 module json
             need gnuplot-nox command gnuplot
+            need lua5.4 command lua5.4
             ;;
         lint)
             for linter in clang-format clang-tidy shellcheck flake8 mypy checkstyle; do

@@ -310,6 +310,13 @@ def viewer(cwarp_path):
 
 
 @pytest.fixture(scope="session")
+def lua(cwarp_path):
+    """Skips a test unless the build has Lua."""
+    if b"was built without Lua" in cwarp_path.read_bytes():
+        pytest.skip("this build has no Lua")
+
+
+@pytest.fixture(scope="session")
 def java(cwarp_path):
     """Skips a test unless the build has Java."""
     jar = cwarp_path.resolve().parents[1] / "lib/cwarp.jar"

@@ -68,7 +68,7 @@ def follow(cwarp, folder, page, env=None, wanted=lambda command: True):
         elif language == "diff":
             apply_diff(folder, block)
         elif language not in ("sh", "text"):
-            name = re.match(r"(?:/\*|//|#) (\w+\.\w+)", block)
+            name = re.match(r"(?:/\*|//|#|--) (\w+\.\w+)", block)
             assert name, f"nothing tests this block of {page}:\n{block}"
             (folder / name[1]).write_text(block, encoding="utf-8")
     return commands

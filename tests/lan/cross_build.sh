@@ -25,7 +25,7 @@ arm64) cpu=aarch64 libraries=aarch64-linux-gnu ;;
 esac
 
 packages="libc6-dev libzmq3-dev libprotobuf-c-dev liblmdb-dev libmetis-dev libxxhash-dev libelf-dev libdw-dev
-          libjansson-dev libexpat1-dev libcunit1-dev ${EXTRA_PACKAGES-}"
+          libjansson-dev libexpat1-dev liblua5.4-dev libcunit1-dev ${EXTRA_PACKAGES-}"
 
 # An apt with a state of its own leaves the machine's alone.
 unpack_packages() {

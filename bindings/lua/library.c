@@ -1,0 +1,281 @@
+/* bindings/lua/library.c: printing, modules, and what a model may not call. */
+#include "library.h"
+
+#include "calls.h"
+#include "draws.h"
+#include "order.h"
+#include "scan.h"
+#include "settings.h"
+#include "tables.h"
+
+#include <lualib.h>
+
+const char *push_text(lua_State *L, int index, size_t *length)
+{
+    index = lua_absindex(L, index);
+    if (lua_type(L, index) < LUA_TTABLE)
+        return luaL_tolstring(L, index, length);
+    lua_Integer class = look_up(L, CLASS_INDICES, index);
+    if (address_at(L, index)) {
+        push_name(L, address_at(L, index));
+    } else if (class) {
+        push_entry(L, CLASS_NAMES, class);
+    } else if (luaL_callmeta(L, index, "__tostring")) {
+        if (!lua_isstring(L, -1))
+            fail(L, "'__tostring' must return a string");
+    } else if (luaL_getmetafield(L, index, "__name") == LUA_TNIL) {
+        lua_pushstring(L, luaL_typename(L, index));
+    }
+    const char *text = lua_tolstring(L, -1, length);
+    return text ? text : "";
+}
+
+static int to_string(lua_State *L)
+{
+    luaL_checkany(L, 1);
+    push_text(L, 1, NULL);
+    return 1;
+}
+
+/* Calls the function that this one replaces, which is its upvalue. */
+static int call_original(lua_State *L)
+{
+    lua_pushvalue(L, lua_upvalueindex(1));
+    lua_insert(L, 1);
+    if (lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0) != LUA_OK)
+        fail(L, "%s",
+             luaL_gsub(L, push_text(L, -1, NULL), "'?'", lua_tostring(L, lua_upvalueindex(2))));
+    return lua_gettop(L);
+}
+
+static int format_text(lua_State *L)
+{
+    for (int i = lua_gettop(L); i > 1; i--) {
+        if (lua_type(L, i) >= LUA_TTABLE) {
+            push_text(L, i, NULL);
+            lua_replace(L, i);
+        }
+    }
+    return call_original(L);
+}
+
+void write_output(site *s, const char *text, size_t length)
+{
+    if (s->builder && !s->is_silent)
+        put_bytes(&s->script->greeting, text, length);
+    else if (!s->is_silent)
+        cw_write(s->cw, text, length);
+}
+
+static void write_values(lua_State *L, int first, const char *between, const char *end)
+{
+    int last = lua_gettop(L);
+    luaL_Buffer text;
+    luaL_buffinit(L, &text);
+    for (int i = first; i <= last; i++) {
+        luaL_addstring(&text, i > first ? between : "");
+        push_text(L, i, NULL);
+        luaL_addvalue(&text);
+    }
+    luaL_addstring(&text, end);
+    write_output(site_of(L), luaL_buffaddr(&text), luaL_bufflen(&text));
+    luaL_pushresult(&text);
+}
+
+static int print(lua_State *L)
+{
+    write_values(L, 1, "\t", "\n");
+    return 0;
+}
+
+static int write_plainly(lua_State *L)
+{
+    write_values(L, 1, "", "");
+    lua_getfield(L, LUA_REGISTRYINDEX, "_IO_output");
+    return 1;
+}
+
+static int write_to_file(lua_State *L)
+{
+    const luaL_Stream *file = luaL_checkudata(L, 1, LUA_FILEHANDLE);
+    if (file->f == stdout)
+        write_values(L, 2, "", "");
+    else if (file->f != stderr)
+        fail(L, "a model can't write to a file, since no rollback could undo that; use print");
+    else if (!site_of(L)->is_silent)
+        return call_original(L);
+    lua_settop(L, 1);
+    return 1;
+}
+
+static int refuse(lua_State *L)
+{
+    fail(L, "a model can't call %s, since runs would then differ",
+         lua_tostring(L, lua_upvalueindex(2)));
+}
+
+static int return_zero(lua_State *L)
+{
+    lua_pushinteger(L, 0);
+    return 1;
+}
+
+/* Binary chunks can crash the interpreter. */
+static int load_text(lua_State *L)
+{
+    if (lua_gettop(L) < 3)
+        lua_settop(L, 3);
+    lua_pushliteral(L, "t");
+    lua_replace(L, 3);
+    return call_original(L);
+}
+
+void load_source(lua_State *L, const source *file)
+{
+    const char *text = file->text + (*file->text == '#' ? strcspn(file->text, "\r\n") : 0);
+    const char *name = lua_pushfstring(L, "@%s", file->path);
+    if (luaL_loadbufferx(L, text, strlen(text), name, "t") != LUA_OK)
+        lua_error(L);
+    lua_remove(L, -2);
+}
+
+static int require(lua_State *L)
+{
+    enum { NAME = 1, LOADED };
+    const char *name = luaL_checkstring(L, NAME);
+    lua_settop(L, NAME);
+    push_registered(L, MODULES);
+    if (lua_getfield(L, LOADED, name) != LUA_TNIL) {
+        if (lua_islightuserdata(L, -1))
+            fail(L, "the module '%s' requires itself, or has failed to load", name);
+        return 1;
+    }
+    const source *file = bundle_find(&site_of(L)->script->bundle, name);
+    if (!file)
+        fail(L, "module '%s' not found: there is no %s.lua beside the script", name,
+             luaL_gsub(L, name, ".", "/"));
+    if (site_of(L)->stage != LOADING)
+        fail(L, "require the module '%s' at the top of the script, before the run", name);
+    lua_pushlightuserdata(L, NULL);
+    lua_setfield(L, LOADED, name);
+    load_source(L, file);
+    lua_pushvalue(L, NAME);
+    lua_call(L, 1, 1);
+    if (lua_isnil(L, -1))
+        lua_pushboolean(L, true);
+    lua_pushvalue(L, -1);
+    lua_setfield(L, LOADED, name);
+    return 1;
+}
+
+void load_remaining_modules(lua_State *L)
+{
+    const bundle *all = &site_of(L)->script->bundle;
+    int top = lua_gettop(L);
+    for (size_t i = 0; i < all->sources.count; i++) {
+        const char *path = all->sources.at[i].path;
+        const char *text = all->sources.at[i].text;
+        lua_pushlstring(L, path, strlen(path) - strlen(".lua"));
+        const char *own_name =
+            luaL_gsub(L, luaL_gsub(L, lua_tostring(L, -1), "/init", ""), "/", ".");
+        push_registered(L, MODULES);
+        bool is_in_use = i == 0 || lua_getfield(L, -1, own_name) != LUA_TNIL;
+        lua_settop(L, top);
+        for (token given[SCANNED_ARGUMENTS]; is_in_use && next_call(&text, "require", given);) {
+            lua_pushcfunction(L, require);
+            const char *name = lua_pushlstring(L, given[0].at, (size_t)given[0].length);
+            const source *file = given[0].kind == TOKEN_TEXT ? bundle_find(all, name) : NULL;
+            if (file && file != all->sources.at)
+                lua_call(L, 1, 0);
+            lua_settop(L, top);
+        }
+    }
+}
+
+typedef struct replacement {
+    const char *library, *name;
+    lua_CFunction function;
+} replacement;
+
+static const replacement replacements[] = {
+    {"_G", "print", print},
+    {"_G", "tostring", to_string},
+    {"_G", "pairs", ordered_pairs},
+    {"_G", "next", ordered_next},
+    {"_G", "require", require},
+    {"_G", "load", load_text},
+    {"_G", "collectgarbage", return_zero},
+    {"_G", "dofile", refuse},
+    {"_G", "loadfile", refuse},
+    {"table", "sort", stable_sort},
+    {"string", "format", format_text},
+    {"io", "write", write_plainly},
+    {"io", "read", refuse},
+    {"io", "input", refuse},
+    {"io", "output", refuse},
+    {"io", "popen", refuse},
+};
+
+static const char *const refused_in_os[] = {"clock",  "date",    "execute", "exit",
+                                            "getenv", "remove",  "rename",  "setlocale",
+                                            "time",   "tmpname", NULL};
+
+/* In the table on top, which it pops. The new function's upvalues are the old one and its name. */
+static void replace(lua_State *L, const char *library, const char *name, lua_CFunction function)
+{
+    lua_getfield(L, -1, name);
+    if (strcmp(library, "_G") == 0)
+        lua_pushstring(L, name);
+    else
+        lua_pushfstring(L, "%s.%s", library, name);
+    lua_pushcclosure(L, function, 2);
+    lua_setfield(L, -2, name);
+    lua_pop(L, 1);
+}
+
+static void open_standard(lua_State *L)
+{
+    static const luaL_Reg libraries[] = {{"_G", luaopen_base},
+                                         {"coroutine", luaopen_coroutine},
+                                         {"io", luaopen_io},
+                                         {"math", luaopen_math},
+                                         {"os", luaopen_os},
+                                         {"string", luaopen_string},
+                                         {"table", luaopen_table},
+                                         {"utf8", luaopen_utf8},
+                                         {NULL, NULL}};
+    push_registered(L, MODULES);
+    for (const luaL_Reg *library = libraries; library->name; library++) {
+        luaL_requiref(L, library->name, library->func, true);
+        lua_setfield(L, -2, library->name);
+    }
+    lua_newtable(L); /* so that scripts which extend the path still run */
+    lua_insert(L, -2);
+    lua_setfield(L, -2, "loaded");
+    lua_pushliteral(L, "./?.lua;./?/init.lua");
+    lua_setfield(L, -2, "path");
+    lua_setglobal(L, "package");
+}
+
+void open_library(lua_State *L)
+{
+    open_standard(L);
+    for (size_t i = 0; i < sizeof replacements / sizeof *replacements; i++) {
+        lua_getglobal(L, replacements[i].library);
+        replace(L, replacements[i].library, replacements[i].name, replacements[i].function);
+    }
+    for (const char *const *name = refused_in_os; *name; name++) {
+        lua_getglobal(L, "os");
+        replace(L, "os", *name, refuse);
+    }
+    luaL_getmetatable(L, LUA_FILEHANDLE);
+    lua_pushnil(L);
+    lua_setfield(L, -2, "__tostring");
+    lua_getfield(L, -1, "__index");
+    replace(L, "file", "write", write_to_file);
+    lua_pushglobaltable(L);
+    open_tables(L);
+    open_draws(L);
+    open_settings(L);
+    lua_pop(L, 2);
+}

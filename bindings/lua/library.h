@@ -1,0 +1,17 @@
+/* bindings/lua/library.h: Lua's own libraries, less what would break the one result. */
+#ifndef LUA_LIBRARY_H
+#define LUA_LIBRARY_H
+
+#include "site.h"
+
+void open_library(lua_State *L);
+/* Pushes the source as a function. */
+void load_source(lua_State *L, const source *file);
+/* Loads the modules that only handlers require, since nothing can be added later. */
+void load_remaining_modules(lua_State *L);
+
+/* Like luaL_tolstring, but never with an address. */
+const char *push_text(lua_State *L, int index, size_t *length);
+void write_output(site *s, const char *text, size_t length);
+
+#endif

@@ -1,0 +1,12 @@
+# Adds the target cwarp_lua, if CWARP_LUA allows it and Lua 5.4 is there.
+if(NOT CWARP_LUA)
+  return()
+endif()
+pkg_search_module(CWARP_LUA_DEPS QUIET IMPORTED_TARGET lua5.4 lua-5.4 lua54)
+if(CWARP_LUA_DEPS_FOUND)
+  add_subdirectory(bindings/lua)
+elseif(CWARP_LUA STREQUAL "AUTO")
+  message(STATUS "Lua models are off: they need liblua5.4-dev")
+else()
+  message(FATAL_ERROR "CWARP_LUA needs Lua 5.4: install liblua5.4-dev")
+endif()

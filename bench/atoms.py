@@ -16,19 +16,21 @@ LEAST_SPEED_UP = 1.6
 MOST_MIB = 300
 
 
-def run(sheet: Sheet, model: str, end: float, *options: str) -> tuple[int, float, float]:
+def run(sheet: Sheet, model: str, end: float, *options: str,
+        by_cpu: bool = True) -> tuple[int, float, float]:
     """Events, seconds and peak MiB."""
     file = sheet.scratch / "atoms.json"
     usage = measure([str(sheet.build / "bin/cwarp"), "run", str(MODELS / model), "--end", str(end),
                      "--summary", str(file), "--checkpoint-every", "never", *options])
     summary = json.loads(file.read_text())
-    return summary["events"], summary["seconds"], usage.peak_mib
+    seconds = usage.own_cpu_seconds if by_cpu else summary["seconds"]
+    return summary["events"], seconds, usage.peak_mib
 
 
-def rate(sheet: Sheet, model: str, end: float, *options: str) -> float:
+def rate(sheet: Sheet, model: str, end: float, *options: str, by_cpu: bool = True) -> float:
     """Less the making of the atoms, which a run that ends at once measures."""
-    events, seconds, _ = run(sheet, model, end * sheet.scale, *options)
-    early_events, early_seconds, _ = run(sheet, model, 1e-9, *options)
+    events, seconds, _ = run(sheet, model, end * sheet.scale, *options, by_cpu=by_cpu)
+    early_events, early_seconds, _ = run(sheet, model, 1e-9, *options, by_cpu=by_cpu)
     return (events - early_events) / max(seconds - early_seconds, 1e-9)
 
 
@@ -73,7 +75,7 @@ def parallel(sheet: Sheet) -> None:
     work = round(trial * 20e-6 * rate(sheet, "phold.lua", 1 / sheet.scale, "-p", f"work={trial}"))
 
     def placed(*options: str) -> Callable[[], float]:
-        return lambda: rate(sheet, "phold.lua", 5, "-p", f"work={work}", *options)
+        return lambda: rate(sheet, "phold.lua", 5, "-p", f"work={work}", *options, by_cpu=False)
 
     rows = {"sequential": placed(), "threads 2": placed("--threads", "2"),
             "lps 2": placed("--lps", "2")}

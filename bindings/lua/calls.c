@@ -134,6 +134,7 @@ static int call(lua_State *L)
         fail(L, "this is no method of %s; a method is called with a colon", push_name(L, to.atom));
     message m = message_to(L, CALL, to.atom, (uint32_t)lua_tointeger(L, lua_upvalueindex(1)));
     m.ticket = to.delay > 0 ? 0 : ++s->atom->tickets;
+    m.is_to_newborn = to.atom == s->newborn;
     begin_message(s, &m);
     put_values(L, 2, lua_gettop(L) - 1);
     send_message(L, &m, to.delay);
@@ -203,6 +204,7 @@ static int create(lua_State *L)
              MOST_GENERATIONS);
     message m = message_to(L, CREATE, next_number(s) << CLASS_BITS | (address) class, generation);
     begin_message(s, &m);
+    s->newborn = m.to;
     put_number(&s->out, cw_bits(s->cw));
     put_number(&s->out, cw_bits(s->cw) | 1); /* a stream of all zeroes would stay so */
     put_values(L, 2, lua_gettop(L) - 1);

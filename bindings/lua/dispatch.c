@@ -239,7 +239,7 @@ static void enqueue(lua_State *L, int holder, const message *m)
     push_part(L, holder, ATOM_QUEUE);
     lua_pushlstring(L, m->whole.at, left_in(m->whole));
     logged_set_at(L, -2, site_of(L)->atom->queue_end++);
-    if (m->ticket)
+    if (m->ticket && !m->is_to_newborn) /* whose own wait is then a later link */
         start_probe(L);
 }
 
@@ -350,6 +350,7 @@ static void deliver(lua_State *L, double time, double horizon, reader whole)
     message m = read_message(whole);
     s->now = time;
     s->atom = NULL;
+    s->newborn = NOBODY;
     journal_begin(L, horizon);
     if (m.verb == CREATE) {
         create(L, &m);

@@ -11,6 +11,7 @@ message read_message(reader whole)
     m.subject = (uint32_t)take_number(&m.body);
     m.origin.source = (uint32_t)take_number(&m.body);
     m.origin.line = (uint32_t)take_number(&m.body);
+    m.is_to_newborn = take_number(&m.body);
     return m;
 }
 
@@ -23,6 +24,7 @@ void put_head(bytes *out, const message *m)
     put_number(out, m->subject);
     put_number(out, m->origin.source);
     put_number(out, m->origin.line);
+    put_number(out, m->is_to_newborn);
 }
 
 void begin_message(site *s, const message *m)

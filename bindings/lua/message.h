@@ -27,6 +27,7 @@ typedef struct message {
     uint64_t ticket; /* of a call that is to be answered, or 0 */
     uint32_t subject;
     position origin;
+    bool is_to_newborn; /* it comes in the same step as its receiver */
     reader body, whole;
 } message;
 

@@ -124,6 +124,7 @@ typedef struct site {
     bool is_silent; /* it is repeating what the engine has seen already */
     bool is_out_of_memory;
     double now;
+    address newborn;           /* the last that this event has made */
     uint64_t old_tickets;      /* the atom's, before this event */
     uint64_t born;             /* atoms that it has named */
     uint32_t waiting;          /* atoms */

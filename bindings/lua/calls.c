@@ -11,39 +11,30 @@
 
 enum { MOST_GENERATIONS = 20000 };
 
-/* A reference, or what `after` returns. Lua has no other userdata of this size. */
-typedef struct target {
-    address atom;
-    double delay;
-    bool is_delayed;
-} target;
-
-_Static_assert(sizeof(target) != sizeof(luaL_Stream), "a file must not pass for a target");
-
-static const target *target_at(lua_State *L, int index)
-{
-    return lua_type(L, index) == LUA_TUSERDATA && lua_rawlen(L, index) == sizeof(target)
-               ? lua_touserdata(L, index)
-               : NULL;
-}
+/* A reference is a userdata of an address and a spare byte, and so of a size that no file has. */
+enum { REFERENCE_SIZE = sizeof(address) + 1 };
 
 address reference_at(lua_State *L, int index)
 {
-    const target *found = target_at(L, index);
-    return found && !found->is_delayed ? found->atom : NOBODY;
+    return lua_type(L, index) == LUA_TUSERDATA && lua_rawlen(L, index) == REFERENCE_SIZE
+               ? *(const address *)lua_touserdata(L, index)
+               : NOBODY;
 }
 
 address address_at(lua_State *L, int index)
 {
-    return lua_istable(L, index) ? (address)guard_value(L, index, GUARD_ATOM)
-                                 : reference_at(L, index);
+    const atom *own = site_of(L)->atom;
+    if (!lua_istable(L, index))
+        return reference_at(L, index);
+    return own && own->table == lua_topointer(L, index)
+               ? own->self
+               : (address)guard_value(L, index, GUARD_ATOM);
 }
 
-static void push_target(lua_State *L, target t)
+static void push_reference(lua_State *L, address named)
 {
-    *(target *)lua_newuserdatauv(L, sizeof t, 0) = t;
-    if (push_entry(L, t.is_delayed ? DELAY_METATABLES : REFERENCE_METATABLES, class_of(t.atom)) !=
-        LUA_TTABLE)
+    *(address *)lua_newuserdatauv(L, REFERENCE_SIZE, 0) = named;
+    if (push_entry(L, REFERENCE_METATABLES, class_of(named)) != LUA_TTABLE)
         fail(L, "an atom is of a class that the script lacks");
     lua_setmetatable(L, -2);
 }
@@ -57,7 +48,7 @@ void push_atom(lua_State *L, address named)
         lua_replace(L, -2);
     } else if (push_entry(L, REFERENCES, (lua_Integer)named) == LUA_TNIL) {
         lua_pop(L, 1);
-        push_target(L, (target){.atom = named});
+        push_reference(L, named);
         lua_pushvalue(L, -1);
         set_entry(L, REFERENCES, (lua_Integer)named);
     }
@@ -94,8 +85,14 @@ static site *sending_site(lua_State *L)
 
 static target receiver(lua_State *L)
 {
-    const target *given = target_at(L, 1);
-    target found = given ? *given : (target){.atom = address_at(L, 1)};
+    const site *s = site_of(L);
+    if (lua_islightuserdata(L, 1)) {
+        uintptr_t place = (uintptr_t)lua_touserdata(L, 1) - s->first_delayed;
+        if (place >= s->delayed.count)
+            fail(L, "the result of `after` lasts only until its method returns");
+        return s->delayed.at[place];
+    }
+    target found = {.atom = address_at(L, 1)};
     if (!found.atom)
         fail(L, "an atom was expected, not a %s; a method is called with a colon",
              luaL_typename(L, 1));
@@ -125,14 +122,10 @@ static void push_future(lua_State *L, const message *m)
     lua_pop(L, 2);
 }
 
-/* Its upvalues are the method's number and the class. */
-static int call(lua_State *L)
+static int call(lua_State *L, target to, uint32_t method)
 {
     site *s = site_of(L);
-    target to = receiver(L);
-    if (class_of(to.atom) != lua_tointeger(L, lua_upvalueindex(2)))
-        fail(L, "this is no method of %s; a method is called with a colon", push_name(L, to.atom));
-    message m = message_to(L, CALL, to.atom, (uint32_t)lua_tointeger(L, lua_upvalueindex(1)));
+    message m = message_to(L, CALL, to.atom, method);
     m.ticket = to.delay > 0 ? 0 : ++s->atom->tickets;
     m.is_to_newborn = to.atom == s->newborn;
     begin_message(s, &m);
@@ -151,7 +144,10 @@ static int after(lua_State *L)
     double delay = luaL_checknumber(L, 2);
     if (!(delay >= 0))
         fail(L, "the delay is %f; it can't be negative or NaN", delay);
-    push_target(L, (target){to.atom, to.delay + delay, .is_delayed = true});
+    site *s = sending_site(L);
+    uintptr_t place = s->first_delayed + s->delayed.count;
+    APPEND(s->delayed) = (target){to.atom, to.delay + delay};
+    lua_pushlightuserdata(L, (void *)place); /* NOLINT(performance-no-int-to-ptr) */
     return 1;
 }
 
@@ -292,18 +288,44 @@ static _Noreturn void refuse_method(lua_State *L, int class, const char *name)
     fail(L, "%s has no method '%s'%s", lua_tostring(L, -1), name, advice);
 }
 
-/* Fills a class's table of stubs, as its methods are asked for. Its upvalue is the class. */
+/* Stands for all the methods of one name, and remembers that of the class that it last met. */
+typedef struct stub {
+    int class;
+    uint32_t method;
+    lua_CFunction built_in;
+} stub;
+
+static void resolve(lua_State *L, stub *found, int class, const char *name)
+{
+    if (!push_method(L, (address) class, name) || !look_up(L, CONSTANT_NUMBERS, -1))
+        refuse_method(L, class, name);
+    *found = (stub){class, (uint32_t)look_up(L, CONSTANT_NUMBERS, -1), NULL};
+    for (const luaL_Reg *method = built_in_methods; method->name; method++)
+        if (method->func == lua_tocfunction(L, -1))
+            found->built_in = method->func;
+    lua_pop(L, 1);
+}
+
+/* Its upvalues are a stub and its name. */
+static int call_stub(lua_State *L)
+{
+    stub *own = lua_touserdata(L, lua_upvalueindex(1));
+    target to = receiver(L);
+    if (own->class != class_of(to.atom))
+        resolve(L, own, class_of(to.atom), lua_tostring(L, lua_upvalueindex(2)));
+    return own->built_in ? own->built_in(L) : call(L, to, own->method);
+}
+
+/* Fills a table of stubs as they are asked for. Its upvalue is their class, or 0 for any. */
 static int make_stub(lua_State *L)
 {
     int class = (int)lua_tointeger(L, lua_upvalueindex(1));
+    stub *made = lua_newuserdatauv(L, sizeof *made, 0);
+    *made = (stub){0};
     const char *name = push_text(L, 2, NULL);
-    if (!push_method(L, (address) class, name) || !look_up(L, CONSTANT_NUMBERS, -1))
-        refuse_method(L, class, name);
-    if (!lua_iscfunction(L, -1)) {
-        lua_pushinteger(L, look_up(L, CONSTANT_NUMBERS, -1));
-        lua_pushinteger(L, class);
-        lua_pushcclosure(L, call, 2);
-    }
+    if (class)
+        resolve(L, made, class, name);
+    lua_pushcclosure(L, call_stub, 2);
     lua_pushvalue(L, 2);
     lua_pushvalue(L, -2);
     lua_rawset(L, 1);
@@ -318,25 +340,20 @@ static void protect(lua_State *L, const char *name)
     lua_setfield(L, -2, "__metatable");
 }
 
-static void add_target_metatables(lua_State *L, int class)
+static void push_target_metatable(lua_State *L, int class)
 {
     static const luaL_Reg functions[] = {
         {"__newindex", write_reference}, {"__tostring", name_target}, {NULL, NULL}};
+    lua_newtable(L);
+    luaL_setfuncs(L, functions, 0);
+    protect(L, "atom");
     lua_newtable(L);
     lua_newtable(L);
     lua_pushinteger(L, class);
     lua_pushcclosure(L, make_stub, 1);
     lua_setfield(L, -2, "__index");
     lua_setmetatable(L, -2);
-    for (int place = REFERENCE_METATABLES; place <= DELAY_METATABLES; place++) {
-        lua_newtable(L);
-        luaL_setfuncs(L, functions, 0);
-        protect(L, "atom");
-        lua_pushvalue(L, -2);
-        lua_setfield(L, -2, "__index");
-        set_entry(L, place, class);
-    }
-    lua_pop(L, 1);
+    lua_setfield(L, -2, "__index");
 }
 
 /* Pushes a metatable that leads to the table at `index`. */
@@ -381,7 +398,8 @@ static int declare_class(lua_State *L)
     lua_pushvalue(L, NAME);
     add_constant(L, -2);
     set_entry(L, SELF_METATABLES, class);
-    add_target_metatables(L, class);
+    push_target_metatable(L, class);
+    set_entry(L, REFERENCE_METATABLES, class);
     lua_settop(L, CLASS);
     return 1;
 }
@@ -395,6 +413,20 @@ void complete_classes(lua_State *L)
             lua_pushcfunction(L, method->func);
             lua_setfield(L, -3, method->name);
         }
+    }
+    lua_pop(L, 1);
+}
+
+void shorten_method_lookup(lua_State *L)
+{
+    for (int class = 1; push_entry(L, CLASSES, class) == LUA_TTABLE; class ++, lua_pop(L, 3)) {
+        push_entry(L, SELF_METATABLES, class);
+        push_own_metatable(L, -2);
+        if (!lua_isnil(L, -1)) /* it may have a function for __index */
+            continue;
+        lua_pushliteral(L, "__index");
+        push_contents(L, -4);
+        lua_rawset(L, -4);
     }
     lua_pop(L, 1);
 }
@@ -452,6 +484,9 @@ void open_calls(lua_State *L)
     lua_pushliteral(L, "v");
     lua_setfield(L, -2, "__mode");
     lua_setmetatable(L, -2);
-    lua_pop(L, 2);
+    lua_pushlightuserdata(L, NULL);
+    push_target_metatable(L, 0);
+    lua_setmetatable(L, -2);
+    lua_pop(L, 3);
     open_futures(L);
 }

@@ -13,6 +13,8 @@ enum { FUTURE_TICKET = -1, FUTURE_ATOM = -2, FUTURE_ANSWER = -3 };
 void open_calls(lua_State *L);
 /* Gives each class the methods that the script has not defined itself. */
 void complete_classes(lua_State *L);
+/* Once the classes are frozen, leads each `self` past its class's guard. */
+void shorten_method_lookup(lua_State *L);
 
 /* The atom that a reference names, or NOBODY for any other value. */
 address reference_at(lua_State *L, int index);

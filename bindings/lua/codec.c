@@ -283,6 +283,7 @@ static void push_shell(lua_State *L, atom record)
     lua_pushvalue(L, -1);
     lua_rawseti(L, LUA_REGISTRYINDEX, PRESENT_ATOM);
     lua_newtable(L);
+    s->atom->table = lua_topointer(L, -1);
     lua_pushvalue(L, -1);
     lua_setiuservalue(L, -3, ATOM_SELF);
 }

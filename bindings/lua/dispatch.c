@@ -266,8 +266,9 @@ static void serve(lua_State *L, int holder, message *m)
     } else if (waits) {
         enqueue(L, holder, m);
     } else if (m->verb == CALL) {
-        int first = lua_gettop(L) + 1;
-        push_entry(L, CONSTANTS, m->subject);
+        push_registered(L, CONSTANTS);
+        lua_rawgeti(L, -1, m->subject);
+        int first = lua_gettop(L);
         lua_getiuservalue(L, holder, ATOM_SELF);
         take_values(L, &m->body);
         start(L, holder, m, first);
@@ -297,14 +298,18 @@ static void miss(lua_State *L, const message *m)
     lua_error(L);
 }
 
-/* Pushes the atom, or what stands in its place. */
+/* Pushes the table of atoms, and the atom or what stands in its place. */
 static void route(lua_State *L, message *m)
 {
     site *s = site_of(L);
-    int found = push_entry(L, ATOMS, number_of(m->to));
+    push_registered(L, ATOMS);
+    int found = lua_rawgeti(L, -1, number_of(m->to));
     int holder = lua_gettop(L);
     if (found == LUA_TUSERDATA) {
         make_present(L, holder);
+        __builtin_prefetch(s->atom->table);
+        __builtin_prefetch(s->atom->guard);
+        __builtin_prefetch(s->atom->contents);
         journal_keep(s, s->atom);
         s->old_tickets = s->atom->tickets;
         serve(L, holder, m);
@@ -351,6 +356,10 @@ static void deliver(lua_State *L, double time, double horizon, reader whole)
     s->now = time;
     s->atom = NULL;
     s->newborn = NOBODY;
+    if (!s->waiting) {
+        s->first_delayed += s->delayed.count;
+        s->delayed.count = 0;
+    }
     journal_begin(L, horizon);
     if (m.verb == CREATE) {
         create(L, &m);
@@ -359,7 +368,7 @@ static void deliver(lua_State *L, double time, double horizon, reader whole)
         set_resident(L);
     } else {
         route(L, &m);
-        serve_queue(L, top + 1);
+        serve_queue(L, top + 2);
     }
     journal_end(s, whole);
     lua_settop(L, top);

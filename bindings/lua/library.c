@@ -146,7 +146,7 @@ static int require(lua_State *L)
     lua_settop(L, NAME);
     push_registered(L, MODULES);
     if (lua_getfield(L, LOADED, name) != LUA_TNIL) {
-        if (lua_islightuserdata(L, -1))
+        if (lua_isthread(L, -1))
             fail(L, "the module '%s' requires itself, or has failed to load", name);
         return 1;
     }
@@ -156,7 +156,7 @@ static int require(lua_State *L)
              luaL_gsub(L, name, ".", "/"));
     if (site_of(L)->stage != LOADING)
         fail(L, "require the module '%s' at the top of the script, before the run", name);
-    lua_pushlightuserdata(L, NULL);
+    lua_pushthread(L); /* stands for a module that is being loaded */
     lua_setfield(L, LOADED, name);
     load_source(L, file);
     lua_pushvalue(L, NAME);

@@ -94,6 +94,8 @@ static int run_script(lua_State *L)
     load_remaining_modules(L);
     complete_classes(L);
     freeze_constants(L);
+    shorten_method_lookup(L);
+    lua_gc(L, LUA_GCGEN, 0, 0); /* most garbage is young, and the state may be large */
     return 0;
 }
 
@@ -121,6 +123,7 @@ void site_destroy(site *s)
 {
     journal_destroy(&s->journal);
     lua_close(s->L);
+    free(s->delayed.at);
     free(s->out.at);
     free(s);
 }

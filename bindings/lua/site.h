@@ -64,6 +64,7 @@ typedef struct script {
 /* A userdata. What is not here is in its user values. */
 typedef struct atom {
     address self, parent;
+    const void *table, *guard, *contents; /* of `self`, to know it quickly and fetch it early */
     uint64_t random[2];
     uint64_t tickets; /* calls that it has made, and is or was owed an answer to */
     uint64_t ranks;   /* tables that it has used as keys */
@@ -109,6 +110,12 @@ typedef struct journal {
     lua_Integer log_size;
 } journal;
 
+/* Whom a call is for, and when. */
+typedef struct target {
+    address atom;
+    double delay;
+} target;
+
 typedef enum stage { LOADING, HANDLING, FINISHING } stage;
 
 typedef struct site {
@@ -129,6 +136,10 @@ typedef struct site {
     uint64_t born;             /* atoms that it has named */
     uint32_t waiting;          /* atoms */
     lua_Integer upvalues_size; /* of the table UPVALUES */
+    /* What `after` has returned since no atom last waited. Each is a light userdata, which counts
+     * from `first_delayed`, so that planning a call leaves no garbage. */
+    LIST_OF(target) delayed;
+    uintptr_t first_delayed;
     journal journal;
     bytes out; /* the message being written */
     struct site *next_spare;
@@ -144,9 +155,8 @@ enum {
     CLASSES,       /* by index */
     CLASS_INDICES, /* and the reverse */
     CLASS_NAMES,
-    SELF_METATABLES, /* by class, as are the next two */
+    SELF_METATABLES, /* by class, as is the next */
     REFERENCE_METATABLES,
-    DELAY_METATABLES,
     REFERENCES, /* weak, by address */
     FUTURE_METATABLE,
     NO_FUTURE, /* what a call for later gives */
@@ -165,6 +175,13 @@ static inline site *site_of(lua_State *L)
 static inline void push_registered(lua_State *L, int place)
 {
     lua_rawgeti(L, LUA_REGISTRYINDEX, place);
+}
+
+/* Neither nil, nor a boolean, a number or a string. */
+static inline bool is_object(lua_State *L, int index)
+{
+    int type = lua_type(L, index);
+    return type >= LUA_TTABLE || type == LUA_TLIGHTUSERDATA;
 }
 
 /* Pushes an entry of a table in the registry, and returns its type. */

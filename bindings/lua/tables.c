@@ -97,10 +97,10 @@ const char *unsavable_kind(lua_State *L, int index)
         return "a coroutine";
     case LUA_TFUNCTION:
         return look_up(L, CONSTANT_NUMBERS, index) ? NULL : "a function made during the run";
+    case LUA_TLIGHTUSERDATA:
+        return "the result of `after`";
     case LUA_TUSERDATA:
-        if (reference_at(L, index))
-            return NULL;
-        return luaL_testudata(L, index, LUA_FILEHANDLE) ? "a file" : "the result of `after`";
+        return reference_at(L, index) ? NULL : "a file";
     default:
         return NULL;
     }
@@ -169,9 +169,9 @@ static void consider_fields(lua_State *L, intake *in, lua_Integer number)
         lua_settop(L, table);
     }
     for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1)) {
-        if (lua_type(L, -1) >= LUA_TTABLE)
+        if (is_object(L, -1))
             consider(L, in, table + 2, table + 1);
-        if (lua_type(L, -2) < LUA_TTABLE)
+        if (!is_object(L, -2))
             continue;
         consider(L, in, table + 1, table + 1);
         if (!is_unranked(L, table + 1))
@@ -212,12 +212,12 @@ static int store(lua_State *L)
     int key_type = lua_type(L, 2);
     if (key_type == LUA_TNIL || (key_type == LUA_TNUMBER && isnan(lua_tonumber(L, 2))))
         fail(L, "table index is %s", key_type == LUA_TNIL ? "nil" : "NaN");
-    if (key_type >= LUA_TTABLE && !lua_isnil(L, 3)) {
+    if (key_type != LUA_TSTRING && is_object(L, 2) && !lua_isnil(L, 3)) {
         admit(L, 2, 2);
         if (is_unranked(L, 2))
             rank(L, 2);
     }
-    if (lua_type(L, 3) >= LUA_TTABLE)
+    if (is_object(L, 3))
         admit(L, 3, 2);
     lua_pushvalue(L, 2);
     lua_pushvalue(L, 3);
@@ -355,9 +355,13 @@ static void install_guard(lua_State *L, int table, int which, lua_Integer value)
 
 void guard_around(lua_State *L, int table)
 {
-    address self = site_of(L)->atom->self;
-    push_entry(L, SELF_METATABLES, class_of(self));
-    install_guard(L, table, GUARD_ATOM, (lua_Integer)self);
+    atom *own = site_of(L)->atom;
+    own->contents = lua_topointer(L, -1);
+    push_entry(L, SELF_METATABLES, class_of(own->self));
+    install_guard(L, table, GUARD_ATOM, (lua_Integer)own->self);
+    lua_getmetatable(L, table);
+    own->guard = lua_topointer(L, -1);
+    lua_pop(L, 1);
 }
 
 static bool is_metamethod(lua_State *L, int key)

@@ -86,7 +86,7 @@ def cost_of_monitors(sheet: Sheet, row: Contender, work: Workload) -> float:
 
 def monitors(sheet: Sheet) -> None:
     cases = [(row, work) for row in ROWS for work in (SMALL, LARGE)
-             if sheet.wanted(f"steering monitors {work.name} {row.name}")]
+             if sheet.wanted(f"steering monitors {row.name} {work.name}")]
     if cases:
         print(f"\nSteering: the cost of {MONITORS} monitors, medians of {2 * sheet.repeat}")
     for row, work in cases:
@@ -98,7 +98,7 @@ def monitors(sheet: Sheet) -> None:
 
 def queries(sheet: Sheet) -> None:
     cases = [(row, work) for row in ROWS for work in (SMALL, LARGE)
-             if sheet.wanted(f"steering queries {work.name} {row.name}")]
+             if sheet.wanted(f"steering queries {row.name} {work.name}")]
     if cases:
         print(f"\nSteering: {QUERIES} times `cwarp ctl query` on a run at full speed")
         print_row("", "median ms", "slowest ms")

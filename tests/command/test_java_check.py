@@ -100,7 +100,7 @@ def test_the_manual_shows_a_real_report(cwarp, write_model):
 @pytest.mark.parametrize("example", sorted(REPOSITORY.glob("bindings/java/examples/*.java")),
                          ids=lambda path: path.stem)
 def test_passes_the_examples(cwarp, example):
-    run = cwarp("check", example, "--end", 2, expect=0)
+    run = cwarp("check", example, "--end", 30 if example.stem == "Shop" else 2, expect=0)
     assert run.stdout == ""
     assert run.stderr.startswith("No findings") and run.stderr.count("\n") == 1
     assert "; 0 were rolled back" not in run.stderr

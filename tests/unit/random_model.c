@@ -286,7 +286,8 @@ void random_model_handle(const model_calls *call, cw_ctx *cw, void *state, const
     absorb(&t, time_bits);
     absorb(&t, (uint64_t)e->sender << 32 | e->kind);
     absorb_bytes(&t, e->data, e->size);
-    memset((void *)e->data, 0xee, e->size); /* which must not change the stored event */
+    if (e->size)
+        memset((void *)e->data, 0xee, e->size); /* which must not change the stored event */
     if (t.style == STATELESS) {
         act(&t, !one_in(&t, 8));
         return;

@@ -307,6 +307,7 @@ static void route(lua_State *L, message *m)
     int holder = lua_gettop(L);
     if (found == LUA_TUSERDATA) {
         make_present(L, holder);
+        __builtin_prefetch(&s->atom->queue_end);
         __builtin_prefetch(s->atom->table);
         __builtin_prefetch(s->atom->guard);
         __builtin_prefetch(s->atom->contents);

@@ -229,7 +229,11 @@ static int write_state(lua_State *L)
 {
     lua_getmetatable(L, 1);
     lua_rawgetp(L, 4, &contents_key);
-    return store(L);
+    if (lua_type(L, 2) != LUA_TSTRING || is_object(L, 3))
+        return store(L);
+    lua_rotate(L, 2, 2); /* the usual case, which needs no look */
+    logged_set(L, 3);
+    return 0;
 }
 
 static int write_through_script(lua_State *L)

@@ -54,11 +54,21 @@ def test_every_protocol_gives_one_result(cwarp):
     assert run.summary["rollbacks"] > 0 and run.summary["events_coasted"] == 0
 
 
-def test_moving_changes_nothing_that_atoms_see(cwarp):
-    moved, still = (cwarp("run", MARKET, "--end", 20, "-p", f"moves={moves}", expect=0)
+def test_an_atom_moves_with_its_children_and_its_random_stream(cwarp, in_init):
+    model = in_init("""
+        local o = Other:new()
+        o:adopt()
+        if param("moves", true) then o:after(1):move(9); o:after(2):move(4) end
+        o:after(3):tell()
+        """, """
+        function Other:adopt() self.child = Other:new() end
+        function Other:tell()
+          print(self, uniform(), site())
+          if self.child then self.child:tell() end
+        end""")
+    moved, still = (cwarp("run", model, "-p", f"moves={moves}", *SIMULATED, expect=0).stdout
                     for moves in ("true", "false"))
-    assert moved.summary["events"] > still.summary["events"]
-    assert moved.stdout.count("\n") == still.stdout.count("\n")
+    assert still.count("\t1\n") == 2 and moved == still.replace("\t1\n", "\t4\n")
 
 
 def test_sites_migrate(cwarp):
@@ -100,6 +110,12 @@ def test_check_finds_a_changed_upvalue(cwarp, in_init):
 
 
 def test_state_is_plain_tables(cwarp, in_init):
+    vector = """
+        local Vector = {__add = function(a, b) return a.x + b.x end,
+                        __len = function() return 9 end,
+                        __index = function(v, k) return k .. v.x end,
+                        __tostring = function() return "v" end}
+        print("loading", math.log(1000, 10))"""
     model = in_init("""
         local t = {3, 1, 2, z = 1, a = 2, [true] = 3, [2.5] = 4}
         self.t, self.alias, t.loop = t, t, t
@@ -120,9 +136,7 @@ def test_state_is_plain_tables(cwarp, in_init):
         self.chain = #other:echo(chain)
         other:after(2):move(5)
         other:after(3):destroy()
-        """, 'local Vector = {__add = function(a, b) return a.x + b.x end, __len = function() '
-             'return 9 end, __index = function(v, k) return k .. v.x end, __tostring = '
-             'function() return "v" end}; print("loading", math.log(1000, 10))')
+        """, before=vector)
     assert cwarp("run", model, expect=0).stdout.expandtabs(1).splitlines() == [
         "loading 3.0",
         "4 4 0,1,2,3 0 true",

@@ -1,5 +1,4 @@
 -- All that atoms can do, at once: nested waits, stored futures, births, deaths and moves.
-local moves = param("moves", true)
 local price = statistic("price", "of a sale")
 
 local Bank = atom "Bank"
@@ -28,11 +27,10 @@ function Shop:sell(order)
   return quote
 end
 function Shop:reform()
-  local where = below(sites())
   self.clerk:destroy()
   self.clerk = Clerk:new(self.bank)
   assert(#children() >= 1)
-  if moves then self:move(where) end
+  self:move(below(sites()))
   self:after(exponential(2)):reform()
 end
 function Shop:finish()

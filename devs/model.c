@@ -32,6 +32,8 @@ cw_devs *cw_devs_begin(cw_builder *b)
 {
     devs_model *model = devs_zeroed(1, sizeof *model);
     cw_on_release(b, release, model);
+    cw_refuse_commands(b, "a DEVS model takes no events from outside");
+    cw_refuse_if_empty(b, "build called cw_devs_begin, but not cw_devs_end");
     model->text_trace = cw_param_output(b, "transitions", "file for every transition, as text");
     model->json_trace = cw_param_output(b, "transitions_json", "the same as JSON Lines");
     model->graph = cw_param_output(b, "graph", "file for the couplings, as Graphviz DOT");

@@ -279,6 +279,11 @@ static void check_types(cw_devs *d, const end *from, const end *to, uint32_t tra
         devs_error(d, "can't couple %s (%s) to %s (%s): the translator is from %s to %s",
                    path_of_end(d, from), sent->name, path_of_end(d, to), taken->name, t->from->name,
                    t->to->name);
+    else if (!t && sent != taken && strcmp(sent->name, taken->name) == 0)
+        devs_error(d,
+                   "can't couple %s to %s: each has a description of its own for %s; "
+                   "point both ports to one cw_devs_data",
+                   path_of_end(d, from), path_of_end(d, to), sent->name);
     else if (!t && sent != taken)
         devs_error(
             d, "can't couple %s (%s) to %s (%s): their types differ, and there is no translator",

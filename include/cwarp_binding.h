@@ -45,6 +45,10 @@ typedef struct cw_parsed {
 CW_API void cw_parse_payloads(cw_builder *b,
                               cw_parsed (*parse)(const void *shared, cw_id receiver,
                                                  const char *type, const char *const *fields));
+/* Turns away every command, with this reason, before it is logged. The text is copied. */
+CW_API void cw_refuse_commands(cw_builder *b, const char *reason);
+/* Refuses the run, with this reason, if build returns without having added an entity. */
+CW_API void cw_refuse_if_empty(cw_builder *b, const char *reason);
 /* Has `release(data)` called when the run is over, after the last handler and hook. */
 CW_API void cw_on_release(cw_builder *b, void (*release)(void *data), void *data);
 

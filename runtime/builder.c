@@ -144,6 +144,16 @@ void cw_parse_payloads(cw_builder *b,
     b->parse_payload = parse;
 }
 
+void cw_refuse_commands(cw_builder *b, const char *reason)
+{
+    b->against_commands = cw_builder_own(b, cw_text("%s", reason));
+}
+
+void cw_refuse_if_empty(cw_builder *b, const char *reason)
+{
+    b->against_emptiness = cw_builder_own(b, cw_text("%s", reason));
+}
+
 void cw_link(cw_builder *b, cw_id from, cw_id to, double min_delay)
 {
     if (is_delay(b, "cw_link", min_delay))
@@ -292,6 +302,8 @@ bool cw_build(cw_builder *b, const cw_recipe *recipe)
     if (b->random.outside_error)
         cw_refuse(b, "in build: %s", b->random.outside_error);
     cw_params_check_used(b);
+    if (b->against_emptiness && !b->spec.count)
+        cw_refuse(b, "%s", b->against_emptiness);
     check_ids(b);
     if (b->problem.text)
         return false;

@@ -65,6 +65,7 @@ struct cw_builder {
     char *(*show_values)(cw_ctx *cw, cw_id entity, const void *payload, size_t size); /* or NULL */
     cw_parsed (*parse_payload)(const void *shared, cw_id receiver, const char *type,
                                const char *const *fields); /* or NULL */
+    const char *against_commands, *against_emptiness;      /* reasons to refuse them, or NULL */
     bool portable_hooks, portable_payloads;
     CW_ARRAY(void *) owned;
     CW_ARRAY(cw_release) releases;

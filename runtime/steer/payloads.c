@@ -210,6 +210,8 @@ char *cw_payload_parse(const cw_builder *model, cw_id receiver, const Cwpb__Payl
 {
     const Cwpb__Payload none = CWPB__PAYLOAD__INIT;
     payload = payload ? payload : &none;
+    if (model->against_commands)
+        return cw_text("%s", model->against_commands);
     if (kind > CW_MAX_KIND)
         return cw_text("kinds go up to %d, not %u", CW_MAX_KIND, kind);
     char *objection = model->parse_payload ? parse_by_binding(model, receiver, payload, out)

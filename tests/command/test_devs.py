@@ -180,6 +180,8 @@ def test_whole_times_are_exact(cwarp):
 @pytest.mark.parametrize("flaw, status, words", [
     ("missing", 2, "there is no port shop.till[2].inn. Its model has: in, out, bell"),
     ("unlike", 2, "shop.till[2].bell (nothing) to shop.out (text): their types differ"),
+    ("twin", 2, "clock.out to annex.in: each has a description of its own for text"),
+    ("unended", 2, "cw_devs_begin, but not cw_devs_end"),
     ("self", 2, "shop.till[2].out to shop.till[2].in: a model can't be coupled to itself"),
     ("far", 2, "clock.out to shop.till[2].in: they are neither siblings"),
     ("backwards", 2, "to clock.out: a coupling to a sibling goes from an output to an input"),
@@ -230,10 +232,12 @@ def test_manual_shows_what_happens(cwarp, tmp_path):
     assert len(follow(cwarp, tmp_path, "docs/devs.md", wanted=lambda line: "ava" not in line)) >= 5
 
 
-def test_query_shows_each_atomic(cwarp):
+def test_query_shows_each_atomic_and_a_command_is_refused(cwarp):
     run = cwarp.start("run", "devs-shop", "--dir", "kept", "--paused", "--threads", 2)
     cwarp("ctl", "kept", "until", 8, expect=0)
     shown = cwarp("ctl", "kept", "query", 1, expect=0).stdout
     assert re.findall(r"shop\.till\[(\d)\]\.number\W+(\d)", shown) == [("1", "1"), ("2", "2")]
+    assert "no events from outside" in cwarp("ctl", "kept", "send", 1, expect=2).stderr
+    assert "paused at time 9" in cwarp("ctl", "kept", "until", 9, expect=0).stdout
     cwarp("ctl", "kept", "stop", expect=0)
     run.wait()

@@ -24,6 +24,12 @@ def test_shop_opens_and_closes_tills_and_terminates(cwarp):
     assert run.summary["rollbacks"] > 0
 
 
+def test_command_is_refused(cwarp, tmp_path):
+    (tmp_path / "commands").write_text("1 0 Integer value=1\n")
+    run = cwarp("run", SHOP, "--commands", "commands", expect=2)
+    assert "a DEVS model takes no events from outside" in run.stderr
+
+
 @soak_only
 def test_shop_resumes_on_processes(cwarp):
     whole = cwarp("run", SHOP, expect=0)

@@ -100,6 +100,10 @@ static const cw_devs_atomic log_type = {"log",
 static const cw_devs_atomic partial = {"partial", .state = &partial_data};
 static const cw_devs_coupled shops[] = {{ports, false}, {ports, true}};
 
+static const cw_devs_data twin_data = {.name = "text", .size = 1, .is_list = true};
+static const cw_devs_coupled annex = {
+    .ports = (const cw_devs_port[]){{.name = "in", CW_DEVS_IN, &twin_data}, {0}}};
+
 static void build(cw_builder *b)
 {
     flaw = cw_param_text(b, "flaw", "", "the mistake");
@@ -125,7 +129,10 @@ static void build(cw_builder *b)
         cw_devs_couple(d, end, "in", source, "out", NULL);
     if (has("partial"))
         cw_devs_add_atomic(d, shop, &partial, NULL, "safe");
-    cw_devs_end(d);
+    if (has("twin"))
+        cw_devs_couple(d, source, "out", cw_devs_add_coupled(d, 0, &annex, "annex"), "in", NULL);
+    if (!has("unended"))
+        cw_devs_end(d);
 }
 
 CW_MODEL(build)

@@ -20,6 +20,7 @@ public final class Builder {
     private Thread owner = Thread.currentThread();
     private Draws draws;
     private double lookahead;
+    private String againstCommands;
     private int declared; // the entities that the engine knows of
 
     /** Carries a refusal out of build. */
@@ -227,6 +228,15 @@ public final class Builder {
     }
 
     /**
+     * Turns away every event from outside, commands and answers alike, before it is logged.
+     *
+     * @param reason what its sender is told
+     */
+    public void refuseCommands(String reason) {
+        open().againstCommands = Objects.requireNonNull(reason);
+    }
+
+    /**
      * Declares a link. Once there is one, events to other entities travel only along links.
      *
      * @param from the sender's id
@@ -300,6 +310,10 @@ public final class Builder {
             throw new Refusal(method + " was given entity " + id + ", but ids count from 0");
         }
         return id;
+    }
+
+    String reasonAgainstCommands() {
+        return againstCommands;
     }
 
     double declaredLookahead() {

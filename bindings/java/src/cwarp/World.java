@@ -15,6 +15,7 @@ final class World {
     private Entity[] entities = new Entity[0];
     private Schema schema;
     private double lookahead;
+    private String againstCommands;
     private Inspector inspector;
 
     World(Supplier<? extends Model> source) {
@@ -32,6 +33,7 @@ final class World {
             model.build(builder);
             entities = builder.entities();
             lookahead = builder.declaredLookahead();
+            againstCommands = builder.reasonAgainstCommands();
             schema = new Schema(Entity.class, model, builder.sharedObjects(), entities);
             Native.signature(b, schema.signature());
             if (inspector != null) {
@@ -57,6 +59,9 @@ final class World {
      * latter. Handlers may be running, so it touches nothing of theirs.
      */
     byte[] parse(byte[] type, byte[][] fields) {
+        if (againstCommands != null) {
+            return objection(againstCommands);
+        }
         try {
             Encoder encoder = new Encoder(schema);
             encoder.encodeValue(new EventParser(schema).parse(
@@ -64,10 +69,14 @@ final class World {
                     Arrays.stream(fields).map(Outcome::text).toList()));
             return flagged(encoder.bytes(), encoder.size(), 0);
         } catch (RuntimeException | LinkageError refusal) {
-            byte[] objection = Context.utf8(refusal instanceof StateException
+            return objection(refusal instanceof StateException
                     ? refusal.getMessage() : "the event can't be made: " + refusal);
-            return flagged(objection, objection.length, 1);
         }
+    }
+
+    private static byte[] objection(String text) {
+        byte[] bytes = Context.utf8(text);
+        return flagged(bytes, bytes.length, 1);
     }
 
     private static byte[] flagged(byte[] bytes, int size, int flag) {

@@ -70,6 +70,7 @@ public final class Devs {
                 b.outputParam("transitions_json", "file for the transitions, as JSON Lines"));
         Output graph = b.outputParam("graph", "file for the coupling graph, as Graphviz DOT");
         int maxSteps = b.intParam("max_steps", MAX_STEPS, "most steps in one instant");
+        b.refuseCommands("a DEVS model takes no events from outside");
         if (maxSteps < 1) {
             b.refuse("the parameter max_steps must be at least 1, not " + maxSteps);
         }

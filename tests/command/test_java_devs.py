@@ -6,6 +6,7 @@ import pytest
 from conftest import PLACEMENTS, REPOSITORY
 from manual import follow
 from runs import result, soak_only
+from steering import ctl, start_paused
 
 pytestmark = pytest.mark.usefixtures("java")
 
@@ -24,10 +25,17 @@ def test_shop_opens_and_closes_tills_and_terminates(cwarp):
     assert run.summary["rollbacks"] > 0
 
 
-def test_command_is_refused(cwarp, tmp_path):
-    (tmp_path / "commands").write_text("1 0 Integer value=1\n")
-    run = cwarp("run", SHOP, "--commands", "commands", expect=2)
-    assert "a DEVS model takes no events from outside" in run.stderr
+def test_query_shows_each_atomic_and_a_command_is_refused(cwarp):
+    running = start_paused(cwarp, model=SHOP)
+    ctl(cwarp, "until", 300)
+    fields = ctl(cwarp, "query", 2)["fields"]
+    assert all(name.startswith("shop.branch[0].") for name in fields)
+    assert "shop.branch[0].till[0]:next" in fields
+    assert fields["shop.branch[0].manager.opened"] == 5
+    refusal = ctl(cwarp, "send", 0, "Integer", "value=1", expect=2)
+    assert refusal["error"] == "a DEVS model takes no events from outside"
+    ctl(cwarp, "stop")
+    running.wait()
 
 
 @soak_only

@@ -1,5 +1,6 @@
 package cwarp.codec;
 
+import cwarp.Shown;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
@@ -25,6 +26,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
@@ -64,6 +66,7 @@ public final class Values {
     private final StringBuilder text = new StringBuilder();
     private final Set<Object> enclosing = Collections.newSetFromMap(new IdentityHashMap<>());
     private final boolean inFull;
+    private UnaryOperator<Object> shownAs = UnaryOperator.identity();
     private int longest;
     private int extraBytes; // that the text takes in UTF-8, beyond its length
 
@@ -79,7 +82,11 @@ public final class Values {
      */
     public static String ofState(Object entity) {
         Values values = new Values(false);
-        values.putFields(entity, "\n", 0);
+        if (entity instanceof Shown shown) {
+            values.putChosen(shown);
+        } else {
+            values.putFields(entity, "\n", 0);
+        }
         return values.text.toString();
     }
 
@@ -102,7 +109,11 @@ public final class Values {
      */
     public static String ofStateInFull(Object entity) {
         Values values = new Values(true);
-        values.putLines(entity);
+        if (entity instanceof Shown shown) {
+            values.putChosen(shown);
+        } else {
+            values.putLines(entity);
+        }
         return values.text.toString();
     }
 
@@ -144,10 +155,26 @@ public final class Values {
     private void putLines(Object owner) {
         enclosing.add(owner);
         for (Field field : fieldsOf(owner.getClass())) {
-            text.append(text.isEmpty() ? "" : "\n").append(field.getName()).append('=');
-            longest = Math.max(longest, text.length() + extraBytes + LONGEST);
-            put(Access.valueOf(field, owner), 0);
+            putLine(field.getName(), Access.valueOf(field, owner));
         }
+    }
+
+    private void putChosen(Shown entity) {
+        shownAs = entity::shownAs;
+        for (Map.Entry<String, Object> field : entity.shownFields().entrySet()) {
+            if (!inFull && isFull()) {
+                return;
+            }
+            putLine(field.getKey(), field.getValue());
+        }
+    }
+
+    private void putLine(String name, Object value) {
+        text.append(text.isEmpty() ? "" : "\n").append(name).append('=');
+        if (inFull) {
+            longest = Math.max(longest, text.length() + extraBytes + LONGEST);
+        }
+        put(value, 0);
     }
 
     private void putFields(Object owner, String separator, int depth) {
@@ -163,7 +190,8 @@ public final class Values {
         }
     }
 
-    private void put(Object value, int depth) {
+    private void put(Object found, int depth) {
+        Object value = shownAs.apply(found);
         boolean isJdk = value != null && Access.isJdk(value.getClass());
         if (!inFull && value instanceof Double real && Double.isFinite(real) && real != 0) {
             text.append(new BigDecimal(real, NINE_DIGITS).doubleValue());

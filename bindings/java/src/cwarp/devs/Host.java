@@ -1,8 +1,11 @@
 package cwarp.devs;
 
 import cwarp.Entity;
+import cwarp.Shown;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * The entity of one atomic model from build, and of all that it and they add.
@@ -18,7 +21,7 @@ import java.util.List;
  *
  * <p>In a dynamic run, changes of structure arrive with SETTLE at 3, and outputs leave at 4.
  */
-final class Host extends Entity {
+final class Host extends Entity implements Shown {
     static final int MOST_MODELS = 100_000;
 
     private enum Tick { WAKE, GATHER, TRANSITION, SETTLE, OUTPUT }
@@ -91,6 +94,24 @@ final class Host extends Entity {
     @Override
     protected void finish() {
         simulators.forEach(Simulator::finish);
+    }
+
+    @Override
+    public Map<String, Object> shownFields() {
+        Map<String, Object> fields = new LinkedHashMap<>();
+        for (Simulator simulator : simulators) {
+            String path = simulator.model.ref().toString();
+            Text.forEachField(simulator.model,
+                    (name, value) -> fields.put(path + "." + name, value));
+            fields.put(path + ":next", simulator.next());
+        }
+        return fields;
+    }
+
+    @Override
+    public Object shownAs(Object value) {
+        return value instanceof Component model ? model.ref().toString()
+                : value instanceof Ref || value instanceof Port ? value.toString() : value;
     }
 
     private void receive(int sender, Input input) {

@@ -42,6 +42,10 @@ final class Simulator implements Stage {
         return host.rules().maxSteps();
     }
 
+    double next() {
+        return next;
+    }
+
     /** When it next has something to do without input. */
     double due() {
         return lookahead == null ? next : Math.min(next, lookahead.forecastAt());

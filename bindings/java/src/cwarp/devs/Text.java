@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
+import java.util.function.BiConsumer;
 
 /**
  * States and payloads as text that is the same in every process: by a class's own toString if it
@@ -61,6 +62,22 @@ enum Text {
         return fields;
     }
 
+    /** The model's own state, whether or not it has a toString. */
+    static void forEachField(Atomic model, BiConsumer<String, Object> visitor) {
+        Class<?> type = model.getClass();
+        for (Field field : FIELDS.get(type).orElseGet(() -> stateFields(type))) {
+            visitor.accept(field.getName(), read(field, model));
+        }
+    }
+
+    private static Object read(Field field, Object owner) {
+        try {
+            return field.get(owner);
+        } catch (IllegalAccessException impossible) {
+            throw new AssertionError(impossible);
+        }
+    }
+
     String of(Object value) {
         return of(value, 0);
     }
@@ -107,12 +124,8 @@ enum Text {
     private String ofFields(Object owner, List<Field> fields, int depth) {
         StringJoiner text = new StringJoiner(separator, "{", "}");
         for (Field field : fields) {
-            try {
-                text.add((this == JSON ? quote(field.getName()) + ":" : field.getName() + "=")
-                        + of(field.get(owner), depth));
-            } catch (IllegalAccessException impossible) {
-                throw new AssertionError(impossible);
-            }
+            text.add((this == JSON ? quote(field.getName()) + ":" : field.getName() + "=")
+                    + of(read(field, owner), depth));
         }
         return text.toString();
     }

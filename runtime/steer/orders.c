@@ -274,7 +274,7 @@ void cw_steering_run_errands(cw_coordinator *c, cw_mail *out)
     cw_steering *s = &c->job->steering;
     /* Each either stays in its place, or goes; and setting a course may answer earlier ones. */
     for (size_t i = 0; i < s->errands.count && !c->job->problem.text;) {
-        if (s->errands.at[i].is_under_way) {
+        if (!cw_errand_is_due(c, &s->errands.at[i])) {
             i++;
             continue;
         }

@@ -107,6 +107,8 @@ bool cw_steering_begin_attempt(cw_coordinator *c)
         return false;
     s->awaited = 0;
     cw_gathering_clear(&s->gathering);
+    s->to_regain = s->has_begun ? s->committed : 0;
+    s->has_begun = true;
     s->looked_at = -1;
     s->committed = fmax(s->committed, start_of(c->job));
     cw_steering_note_move(s);
@@ -166,10 +168,21 @@ bool cw_steering_is_lively(const cw_steering *s)
     return s->pacer.is_going || (s->heard_at && cw_clock() < s->heard_at + LIVELY_SECONDS);
 }
 
-static bool has_business_at_a_cut(const cw_steering *s)
+/* A look waits until a recovery has caught up, so that what is shown never goes back in time. */
+bool cw_errand_is_due(const cw_coordinator *c, const cw_errand *errand)
 {
+    Cwpb__Order__Verb verb = errand->order->verb;
+    bool is_a_look = verb == CWPB__ORDER__VERB__QUERY || verb == CWPB__ORDER__VERB__STATISTICS;
+    double time = is_standing(c) ? cw_steering_time(c) : c->master.known.gvt.time;
+    double to_regain = c->job->steering.to_regain;
+    return !errand->is_under_way && !(is_a_look && to_regain > 0 && time < to_regain);
+}
+
+static bool has_business_at_a_cut(const cw_coordinator *c)
+{
+    const cw_steering *s = &c->job->steering;
     for (size_t i = 0; i < s->errands.count; i++)
-        if (!s->errands.at[i].is_under_way)
+        if (cw_errand_is_due(c, &s->errands.at[i]))
             return true;
     for (size_t i = 0; i < CW_MOST_WATCHED; i++)
         if (s->monitors.posts[i].is_taken != s->monitors.posts[i].is_armed)
@@ -218,7 +231,7 @@ void cw_steering_attend(cw_coordinator *c)
     cw_monitors_tidy(&s->monitors, &s->server);
     attend_to_requests(c);
     keep_pace(c);
-    if (c->stage == CW_SIMULATING && has_business_at_a_cut(s))
+    if (c->stage == CW_SIMULATING && has_business_at_a_cut(c))
         cw_master_request_cut(&c->master);
 }
 

@@ -42,11 +42,13 @@ typedef struct cw_steering {
     uint64_t steps;      /* instants to handle after it, before pausing for good */
     uint64_t stepped_at; /* the count of events when the last step began */
     double committed;    /* the furthest that the run has been, in any attempt */
+    double to_regain;    /* how far it had been when the latest recovery began */
     double next_event;   /* at a standstill; INFINITY if there is none */
     double looked_at;    /* the last standstill at which the monitors' entities were looked at */
     uint32_t awaited;    /* CW_VIEW messages */
     double heard_at;     /* the last order, on the clock */
     double opened_at;
+    bool has_begun;        /* an attempt */
     bool keeps_checkpoint; /* the next one, for good */
 } cw_steering;
 
@@ -81,6 +83,8 @@ void cw_steering_note_checkpoint(struct cw_coordinator *c);
 /* All before it is committed. In an idle stretch it moves on with the pace. */
 double cw_steering_time(const struct cw_coordinator *c);
 bool cw_steering_is_paused(const struct cw_coordinator *c);
+/* Whether it is yet to be carried out, and may be now. */
+bool cw_errand_is_due(const struct cw_coordinator *c, const cw_errand *errand);
 /* In orders.c. Takes the order over; and carries out the errands that need a standstill. */
 void cw_steering_take_order(struct cw_coordinator *c, cw_client client, Cwpb__Order *order);
 void cw_steering_run_errands(struct cw_coordinator *c, cw_mail *out);

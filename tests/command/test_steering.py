@@ -111,6 +111,17 @@ def lose_an_lp(running):
     running.wait_until(lambda: "going back" in running.stderr, "the recovery")
 
 
+def test_query_during_a_recovery_does_not_go_back_in_time(cwarp):
+    running = start_paused(cwarp, "--end", 11, "--lps", 2)
+    client = Client(cwarp)
+    client.ask("UNTIL", time=7)
+    before = client.ask("QUERY", entity=TELLER).sight
+    lose_an_lp(running)
+    assert client.ask("QUERY", entity=TELLER).sight == before and before[0].time == 7
+    client.ask("GO")
+    running.wait(expect=0)
+
+
 def test_commands_answers_and_monitors_survive_an_lp(cwarp):
     def session(folder, *options):
         running = start_paused(cwarp, "--end", 11, *REQUESTS, *options, folder=folder)

@@ -7,7 +7,7 @@ enum { SURPRISES_FOR_A_CHANGE = 3 };
 #define ALLOWANCE 0.025      /* of the time so far */
 #define FIRST_PAUSE 0.1
 #define MARGIN 1.05 /* by which a challenger must win */
-#define CLEAR_WIN 2.0
+#define CLEAR_WIN 3.0
 #define TOO_QUICK_TO_COLOUR 5e6 /* events a second; one LP colours them all */
 #define PROMISING 1.1           /* a loser that was this much faster then than the best is now */
 #define SURPRISE 1.5
@@ -65,6 +65,7 @@ static void end_trial(cw_chooser *chooser, cw_stretch_run stretch)
     chooser->lost +=
         stretch.seconds * fmax(1 - tried->rate / best->rate, 0) + 2 * stretch.switch_seconds;
     chooser->challenger = tried->rate > MARGIN * best->rate ? tried : NULL;
+    tried->has_won &= chooser->challenger != NULL;
     put_off(tried, best, stretch.clock);
 }
 
@@ -72,8 +73,16 @@ static void settle_challenge(cw_chooser *chooser, cw_stretch_run stretch)
 {
     cw_candidate *challenger = chooser->challenger;
     chooser->challenger = NULL;
-    if (challenger && challenger->rate > MARGIN * stretch.rate)
+    if (!challenger)
+        return;
+    bool wins = challenger->rate > MARGIN * stretch.rate;
+    /* The way back from one LP is dear, and trials from there start cold. So it must win twice. */
+    bool is_enough = challenger->protocol->parallel || challenger->has_won;
+    challenger->has_won = wins && !is_enough;
+    if (wins && is_enough)
         crown(chooser, (size_t)(challenger - chooser->candidates), stretch.clock);
+    else if (wins)
+        challenger->due = stretch.clock + FIRST_PAUSE;
 }
 
 static void watch_best(cw_chooser *chooser, cw_stretch_run stretch)
@@ -82,7 +91,8 @@ static void watch_best(cw_chooser *chooser, cw_stretch_run stretch)
     best->rate = best->rate ? (best->rate + stretch.rate) / 2 : stretch.rate;
     chooser->usual_rate = chooser->usual_rate ? chooser->usual_rate : best->rate;
     for (size_t i = 0; i < chooser->count; i++)
-        if (chooser->candidates[i].rate > PROMISING * fmax(best->rate, stretch.rate))
+        if (!chooser->candidates[i].has_won &&
+            chooser->candidates[i].rate > PROMISING * fmax(best->rate, stretch.rate))
             chooser->candidates[i].due = 0;
     double ratio = stretch.rate / chooser->usual_rate;
     chooser->surprises = ratio > SURPRISE || ratio < 1 / SURPRISE ? chooser->surprises + 1 : 0;
@@ -100,7 +110,7 @@ static double expected_loss(const cw_chooser *chooser, const cw_candidate *other
 {
     const cw_candidate *best = &chooser->candidates[chooser->best];
     /* With well under one LP's worth of work being done, one LP can hardly be worse. */
-    if (!other->protocol->parallel && !other->pause && stretch.useful_lps < 0.7)
+    if (other->has_won || (!other->protocol->parallel && !other->pause && stretch.useful_lps < 0.7))
         return -INFINITY;
     if (other->protocol->shares_entities && best->rate > TOO_QUICK_TO_COLOUR)
         return INFINITY;

@@ -13,6 +13,7 @@ typedef struct cw_candidate {
     const cw_protocol *protocol;
     double rate;       /* events a second; 0 until it is tried */
     double due, pause; /* for its next trial, and the wait for that */
+    bool has_won;      /* its last trial, which was not yet enough */
 } cw_candidate;
 
 typedef struct cw_chooser {

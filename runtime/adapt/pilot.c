@@ -4,7 +4,8 @@
 #include "runtime/coordinator.h"
 
 enum { FEWEST_EVENTS_PER_LP = 32, MOST_CHOICES = 64 };
-enum { SLOWNESS_OF_PROCESSES = 3 }; /* in settling down, next to threads */
+enum { SLOWNESS_AFTER_SPREADING = 3 }; /* the other LPs have slept, and have cold caches */
+enum { SLOWNESS_OF_PROCESSES = 3 };    /* in settling down, next to threads */
 #define FIRST_WARMING_SECONDS                                                                      \
     0.04 /* threads have yet to find their cores, and pages their frames */
 #define WARMING_SECONDS 0.005
@@ -112,6 +113,7 @@ static void regroup(cw_coordinator *c, const cw_protocol *protocol, bool is_resp
     cw_placement gathered = cw_all_on_first_lp(plan->placement.lps);
     pilot->moves = is_respread || gathers != cw_gathers_entities(plan->protocol);
     pilot->asked_at = protocol == plan->protocol ? pilot->asked_at : clock;
+    pilot->has_spread = protocol->parallel && !plan->protocol->parallel;
     pilot->regrouping_began = clock;
     if (protocol != plan->protocol)
         pilot->switched.clock = pilot->mark.clock = NAN;
@@ -158,7 +160,8 @@ static const cw_reading *finished_stretch(cw_coordinator *c, cw_reading now, dou
     if (from == &pilot->mark)
         return seconds >= STRETCH_SECONDS * scale ? from : NULL;
     bool is_first = !pilot->chooser.usual_rate;
-    if (seconds < (is_first ? FIRST_WARMING_SECONDS : WARMING_SECONDS * scale))
+    double warming = WARMING_SECONDS * scale * (pilot->has_spread ? SLOWNESS_AFTER_SPREADING : 1);
+    if (seconds < (is_first ? FIRST_WARMING_SECONDS : warming))
         return NULL;
     if (is_in_trial(pilot) &&
         rate_between(*from, now) < HOPELESS * pilot->chooser.candidates[pilot->chooser.best].rate)

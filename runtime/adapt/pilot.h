@@ -30,6 +30,7 @@ typedef struct cw_pilot {
     cw_reading recent;   /* likewise, to see what a move brings */
     double rate,
         rate_before_move; /* over the last such stretch; the latter is 0 once it is judged */
+    bool has_spread;      /* from one LP, at the last regrouping */
     bool moves;           /* the regrouping that is under way */
 } cw_pilot;
 

@@ -31,6 +31,9 @@ set(not_under_tsan command.check command.circuit command.circuit_input command.c
                    command.limits command.network command.network_input command.nfs command.sweep
                    command.sweep_hosts command.unlike command.exports command.phold command.view
                    command.compare command.resume)
+# Lua yields by a longjmp from a library that TSan can't see into, whose record of calls then grows
+# without end.
+list(APPEND not_under_tsan command.lua)
 # These start first, so that no core is left with one of them at the end.
 set(longest "^(browser|unit\\.one_result|command\\.(java_.*|limits|recovery|resume|sweep|hosts|crash))$")
 

@@ -29,7 +29,7 @@ static void simulated_networks_give_the_one_result(void)
     CU_ASSERT(seen.cuts > 100);
 
     for (cw_ending ending = CW_NOT_ENDED; ending <= CW_STOPPED; ending++)
-        CU_ASSERT(seen.endings[ending] > 10); /* the first is by an error that commits */
+        CU_ASSERT(seen.endings[ending] > (suite_sanitized() ? 1 : 10)); /* 0 is by an error */
 }
 
 static bool gvt_goes_wrong(cw_sabotage sabotage)

@@ -21,6 +21,8 @@ if [[ $1 == --format ]]; then
     exit
 fi
 
+# Compilers spend much of their time on page faults, which huge pages spare them.
+export GLIBC_TUNABLES=${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}
 failed=()
 
 # lint NAME XARGS-ARGUMENT... runs a linter on the files that standard input lists.

@@ -24,13 +24,13 @@ if(CWARP_SANITIZE)
 endif()
 
 # These spend their time in other programs, or on paths that other tests take.
-set(not_under_sanitizers command.cli_manual command.install command.packages)
+set(not_under_sanitizers command.cli_manual command.compile command.install command.packages)
 # These start threads only in passing, or only as other tests do.
 set(not_under_tsan command.check command.circuit command.circuit_input command.cli_summary
                    command.cli_usage command.cluster command.compile command.damage command.format
                    command.limits command.network command.network_input command.nfs command.sweep
                    command.sweep_hosts command.unlike command.exports command.phold command.view
-                   command.compare command.resume)
+                   command.compare command.resume command.devs command.rewind)
 # Lua yields by a longjmp from a library that TSan can't see into, whose record of calls then grows
 # without end.
 list(APPEND not_under_tsan command.lua)

@@ -234,9 +234,10 @@ def test_a_crash_is_named_even_if_the_model_cannot_be_built_again(cwarp):
     assert re.search(f"time 20.75: {re.escape(ABORT)}; .* has changed", run.stderr)
 
 
-def test_an_lp_that_leaves_without_a_word_is_tried_twice(cwarp):
+def test_an_lp_that_leaves_without_a_word_is_tried_again(cwarp):
     run = cwarp(*RACE, *LPS, env={"FATE": "vanish", "CERTAIN": 20.75}, expect=3)
-    assert run.summary["reruns"] == 1 and "died: exit status 0" in run.stderr
+    # Nobody knows at what time it left, so a first rerun may end too soon.
+    assert run.summary["reruns"] >= 1 and "died: exit status 0" in run.stderr
 
 
 # ---- Neither ----

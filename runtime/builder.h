@@ -88,6 +88,8 @@ uint64_t cw_builder_outline(const cw_builder *b);
 
 /* In fields.c. Checks a list of fields against the `size` of what they describe, and copies it. */
 const cw_field *cw_builder_own_fields(cw_builder *b, const cw_field *fields, size_t size);
+/* The last description of that kind's payload. Its `fields` are NULL if the model gave none. */
+const cw_kind_layout *cw_payload_layout(const cw_builder *b, unsigned kind);
 /* Of one number, or 0 if that is no type of field. */
 size_t cw_field_width(cw_field_type type);
 #define CW_WIDEST_ALIGNMENT _Alignof(uint64_t)

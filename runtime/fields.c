@@ -101,6 +101,15 @@ void cw_payload_fields(cw_builder *b, unsigned kind, const cw_field *fields)
     CW_PUSH(b->payloads) = (cw_kind_layout){kind, struct_size(own), own};
 }
 
+const cw_kind_layout *cw_payload_layout(const cw_builder *b, unsigned kind)
+{
+    static const cw_kind_layout undescribed;
+    for (size_t i = b->payloads.count; i-- > 0;)
+        if (b->payloads.at[i].kind == kind)
+            return &b->payloads.at[i];
+    return &undescribed;
+}
+
 void cw_block_fields(cw_builder *b, unsigned kind, size_t size, const cw_field *fields)
 {
     if (kind > CW_MAX_KIND || !fields || !size || size > CW_MAX_STATE)

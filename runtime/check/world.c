@@ -205,14 +205,6 @@ static void add_piece(cw_outcome *outcome, cw_piece piece, const void *data)
     CW_PUSH(outcome->pieces) = piece;
 }
 
-static const cw_field *payload_fields(const cw_builder *model, unsigned kind)
-{
-    for (size_t i = 0; i < model->payloads.count; i++)
-        if (model->payloads.at[i].kind == kind)
-            return model->payloads.at[i].fields;
-    return NULL;
-}
-
 static void observe_sends(cw_world *world, cw_outcome *outcome)
 {
     drop_sends(world);
@@ -222,7 +214,7 @@ static void observe_sends(cw_world *world, cw_outcome *outcome)
         add_piece(outcome,
                   (cw_piece){.kind = CW_PIECE_PAYLOAD,
                              .event_kind = cw_kind_of(e),
-                             .fields = payload_fields(world->model, cw_kind_of(e)),
+                             .fields = cw_payload_layout(world->model, cw_kind_of(e))->fields,
                              .size = cw_payload_size(e)},
                   cw_payload(e));
         CW_PUSH(world->sends) = *e;
@@ -240,7 +232,7 @@ static void observe_request(cw_world *world, cw_outcome *outcome, const cw_effec
     add_piece(outcome,
               (cw_piece){.kind = CW_PIECE_PAYLOAD,
                          .event_kind = asking.kind,
-                         .fields = payload_fields(world->model, asking.kind),
+                         .fields = cw_payload_layout(world->model, asking.kind)->fields,
                          .size = asking.size},
               asking.payload);
     CW_PUSH(world->sends) = (cw_envelope){.time = cw_stop_limit(effect),

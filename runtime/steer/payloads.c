@@ -8,14 +8,6 @@
 #include <locale.h>
 #include <strings.h>
 
-const cw_kind_layout *cw_payload_layout(const cw_builder *model, unsigned kind)
-{
-    for (size_t i = model->payloads.count; i-- > 0;)
-        if (model->payloads.at[i].kind == kind)
-            return &model->payloads.at[i];
-    return NULL;
-}
-
 size_t cw_split_lines(char *text, char ***lines)
 {
     CW_ARRAY(char *) found = {0};
@@ -173,14 +165,14 @@ static char *parse_here(const cw_builder *model, const Cwpb__Payload *payload, u
                        payload->type);
     if (payload->has_data && payload->n_field)
         return cw_text("give the payload's bytes or its fields, not both");
-    if (payload->has_data && layout && payload->data.len > layout->size)
+    if (payload->has_data && layout->fields && payload->data.len > layout->size)
         return cw_text("events of kind %u have up to %zu bytes, not %zu", kind, layout->size,
                        payload->data.len);
-    if (payload->n_field && !layout)
+    if (payload->n_field && !layout->fields)
         return cw_text("the model describes no fields for events of kind %u; see cw_payload_fields",
                        kind);
     cw_append(out, payload->data.data, payload->data.len);
-    if (!layout)
+    if (!layout->fields)
         return NULL;
     /* A handler that reads the whole struct must not find it cut short. */
     CW_RESERVE(*out, layout->size + 1);

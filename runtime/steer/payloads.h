@@ -9,8 +9,6 @@
  * may be NULL, and its own kind is not used. */
 char *cw_payload_parse(const cw_builder *model, cw_id receiver, const Cwpb__Payload *payload,
                        unsigned kind, cw_bytes *out);
-/* NULL if the model describes no payload of that kind. */
-const cw_kind_layout *cw_payload_layout(const cw_builder *model, unsigned kind);
 
 /* Points `lines` into `text`, whose newlines it ends them at. Free `*lines`. */
 size_t cw_split_lines(char *text, char ***lines);

@@ -152,14 +152,6 @@ static char *describe_bytes(const cw_field *fields, const unsigned char *data, s
     return finish(l.text.at, in_full);
 }
 
-static const cw_field *payload_fields(const cw_builder *model, unsigned kind)
-{
-    for (size_t i = model->payloads.count; i-- > 0;)
-        if (model->payloads.at[i].kind == kind)
-            return model->payloads.at[i].fields;
-    return NULL;
-}
-
 static char *describe(const cw_builder *model, cw_lp *lp, cw_id entity, const cw_envelope *e,
                       bool in_full)
 {
@@ -170,7 +162,7 @@ static char *describe(const cw_builder *model, cw_lp *lp, cw_id entity, const cw
         return finish(whole, in_full);
     }
     if (e)
-        return describe_bytes(payload_fields(model, cw_kind_of(e)), cw_payload(e),
+        return describe_bytes(cw_payload_layout(model, cw_kind_of(e))->fields, cw_payload(e),
                               cw_payload_size(e), in_full);
     cw_entity *own = cw_entity_at(&lp->population, entity);
     const cw_type *type = &model->spec.types.at[own->type];

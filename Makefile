@@ -4,13 +4,15 @@ PREFIX := /usr/local
 WERROR := OFF
 PEERS :=
 CMAKE_ARGS :=
+FUZZ :=
+FUZZ_SECONDS := 600
 
 packages := scripts/install_packages.sh
 node_modules := scripts/install_node_modules.sh
 options := -DCWARP_WERROR=$(WERROR) $(CMAKE_ARGS)
 release := scripts/build.sh "$(BUILD)" -DCMAKE_BUILD_TYPE=Release $(options)
 
-.PHONY: all demo test lan-test soak sanitize bench bench-viewer picture lint format package install clean
+.PHONY: all demo test lan-test soak sanitize fuzz bench bench-viewer picture lint format package install clean
 .NOTPARALLEL:
 
 all:
@@ -49,6 +51,10 @@ soak:
 sanitize:
 	@$(packages) build test sanitize
 	@scripts/sanitize.sh "$(BUILD)" $(options)
+
+fuzz:
+	@$(packages) build java lua test sanitize fuzz
+	@scripts/fuzz.sh "$(BUILD)" "$(FUZZ_SECONDS)" $(FUZZ)
 
 bench:
 	@$(packages) build java lua bench

@@ -1,7 +1,9 @@
 # The bundled models. Like any other, they see only the public header.
 function(add_model name)
-  add_library(model_${name} MODULE ${ARGN})
-  target_link_libraries(model_${name} PRIVATE cwarp)
+  add_library(model_${name}_objects OBJECT ${ARGN}) # which a fuzz target can link too
+  target_link_libraries(model_${name}_objects PRIVATE cwarp)
+  add_library(model_${name} MODULE)
+  target_link_libraries(model_${name} PRIVATE model_${name}_objects cwarp)
   set_target_properties(
     model_${name}
     PROPERTIES PREFIX "" OUTPUT_NAME ${name}
@@ -17,7 +19,7 @@ add_model(circuit circuit/model.c circuit/netlist.c circuit/survey.c circuit/vec
 pkg_check_modules(CWARP_NETWORK_DEPS REQUIRED IMPORTED_TARGET expat)
 add_model(network network/model.c network/map.c network/gml.c network/graphml.c network/geography.c
           network/routing.c network/router.c network/transmitter.c network/collector.c)
-target_link_libraries(model_network PRIVATE PkgConfig::CWARP_NETWORK_DEPS m)
+target_link_libraries(model_network_objects PUBLIC PkgConfig::CWARP_NETWORK_DEPS m)
 # Only the tarball has this folder.
 set_property(TARGET model_network APPEND PROPERTY INSTALL_RPATH "$ORIGIN/../libraries")
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what this machine lacks for some purposes, or prints how to and fails.
 #
-#     scripts/install_packages.sh build|java|lua|test|sanitize|browser|node|lan|package|bench|lint|format...
+#     scripts/install_packages.sh build|java|lua|test|sanitize|fuzz|browser|node|lan|package|bench|lint|format...
 #
 # It looks for the tools and libraries themselves, so those that came another way count too.
 set -euo pipefail
@@ -11,6 +11,7 @@ has_library() { pkg-config --exists "$1"; }
 has_module() { /usr/bin/python3 -c "import $1"; }
 has_file() { [[ -e $1 ]]; }
 has_jdk() { "${JAVA_HOME:+$JAVA_HOME/bin/}javac" --release 17 -version; }
+has_libfuzzer() { compgen -G "$(clang --print-runtime-dir)/libclang_rt.fuzzer*"; }
 # CC may carry arguments, as in "ccache gcc".
 has_header() { ${CC:-cc} -E -x c - <<<"#include <$1>"; }
 
@@ -63,6 +64,9 @@ find_missing() {
             ;;
         sanitize)
             need ninja-build command ninja
+            ;;
+        fuzz)
+            need 'clang libclang-rt-dev' libfuzzer
             ;;
         browser)
             # Elsewhere than on Debian the whole browser serves, at twice the cost.

@@ -75,6 +75,8 @@ if(CWARP_VIEWER)
   target_link_libraries(test_lessons PRIVATE cwarp_viewer)
 endif()
 
+add_subdirectory(fuzz)
+
 file(GLOB command_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} command/test_*.py)
 if(NOT CWARP_VIEWER)
   list(FILTER command_tests EXCLUDE REGEX "/test_(view|learn|live)\\.py$")

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Installs what this machine lacks for some purposes, or prints how to and fails.
 #
-#     scripts/install_packages.sh build|java|lua|test|sanitize|fuzz|browser|node|lan|package|bench|lint|format...
+#     scripts/install_packages.sh PURPOSE... [--optional PURPOSE...]
 #
-# It looks for the tools and libraries themselves, so those that came another way count too.
+# find_missing lists the purposes. One that is optional is left out if it can't be provided for.
+# The script looks for the tools and libraries themselves, so those from elsewhere count too.
 set -euo pipefail
 
 has_command() { command -v "$1"; }
@@ -75,7 +76,7 @@ find_missing() {
             else
                 has_command chromium-browser >/dev/null || need chromium command chromium
             fi
-            ;;
+            ;&
         node)
             need nodejs command node
             need npm command npm
@@ -102,21 +103,30 @@ find_missing() {
             need file command file
             if has_command dpkg >/dev/null; then need dpkg-dev command dpkg-shlibdeps; fi
             ;;
+        install)
+            need git command git
+            need clang command clang
+            need g++ command c++
+            need lintian command lintian
+            need debootstrap file /usr/sbin/debootstrap
+            ;;
         bench)
-            need python3 module json
             need gnuplot-nox command gnuplot
             need lua5.4 command lua5.4
+            ;&
+        python)
+            need python3 module json
             ;;
         lint)
-            for linter in clang-format clang-tidy shellcheck flake8 mypy checkstyle; do
+            for linter in clang-tidy shellcheck flake8 mypy checkstyle; do
                 need "$linter" command "$linter"
             done
-            ;;
+            ;&
         format)
             need clang-format command clang-format
             ;;
         *)
-            echo "$0: unknown purpose '$purpose'; the top of this script lists them" >&2
+            echo "$0: unknown purpose '$purpose'" >&2
             exit 2
             ;;
         esac
@@ -149,31 +159,53 @@ without_daemons() (
     done
 )
 
+install_from_apt() {
+    find_missing "$@"
+    ((${#missing[@]})) || return 0
+    has_command apt-get >/dev/null ||
+        stop "Some packages are missing. Install this system's equivalents of Debian's" \
+            "    ${missing[*]}" "and try again."
+
+    local install=(install -y --no-install-recommends "${missing[@]}")
+    local advice=("Run this as root, then try again:" "    apt-get update && apt-get ${install[*]}")
+    echo "Missing packages: ${missing[*]}" >&2
+    as_root=()
+    if (($(id -u) != 0)); then
+        may_sudo || stop "${advice[@]}"
+        as_root=(sudo)
+    fi
+    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive)
+    apt+=(apt-get -q -o DPkg::Lock::Timeout=120)
+    [[ " $* " != *" lan "* ]] || apt=(without_daemons "${apt[@]}")
+    # One unreachable source fails the update, yet the others may have all that is needed.
+    "${apt[@]}" update || true
+    "${apt[@]}" "${install[@]}" || stop "The packages could not be installed." "${advice[@]}"
+
+    find_missing "$@"
+    ((${#missing[@]} == 0)) ||
+        stop "Installed, but still not found: ${missing[*]}" \
+            "Check PATH, CC, JAVA_HOME and the PKG_CONFIG_ variables."
+}
+
+install_from_npm() (
+    cd "$(dirname "$0")/.."
+    installed=node_modules/.installed-lock.json
+    cmp -s package-lock.json "$installed" ||
+        { npm ci --ignore-scripts --no-audit --no-fund && cp package-lock.json "$installed"; }
+)
+
+provide_for() (
+    install_from_apt "$@"
+    [[ ! " $* " =~ \ (browser|node)\  ]] || install_from_npm
+)
+
 [[ $(uname -s) == Linux ]] || stop "cwarp runs on Linux only."
-find_missing "$@"
-((${#missing[@]})) || exit 0
-
-has_command apt-get >/dev/null ||
-    stop "Some packages are missing. Install this system's equivalents of Debian's" \
-        "    ${missing[*]}" "and try again."
-
-install=(install -y --no-install-recommends "${missing[@]}")
-advice=("Run this as root, then try again:" "    apt-get update && apt-get ${install[*]}")
-apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120)
-
-echo "Missing packages: ${missing[*]}" >&2
-as_root=()
-if (($(id -u) != 0)); then
-    may_sudo || stop "${advice[@]}"
-    as_root=(sudo)
-fi
-apt=("${as_root[@]}" "${apt[@]}")
-[[ " $* " != *" lan "* ]] || apt=(without_daemons "${apt[@]}")
-# One unreachable source fails the update, yet the others may have all that is needed.
-"${apt[@]}" update || true
-"${apt[@]}" "${install[@]}" || stop "The packages could not be installed." "${advice[@]}"
-
-find_missing "$@"
-((${#missing[@]} == 0)) ||
-    stop "Installed, but still not found: ${missing[*]}" \
-        "Check PATH, CC, JAVA_HOME and the PKG_CONFIG_ variables."
+required=()
+while (($#)) && [[ $1 != --optional ]]; do
+    required+=("$1")
+    shift
+done
+provide_for "${required[@]}"
+for optional in "${@:2}"; do
+    provide_for "$optional" || echo "Going on without the optional part '$optional'." >&2
+done

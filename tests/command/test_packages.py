@@ -28,11 +28,11 @@ class Machine:
         (self.folder / name).write_text(f"#!/bin/sh\n{script}\n")
         (self.folder / name).chmod(0o755)
 
-    def prepare(self, purpose="build"):
+    def prepare(self, purposes="build"):
         return subprocess.run(
-            [REPOSITORY / "scripts/install_packages.sh", purpose], cwd=self.folder, text=True,
+            [REPOSITORY / "scripts/install_packages.sh", *purposes.split()], cwd=self.folder,
             env={"PATH": str(self.folder)}, stdin=subprocess.DEVNULL, capture_output=True,
-            timeout=COMMAND_SECONDS,
+            text=True, timeout=COMMAND_SECONDS,
         )
 
 
@@ -54,6 +54,13 @@ def test_a_jdk_is_installed_unless_one_is_new_enough(machine, javac, installs):
     machine.add("javac", javac)
     machine.prepare("java")
     assert ("default-jdk-headless" in machine.log.read_text()) == installs
+
+
+def test_an_optional_part_that_cannot_be_had_stops_nothing(machine):
+    done = machine.prepare("build --optional java lua")
+    assert done.returncode == 0
+    assert done.stderr.count("Going on without") == 1 and "part 'java'" in done.stderr
+    assert machine.prepare("java --optional lua").returncode == 1
 
 
 def test_a_user_installs_through_sudo(machine):

@@ -1,28 +1,4 @@
-# The .deb and the tarball that `make package` builds, and what they hold besides the programs.
-file(GLOB deploy_files LIST_DIRECTORIES false CONFIGURE_DEPENDS deploy/*)
-foreach(path IN LISTS deploy_files)
-  file(STRINGS ${path} first_line LIMIT_COUNT 1)
-  if(first_line MATCHES "^#!")
-    install(PROGRAMS ${path} DESTINATION share/cwarp/deploy)
-  else()
-    install(FILES ${path} DESTINATION share/cwarp/deploy)
-  endif()
-endforeach()
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/links)
-foreach(tool install rehearse)
-  set(link ${PROJECT_BINARY_DIR}/links/cwarp-${tool})
-  file(CREATE_LINK ../share/cwarp/deploy/${tool}.py ${link} SYMBOLIC)
-  install(FILES ${link} DESTINATION bin)
-endforeach()
-install(FILES README.md DESTINATION share/doc/cwarp)
-install(DIRECTORY docs DESTINATION share/doc/cwarp)
-
-# Only the tarball has this folder. RPATH, unlike RUNPATH, also serves a library's own needs.
-set_target_properties(cwarp PROPERTIES INSTALL_RPATH "$ORIGIN/cwarp/libraries"
-                                       INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
-set_property(TARGET cwarp_cli APPEND PROPERTY INSTALL_RPATH "$ORIGIN/../lib/cwarp/libraries")
-target_link_options(cwarp PRIVATE LINKER:--disable-new-dtags)
-
+# The .deb and the tarball that `make package` builds.
 set(CPACK_GENERATOR TGZ DEB)
 set(CPACK_PACKAGE_FILE_NAME cwarp-${PROJECT_VERSION}-linux-${CMAKE_SYSTEM_PROCESSOR})
 set(CPACK_PACKAGE_CONTACT "The cwarp authors <cwarp@example.org>" CACHE STRING
@@ -41,7 +17,8 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gcc | c-compiler, libc6-dev | libc-dev, python3 (>= 3.9)")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
     "default-jdk-headless (>= 2:1.17) | java17-sdk-headless, openssh-client")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openssh-server, iproute2, nftables, iputils-ping, xdg-utils, www-browser")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+    "openssh-server, iproute2, nftables, iputils-ping, xdg-utils, www-browser")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/shlibs
                                        ${CMAKE_CURRENT_LIST_DIR}/debian/triggers)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -11,6 +11,7 @@ if(CWARP_WERROR)
   list(APPEND javac_options -Werror)
 endif()
 
+set(javac NOTFOUND) # find_program would keep the value that a parent project gave it
 if(NOT "$ENV{JAVA_HOME}" STREQUAL "")
   find_program(javac javac PATHS "$ENV{JAVA_HOME}/bin" NO_DEFAULT_PATH NO_CACHE)
   set(jdk_problem "JAVA_HOME, $ENV{JAVA_HOME}, holds no JDK")
@@ -34,9 +35,5 @@ if(javac)
   set(jdk_problem "${javac} is older than 17, or has no jni.h")
 endif()
 
-set(severity FATAL_ERROR)
-if(CWARP_JAVA STREQUAL "AUTO")
-  set(severity STATUS)
-endif()
-message(${severity} "Java is off: ${jdk_problem}. For Java models, install JDK 17 or later "
-                    "(on Debian or Ubuntu: apt install default-jdk-headless) and build again")
+cwarp_lacks(CWARP_JAVA "Java is off: ${jdk_problem}. For Java models, install JDK 17 or later "
+                       "(on Debian or Ubuntu: apt install default-jdk-headless) and build again")

@@ -23,11 +23,12 @@ foreach(schema IN LISTS schemas)
 endforeach()
 add_custom_target(cwarp_codecs DEPENDS ${codecs}) # all that the linters need built
 
-file(GLOB sources CONFIGURE_DEPENDS core/*.c platform/*.c proto/*.c transport/*.c checkpoint/*.c runtime/*.c
-     runtime/*/*.c devs/*.c)
+file(GLOB sources CONFIGURE_DEPENDS core/*.c platform/*.c proto/*.c transport/*.c checkpoint/*.c
+     runtime/*.c runtime/*/*.c devs/*.c)
 add_library(cwarp_internal STATIC ${sources} ${codecs})
 add_dependencies(cwarp_internal cwarp_codecs)
-target_include_directories(cwarp_internal PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(cwarp_internal PUBLIC ${PROJECT_SOURCE_DIR}
+                                                 ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(cwarp_internal SYSTEM PUBLIC ${generated} ${METIS_INCLUDE})
 target_compile_definitions(cwarp_internal PRIVATE CW_VERSION="${PROJECT_VERSION}")
 target_compile_options(cwarp_internal PRIVATE -fno-semantic-interposition)
@@ -40,3 +41,5 @@ target_include_directories(cwarp PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/
                                         $<INSTALL_INTERFACE:include>)
 target_link_libraries(cwarp PRIVATE ${libraries})
 target_link_options(cwarp PRIVATE LINKER:-Bsymbolic-functions)
+target_compile_options(cwarp INTERFACE ${exact_arithmetic})
+cwarp_place(cwarp lib EXPORT cwarp)

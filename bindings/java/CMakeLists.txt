@@ -1,14 +1,20 @@
 # The Java binding: lib/cwarp.jar and its companions, and the JNI library, which sees the public
 # headers only. The jar has its own copy of that and of libcwarp; the command uses those in lib/.
+set(lib ${PROJECT_BINARY_DIR}/lib)
+set(products ${lib}/cwarp.jar ${lib}/cwarp-sources.jar ${lib}/cwarp-javadoc.jar ${lib}/cwarp.pom)
+if(NOT jdk)
+  file(REMOVE ${products} ${lib}/libcwarp_jni.so) # or the command would use an earlier build's
+  return()
+endif()
+
 file(GLOB native_sources CONFIGURE_DEPENDS native/*.c)
 add_library(cwarp_jni MODULE ${native_sources})
 target_include_directories(cwarp_jni SYSTEM PRIVATE ${jdk}/include ${jdk}/include/linux)
 target_link_libraries(cwarp_jni PRIVATE cwarp Threads::Threads m ${CMAKE_DL_LIBS})
 # Threads that were attached run its code when they end, so it is never unloaded.
 target_link_options(cwarp_jni PRIVATE LINKER:-z,nodelete LINKER:-z,defs)
-set_target_properties(cwarp_jni PROPERTIES INSTALL_RPATH "$ORIGIN" BUILD_WITH_INSTALL_RPATH ON)
+cwarp_place(cwarp_jni lib)
 
-set(lib ${PROJECT_BINARY_DIR}/lib)
 set(content ${CMAKE_CURRENT_BINARY_DIR}/content)
 set(classes ${CMAKE_CURRENT_BINARY_DIR}/classes)
 set(native ${content}/META-INF/native/linux-${jdk_cpu})
@@ -57,6 +63,4 @@ add_custom_command(
   DEPENDS ${java_sources} VERBATIM)
 add_custom_target(cwarp_javadoc ALL DEPENDS ${lib}/cwarp-sources.jar ${lib}/cwarp-javadoc.jar)
 
-install(TARGETS cwarp_jni LIBRARY DESTINATION lib)
-install(FILES ${lib}/cwarp.jar ${lib}/cwarp-sources.jar ${lib}/cwarp-javadoc.jar ${lib}/cwarp.pom
-        DESTINATION lib)
+install(FILES ${products} DESTINATION lib)

@@ -13,7 +13,8 @@ from pathlib import Path
 # Each part of the library may include itself and those before it.
 ENGINE = ["core/", "platform/", "proto/", "transport/", "checkpoint/", "runtime/"]
 # What a file may include besides include/, its own part and the system's headers.
-MAY_INCLUDE = {part: ENGINE[:place] for place, part in enumerate(ENGINE)} | {
+MAY_INCLUDE: dict[str, list[str]] = {
+    **{part: ENGINE[:place] for place, part in enumerate(ENGINE)},
     "checkpoint/": ["core/", "platform/", "proto/"],
     "cli/": ["viewer/", "bindings/lua/atoms.h", "bindings/java/native/launch.h"],
     "include/": [], "viewer/": [], "devs/": [], "models/": [], "examples/": [],
@@ -40,7 +41,7 @@ MODEL_ENTRY = "cw_model"  # include/ declares it, but each model defines it
 
 def locate(source: Path, header: str) -> str | None:
     """The header's path in the tree, or None if it is the system's."""
-    for folder in (source.parent, "include", "viewer", "."):
+    for folder in (str(source.parent), "include", "viewer", "."):
         path = os.path.normpath(Path(folder, header))
         if os.path.isfile(path.replace(".pb-c.h", ".proto")):
             return path

@@ -29,8 +29,8 @@ function(add_fuzzer name mutants)
 endfunction()
 
 # The bundled models' input files.
-add_fuzzer(netlist 3000 SOURCES tests/fuzz/model.c LIBRARIES model_circuit_objects)
-add_fuzzer(map 2000 SOURCES tests/fuzz/model.c LIBRARIES model_network_objects)
+add_fuzzer(netlist 3000 SOURCES tests/fuzz/model.c LIBRARIES cwarp_model_circuit_objects)
+add_fuzzer(map 2000 SOURCES tests/fuzz/model.c LIBRARIES cwarp_model_network_objects)
 
 # What a run sends and stores.
 

@@ -57,5 +57,5 @@ cmake -S "$source" -B "$folder/build" -DCMAKE_SYSTEM_NAME=Linux "-DCMAKE_SYSTEM_
     "-DCMAKE_C_COMPILER=$cpu-linux-gnu-gcc" "-DCMAKE_SYSROOT=$root" -DCWARP_WERROR=ON \
     "-DCMAKE_C_FLAGS=-isystem '$root/usr/include/$libraries' -isystem '$root/usr/include'" \
     -DCWARP_JAVA=AUTO -DCWARP_BENCH=OFF -DCWARP_VIEWER=OFF >/dev/null
-cmake --build "$folder/build" --parallel "$(nproc)" --target cwarp_cli model_phold model_circuit \
-    model_network model_devs-phold "$@"
+cmake --build "$folder/build" --parallel "$(nproc)" --target cwarp_cli \
+    cwarp_model_{phold,circuit,network,devs-phold} "$@"

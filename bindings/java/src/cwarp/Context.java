@@ -141,8 +141,7 @@ final class Context {
     }
 
     private Object decode(byte[] payload) {
-        System.arraycopy(payload, 0, decoder.buffer(payload.length), 0, payload.length);
-        return decoder.decodeValue(payload.length);
+        return decoder.decodeValue(decoder.take(payload));
     }
 
     private void adoptThread() {

@@ -38,8 +38,7 @@ final class ModelSource {
         }
         Thread.currentThread().setContextClassLoader(type.getClassLoader());
         Decoder decoder = new Decoder(schema());
-        System.arraycopy(bytes, 0, decoder.buffer(bytes.length), 0, bytes.length);
-        return new ModelSource(type, type.cast(decoder.decodeValue(bytes.length)));
+        return new ModelSource(type, type.cast(decoder.decodeValue(decoder.take(bytes))));
     }
 
     /** A model's own schema would write the model as a mere reference. */

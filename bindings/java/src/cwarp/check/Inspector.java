@@ -185,13 +185,8 @@ public final class Inspector {
         return null;
     }
 
-    private int receive(byte[] bytes) {
-        System.arraycopy(bytes, 0, decoder.buffer(bytes.length), 0, bytes.length);
-        return bytes.length;
-    }
-
     private String nameEvent(byte[] payload) {
-        Object event = decoder.decodeValue(receive(payload));
+        Object event = decoder.decodeValue(decoder.take(payload));
         if (event instanceof Enum<?> constant) {
             return "the event " + Classes.nameOf(constant.getDeclaringClass()) + "."
                     + constant.name();
@@ -218,11 +213,12 @@ public final class Inspector {
     private Snapshot decode(Entity entity, byte[] bytes) {
         Snapshot snapshot = new Snapshot(this::stateFieldsOf, commons.snapshot()::has);
         if (entity == null) {
-            Optional<Object> event = Optional.ofNullable(decoder.decodeValue(receive(bytes)));
+            Optional<Object> event =
+                    Optional.ofNullable(decoder.decodeValue(decoder.take(bytes)));
             snapshot.add(event.map(e -> Classes.nameOf(e.getClass())).orElse("null"),
                     new AtomicReference<>(event.orElse(null)));
         } else {
-            decoder.decodeState(entity, receive(bytes));
+            decoder.decodeState(entity, decoder.take(bytes));
             snapshot.addFields(Classes.nameOf(entity.getClass()), entity,
                     stateFieldsOf(entity.getClass()));
         }

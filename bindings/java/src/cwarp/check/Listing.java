@@ -52,7 +52,7 @@ final class Listing {
         file = Classes.nameOf(type);
     }
 
-    /** The methods that have code, by signature. Empty if there is no javap or no class file. */
+    /** The methods that have code, by signature. Empty if javap can't tell them. */
     static Optional<Map<String, Method>> of(Class<?> type) {
         URL url = type.getResource("/" + type.getName().replace('.', '/') + ".class");
         Optional<ToolProvider> javap = ToolProvider.findFirst("javap");
@@ -62,7 +62,15 @@ final class Listing {
                 || javap.get().run(new PrintWriter(text), errors, "-v", "-p", "" + url) != 0) {
             return Optional.empty();
         }
-        return Optional.of(new Listing(type).parse(text.toString().lines().toList()));
+        return read(type, text.toString());
+    }
+
+    private static Optional<Map<String, Method>> read(Class<?> type, String text) {
+        try {
+            return Optional.of(new Listing(type).parse(text.lines().toList()));
+        } catch (IndexOutOfBoundsException | NumberFormatException unfamiliar) {
+            return Optional.empty(); // a newer javap, or another language's names
+        }
     }
 
     private Map<String, Method> parse(List<String> lines) {

@@ -49,7 +49,8 @@ final class ArrayForm extends Form {
 
     @Override
     Object readHead(Reader in) {
-        int length = in.readLength();
+        int length = component.isPrimitive() ? in.readLength()
+                : in.readCapacity(Reader.REFERENCE_BYTES);
         if (component == byte.class) {
             return in.readBytes(length);
         }

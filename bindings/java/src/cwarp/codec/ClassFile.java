@@ -12,13 +12,15 @@ import java.lang.constant.MethodHandleDesc;
 import java.lang.constant.MethodTypeDesc;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /**
  * What a class's code mentions, which reflection doesn't tell: other classes, string literals and
  * lambdas. The layout is that of chapter 4 of the Java Virtual Machine Specification.
  */
-final class ClassFile {
+public final class ClassFile {
     private static final int UTF8 = 1;
     private static final int INTEGER = 3;
     private static final int FLOAT = 4;
@@ -32,28 +34,45 @@ final class ClassFile {
     private static final int INVOKE_DYNAMIC = 18;
     private static final int MODULE = 19;
     private static final int PACKAGE = 20;
+    private static final Pattern IN_DESCRIPTOR =
+            Pattern.compile("L([\\p{javaJavaIdentifierPart}/]++)[;<]");
 
+    private final String path;
     private final List<Entry> pool = new ArrayList<>();
     private final List<int[]> bootstraps = new ArrayList<>();
 
     private record Entry(int tag, int first, int second, String text) {
     }
 
-    private ClassFile() {
+    /**
+     * Reads a class file. This and every method throw {@link StateException} if it is damaged.
+     *
+     * @param path its name, for messages
+     * @param bytes its content, or null for one that mentions nothing
+     */
+    public ClassFile(String path, byte[] bytes) {
+        this.path = path;
+        try {
+            if (bytes != null) {
+                parse(new DataInputStream(new ByteArrayInputStream(bytes)));
+            }
+        } catch (IOException | IndexOutOfBoundsException e) {
+            throw unreadable(path, e);
+        }
     }
 
-    /** One that mentions nothing, if the class's loader doesn't offer its file. */
+    /** It mentions nothing if the class's loader doesn't offer its file. */
     static ClassFile of(Class<?> type) {
-        ClassFile file = new ClassFile();
         String path = "/" + type.getName().replace('.', '/') + ".class";
         try (InputStream stream = type.getResourceAsStream(path)) {
-            if (stream != null) {
-                file.parse(new DataInputStream(new ByteArrayInputStream(stream.readAllBytes())));
-            }
-            return file;
+            return new ClassFile(path, stream == null ? null : stream.readAllBytes());
         } catch (IOException e) {
-            throw new StateException("can't read " + path + ": " + e.getMessage(), e);
+            throw unreadable(path, e);
         }
+    }
+
+    private static StateException unreadable(String path, Exception cause) {
+        return new StateException("can't read " + path + " as a class file: " + cause, cause);
     }
 
     private void parse(DataInputStream in) throws IOException {
@@ -111,12 +130,24 @@ final class ClassFile {
     }
 
     private String text(int index) {
+        if (pool.get(index).tag() != UTF8) {
+            throw new IndexOutOfBoundsException("constant " + index + " is not a text");
+        }
         return pool.get(index).text();
     }
 
     private List<String> texts(int tag) {
-        return pool.stream().filter(entry -> entry.tag() == tag).map(entry -> text(entry.first()))
-                .toList();
+        return resolved(() -> pool.stream().filter(entry -> entry.tag() == tag)
+                .map(entry -> text(entry.first())).toList());
+    }
+
+    /** Entries refer to each other by index, and those are checked only as they are followed. */
+    private <T> T resolved(Supplier<T> search) {
+        try {
+            return search.get();
+        } catch (RuntimeException damage) {
+            throw unreadable(path, damage);
+        }
     }
 
     /** As Class.forName takes them. */
@@ -128,8 +159,24 @@ final class ClassFile {
         return texts(STRING);
     }
 
+    /** {@return the classes that it names, with those in descriptors and signatures} */
+    public List<String> allClassNames() {
+        List<String> names = new ArrayList<>(classNames());
+        for (Entry entry : pool) {
+            if (entry.tag() == UTF8) {
+                IN_DESCRIPTOR.matcher(entry.text()).results()
+                        .forEach(named -> names.add(named.group(1).replace('/', '.')));
+            }
+        }
+        return names;
+    }
+
     /** The places that make a lambda or a method reference. */
     List<DynamicCallSiteDesc> lambdaSites() {
+        return resolved(this::findLambdaSites);
+    }
+
+    private List<DynamicCallSiteDesc> findLambdaSites() {
         List<DynamicCallSiteDesc> sites = new ArrayList<>();
         for (Entry entry : pool) {
             if (entry.tag() != INVOKE_DYNAMIC) {

@@ -25,6 +25,16 @@ public final class Decoder {
     }
 
     /**
+     * {@return their number, once they are copied to the buffer}
+     *
+     * @param bytes to decode
+     */
+    public int take(byte[] bytes) {
+        System.arraycopy(bytes, 0, buffer(bytes.length), 0, bytes.length);
+        return bytes.length;
+    }
+
+    /**
      * {@return the event in the buffer}
      *
      * @param size its length, which is 0 only where a request got no answer
@@ -52,7 +62,7 @@ public final class Decoder {
     }
 
     private static StateException unreadable(Throwable thrown) {
-        RuntimeException cause = Access.unchecked(thrown);
+        Throwable cause = thrown instanceof LinkageError ? thrown : Access.unchecked(thrown);
         return cause instanceof StateException known ? known : new StateException(
                 "a saved state or event doesn't fit this model's classes: " + cause, cause);
     }

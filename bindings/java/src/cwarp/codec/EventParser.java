@@ -62,7 +62,7 @@ public final class EventParser {
      */
     public Object parse(String name, List<String> fields) {
         if (name == null || name.isEmpty()) {
-            if (fields.isEmpty() || !fields.get(0).startsWith("class=")) {
+            if (fields.isEmpty() || !fields.get(0).matches("class=.+")) {
                 throw new StateException("a Java model's event needs its class; " + choices());
             }
             return parse(fields.get(0).substring("class=".length()),

@@ -82,6 +82,8 @@ final class GraphReader extends Reader {
             for (int i = rehashes.size() - 1; i >= 0; i--) {
                 rehashes.get(i).run();
             }
+        } catch (StateException damage) {
+            throw damage;
         } catch (RuntimeException | StackOverflowError e) {
             throw new StateException("a key of a map or set in " + Paths.nameOf(root.getClass())
                     + " can't be restored, since its hashCode throws " + e + ". Compute it only "

@@ -78,7 +78,7 @@ final class HashMapPart {
     static void read(Reader in, Object map) throws Throwable {
         SET_LOAD_FACTOR.invokeExact(map, in.readFloat());
         SET_THRESHOLD.invokeExact(map, in.readCount());
-        int capacity = in.readCount();
+        int capacity = in.readCapacity(Reader.REFERENCE_BYTES);
         if (capacity == 0) {
             return;
         }
@@ -187,6 +187,7 @@ final class HashMapPart {
 
     /** The shape of one bin's red-black tree. A child is its place in the chain from 1, or 0. */
     private static final class Tree {
+        private static final int DEEPEST = 64; // twice the logarithm of the most nodes
         private static final MethodHandle NEW =
                 Access.constructor(TREE, int.class, Object.class, Object.class, NODE);
         private static final MethodHandle LEFT = Access.getter(TREE, "left");
@@ -207,6 +208,27 @@ final class HashMapPart {
             links = new Links[size];
             Arrays.setAll(links,
                     i -> new Links(in.readInt(), in.readCount(), in.readCount(), in.readBoolean()));
+            checkShape();
+        }
+
+        /** A cycle would hang the first lookup. */
+        private void checkShape() {
+            int[] parents = new int[links.length + 1];
+            for (int place = 1; place <= links.length; place++) {
+                for (int child : new int[] {links[place - 1].left(), links[place - 1].right()}) {
+                    if (child != 0 && parents[child] != 0) {
+                        throw new IllegalStateException("a node of a tree has two parents");
+                    }
+                    parents[child] = place;
+                }
+            }
+            for (int place = 1; place <= links.length; place++) {
+                for (int above = place, depth = 0; above != 0; above = parents[above]) {
+                    if (++depth > DEEPEST) {
+                        throw new IllegalStateException("a tree has a cycle");
+                    }
+                }
+            }
         }
 
         static void write(Writer out, List<Object> nodes) throws Throwable {

@@ -19,6 +19,7 @@ final class HashedParts {
         MethodHandle tableOf = Access.getter(owner, tableField);
         return new Part(NOTHING, (in, collection) -> in.later(() -> {
             Object[] table = (Object[]) (Object) tableOf.invokeExact(collection);
+            checkRoom(table, slotLength);
             int[] homes = new int[table.length];
             boolean misplaced = false;
             for (int at = 0; at < table.length; at += slotLength) {
@@ -32,6 +33,17 @@ final class HashedParts {
                 refile(table, homes, slotLength);
             }
         }));
+    }
+
+    /** Only a free slot ends a probe. */
+    private static void checkRoom(Object[] table, int slotLength) {
+        int free = 0;
+        while (free < table.length && table[free] != null) {
+            free += slotLength;
+        }
+        if (table.length % slotLength != 0 || free >= table.length && free > 0) {
+            throw new StateException("a saved Set.of or Map.of is damaged");
+        }
     }
 
     private static void refile(Object[] table, int[] homes, int slotLength) {

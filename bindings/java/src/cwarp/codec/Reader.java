@@ -5,9 +5,17 @@ import java.util.Arrays;
 
 /** Reads what a {@link Writer} wrote; a subclass resolves references. */
 abstract class Reader {
+    static final int REFERENCE_BYTES = 4;
+
+    /** Restoring needs room for the old objects too, so no sound state has more to spare. */
+    private static final long MOST_SPARE_BYTES = Runtime.getRuntime().maxMemory() / 4;
+    /** What a full array or table may take for each byte that it is written in. */
+    private static final long MOST_GROWTH = 16;
+
     private byte[] bytes = new byte[256];
     private int at;
     private int end;
+    private long reserved;
 
     /** Work that calls a model's hashCode or equals, and so needs every field to be in place. */
     interface Rehash {
@@ -30,6 +38,7 @@ abstract class Reader {
     final void start(int size) {
         at = 0;
         end = size;
+        reserved = 0;
     }
 
     final void expectEnd() {
@@ -85,6 +94,21 @@ abstract class Reader {
             throw new IllegalStateException("a length of " + length + " passes the end");
         }
         return (int) length;
+    }
+
+    /**
+     * The size of an array that isn't filled at once. The bytes that remain don't bound it, so
+     * damage could otherwise ask for any amount of memory.
+     */
+    final int readCapacity(int bytesEach) {
+        long capacity = readUnsigned();
+        reserved += capacity * bytesEach;
+        if (capacity != (int) capacity || capacity < 0
+                || reserved > MOST_SPARE_BYTES + end * MOST_GROWTH) {
+            throw new StateException("a saved state or event has empty room for more than a "
+                    + "quarter of the heap. Unless it is damaged, give the JVM more with -Xmx");
+        }
+        return (int) capacity;
     }
 
     final char readChar() {

@@ -1,7 +1,7 @@
 package cwarp.codec;
 
+import java.util.Arrays;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.Hashtable;
 import java.util.IdentityHashMap;
 import java.util.Map;
@@ -69,7 +69,7 @@ final class RefilledForm extends Form {
                 }
             });
         } else {
-            Collections.addAll((Collection<Object>) object, contents);
+            ((Collection<Object>) object).addAll(Arrays.asList(contents));
         }
     }
 }

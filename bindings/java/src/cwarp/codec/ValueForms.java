@@ -122,11 +122,11 @@ final class ValueForms {
         add(StringBuilder.class, (out, text) -> {
             out.writeCount(text.capacity());
             out.writeText(text.toString());
-        }, in -> new StringBuilder(in.readCount()).append(in.readText()));
+        }, in -> new StringBuilder(in.readCapacity(Byte.BYTES)).append(in.readText()));
         add(StringBuffer.class, (out, text) -> {
             out.writeCount(text.capacity());
             out.writeText(text.toString());
-        }, in -> new StringBuffer(in.readCount()).append(in.readText()));
+        }, in -> new StringBuffer(in.readCapacity(Byte.BYTES)).append(in.readText()));
         add(Date.class, (out, date) -> out.writeLong(date.getTime()),
                 in -> new Date(in.readLong()));
     }

@@ -11,17 +11,20 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.DoubleSummaryStatistics;
 import java.util.HexFormat;
 import java.util.IdentityHashMap;
+import java.util.IntSummaryStatistics;
 import java.util.Iterator;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.UUID;
+import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -42,9 +45,10 @@ public final class Values {
     private static final int LONGEST_IN_FULL = (1 << 20) - (32 << 10);
     private static final int DEEPEST_IN_FULL = 200;
     /** The JDK's other values whose toString says all, and calls nothing of a model's. */
-    private static final Set<Class<?>> SELF_DESCRIBING = Set.of(BitSet.class, UUID.class,
+    private static final Set<Class<?>> SELF_DESCRIBING = Set.of(BitSet.class, StringJoiner.class,
             AtomicBoolean.class, AtomicIntegerArray.class, AtomicLongArray.class,
-            OptionalInt.class, OptionalLong.class, OptionalDouble.class);
+            OptionalInt.class, OptionalLong.class, OptionalDouble.class, IntSummaryStatistics.class,
+            LongSummaryStatistics.class, DoubleSummaryStatistics.class);
 
     private static final ClassValue<List<Field>> FIELDS = new ClassValue<>() {
         @Override
@@ -252,19 +256,25 @@ public final class Values {
         } else if (value instanceof Map<?, ?> map) {
             putItems(map.entrySet().iterator(), depth);
         } else if (value instanceof Map.Entry<?, ?> entry) {
-            put(entry.getKey(), depth);
+            putHalf(entry.getKey(), depth);
             text.append(": ");
-            put(entry.getValue(), depth);
+            putHalf(entry.getValue(), depth);
         } else if (value instanceof Optional<?> optional) {
             putItems(optional.stream().iterator(), depth);
         } else if (value instanceof AtomicReference<?> reference) {
             put(reference.get(), depth + 1);
         } else if (inFull && (SELF_DESCRIBING.contains(value.getClass())
-                || value.getClass().getPackageName().equals("java.time"))) {
-            text.append(value);
+                || ValueForms.isValue(value.getClass()))) {
+            value.toString().chars().takeWhile(c -> !isFull())
+                    .forEach(c -> text.append(c < ' ' ? ' ' : (char) c));
         } else {
             text.append(nameOf(value.getClass()));
         }
+    }
+
+    /** An entry is no deeper than its map's items, but a chain of entries must end. */
+    private void putHalf(Object half, int depth) {
+        put(half, half instanceof Map.Entry ? depth + 1 : depth);
     }
 
     /** In full it is a JSON string. */

@@ -36,7 +36,11 @@ final class Source extends SimpleJavaFileObject {
 
     /** "" if it declares none. */
     String packageName() throws IOException {
-        Matcher declaration = PACKAGE.matcher(getCharContent(true));
+        return packageIn(getCharContent(true));
+    }
+
+    private static String packageIn(String source) {
+        Matcher declaration = PACKAGE.matcher(source);
         return declaration.lookingAt() ? declaration.group(1) : "";
     }
 
@@ -62,7 +66,7 @@ final class Source extends SimpleJavaFileObject {
         return text;
     }
 
-    private String decode(byte[] bytes) throws IOException {
+    private static String decode(byte[] bytes) throws IOException {
         Charset charset = charsetOf(bytes);
         try {
             String all = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotSame;
 import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.math.BigDecimal;
@@ -71,7 +72,7 @@ class FormatTest {
         }
     }
 
-    private static List<Object> samples() {
+    static List<Object> samples() {
         ZonedDateTime time = ZonedDateTime.parse("2021-10-31T02:30:00.5+01:00[Europe/Paris]");
         TreeMap<String, Integer> sorted = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         sorted.putAll(Map.of("a", 1, "B", 2));
@@ -135,6 +136,14 @@ class FormatTest {
         assertEquals(rig.copy(random).nextGaussian(), random.nextGaussian());
         assertEquals(rig.copy(random).nextLong(), random.nextLong());
         assertEquals(rig.copy(splittable).nextLong(), splittable.nextLong());
+    }
+
+    @Test
+    void aTableWithNoFreeSlotIsRefused() throws Throwable {
+        Set<Integer> set = Set.of(1, 2, 3);
+        Access.setter(set.getClass(), "elements").invoke(set, new Object[] {2, 3, 1});
+        assertEquals("a saved Set.of or Map.of is damaged",
+                assertThrows(StateException.class, () -> rig.copy(set)).getMessage());
     }
 
     @Test

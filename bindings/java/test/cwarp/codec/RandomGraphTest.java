@@ -172,6 +172,10 @@ class RandomGraphTest {
         }
     }
 
+    static Object graph(long seed) {
+        return new Generator(seed).graph();
+    }
+
     /** Null for a value. */
     private static List<?> partsOf(Object object) {
         if (object instanceof Vertex vertex) {
@@ -231,7 +235,7 @@ class RandomGraphTest {
         int repeats = 0;
         for (int seed = 0; seed < SEEDS; seed++) {
             try {
-                Object graph = new Generator(seed).graph();
+                Object graph = graph(seed);
                 byte[] bytes = sender.encode(graph);
                 Object copy = receiver.decode(bytes);
                 repeats += assertIsomorphic(graph, copy);

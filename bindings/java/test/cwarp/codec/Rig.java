@@ -44,11 +44,11 @@ final class Rig {
     }
 
     Object decode(byte[] bytes) {
-        return decoder.decodeValue(fill(bytes));
+        return decoder.decodeValue(decoder.take(bytes));
     }
 
     void restore(Object entity, byte[] bytes) {
-        decoder.decodeState(entity, fill(bytes));
+        decoder.decodeState(entity, decoder.take(bytes));
     }
 
     void rollBack(Object entity) {
@@ -58,10 +58,5 @@ final class Rig {
     @SuppressWarnings("unchecked")
     <T> T copy(T event) {
         return (T) decode(encode(event));
-    }
-
-    private int fill(byte[] bytes) {
-        System.arraycopy(bytes, 0, decoder.buffer(bytes.length), 0, bytes.length);
-        return bytes.length;
     }
 }

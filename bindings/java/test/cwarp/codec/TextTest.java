@@ -11,10 +11,15 @@ import cwarp.Entity;
 import cwarp.Model;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.AbstractMap;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Currency;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -104,6 +109,21 @@ class TextTest {
 
     private void assertRoundTrip(String... lines) {
         assertEquals(String.join("\n", lines), Values.ofEventInFull(parse(null, lines)));
+    }
+
+    @Test
+    void nothingRecursesWithoutEnd() {
+        assertRefused("needs its class", null,
+                Collections.nCopies(100_000, "class=").toArray(String[]::new));
+        Map.Entry<Integer, Object> loop = new AbstractMap.SimpleEntry<>(1, null);
+        loop.setValue(loop);
+        assertEquals("event=1: 1: 1: ...", Values.ofEvent(loop));
+    }
+
+    @Test
+    void everyValueShowsWhatItHolds() {
+        assertEquals("class=ListN\nvalue=[EUR, en_GB, a b]", Values.ofEventInFull(
+                List.of(Currency.getInstance("EUR"), Locale.UK, Pattern.compile("a\nb"))));
     }
 
     @Test

@@ -16,3 +16,4 @@ target_link_libraries(cwarp_cli PRIVATE cwarp PkgConfig::CWARP_CLI_DEPS m ${CMAK
 set_target_properties(cwarp_cli PROPERTIES OUTPUT_NAME cwarp EXPORT_NAME command)
 add_executable(cwarp::command ALIAS cwarp_cli)
 cwarp_place(cwarp_cli bin EXPORT cwarp)
+add_subdirectory(help)

@@ -13,6 +13,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #define RULE_TARGET "model"
@@ -33,7 +34,7 @@ static const char *const compiler_variables[] = {"CPATH", "C_INCLUDE_PATH", "LIB
                                                  "COMPILER_PATH", "GCC_EXEC_PREFIX"};
 
 typedef struct compilation {
-    const char *source;
+    words sources;
     const char *original;
     const char *name; /* for messages */
     words compiler;   /* $CC */
@@ -66,18 +67,22 @@ static bool choose_compiler(compilation *job)
     return split_variable(&job->extras, "CWARP_CFLAGS");
 }
 
-/* The command that compiles `file`, which is the source or a recoded copy, less its output. */
-static words command_for(const compilation *job, const char *file)
+/* The command that compiles `files`, which are the sources or recoded copies, less its output. */
+static words command_for(const compilation *job, const words *files)
 {
     words command = {0};
     words_add_all(&command, words_array(&job->compiler));
     words_add_all(&command, compile_flags);
     words_add(&command, format("-I%s", installed_path("include")));
     words_add(&command, format("-L%s", installed_path("lib")));
-    if (strcmp(file, job->source) != 0)
-        words_add_all(&command, (const char *[]){"-iquote", folder_of(job->source), NULL});
-    /* Left to itself, the compiler would take MODEL.C for C++. */
-    words_add_all(&command, (const char *[]){"-x", "c", file, "-x", "none", NULL});
+    for (size_t i = 0; i < files->count; i++) {
+        const char *file = files->items[i];
+        const char *source = job->sources.items[i];
+        if (strcmp(file, source) != 0)
+            words_add_all(&command, (const char *[]){"-iquote", folder_of(source), NULL});
+        /* Left to itself, the compiler would take MODEL.C for C++. */
+        words_add_all(&command, (const char *[]){"-x", "c", file, "-x", "none", NULL});
+    }
     words_add_all(&command, words_array(&job->extras)); /* libraries go after what needs them */
     words_add_all(&command, (const char *[]){"-lcwarp", "-lm", NULL});
     return command;
@@ -85,7 +90,7 @@ static words command_for(const compilation *job, const char *file)
 
 static words recipe_for(const compilation *job)
 {
-    words recipe = command_for(job, job->source);
+    words recipe = command_for(job, &job->sources);
     words_add(&recipe, cw_version());
     for (size_t i = 0; i < job->compiler.count; i++) /* all, for "ccache gcc" */
         words_add(&recipe, file_identity(tool_find(job->compiler.items[i])));
@@ -95,7 +100,8 @@ static words recipe_for(const compilation *job)
     }
     /* Relative paths, in the source's name or in flags, mean other files from another folder. */
     const char *folder = job->original ? job->original : keep(getcwd(NULL, 0));
-    if (folder && (*job->source != '/' || job->compiler.count > 1 || job->extras.count > 0))
+    bool is_alone = job->sources.count == 1 && job->compiler.count == 1 && job->extras.count == 0;
+    if (folder && !(is_alone && *job->sources.items[0] == '/'))
         words_add(&recipe, folder);
     return recipe;
 }
@@ -123,12 +129,12 @@ static bool is_regular_file(const char *path)
     return stat(path, &file) == 0 && S_ISREG(file.st_mode);
 }
 
-/* The files that compiling `file` will read, with originals in place of the copies in `mirror`.
+/* The files that compiling `files` will read, with originals in place of the copies in `mirror`.
  * None if the compiler doesn't tell; the compilation itself will then say what is wrong. */
-static words list_inputs(const compilation *job, const char *file, const char *mirror,
+static words list_inputs(const compilation *job, const words *files, const char *mirror,
                          const char *rules_file)
 {
-    words command = command_for(job, file);
+    words command = command_for(job, files);
     words_add_all(&command, (const char *[]){"-w", "-M", "-MT", RULE_TARGET, NULL});
     words inputs = {0};
     contents rules;
@@ -152,9 +158,17 @@ static words list_inputs(const compilation *job, const char *file, const char *m
     return inputs;
 }
 
-static cw_status run_compiler(const compilation *job, const char *file, const char *object)
+/* Whether a compilation that failed did so only in linking. */
+static bool parses(const compilation *job, const words *files)
 {
-    words command = command_for(job, file);
+    words command = command_for(job, files);
+    words_add(&command, "-fsyntax-only");
+    return tool_run(&command, "/dev/null").succeeded;
+}
+
+static cw_status run_compiler(const compilation *job, const words *files, const char *object)
+{
+    words command = command_for(job, files);
     words_add_all(&command, (const char *[]){"-o", object, NULL});
     tool_outcome outcome = tool_run(&command, NULL);
     if (signals_interrupted()) {
@@ -164,9 +178,28 @@ static cw_status run_compiler(const compilation *job, const char *file, const ch
     if (outcome.succeeded && is_regular_file(object))
         return CW_DONE;
     const char *mishap = outcome.succeeded ? "it wrote no output" : outcome.mishap;
-    complain("%s did not compile%s", job->name,
-             mishap ? format(": %s: %s", command.items[0], mishap) : "");
+    if (mishap)
+        complain("%s did not compile: %s: %s", job->name, command.items[0], mishap);
+    else if (parses(job, files))
+        complain("%s did not link. Name all the C files of one model, as in 'cwarp run main.c "
+                 "queue.c', and its libraries in CWARP_CFLAGS",
+                 job->name);
+    else
+        complain("%s did not compile", job->name);
     return CW_BAD_INPUT;
+}
+
+/* The sources, with copies in `mirror` for those that need recoding. None after a complaint. */
+static words recoded(const compilation *job, const char *mirror)
+{
+    words files = {0};
+    for (size_t i = 0; i < job->sources.count; i++) {
+        const char *file = recode_sources(job->sources.items[i], mirror);
+        if (!file)
+            return (words){0};
+        words_add(&files, file);
+    }
+    return files;
 }
 
 static cw_status compile_afresh(const compilation *job, const words *recipe, cache *store,
@@ -176,18 +209,18 @@ static cw_status compile_afresh(const compilation *job, const words *recipe, cac
     if (!work)
         return CW_FAILED;
     const char *mirror = format("%s/recoded", work);
-    const char *file = recode_sources(job->source, mirror);
-    if (!file)
+    words files = recoded(job, mirror);
+    if (!files.count)
         return CW_BAD_INPUT;
 
-    words inputs = list_inputs(job, file, mirror, format("%s/rules", work));
+    words inputs = list_inputs(job, &files, mirror, format("%s/rules", work));
     const char *key = inputs.count > 0 ? cache_key(recipe, &inputs) : NULL;
     /* The copies must not be older than the key. */
-    if (key && strcmp(file, job->source) != 0 && !recode_sources(job->source, mirror))
+    if (key && access(mirror, F_OK) == 0 && !recoded(job, mirror).count)
         return CW_BAD_INPUT;
 
     *object = format("%s/model.so", work);
-    cw_status status = run_compiler(job, file, *object);
+    cw_status status = run_compiler(job, &files, *object);
     const char *key_after = key && status == CW_DONE ? cache_key(recipe, &inputs) : NULL;
     if (key_after && strcmp(key, key_after) == 0) {
         store->inputs = inputs;
@@ -196,10 +229,20 @@ static cw_status compile_afresh(const compilation *job, const words *recipe, cac
     return status;
 }
 
-cw_status compile_c(const char *source, const char *original, cache *store, const char **object)
+bool is_c_source(const char *path)
 {
-    compilation job = {.source = as_operand(source), .original = original};
-    job.name = original ? original : job.source;
+    const char *extension = strrchr(path, '.');
+    return extension && strcasecmp(extension, C_SOURCE) == 0;
+}
+
+cw_status compile_c(const char *source, const words *more, const char *original, cache *store,
+                    const char **object)
+{
+    compilation job = {.original = original};
+    words_add(&job.sources, as_operand(source));
+    for (size_t i = 0; i < more->count; i++)
+        words_add(&job.sources, as_operand(more->items[i]));
+    job.name = original ? original : words_joined(&job.sources, " ");
     if (!choose_compiler(&job))
         return CW_BAD_INPUT;
     words recipe = recipe_for(&job);

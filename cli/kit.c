@@ -61,14 +61,18 @@ static int depth_of(const char *path)
     return depth;
 }
 
-const cw_file *kit_of_source(const char *source, const words *inputs)
+const cw_file *kit_of_source(const char *source, const words *more, const words *inputs)
 {
     const char *folder = keep(getcwd(NULL, 0));
-    const char *flags = variable("CWARP_CFLAGS");
+    words flags = {0};
+    for (size_t i = 0; i < more->count; i++)
+        words_add(&flags, shell_quoted(as_operand(more->items[i])));
+    words_add_all(&flags, (const char *[]){variable("CWARP_CFLAGS"), NULL});
     if (!folder || !inputs->count)
         return NULL;
     words texts = {0};
-    words_add_all(&texts, (const char *[]){KIT_FORMAT, folder, flags ? flags : "", source, NULL});
+    words_add_all(&texts,
+                  (const char *[]){KIT_FORMAT, folder, words_joined(&flags, " "), source, NULL});
     for (size_t i = 0; i < inputs->count; i++) {
         const char *name = inputs->items[i];
         contents file;
@@ -125,8 +129,8 @@ static cw_status build_source(const words *texts, model *found)
         flags.items[i] = shell_quoted(flag_within_tree(root, flags.items[i]));
     words_add_all(&flags, (const char *[]){variable("CWARP_CFLAGS"), NULL}); /* the host's own */
     setenv("CWARP_CFLAGS", words_joined(&flags, " "), 1);
-    return compile_c(within_tree(root, texts->items[SOURCE]), texts->items[SOURCE], &found->cache,
-                     &found->file);
+    return compile_c(within_tree(root, texts->items[SOURCE]), &(words){0}, texts->items[SOURCE],
+                     &found->cache, &found->file);
 }
 
 static cw_status copy_model(const char *from, const char *to)
@@ -151,9 +155,9 @@ cw_status kit_build(const char *folder)
         return CW_BAD_INPUT;
     }
     model found = {.cache = CLOSED_CACHE};
-    cw_status status = texts.count > SOURCE
-                           ? build_source(&texts, &found)
-                           : model_open(&found, texts.items[BUNDLED], &(java_request){0});
+    cw_status status = texts.count > SOURCE ? build_source(&texts, &found)
+                                            : model_open(&found, texts.items[BUNDLED], &(words){0},
+                                                         &(java_request){0});
     if (status == CW_DONE)
         status = copy_model(found.file, format("%s/" CW_BUILT_MODEL, home));
     model_close(&found);

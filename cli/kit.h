@@ -9,8 +9,9 @@
 #define BUILD_KIT_VERB "build-kit" /* hidden: an agent's errand */
 
 const cw_file *kit_of_bundled(const char *name);
-/* `inputs` are all that the compiler read. NULL if one of them can't travel, such as an object. */
-const cw_file *kit_of_source(const char *source, const words *inputs);
+/* `more` are the other sources, and `inputs` all that the compiler read. NULL if one of them can't
+ * travel, such as an object. */
+const cw_file *kit_of_source(const char *source, const words *more, const words *inputs);
 /* Makes CW_BUILT_MODEL from CW_MODEL_KIT, both in `folder`. Unless it returns CW_DONE it has
  * complained. */
 cw_status kit_build(const char *folder);

@@ -4,6 +4,9 @@
 #include "console.h"
 #include "crash.h"
 #include "doctor/tools.h"
+#include "help/complete.h"
+#include "help/help.h"
+#include "help/man_page.h"
 #include "java.h"
 #include "kit.h"
 #include "lan_agent.h"
@@ -34,8 +37,12 @@ static int obey(int count, char **arguments)
         return tools_report();
     if (count == 3 && strcmp(arguments[1], SERVE_RELAY_VERB) == 0)
         return relay_serve(arguments[2]);
+    if (count == 3 && strcmp(arguments[1], COMPLETE_VERB) == 0)
+        return (int)complete_line(arguments[2]);
+    if (count == 2 && strcmp(arguments[1], MAN_PAGE_VERB) == 0)
+        return (int)man_page_print();
     if (count < 2) {
-        say("%s", verbs_overview());
+        say("%s", help_overview());
         return CW_BAD_INPUT;
     }
     int rank_status = CW_DONE;

@@ -22,8 +22,8 @@
 static cw_status open_c_source(model *found, const char *path)
 {
     found->source = path;
-    cw_status status = compile_c(path, NULL, &found->cache, &found->file);
-    found->kit = kit_of_source(path, &found->cache.inputs);
+    cw_status status = compile_c(path, &found->more_sources, NULL, &found->cache, &found->file);
+    found->kit = kit_of_source(path, &found->more_sources, &found->cache.inputs);
     return status;
 }
 
@@ -46,7 +46,7 @@ typedef struct model_kind {
     cw_status (*open)(model *found, const char *path); /* NULL for Java */
 } model_kind;
 
-static const model_kind kinds[] = {{".c", open_c_source},
+static const model_kind kinds[] = {{C_SOURCE, open_c_source},
                                    {SHARED_OBJECT, open_shared_object},
                                    {".java", NULL},
                                    {".jar", NULL},
@@ -61,7 +61,7 @@ static const model_kind *kind_of(const char *path)
     return NULL;
 }
 
-static words bundled_names(void)
+words model_bundled_names(void)
 {
     words names = {0};
     struct dirent **entries = NULL;
@@ -79,37 +79,33 @@ static words bundled_names(void)
 
 bool model_recognised(const char *name)
 {
-    words bundled = bundled_names();
+    words bundled = model_bundled_names();
     return kind_of(name) || words_contain(&bundled, name);
 }
 
-static const char *what_a_model_is(void)
+bool model_is_java(const char *name)
+{
+    const model_kind *kind = kind_of(name);
+    return kind && !kind->open;
+}
+
+words model_extensions(void)
 {
     words extensions = {0};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         words_add(&extensions, kinds[i].extension);
-    words bundled = bundled_names();
+    return extensions;
+}
+
+const char *what_a_model_is(void)
+{
+    words extensions = model_extensions();
+    words bundled = model_bundled_names();
     return format("MODEL is a file (%s) or bundled (%s)", words_joined(&extensions, ", "),
                   bundled.count ? words_joined(&bundled, ", ") : "none is installed");
 }
 
-/* Breaks one line of text at spaces, so that it fits a terminal. */
-static const char *wrapped(char *text)
-{
-    enum { COLUMNS = 80 };
-    for (char *line = text, *space;
-         strlen(line) > COLUMNS && (space = memrchr(line, ' ', COLUMNS + 1)); line = space + 1)
-        *space = '\n';
-    return text;
-}
-
-const char *model_help(void)
-{
-    return format("%s\n'cwarp run MODEL --help' lists its parameters.\n",
-                  wrapped(format("%s.", what_a_model_is())));
-}
-
-static void refuse_unknown(const char *name, const words *bundled)
+static void refuse_unknown(const char *name, const words *bundled, const java_request *java)
 {
     struct stat file;
     bool exists = stat(name, &file) == 0;
@@ -123,6 +119,10 @@ static void refuse_unknown(const char *name, const words *bundled)
     }
     if (nearest)
         complain("unknown model '%s'; did you mean '%s'?", name, nearest);
+    else if (java->first_option || ends_with(name, ".class"))
+        complain("unknown model '%s'; a Java model is given as its .java file, or as a jar, which "
+                 "'jar cf model.jar -C CLASSES .' makes",
+                 name);
     else if (exists && S_ISDIR(file.st_mode))
         complain("%s is a folder, not a model; 'cwarp resume' continues the run in one", name);
     else
@@ -130,38 +130,42 @@ static void refuse_unknown(const char *name, const words *bundled)
                  what_a_model_is());
 }
 
-/* NULL if `path` is a file that can be read. */
-static const char *file_problem(const char *path)
+static bool is_readable(const char *path)
 {
     struct stat file;
-    if (stat(path, &file) != 0 || access(path, R_OK) != 0)
-        return strerror(errno);
-    return S_ISREG(file.st_mode) ? NULL : "not a regular file";
+    const char *problem = stat(path, &file) != 0 || access(path, R_OK) != 0 ? strerror(errno)
+                          : S_ISREG(file.st_mode)                           ? NULL
+                                                                            : "not a regular file";
+    if (problem)
+        complain("cannot read the model %s: %s", path, problem);
+    return !problem;
 }
 
-cw_status model_open(model *found, const char *name, const java_request *java)
+cw_status model_open(model *found, const char *name, const words *more_sources,
+                     const java_request *java)
 {
-    *found = (model){.cache = CLOSED_CACHE};
+    *found = (model){.cache = CLOSED_CACHE, .more_sources = *more_sources};
     const model_kind *kind = kind_of(name);
-    bool is_java = kind && !kind->open;
+    bool is_java = model_is_java(name);
     if (java->first_option && !is_java && model_recognised(name)) {
         complain("%s is for Java models, and %s is not one", java->first_option, name);
         return CW_BAD_INPUT;
     }
     if (kind) {
-        const char *problem = file_problem(name);
-        if (!problem)
-            return is_java ? open_java(found, name, java) : kind->open(found, name);
-        complain("cannot read the model %s: %s", name, problem);
-        return CW_BAD_INPUT;
+        bool readable = is_readable(name);
+        for (size_t i = 0; readable && i < more_sources->count; i++)
+            readable = is_readable(more_sources->items[i]);
+        if (!readable)
+            return CW_BAD_INPUT;
+        return is_java ? open_java(found, name, java) : kind->open(found, name);
     }
-    words bundled = bundled_names();
+    words bundled = model_bundled_names();
     if (words_contain(&bundled, name)) {
         found->kit = kit_of_bundled(name);
         return open_shared_object(found,
                                   installed_path(format(BUNDLED_FOLDER "/%s" SHARED_OBJECT, name)));
     }
-    refuse_unknown(name, &bundled);
+    refuse_unknown(name, &bundled, java);
     return CW_BAD_INPUT;
 }
 

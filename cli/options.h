@@ -15,28 +15,28 @@ typedef enum option_group {
     INPUT_OPTIONS = 1 << 0, /* what a run is started with and keeps for good */
     LIMIT_OPTIONS = 1 << 1, /* how far it goes */
     LP_OPTIONS = 1 << 2,    /* where it runs, and how Time Warp is tuned */
-    DIR_OPTIONS = 1 << 3,
-    CHECKPOINT_OPTIONS = 1 << 4,
-    SUMMARY_OPTIONS = 1 << 5,
-    QUIET_OPTIONS = 1 << 6,
-    HELP_OPTIONS = 1 << 7,
-    CLASS_OPTIONS = 1 << 8, /* what goes into a Java model's jar */
-    JVM_OPTIONS = 1 << 9,
-    HOST_OPTIONS = 1 << 10, /* other machines, and how to reach them */
-    SWEEP_OPTIONS = 1 << 11,
-    JOIN_OPTIONS = 1 << 12,
-    SYNC_OPTIONS = 1 << 13,
-    CSV_OPTIONS = 1 << 14,
-    COMPARE_OPTIONS = 1 << 15,
-    PAGE_OPTIONS = 1 << 16, /* where a page goes */
-    EXPLAIN_OPTIONS = 1 << 17,
-    ORDER_OPTIONS = 1 << 24, /* what goes with an order of ctl */
-    AT_OPTIONS = 1 << 25,
-    JSON_OPTIONS = 1 << 26,
-    BRANCH_OPTIONS = 1 << 27,
-    REPLAY_OPTIONS = 1 << 28,
-    COMMAND_OPTIONS = 1 << 29, /* events from outside, in a file */
-    LESSON_OPTIONS = 1 << 18
+    SYNC_OPTIONS = 1 << 3,
+    HOST_OPTIONS = 1 << 4, /* other machines, and how to reach them */
+    JOIN_OPTIONS = 1 << 5,
+    DIR_OPTIONS = 1 << 6,
+    CHECKPOINT_OPTIONS = 1 << 7, /* and pausing and pacing */
+    COMMAND_OPTIONS = 1 << 8,    /* events from outside, in a file */
+    REPLAY_OPTIONS = 1 << 9,
+    BRANCH_OPTIONS = 1 << 10,
+    AT_OPTIONS = 1 << 11,
+    ORDER_OPTIONS = 1 << 12, /* what goes with an order of ctl */
+    CLASS_OPTIONS = 1 << 13, /* what goes into a Java model's jar */
+    JVM_OPTIONS = 1 << 14,
+    SWEEP_OPTIONS = 1 << 15,
+    COMPARE_OPTIONS = 1 << 16,
+    CSV_OPTIONS = 1 << 17,
+    PAGE_OPTIONS = 1 << 18, /* where a page goes */
+    EXPLAIN_OPTIONS = 1 << 19,
+    LESSON_OPTIONS = 1 << 20,
+    SUMMARY_OPTIONS = 1 << 21, /* and the trace */
+    JSON_OPTIONS = 1 << 22,
+    QUIET_OPTIONS = 1 << 23,
+    HELP_OPTIONS = 1 << 24
 } option_group;
 
 #define PLACEMENT_OPTIONS (LP_OPTIONS | SYNC_OPTIONS)
@@ -49,7 +49,7 @@ typedef struct request {
     const char *program; /* as the user called it */
     const verb *verb;
     const char *operand; /* such as MODEL; NULL if absent */
-    words arguments;     /* those after it, if the verb takes any */
+    words arguments;     /* those after it: the verb's own, or more C files of a MODEL */
     cw_options options;
     words params;
     java_request java;
@@ -76,7 +76,5 @@ typedef struct request {
 
 /* `arguments[0]` is the verb. Complains and returns false after a usage error. */
 bool options_parse(request *asked, int count, char **arguments);
-/* Lists the options of some groups on standard output. */
-void options_print(unsigned groups);
 
 #endif

@@ -5,6 +5,7 @@
 #include "crash.h"
 #include "destination.h"
 #include "files.h"
+#include "help/help.h"
 #include "kit.h"
 #include "model.h"
 #include "progress.h"
@@ -96,7 +97,7 @@ cw_options simulate_options(const request *asked)
 cw_status simulate_open(request *asked, model *found)
 {
     signals_catch_interrupts();
-    cw_status status = model_open(found, asked->operand, &asked->java);
+    cw_status status = model_open(found, asked->operand, &asked->arguments, &asked->java);
     asked->options.model_name = asked->operand;
     asked->options.model_file = found->file;
     asked->options.model_kind = found->kind;
@@ -242,25 +243,6 @@ cw_status simulate_check(request *asked)
     return call_with_model(asked, cw_check, conclude_check);
 }
 
-static void print_parameters(const cw_result *result)
-{
-    words settings = {0};
-    int width = 0;
-    for (size_t i = 0; i < result->parameter_count; i++) {
-        const cw_parameter *parameter = &result->parameters[i];
-        const char *setting = format("%s=<%s>", parameter->name, parameter->type);
-        words_add(&settings, setting);
-        if ((int)strlen(setting) > width)
-            width = (int)strlen(setting);
-    }
-    for (size_t i = 0; i < settings.count; i++) {
-        const cw_parameter *parameter = &result->parameters[i];
-        const char *fallback = parameter->fallback;
-        print("  -p %-*s  %s%s\n", width, settings.items[i], parameter->help ? parameter->help : "",
-              fallback ? format(" (default %s)", shell_quoted(fallback)) : "");
-    }
-}
-
 static cw_status conclude_description(const request *asked, const cw_result *result)
 {
     /* A refusal for want of a parameter is the very case for help. One with no parameters to show
@@ -269,12 +251,7 @@ static cw_status conclude_description(const request *asked, const cw_result *res
         complain("%s", result->message);
         return result->status;
     }
-    const char *name = asked->verb->name;
-    print("Usage: cwarp %s %s [OPTION]...\n\n", name, shell_quoted(asked->operand));
-    print(result->parameter_count ? "Parameters:\n" : "The model has no parameters.\n");
-    print_parameters(result);
-    print("\nOptions:\n");
-    options_print(asked->verb->groups);
+    help_print_for_model(asked, result);
     return CW_DONE;
 }
 

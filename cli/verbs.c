@@ -1,9 +1,10 @@
-/* cli/verbs.c: the table of verbs, and the help that is made from it. */
+/* cli/verbs.c: the table of verbs. */
 #include "verbs.h"
 
 #include "compare/compare.h"
 #include "console.h"
 #include "doctor/doctor.h"
+#include "help/help.h"
 #include "hostfile.h"
 #include "inspect.h"
 #include "lan_agent.h"
@@ -59,8 +60,9 @@ static const verb resume_verb = {
     .operand = "DIR",
     .purpose = "continue a run from its last checkpoint, or a sweep",
     .details = "The run keeps its model, parameters and seed, and unless they are given anew its\n"
-               "--end, --max-steps and --checkpoint-every. Any placement will do.\n"
-               "With --into it branches instead: from the time --at, or the last checkpoint.\n",
+               "--end, --max-steps, --checkpoint-every and --keep-checkpoints. Any placement\n"
+               "will do. With --into it branches instead, from the time --at or the last\n"
+               "checkpoint.\n",
     .groups = RUNNING_OPTIONS | SWEEP_OPTIONS | CSV_OPTIONS | BRANCH_OPTIONS | AT_OPTIONS |
               COMMAND_OPTIONS,
     /* A resume that fails early may not have recorded its new limits. */
@@ -73,7 +75,8 @@ static const verb check_verb = {
     .name = "check",
     .operand = "MODEL",
     .purpose = "find what makes a model unsafe to roll back or move",
-    .details = "The exit status is 1 if there are findings, and 0 if the model is sound.\n",
+    .details = "It runs the model, rolls back and repeats each event, and names the line or\n"
+               "variable behind each slip. The exit status is 1 if there are findings.\n",
     .groups = COMMON_OPTIONS | INPUT_OPTIONS | CLASS_OPTIONS,
     .act = simulate_check,
     .describe = simulate_describe};
@@ -82,13 +85,12 @@ static const verb view_verb = {
     .name = "view",
     .operand = "FILE",
     .purpose = "make a web page of a trace, or show a running simulation",
-    .details =
-        "FILE comes from 'cwarp run --trace FILE'. The page is one file, and works offline.\n"
-        "Without -o it is named after FILE, and opened if there is a desktop.\n"
-        "Instead of a page, -o NAME.json writes the steps for Perfetto, and -o NAME.csv the\n"
-        "statistics over time.\n"
-        "For the DIR of 'cwarp run --dir DIR' in place of FILE, it serves a live page of that\n"
-        "run, with controls, until Ctrl-C.\n",
+    .details = "FILE comes from 'cwarp run --trace FILE'. The page is one file, and works\n"
+               "offline. Without -o it is named after FILE, and opened if there is a desktop.\n"
+               "Instead of a page, -o NAME.json writes the steps for Perfetto, and -o NAME.csv\n"
+               "the statistics over time.\n\n"
+               "Given the DIR of 'cwarp run --dir DIR' in place of FILE, it serves a live page of\n"
+               "that run, with controls, until Ctrl-C.\n",
     .groups = PAGE_OPTIONS | EXPLAIN_OPTIONS | HELP_OPTIONS,
     .act = view_trace};
 
@@ -97,9 +99,9 @@ static const verb learn_verb = {
     .operand = "LESSON",
     .operand_optional = true,
     .purpose = "list the lessons on Time Warp, or open one",
-    .details =
-        "LESSON is a name or number from the list, or a file. To write your own, start from\n"
-        "a copy: cwarp learn straggler --source > my.lesson\n",
+    .details = "LESSON is a name or number from the list, or a file. To write your own, start\n"
+               "from a copy:\n"
+               "  cwarp learn straggler --source > my.lesson\n",
     .groups = PAGE_OPTIONS | EXPLAIN_OPTIONS | LESSON_OPTIONS | HELP_OPTIONS,
     .act = NEEDS_VIEWER(learn_lesson)};
 
@@ -114,14 +116,23 @@ static const verb help_verb = {.name = "help",
                                .operand_optional = true,
                                .purpose = "show a command's options",
                                .groups = HELP_OPTIONS,
-                               .act = show_help};
+                               .act = show_help,
+                               .names = verb_names};
 
 static const verb version_verb = {
     .name = "version", .purpose = "show the version", .groups = HELP_OPTIONS, .act = show_version};
 
-static const verb *const verbs[] = {
-    &run_verb,  &resume_verb, &check_verb, &sweep_verb,  &compare_verb, &ctl_verb,  &inspect_verb,
-    &view_verb, &learn_verb,  &join_verb,  &doctor_verb, &hosts_verb,   &help_verb, &version_verb};
+const verb *const verbs[] = {&run_verb,    &resume_verb,  &check_verb, &sweep_verb,   &compare_verb,
+                             &ctl_verb,    &inspect_verb, &view_verb,  &learn_verb,   &join_verb,
+                             &doctor_verb, &hosts_verb,   &help_verb,  &version_verb, NULL};
+
+words verb_names(void)
+{
+    words names = {0};
+    for (size_t i = 0; verbs[i]; i++)
+        words_add(&names, verbs[i]->name);
+    return names;
+}
 
 static const struct {
     const char *alias, *name;
@@ -129,9 +140,7 @@ static const struct {
 
 static const char *advice_for_unknown(const char *name)
 {
-    words names = {0};
-    for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        words_add(&names, verbs[i]->name);
+    words names = verb_names();
     for (size_t i = 0; i < COUNT_OF(aliases); i++)
         if (starts_with(aliases[i].alias, "--"))
             words_add(&names, aliases[i].alias);
@@ -143,16 +152,32 @@ static const char *advice_for_unknown(const char *name)
     return *name == '-' ? "options go after the command; see 'cwarp help'" : "see 'cwarp help'";
 }
 
-const verb *verb_named(const char *name)
+const verb *verb_find(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(aliases); i++)
         if (strcmp(aliases[i].alias, name) == 0)
             name = aliases[i].name;
-    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+    for (size_t i = 0; verbs[i]; i++)
         if (strcmp(verbs[i]->name, name) == 0)
             return verbs[i];
-    complain("unknown command '%s'; %s", name, advice_for_unknown(name));
     return NULL;
+}
+
+const verb *verb_named(const char *name)
+{
+    const verb *found = verb_find(name);
+    if (!found)
+        complain("unknown command '%s'; %s", name, advice_for_unknown(name));
+    return found;
+}
+
+const char *verbs_taking(option_group group)
+{
+    words takers = {0};
+    for (size_t i = 0; verbs[i]; i++)
+        if (verbs[i]->groups & group)
+            words_add(&takers, verbs[i]->name);
+    return words_joined(&takers, ", ");
 }
 
 const char *verb_objection(const verb *asked, option_group group)
@@ -160,43 +185,7 @@ const char *verb_objection(const verb *asked, option_group group)
     for (const objection *known = asked->objections; known && known->reason; known++)
         if (known->group == group)
             return format(": %s", known->reason);
-    words takers = {0};
-    for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        if (verbs[i]->groups & group)
-            words_add(&takers, verbs[i]->name);
-    return format("; it is an option of: %s", words_joined(&takers, ", "));
-}
-
-static const char *synopsis(const verb *shown)
-{
-    if (!shown->operand)
-        return shown->name;
-    if (shown->arguments)
-        return format("%s %s %s", shown->name, shown->operand, shown->arguments);
-    return format(shown->operand_optional ? "%s [%s]" : "%s %s", shown->name, shown->operand);
-}
-
-const char *verbs_overview(void)
-{
-    const char *list = "";
-    for (size_t i = 0; i < COUNT_OF(verbs); i++)
-        list = format("%s  %-20s %s\n", list, synopsis(verbs[i]), verbs[i]->purpose);
-    return format("Usage: cwarp COMMAND [OPTION]...\n"
-                  "Runs a discrete-event simulation on one core or many, with the same result.\n\n"
-                  "Commands:\n%s\n%s\n"
-                  "Example: cwarp run phold --end 100 --threads 2\n",
-                  list, model_help());
-}
-
-static void print_help_of(const verb *shown)
-{
-    print("Usage: cwarp %s [OPTION]...\n  %s\n\n", synopsis(shown), shown->purpose);
-    if (shown->details)
-        print("%s\n", shown->details);
-    if (shown->describe)
-        print("%s\n", model_help());
-    print("Options:\n");
-    options_print(shown->groups);
+    return format("; it is an option of: %s", verbs_taking(group));
 }
 
 static cw_status show_hosts(request *asked)
@@ -212,13 +201,13 @@ static cw_status show_hosts(request *asked)
 static cw_status show_help(request *asked)
 {
     if (!asked->operand) {
-        print("%s", verbs_overview());
+        print("%s", help_overview());
         return CW_DONE;
     }
     const verb *shown = verb_named(asked->operand);
     if (!shown)
         return CW_BAD_INPUT;
-    print_help_of(shown);
+    help_print(shown);
     return CW_DONE;
 }
 
@@ -235,7 +224,7 @@ cw_status verb_perform(request *asked)
     if (asked->help && asked->operand && chosen->describe)
         return chosen->describe(asked);
     if (asked->help) {
-        print_help_of(chosen);
+        help_print(chosen);
         return CW_DONE;
     }
     if (chosen->operand && !chosen->operand_optional && !(asked->operand && *asked->operand)) {

@@ -43,7 +43,7 @@ static bool compiles(const char *source, const char *messages, cache *store, con
     int errors = dup(STDERR_FILENO);
     int file = open(messages, O_WRONLY | O_CLOEXEC);
     dup2(file, STDERR_FILENO);
-    cw_status status = compile_c(source, NULL, store, object);
+    cw_status status = compile_c(source, &(words){0}, NULL, store, object);
     dup2(errors, STDERR_FILENO);
     close(errors);
     close(file);

@@ -124,7 +124,6 @@ def test_header_saved_during_a_compilation(shop, write_model):
     [
         ("int broken = ;", "model.c:2:"),
         ("int f(void) { return cw_sned(); }", "cw_sned"),
-        ("int nowhere(void); int f(void) { return nowhere(); }", "undefined reference to"),
         ('#include "absent.h"', "absent.h"),
     ],
 )
@@ -134,6 +133,22 @@ def test_the_compiler_speaks_for_itself(shop, write_model, prelude, message):
     run = shop.run(expect=2, LC_ALL="C")
     assert message in run.stderr and run.stderr.endswith("cwarp: model.c did not compile\n")
     assert run.stdout == "" and not list(shop.cache.iterdir())
+
+
+def test_a_model_may_be_several_files(shop, cwarp, write_model):
+    write_model(SAYER % ("const char *word(void);", "word()"))
+    alone = shop.run(expect=2, LC_ALL="C")
+    assert "undefined reference to" in alone.stderr and "Name all the C files" in alone.stderr
+    assert "cannot read the model word.c" in shop.run("word.c", "model.c", expect=2).stderr
+
+    other = write_model('const char *word(void) { return "one"; }\n', "my parts/word.c")
+    assert shop.run("model.c", other).stdout == "one"
+    other.write_text('const char *word(void) { return "two"; }\n', encoding="utf-16")
+    assert shop.run("model.c", other).stdout == "two"
+
+    (cwarp.folder / "hosts").write_text("here\n")
+    rsh = """sh -c 'exec sh -c "$1"'"""
+    assert shop.run(other, "model.c", "--hosts", "hosts", "--rsh", rsh).stdout == "two"
 
 
 def test_warnings_show_once_and_do_not_stop_the_run(shop, write_model):

@@ -1,6 +1,6 @@
 # Each fuzz_NAME.c is the program fuzz_NAME. In a build with libFuzzer (scripts/fuzz.sh) that drives
 # it; in any other it is the ctest fuzz.NAME, which tries so many seeded mutants.
-add_library(fuzz_harness OBJECT harness.c fields.c mutate.c)
+add_library(fuzz_harness OBJECT harness.c fields.c mutate.c quiet.c)
 target_link_libraries(fuzz_harness PUBLIC cwarp_internal)
 target_compile_definitions(fuzz_harness PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 if(CWARP_SANITIZE MATCHES "fuzzer")
@@ -33,6 +33,12 @@ add_fuzzer(netlist 3000 SOURCES tests/fuzz/model.c LIBRARIES cwarp_model_circuit
 add_fuzzer(map 2000 SOURCES tests/fuzz/model.c LIBRARIES cwarp_model_network_objects)
 
 # What a run sends and stores.
+add_library(fuzz_specimen STATIC specimen.c)
+target_link_libraries(fuzz_specimen PRIVATE cwarp_internal)
+add_fuzzer(frames 1000 LIBRARIES fuzz_specimen)
+add_fuzzer(checkpoint 300 LIBRARIES fuzz_specimen)
+add_fuzzer(foreign_database 1000)
+add_fuzzer(trace 1000 LIBRARIES fuzz_specimen)
 
 # Steering.
 

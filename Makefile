@@ -8,6 +8,7 @@ ONLY :=
 RUNS := 20
 FUZZ :=
 FUZZ_SECONDS := 600
+MODELS := 100000
 PEERS :=
 
 needs := scripts/install_packages.sh
@@ -18,7 +19,7 @@ with_tests := $(release) -DCWARP_TESTS=ON -UCWARP_TEST_TIMEOUT
 chosen_tests := $(if $(ONLY),--tests-regex '$(ONLY)')
 pytest := /usr/bin/python3 -B -m pytest -v -rfEs -p no:cacheprovider $(if $(ONLY),-k '$(ONLY)')
 
-.PHONY: all demo package install uninstall clean test soak stress sanitize fuzz lan-test \
+.PHONY: all demo package install uninstall clean test soak stress sanitize fuzz verify lan-test \
 	install-test lint linters layers format bench bench-viewer picture
 .NOTPARALLEL:
 .SILENT:
@@ -72,6 +73,11 @@ sanitize:
 fuzz:
 	$(needs) build java lua test sanitize fuzz
 	scripts/fuzz.sh "$(BUILD)" "$(FUZZ_SECONDS)" $(FUZZ)
+
+verify:
+	$(needs) build test
+	$(with_tests)
+	scripts/verify.sh "$(BUILD)" "$(MODELS)"
 
 lan-test:
 	test "$$(id -u)" = 0 || { echo "make lan-test needs root, for network namespaces." >&2; exit 1; }

@@ -60,6 +60,7 @@ find_missing() {
             need python3-zmq module zmq
             need python3-protobuf module google.protobuf
             need protobuf-compiler command protoc
+            need spin command spin
             need lmdb-utils command mdb_dump
             need junit5 file /usr/share/java/junit-platform-console-standalone.jar
             ;;

@@ -76,6 +76,10 @@ if(CWARP_VIEWER)
 endif()
 
 add_subdirectory(fuzz)
+if(NOT CWARP_SANITIZE)
+  cwarp_add_test(verify.rounds verify/test_rounds.py ${CWARP_PYTHON} -m pytest -q -rfEs
+                 -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/verify/test_rounds.py)
+endif()
 
 file(GLOB command_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} command/test_*.py)
 if(NOT CWARP_VIEWER)

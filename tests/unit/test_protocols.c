@@ -2,6 +2,9 @@
  * network, through switches and migrations at random cuts, and shows its own signature. */
 #include "tests/unit/trial.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 static cw_options variant;
 
 /* A sanitized build tries a fraction of the seeds. */
@@ -128,8 +131,38 @@ static void switches_and_migrations_change_nothing(void)
     CU_ASSERT(seen.counters[CW_SPARED] > 0 && seen.counters[CW_NULL_MESSAGES] > 0);
 }
 
+enum { SCHEDULES_A_MODEL = 10 };
+
+/* Half are plain Time Warp, which most runs use. */
+static void run_many_schedules(trial *t)
+{
+    for (unsigned i = 0; i < SCHEDULES_A_MODEL && !t->complaint; i++) {
+        cw_options options = on_a_network(t);
+        if (i % 2)
+            vary_protocol(t, &options);
+        t->regroup_odds = below(t, 3) ? 0 : 30 << below(t, 4);
+        t->cut_odds = below(t, 2) ? 0 : 20 << below(t, 5);
+        run_and_compare(t, options);
+    }
+}
+
+/* `make verify` gives this a hundred thousand models. */
+static void every_schedule_gives_the_one_result(void)
+{
+    coverage seen = {0};
+    if (!is_worth_simulating())
+        return;
+    try_seeds(16, run_many_schedules, &seen);
+    CU_ASSERT(seen.runs >= SCHEDULES_A_MODEL);
+    printf("\n%" PRIu64 " schedules, %" PRIu64 " rollbacks, %" PRIu64
+           " marks that mattered, %" PRIu64 " checks of GVT, %" PRIu64 " cuts, %" PRIu64
+           " switches\n",
+           seen.runs, seen.counters[CW_ROLLBACKS], seen.counters[CW_MARKED_ACKS], seen.gvt_checks,
+           seen.cuts, seen.switches);
+}
+
 TEST_MAIN(TEST(null_messages_need_no_rollback), TEST(time_buckets_need_neither),
           TEST(breathing_rolls_back_with_no_anti_message),
           TEST(colouring_shares_the_work_of_one_lp), TEST(lazy_cancellation_spares_anti_messages),
           TEST(matterns_gvt_needs_no_acks), TEST(incremental_saves_restore_the_same),
-          TEST(switches_and_migrations_change_nothing))
+          TEST(switches_and_migrations_change_nothing), TEST(every_schedule_gives_the_one_result))

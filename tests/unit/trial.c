@@ -179,6 +179,7 @@ cw_result *run(trial *t, const cw_options *options, bool resume)
     cw_result *result = cw_result_create(&job, "");
     if (ready) {
         cw_result_add_run(result, &t->coordinator);
+        t->seen->runs++;
         t->seen->requests += job.steering.journal.count;
         for (cw_counter counter = 0; counter < CW_COUNTERS; counter++)
             t->seen->counters[counter] += cw_master_total(&t->coordinator.master, counter);
@@ -274,11 +275,15 @@ const char *try_seed(uint64_t seed, void (*scenario)(trial *t), cw_sabotage sabo
 
 bool try_seeds(uint64_t count, void (*scenario)(trial *t), coverage *seen)
 {
-    const char *replay = getenv("CWARP_SEED");
+    char *replay = getenv("CWARP_SEED");
     count = suite_soaking() ? count * 30 : suite_sanitized() ? count / 8 : count;
-    uint64_t first = replay ? strtoull(replay, NULL, 10) : 1;
+    uint64_t first = 1;
+    if (replay) {
+        first = strtoull(replay, &replay, 10);
+        count = *replay == '-' ? strtoull(replay + 1, NULL, 10) - first + 1 : 1;
+    }
     unsigned complaints = 0;
-    for (uint64_t i = 0; i < (replay ? 1 : count) && complaints < MOST_COMPLAINTS; i++) {
+    for (uint64_t i = 0; i < count && complaints < MOST_COMPLAINTS; i++) {
         const char *complaint = try_seed(first + i, scenario, (cw_sabotage){0}, seen);
         if (complaint)
             printf("\nCWARP_SEED=%llu: %s\n", (unsigned long long)first + i, complaint);

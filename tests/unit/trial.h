@@ -1,5 +1,5 @@
 /* tests/unit/trial.h: runs of a random model, held against the plain loop's. CWARP_SEED=N replays
- * one seed of each test. */
+ * one seed of each test, and CWARP_SEED=N-M tries those. */
 #ifndef CW_TESTS_UNIT_TRIAL_H
 #define CW_TESTS_UNIT_TRIAL_H
 
@@ -14,7 +14,7 @@ typedef struct coverage {
     uint64_t counters[CW_COUNTERS];
     uint64_t endings[CW_STOPPED + 1];
     uint64_t speculative_errors, speculative_stops, requests, gvt_checks, cuts, interruptions;
-    uint64_t acks, switches, moves;
+    uint64_t runs, acks, switches, moves;
 } coverage;
 
 /* One model, and the run of it that is under way. */

@@ -8,12 +8,18 @@ void cw_barrier_init(cw_barrier *barrier)
     *barrier = (cw_barrier){.ballots = {NO_VOTES, NO_VOTES}};
 }
 
-void cw_barrier_hear(cw_barrier *barrier, const cw_vote *vote)
+static void count(cw_barrier *barrier, const cw_vote *vote)
 {
     cw_ballot *ballot = &barrier->ballots[vote->number % 2];
     ballot->votes++;
     ballot->least = cw_earlier(ballot->least, vote->least);
     ballot->stop = fmin(ballot->stop, vote->stop);
+}
+
+void cw_barrier_hear(cw_barrier *barrier, cw_lp *lp, const cw_message *vote)
+{
+    CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_TAKE, vote));
+    count(barrier, &vote->vote);
 }
 
 void cw_barrier_vote(cw_barrier *barrier, cw_lp *lp, cw_stamp least)
@@ -26,7 +32,7 @@ void cw_barrier_vote(cw_barrier *barrier, cw_lp *lp, cw_stamp least)
         cw_lp_signal(lp, CW_VOTE, peer)->vote = vote;
         CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_SEND, lp->outgoing.last));
     }
-    cw_barrier_hear(barrier, &vote);
+    count(barrier, &vote);
     barrier->voted = true;
 }
 

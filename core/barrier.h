@@ -21,7 +21,7 @@ typedef struct cw_barrier {
 
 void cw_barrier_init(cw_barrier *barrier);
 void cw_barrier_vote(cw_barrier *barrier, cw_lp *lp, cw_stamp least);
-void cw_barrier_hear(cw_barrier *barrier, const cw_vote *vote);
+void cw_barrier_hear(cw_barrier *barrier, cw_lp *lp, const cw_message *vote);
 /* True, with the outcome, once all have voted. */
 bool cw_barrier_pass(cw_barrier *barrier, const cw_lp *lp, cw_ballot *outcome);
 

@@ -23,7 +23,7 @@ CW_INLINE cw_stamp horizon(const cw_lp *lp)
 static void pause_for_room(cw_lp *lp, cw_stamp next, bool safe)
 {
     bool cycle_helps = !safe && cw_before(((const state *)lp->own)->committed, next) &&
-                       cw_history_bytes(&lp->history) <= lp->window.memory / 2;
+                       !cw_lp_is_short_of_memory(lp);
     if (cycle_helps)
         lp->activity = CW_WAITING;
     else
@@ -106,10 +106,8 @@ static void commit(cw_lp *lp, cw_stamp least_horizon)
 
 static void hear(cw_lp *lp, const cw_message *message)
 {
-    if (message->kind != CW_VOTE)
-        return;
-    CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_TAKE, message));
-    cw_barrier_hear(&((state *)lp->own)->barrier, &message->vote);
+    if (message->kind == CW_VOTE)
+        cw_barrier_hear(&((state *)lp->own)->barrier, lp, message);
 }
 
 static void tell(cw_lp *lp)
@@ -131,8 +129,7 @@ static void tell(cw_lp *lp)
 
 static void amend(cw_lp *lp, cw_report *report)
 {
-    cw_held_release(&lp->held, CW_DAWN, NULL, NULL); /* some may have been dropped */
-    report->in_flight = cw_earlier(report->in_flight, lp->held.least);
+    report->in_flight = cw_earlier(report->in_flight, cw_held_find_least(&lp->held));
 }
 
 static void advance(cw_lp *lp)

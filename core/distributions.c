@@ -155,7 +155,7 @@ __attribute__((cold, noinline)) static double exponential_of_odd_mean(cw_ctx *cw
 double cw_exponential(cw_ctx *cw, double mean)
 {
     /* One comparison finds infinity, NaN and everything with a minus sign, -0 included. */
-    if (cw_bits_of_real(mean) >= cw_bits_of_real(INFINITY))
+    if (cw_double_bits(mean) >= cw_double_bits(INFINITY))
         return exponential_of_odd_mean(cw, mean);
     return exponential(cw_ctx_random(cw), mean);
 }

@@ -6,6 +6,7 @@
 #define CW_CORE_EVENT_H
 
 #include "core/memory.h"
+#include "core/portable_math.h"
 
 #include <math.h>
 
@@ -157,13 +158,6 @@ static inline void cw_drop_payload(const cw_envelope *e)
 {
     if (CW_UNLIKELY(cw_has_blob(e)))
         free(e->payload.blob);
-}
-
-static inline uint64_t cw_double_bits(double value)
-{
-    uint64_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    return bits;
 }
 
 /* The sort key as four words, the weightiest first. The last only keeps an anti-message directly

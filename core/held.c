@@ -33,11 +33,19 @@ void cw_held_drop(cw_held *held, uint32_t ticket)
     held->least = held->count ? held->least : CW_NEVER;
 }
 
+cw_stamp cw_held_find_least(cw_held *held)
+{
+    held->least = CW_NEVER;
+    for (size_t i = 0; i < held->all.count; i++)
+        if (held->all.at[i].event.tag)
+            held->least = cw_earlier(held->least, cw_stamp_of(&held->all.at[i].event));
+    return held->least;
+}
+
 void cw_held_release(cw_held *held, cw_stamp bound,
                      void (*take)(void *context, const cw_detainee *one), void *context)
 {
     size_t gone = 0; /* at the front */
-    held->least = CW_NEVER;
     for (size_t i = 0; i < held->all.count; i++) {
         cw_detainee *one = &held->all.at[i];
         if (one->event.tag && cw_before(one->sent, bound)) {
@@ -45,13 +53,11 @@ void cw_held_release(cw_held *held, cw_stamp bound,
             one->event.tag = 0;
             held->count--;
         }
-        if (one->event.tag)
-            held->least = cw_earlier(held->least, cw_stamp_of(&one->event));
-        else if (gone == i)
-            gone++;
+        gone += !one->event.tag && gone == i;
     }
     held->all.count -= gone;
     held->first_ticket += (uint32_t)gone;
     if (gone)
         memmove(held->all.at, held->all.at + gone, held->all.count * sizeof *held->all.at);
+    cw_held_find_least(held);
 }

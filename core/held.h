@@ -23,7 +23,9 @@ void cw_held_destroy(cw_held *held);
 /* Returns the event's ticket. */
 uint32_t cw_held_add(cw_held *held, const cw_envelope *e, cw_stamp sent);
 void cw_held_drop(cw_held *held, uint32_t ticket);
-/* Hands `take` those sent before `bound`, in the order of sending, and makes `least` exact. */
+/* Makes `least` exact, which it is not after a drop, and returns it. */
+cw_stamp cw_held_find_least(cw_held *held);
+/* Hands `take` those sent before `bound`, in the order of sending. */
 void cw_held_release(cw_held *held, cw_stamp bound,
                      void (*take)(void *context, const cw_detainee *one), void *context);
 

@@ -1,6 +1,8 @@
 /* core/light_cone.c: a front that moves along the links. */
 #include "core/light_cone.h"
 
+#include "core/binary_heap.h"
+
 void cw_light_cone_init(cw_light_cone *cone, const cw_spec *spec, const cw_population *population)
 {
     *cone = (cw_light_cone){spec, population, .nodes = cw_zeroed(spec->count, sizeof *cone->nodes)};
@@ -33,31 +35,14 @@ void cw_light_cone_begin(cw_light_cone *cone, cw_stamp first)
         cw_spec_reach_with(spec, first, spec->links.count ? INFINITY : spec->lookahead);
 }
 
-static void push(cw_light_cone *cone, cw_ray ray)
+static bool comes_first(const cw_ray *a, const cw_ray *b)
 {
-    CW_RESERVE(cone->front, cone->front.count + 1);
-    cw_ray *heap = cone->front.at;
-    size_t place = cone->front.count++;
-    for (; place > 0 && cw_before(ray.stamp, heap[(place - 1) / 2].stamp); place = (place - 1) / 2)
-        heap[place] = heap[(place - 1) / 2];
-    heap[place] = ray;
+    return cw_before(a->stamp, b->stamp);
 }
 
-static cw_ray pop(cw_light_cone *cone)
+static void push(cw_light_cone *cone, cw_ray ray)
 {
-    cw_ray *heap = cone->front.at;
-    cw_ray least = heap[0];
-    size_t count = --cone->front.count;
-    size_t place = 0;
-    for (size_t child = 1; child < count; child = 2 * place + 1) {
-        child += child + 1 < count && cw_before(heap[child + 1].stamp, heap[child].stamp);
-        if (!cw_before(heap[child].stamp, heap[count].stamp))
-            break;
-        heap[place] = heap[child];
-        place = child;
-    }
-    heap[place] = heap[count];
-    return least;
+    CW_HEAP_PUSH(cone->front, ray, comes_first);
 }
 
 /* False if it had been reached already. Its links wait until the first of them could matter. */
@@ -96,7 +81,8 @@ bool cw_light_cone_add(cw_light_cone *cone, const cw_envelope *e)
 {
     cw_stamp stamp = cw_stamp_of(e);
     while (cone->front.count && !cw_before(stamp, cone->front.at[0].stamp)) {
-        cw_ray ray = pop(cone);
+        cw_ray ray = cone->front.at[0];
+        CW_HEAP_POP(cone->front, comes_first);
         if (ray.spreads)
             spread(cone, ray.entity, ray.from);
         else

@@ -1,6 +1,7 @@
 /* core/lp.c: an LP's life, from start to finish, one slice at a time. */
 #include "core/lp.h"
 
+#include "core/asking.h"
 #include "core/fossil.h"
 #include "core/rounds.h"
 

@@ -88,8 +88,7 @@ struct cw_lp {
     bool changed;   /* in a way that could raise GVT, since then */
     bool passed_on; /* its last slice of work sent a batch */
 
-    cw_blob
-        *spent_blob; /* of the last event handled for good, whose handler may still be running */
+    cw_blob *spent_blob; /* of the last event handled for good; its handler may still run */
     cw_spares spare_blobs;
 
     uint32_t epoch;      /* how often it has regrouped */
@@ -154,6 +153,11 @@ static inline cw_id cw_lp_next_entity(const cw_lp *lp, cw_id id)
 static inline void cw_lp_update_until(cw_lp *lp)
 {
     lp->until = lp->halted || lp->frozen ? -INFINITY : fmin(lp->known.limit, lp->effects.stop);
+}
+
+static inline bool cw_lp_is_short_of_memory(const cw_lp *lp)
+{
+    return cw_history_bytes(&lp->history) > lp->window.memory / 2;
 }
 
 /* The slow half of cw_lp_export. */

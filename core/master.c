@@ -213,3 +213,8 @@ uint64_t cw_master_total(const cw_master *master, cw_counter counter)
         total += master->reports[lp].counters[counter];
     return total;
 }
+
+uint64_t cw_master_events(const cw_master *master)
+{
+    return cw_master_total(master, CW_HANDLED) - cw_master_total(master, CW_UNDONE);
+}

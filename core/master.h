@@ -58,5 +58,7 @@ void cw_master_lift_cut(cw_master *master);
 
 /* A counter, summed over the last reports. */
 uint64_t cw_master_total(const cw_master *master, cw_counter counter);
+/* Likewise, the events that were handled and have not been undone. */
+uint64_t cw_master_events(const cw_master *master);
 
 #endif

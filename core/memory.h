@@ -20,18 +20,19 @@
 
 #define CW_MIB ((size_t)1 << 20)
 
-_Noreturn void cw_out_of_memory(size_t size);
 CW_NEVER_NULL void *cw_allocate(size_t size);
 CW_NEVER_NULL void *cw_zeroed(size_t count, size_t size);
-/* Zeroed memory to free, that is reached at random, in huge pages if it is large. NULL if refused.
- */
+CW_NEVER_NULL void *cw_grow(void *items, size_t *capacity, size_t needed, size_t item_size);
+
+/* These five are all that the core asks of the operating system; platform/pages.c has them. */
+_Noreturn void cw_out_of_memory(size_t size);
+/* Zeroed memory to free, for random access, in huge pages if it is large. NULL if refused. */
 void *cw_allocate_arena(size_t size);
 /* The same off the heap, at the start of a cache line, and between pages that can't be written. So
  * a model that overruns its memory can neither reach it, nor get from it to anything else. */
 void *cw_try_fenced(size_t size);
 CW_NEVER_NULL void *cw_fenced(size_t size);
 void cw_free_fenced(void *block);
-CW_NEVER_NULL void *cw_grow(void *items, size_t *capacity, size_t needed, size_t item_size);
 
 /* A growing array; all zeroes is an empty one. The macros evaluate `array` more than once. */
 #define CW_ARRAY(type)                                                                             \

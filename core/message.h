@@ -82,6 +82,12 @@ typedef enum cw_counter {
     CW_COUNTERS
 } cw_counter;
 
+/* The events that were handled, and have not been undone. */
+static inline uint64_t cw_events_standing(const uint64_t counters[CW_COUNTERS])
+{
+    return counters[CW_HANDLED] - counters[CW_UNDONE];
+}
+
 typedef enum cw_activity {
     CW_RUNNING,
     CW_WAITING, /* for word from other LPs, which will come without a GVT round */

@@ -1,6 +1,8 @@
 /* core/pending.c: reaching a bucket of the ladder queue, and the heap for latecomers. */
 #include "core/pending.h"
 
+#include "core/binary_heap.h"
+
 enum {
     RUNG_BITS = 9,        /* at most 512 buckets a rung, so that their open chunks stay in cache */
     SORT_LIMIT = 4096,    /* a larger bucket is split */
@@ -70,31 +72,15 @@ void cw_pending_add_near(cw_pending *q, const cw_envelope *e)
         *cw_bucket_add(q, &q->tail) = *e;
         return;
     }
-    CW_RESERVE(q->heap, q->heap.count + 1);
-    cw_envelope *heap = q->heap.at;
-    size_t place = q->heap.count++;
-    for (; place > 0 && cw_precedes(e, &heap[(place - 1) / 2]); place = (place - 1) / 2)
-        heap[place] = heap[(place - 1) / 2];
-    heap[place] = *e;
+    CW_HEAP_PUSH(q->heap, *e, cw_precedes);
     if (q->heap.count > left + HEAP_SLACK)
         spill(q);
 }
 
 const cw_envelope *cw_pending_pop_heap(cw_pending *q)
 {
-    cw_envelope *heap = q->heap.at;
-    q->popped = heap[0];
-    size_t count = --q->heap.count;
-    size_t place = 0;
-    for (size_t child = 1; child < count; child = 2 * place + 1) {
-        if (child + 1 < count && cw_precedes(&heap[child + 1], &heap[child]))
-            child++;
-        if (!cw_precedes(&heap[child], &heap[count]))
-            break;
-        heap[place] = heap[child];
-        place = child;
-    }
-    heap[place] = heap[count];
+    q->popped = q->heap.at[0];
+    CW_HEAP_POP(q->heap, cw_precedes);
     return &q->popped;
 }
 

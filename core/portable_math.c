@@ -27,7 +27,7 @@
 /* The sign and payload of a computed NaN differ between CPUs. */
 static double canonical_nan(void)
 {
-    return cw_real_of_bits(UINT64_C(0x7ff8000000000000));
+    return cw_double_of_bits(UINT64_C(0x7ff8000000000000));
 }
 
 /* ---- Twice the precision, as an unevaluated sum (Dekker, 1971) ---- */
@@ -77,11 +77,11 @@ static inline double reduce(double x, int *exponent)
         x *= 0x1p54;
         bias += 54;
     }
-    uint64_t bits = cw_bits_of_real(x);
+    uint64_t bits = cw_double_bits(x);
     uint64_t fraction = bits & FRACTION_MASK;
     int halve = fraction >= SQRT2_FRACTION;
     *exponent = (int)(bits >> FRACTION_BITS) - bias + halve;
-    return cw_real_of_bits(fraction | (uint64_t)(EXPONENT_BIAS - halve) << FRACTION_BITS);
+    return cw_double_of_bits(fraction | (uint64_t)(EXPONENT_BIAS - halve) << FRACTION_BITS);
 }
 
 /* With s = (m - 1) / (m + 1) and z = s^2, log m = 2s (1 + z/3 + z^2/5 + z^3/7 + ...). This is
@@ -142,7 +142,7 @@ static pair precise_log(double x)
 
 static inline double power_of_two(int exponent)
 {
-    return cw_real_of_bits((uint64_t)(exponent + EXPONENT_BIAS) << FRACTION_BITS);
+    return cw_double_of_bits((uint64_t)(exponent + EXPONENT_BIAS) << FRACTION_BITS);
 }
 
 /* 1/2! + r/3! + ... + r^12/14!, likewise in two chains. */

@@ -1,4 +1,4 @@
-/* core/portable_math.h: what the engine shares with cw_log, cw_exp and cw_pow. */
+/* core/portable_math.h: the bits of a double, and arithmetic that is alike on every CPU. */
 #ifndef CW_CORE_PORTABLE_MATH_H
 #define CW_CORE_PORTABLE_MATH_H
 
@@ -10,14 +10,14 @@
 #error "cwarp needs each operation rounded to a double: no -ffast-math, and no x87 arithmetic"
 #endif
 
-static inline uint64_t cw_bits_of_real(double x)
+static inline uint64_t cw_double_bits(double x)
 {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
     return bits;
 }
 
-static inline double cw_real_of_bits(uint64_t bits)
+static inline double cw_double_of_bits(uint64_t bits)
 {
     double x;
     memcpy(&x, &bits, sizeof x);

@@ -1,11 +1,10 @@
-/* core/rounds.c: reporting, learning GVT, and when to ask for more. */
+/* core/rounds.c: reporting, and learning GVT. */
 #include "core/rounds.h"
 
 #include "core/fossil.h"
 #include "core/lead.h"
 
 #define EFFECT_MESSAGE_BYTES CW_MIB
-#define EFFECTS_WORTH_A_ROUND (CW_MIB / 4)
 
 void cw_hand_over_effects(cw_lp *lp, cw_stamp bound)
 {
@@ -30,17 +29,12 @@ void cw_hand_over_effects(cw_lp *lp, cw_stamp bound)
     free(committed.at);
 }
 
-static bool is_short_of_memory(const cw_lp *lp)
-{
-    return cw_history_bytes(&lp->history) > lp->window.memory / 2;
-}
-
 /* The events that it can handle between two rounds without having to wait. */
 static uint64_t room(const cw_lp *lp)
 {
     if (!lp->protocol->optimistic)
         return cw_lead_events(lp);
-    if (lp->activity == CW_BLOCKED && lp->window.uncommitted && is_short_of_memory(lp))
+    if (lp->activity == CW_BLOCKED && lp->window.uncommitted && cw_lp_is_short_of_memory(lp))
         return lp->window.uncommitted;
     uint64_t room = lp->pace.lps ? cw_window_widest(&lp->window) : lp->window.width;
     /* Frequent rounds keep what lies within the lookahead safe, which may pay for them. */
@@ -103,7 +97,7 @@ void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
                             cw_digits(least->time).text));
         return;
     }
-    uint64_t done = lp->counters[CW_HANDLED] - lp->counters[CW_UNDONE];
+    uint64_t done = cw_events_standing(lp->counters);
     double span = broadcast->gvt.time - lp->known.gvt.time;
     if (span > 0 && done > lp->done_at_gvt && lp->known.gvt.time >= 0) {
         lp->density += ((double)(done - lp->done_at_gvt) / span - lp->density) / 8;
@@ -120,50 +114,4 @@ void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
     if (lp->protocol->advance)
         lp->protocol->advance(lp);
     cw_lp_update_until(lp);
-}
-
-static bool is_ahead_of_a_peer(cw_lp *lp)
-{
-    const cw_envelope *least = cw_pending_peek(&lp->pending);
-    return least && cw_before(cw_pace_slowest(&lp->pace), cw_stamp_of(least));
-}
-
-void cw_note_if_slowest(cw_lp *lp)
-{
-    lp->changed |= lp->activity == CW_BLOCKED && !is_ahead_of_a_peer(lp);
-}
-
-/* Rounds cost every LP something, so each asks only when one could do some good. The master's
- * timer makes up for any that these rules miss. */
-static bool wants_round(cw_lp *lp)
-{
-    bool waits_for_peers = lp->activity == CW_BLOCKED && lp->pace.lps && lp->window.closed &&
-                           is_ahead_of_a_peer(lp) && !is_short_of_memory(lp) &&
-                           lp->effects.bytes <= EFFECTS_WORTH_A_ROUND;
-    uint64_t handled = lp->counters[CW_HANDLED] - lp->reported_handled;
-    if (lp->activity != CW_RUNNING && lp->changed && lp->effects.stop < lp->known.limit)
-        return true; /* others may be waiting for its stop to commit */
-    if (lp->activity == CW_WAITING && lp->known.anyone_blocked &&
-        lp->reported_activity != CW_WAITING)
-        return true; /* the master was counting on this LP to ask */
-    if (lp->activity <= CW_WAITING || waits_for_peers)
-        return handled >= lp->known.patience ||
-               (lp->changed &&
-                (lp->effects.bytes > EFFECTS_WORTH_A_ROUND || is_short_of_memory(lp)) &&
-                handled >= lp->window.uncommitted / 4);
-    if (lp->activity == CW_BLOCKED || lp->halted)
-        return lp->changed || lp->reported_activity <= CW_WAITING;
-    /* The last LP to fall idle asks, since the run may be over. It is not the last if it has run
-     * out of events by passing them on. */
-    if (lp->passed_on && !lp->pending.count && !lp->known.anyone_blocked)
-        return false;
-    return lp->reported_activity <= CW_WAITING || (lp->changed && !lp->known.anyone_running);
-}
-
-void cw_ask_for_round_if_useful(cw_lp *lp)
-{
-    if (!lp->asked && !lp->frozen && !lp->textbook && wants_round(lp)) {
-        cw_mail_write(&lp->outgoing, CW_GVT_WANTED, lp->id, CW_MASTER);
-        lp->asked = true;
-    }
 }

@@ -58,8 +58,7 @@ static void hear(cw_lp *lp, const cw_message *message)
 {
     if (message->kind != CW_VOTE)
         return;
-    CW_TRACE(lp, cw_note_vote(lp, CW_STEP_VOTE_TAKE, message));
-    cw_barrier_hear(&((state *)lp->own)->barrier, &message->vote);
+    cw_barrier_hear(&((state *)lp->own)->barrier, lp, message);
     open_window(lp);
 }
 

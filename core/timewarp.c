@@ -1,7 +1,7 @@
 /* core/timewarp.c: handle the least pending event now, and undo it if that proves wrong
  * (Jefferson, 1985). What it sent is then chased by anti-messages. */
+#include "core/asking.h"
 #include "core/optimism.h"
-#include "core/rounds.h"
 
 /* Moves the window up to the slowest LP, given a count that is sure to be high enough. */
 static void move_window(cw_lp *lp, uint64_t at_most)

@@ -54,11 +54,26 @@ typedef struct cw_options {
     uint64_t seed;             /* 1 */
     uint32_t max_steps;        /* of zero delay in one instant; 0: 2,000,000, or the run's own */
 
+    /* For a model_file in another language. A folder keeps the kind, which is letters such as
+     * "jar", and the settings, which end with NULL. In every process `load` then stands in for
+     * build. A resume's own settings follow the kept ones. */
+    const char *model_kind;
+    const char *const *model_settings;
+    void (*load)(cw_builder *b, const char *kind, const char *file, const char *const *settings);
+
+    /* Optional, and copied into the run's folder: bytes from which each host makes a model_file of
+     * its own. Without them a shared object goes as it is, and only to like machines. */
+    const cw_file *model_kit;
+    /* Optional, for a resume on another CPU. Makes a model_file from the kit in the file `kit`, and
+     * returns its path, which must last as long as the run; or NULL. It is given `user`. */
+    const char *(*build_kit)(void *user, const char *kit);
+
     /* Placement. With none a run is sequential, and with any it is Time Warp. */
     unsigned lps;     /* processes */
     unsigned threads; /* or LPs in this process */
     bool simulated;   /* with lps: all in one thread, on a pretend network */
     uint64_t network_seed;
+    const struct cw_script *script; /* with `simulated`, in place of its seed; see cwarp_script.h */
     /* To overrule that: "sequential", "timewarp", "null-message", "time-buckets", "breathing",
      * "colouring", or "auto", which with no placement takes a thread for each core. */
     const char *sync;
@@ -67,26 +82,25 @@ typedef struct cw_options {
     const char *const *lp_command;
 
     const struct cw_lan *lan; /* instead of lps: other machines; see cwarp_hosts.h */
-    /* Optional, and copied into the run's folder: bytes from which each host makes a model_file of
-     * its own. Without them a shared object goes as it is, and only to like machines. */
-    const cw_file *model_kit;
-    /* Optional, for a resume on another CPU. Makes a model_file from the kit in the file `kit`, and
-     * returns its path, which must last as long as the run; or NULL. It is given `user`. */
-    const char *(*build_kit)(void *user, const char *kit);
     /* Seconds of silence after which an LP process counts as lost, and the run goes back to its
      * last checkpoint; 0: 10. */
     double patience;
     uint16_t first_port, last_port; /* that the run's processes may listen on; 0: any */
 
     /* Time Warp. */
-    size_t memory;           /* bytes of uncommitted history, over all LPs; 0: automatic */
-    unsigned save_every;     /* an entity's events between saved states; 0: automatic */
-    const char *state_stack; /* "memory", the default, or "lmdb", which needs a folder */
+    size_t memory;            /* bytes of uncommitted history, over all LPs; 0: automatic */
+    unsigned save_every;      /* an entity's events between saved states; 0: automatic */
+    const char *state_stack;  /* "memory", the default, or "lmdb", which needs a folder */
+    const char *cancellation; /* "aggressive", the default, or "lazy" */
+    const char *gvt;          /* "samadi", the default, or "mattern" */
+    const char *state_saving; /* "full" or "incremental"; NULL: full, unless "auto" sees fit */
+    bool rebalance;           /* move entities as load and traffic shift; "auto" always does */
 
     /* The run's folder. With neither of the first two there are no checkpoints. */
     const char *dir;
     bool temporary_dir;      /* without dir: a folder that stays only if there is work to resume */
     double checkpoint_every; /* seconds; 0: 30, or on a resume the run's own; INFINITY: never */
+    unsigned keep_checkpoints; /* the last so many, or CW_KEEP_ALL; 0: 2, or the run's own */
 
     /* Callbacks come one at a time, from any of the run's threads. All are optional. */
     void *user; /* their first argument; build gets it from cw_build_user */
@@ -112,13 +126,6 @@ typedef struct cw_options {
     double pause_at;
     double (*paused)(void *user, cw_pause *pause, double time);
 
-    /* For a model_file in another language. A folder keeps the kind, which is letters such as
-     * "jar", and the settings, which end with NULL. In every process `load` then stands in for
-     * build. A resume's own settings follow the kept ones. */
-    const char *model_kind;
-    const char *const *model_settings;
-    void (*load)(cw_builder *b, const char *kind, const char *file, const char *const *settings);
-
     /* Lets a run outlive a handler in this process that crashes, calls exit or is stuck in
      * speculation, as it outlives one in an LP process. It needs a folder, takes the fatal signals
      * that have no handler, and serves one run at a time. The callback may come in a signal
@@ -127,15 +134,8 @@ typedef struct cw_options {
     void (*start_over)(void *user, int handover);
     int handover;
 
-    const struct cw_script *script; /* with `simulated`, in place of its seed; see cwarp_script.h */
-
     const char *trace;    /* a file in which to record what each LP does; see cwarp_trace.h */
     uint64_t trace_limit; /* the most steps to record; 0: 1,000,000 */
-
-    const char *cancellation; /* "aggressive", the default, or "lazy" */
-    const char *gvt;          /* "samadi", the default, or "mattern" */
-    const char *state_saving; /* "full" or "incremental"; NULL: full, unless "auto" sees fit */
-    bool rebalance;           /* move entities as load and traffic shift; "auto" always does */
 
     /* Steering; see cwarp_control.h. */
     bool steerable;         /* with `dir`: take orders on loopback, from whoever can read it */
@@ -144,8 +144,7 @@ typedef struct cw_options {
     double pace;            /* units of virtual time a second; 0: as fast as can be */
     double tolerance;       /* seconds behind the pace that bring a warning; 0: 0.1 */
 
-    /* Rewind and replay. All need a folder. */
-    unsigned keep_checkpoints; /* the last so many, or CW_KEEP_ALL; 0: 2, or the run's own */
+    /* Commands and replay. Both need a folder. */
     /* For cw_run and cw_branch: events from outside, as lines of UTF-8 such as
      * "TIME ENTITY KIND name=value". Its path is for messages. */
     const cw_file *commands;
@@ -216,6 +215,11 @@ typedef struct cw_result {
     uint64_t rollbacks, events_rolled_back, events_coasted, anti_messages, states_saved;
     uint64_t gvt_rounds, checkpoints;
     uint64_t restarts; /* times that the run was resumed, or recovered from losing an LP */
+    uint64_t null_messages;
+    uint64_t cycles;            /* windows, event horizons or colourings */
+    uint64_t cancels_spared;    /* anti-messages that lazy cancellation did not have to send */
+    uint64_t entities_migrated; /* once for each move, for whatever reason */
+    uint64_t commands;          /* events from outside, answers too */
     size_t statistic_count;
     const cw_statistic_result *statistics;
 
@@ -223,6 +227,11 @@ typedef struct cw_result {
     uint64_t events_resumed; /* those of `events` that came before it */
     unsigned attempts;       /* times that it started its LPs */
     unsigned reruns;         /* stretches that it ran again without speculating */
+    uint64_t migrations;     /* times that entities were spread anew */
+    size_t choice_count;     /* 0 unless `sync` was "auto"; at most 64, the last one included */
+    const cw_choice *choices;
+    const char *rates;   /* of the protocols that "auto" tried, in words; or NULL */
+    double greatest_lag; /* behind the pace, in seconds */
 
     /* What explains the speed of its last attempt. */
     const cw_lp_result *per_lp;  /* `lps` of them */
@@ -233,20 +242,6 @@ typedef struct cw_result {
     uint64_t gvt_messages;       /* to and from the coordinator */
     unsigned cores;              /* that the run may use */
     uint64_t lp_messages;        /* from one LP to another, other than acks */
-
-    /* These include the runs that were resumed. */
-    uint64_t null_messages;
-    uint64_t cycles;            /* windows, event horizons or colourings */
-    uint64_t cancels_spared;    /* anti-messages that lazy cancellation did not have to send */
-    uint64_t entities_migrated; /* once for each move, for whatever reason */
-
-    /* Of this run or resume alone. */
-    uint64_t migrations; /* times that entities were spread anew */
-    size_t choice_count; /* 0 unless `sync` was "auto"; at most 64, the last one included */
-    const cw_choice *choices;
-    const char *rates;   /* of the protocols that "auto" tried, in words; or NULL */
-    double greatest_lag; /* behind the pace, in seconds */
-    uint64_t commands;   /* events from outside, answers too; these include the runs resumed */
 } cw_result;
 
 /* Where a branch leaves its original. */

@@ -32,7 +32,7 @@ void cw_coordinator_init(cw_coordinator *c, cw_job *job)
         c->master.pause = fmax(job->options->pause_at, reached);
     c->origin.time = job->resumed ? job->resumed->last_event : 0;
     c->origin.undone = cw_coordinator_total(c, CW_UNDONE);
-    c->origin.events = cw_coordinator_total(c, CW_HANDLED) - c->origin.undone;
+    c->origin.events = cw_coordinator_events(c);
 }
 
 void cw_coordinator_destroy(cw_coordinator *c)
@@ -87,6 +87,11 @@ uint64_t cw_coordinator_total(const cw_coordinator *c, cw_counter counter)
     const Cwpb__Manifest *earlier = c->job->resumed;
     return cw_master_total(&c->master, counter) +
            (earlier && counter < earlier->n_counter ? earlier->counter[counter] : 0);
+}
+
+uint64_t cw_coordinator_events(const cw_coordinator *c)
+{
+    return cw_coordinator_total(c, CW_HANDLED) - cw_coordinator_total(c, CW_UNDONE);
 }
 
 uint64_t cw_coordinator_rounds(const cw_coordinator *c)
@@ -190,8 +195,7 @@ void cw_coordinator_tick(cw_coordinator *c, double clock, cw_mail *out)
     c->detour_due = c->detour_due ? c->detour_due : clock + c->detour.seconds;
     c->detour_ends =
         c->detour.taken && clock >= c->detour_due && c->master.known.gvt.time > c->detour.past;
-    uint64_t handled =
-        cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
+    uint64_t handled = cw_master_events(&c->master);
     if (c->job->folder.path &&
         (c->detour_ends || (clock >= c->checkpoint_due && handled > c->handled_at_checkpoint)))
         cw_coordinator_request_checkpoint(c);
@@ -220,7 +224,7 @@ static void show_progress(const cw_coordinator *c, double now)
     const cw_master *master = &c->master;
     double resumed = c->job->resumed ? c->job->resumed->last_event : 0;
     uint64_t undone = cw_coordinator_total(c, CW_UNDONE);
-    uint64_t events = cw_coordinator_total(c, CW_HANDLED) - undone;
+    uint64_t events = cw_coordinator_events(c);
     if (events < c->origin.events) /* damage has sent the run back beyond where it began */
         return;
     cw_progress progress = {.start = c->origin.time,

@@ -122,6 +122,7 @@ void cw_coordinator_abandon(cw_coordinator *c);
 
 /* These include the runs that were resumed. */
 uint64_t cw_coordinator_total(const cw_coordinator *c, cw_counter counter);
+uint64_t cw_coordinator_events(const cw_coordinator *c); /* handled, and not undone */
 uint64_t cw_coordinator_rounds(const cw_coordinator *c);
 
 #endif

@@ -53,13 +53,17 @@ bool cw_job_prepare_branch(cw_job *job, const cw_options *options, cw_fork *from
 cw_result *cw_job_conclude(cw_job *job, bool may_run, bool is_new);
 void cw_job_destroy(cw_job *job);
 
+/* Steps that new and resumed runs share. The first adds the options' callbacks to the recipe. */
+bool cw_job_build_from(cw_job *job, cw_recipe recipe);
+void cw_job_take_model(cw_job *job);
+bool cw_job_open_outputs(cw_job *job, bool resuming);
+
 /* For a process that runs jobs for whoever holds its lifeline. From then on a crash in one of them
  * sends last words there, and ends the process. */
 void cw_jobs_are_expendable(void);
 
 /* Between attempts: to the newest whole checkpoint, or the start. If it `counts`, that is one of
- * the run's restarts.
- */
+ * the run's restarts. */
 bool cw_job_go_back(cw_job *job, bool counts);
 
 void cw_job_warn(const cw_job *job, const char *format, ...) CW_PRINTF(2);

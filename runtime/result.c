@@ -71,7 +71,7 @@ static void add_speed(cw_result *result, const cw_coordinator *c)
     for (uint32_t lp = 0; lp < master->lps; lp++) {
         const cw_report *report = &master->reports[lp];
         per_lp[lp].entities = c->census[lp];
-        per_lp[lp].events = report->counters[CW_HANDLED] - report->counters[CW_UNDONE];
+        per_lp[lp].events = cw_events_standing(report->counters);
         per_lp[lp].events_rolled_back = report->counters[CW_UNDONE];
         per_lp[lp].busy_seconds = (double)report->counters[CW_BUSY_NANOSECONDS] * 1e-9;
         if (report->round)
@@ -123,7 +123,7 @@ void cw_result_add_run(cw_result *result, const cw_coordinator *c)
     result->fingerprint =
         done ? cw_fingerprint(c->digest_sum, &job->outputs.streams.at[0].hash) : 0;
     result->events_rolled_back = cw_coordinator_total(c, CW_UNDONE);
-    result->events = cw_coordinator_total(c, CW_HANDLED) - result->events_rolled_back;
+    result->events = cw_coordinator_events(c);
     result->rollbacks = cw_coordinator_total(c, CW_ROLLBACKS);
     result->events_coasted = cw_coordinator_total(c, CW_COASTED);
     result->anti_messages = cw_coordinator_total(c, CW_ANTI_MESSAGES);

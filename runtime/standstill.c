@@ -181,8 +181,7 @@ static void end_cut(cw_coordinator *c, cw_mail *out)
         c->wants_checkpoint &= !c->checkpoint && c->job->folder.path;
         if (c->checkpoint) {
             c->checkpoint_due = NAN;
-            c->handled_at_checkpoint =
-                cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE);
+            c->handled_at_checkpoint = cw_master_events(&c->master);
         }
         if (c->regrouping.protocol)
             begin_regrouping(c, out);

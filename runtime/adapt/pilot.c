@@ -77,8 +77,7 @@ static void begin(cw_coordinator *c, double clock)
 static cw_reading read_counts(const cw_coordinator *c)
 {
     cw_reading now = {.clock = cw_coordinator_clock(c)};
-    now.events =
-        (double)(cw_master_total(&c->master, CW_HANDLED) - cw_master_total(&c->master, CW_UNDONE));
+    now.events = (double)cw_master_events(&c->master);
     now.handled = (double)cw_master_total(&c->master, CW_HANDLED);
     now.busy_seconds = (double)cw_master_total(&c->master, CW_BUSY_NANOSECONDS) * 1e-9;
     return now;

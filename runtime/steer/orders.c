@@ -195,7 +195,7 @@ static bool set_course(cw_coordinator *c, cw_errand *errand)
         cw_steering_conclude(c, verb);
     s->until = order->verb == VERB(GO) ? INFINITY : order->verb == VERB(UNTIL) ? order->time : now;
     s->steps = order->verb != VERB(STEP) ? 0 : order->has_count ? order->count : 1;
-    s->stepped_at = cw_coordinator_total(c, CW_HANDLED) - cw_coordinator_total(c, CW_UNDONE);
+    s->stepped_at = cw_coordinator_events(c);
     s->pacer.is_going &= order->verb == VERB(GO) || order->verb == VERB(UNTIL);
     if (order->verb != VERB(GO))
         return false;

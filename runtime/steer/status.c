@@ -44,7 +44,7 @@ static Cwpb__LpStatus *describe_lps(const cw_coordinator *c, Cwpb__Status *statu
         const cw_report *report = &master->reports[lp];
         cwpb__lp_status__init(status->lp[status->n_lp++] = &all[lp]);
         all[lp].entities = c->census[lp];
-        all[lp].events = report->counters[CW_HANDLED] - report->counters[CW_UNDONE];
+        all[lp].events = cw_events_standing(report->counters);
         all[lp].events_rolled_back = report->counters[CW_UNDONE];
         all[lp].next_time = report->pending.time;
         all[lp].busy_seconds = (double)report->counters[CW_BUSY_NANOSECONDS] * 1e-9;
@@ -71,7 +71,7 @@ void cw_send_status(cw_coordinator *c, cw_client to, uint64_t id, const cw_resul
     status.sync = (char *)job->plan.protocol->name;
     status.seconds = cw_clock() - s->opened_at;
     status.events_rolled_back = cw_coordinator_total(c, CW_UNDONE);
-    status.events = cw_coordinator_total(c, CW_HANDLED) - status.events_rolled_back;
+    status.events = cw_coordinator_events(c);
     status.rollbacks = cw_coordinator_total(c, CW_ROLLBACKS);
     status.checkpoints = c->checkpoints;
     status.commands = s->journal.count;

@@ -326,7 +326,7 @@ static void take_step(cw_coordinator *c)
     cw_steering *s = &c->job->steering;
     if (!s->steps || s->until > c->master.known.limit)
         return;
-    uint64_t events = cw_coordinator_total(c, CW_HANDLED) - cw_coordinator_total(c, CW_UNDONE);
+    uint64_t events = cw_coordinator_events(c);
     s->steps -= events > s->stepped_at;
     s->stepped_at = events;
     const cw_open_request *first = cw_requests_first(&s->requests);

@@ -175,7 +175,7 @@ static bool open_file(cw_job *job)
 static void write_attempt(cw_recorder *r, const cw_coordinator *c)
 {
     uint64_t undone = cw_coordinator_total(c, CW_UNDONE);
-    uint64_t inherited[CW_TRACE_COUNTS] = {cw_coordinator_total(c, CW_HANDLED) - undone,
+    uint64_t inherited[CW_TRACE_COUNTS] = {cw_coordinator_events(c),
                                            cw_coordinator_total(c, CW_ROLLBACKS),
                                            undone,
                                            cw_coordinator_total(c, CW_COASTED),

@@ -276,8 +276,8 @@ static void degenerate_arguments_give_the_only_value(void)
         CU_ASSERT(cw_between(cw, 2, 2) == 2);
         CU_ASSERT(cw_between(cw, 1, 1 + DBL_EPSILON) == 1);
         CU_ASSERT(!cw_bernoulli(cw, 0) && cw_bernoulli(cw, 1));
-        CU_ASSERT(cw_bits_of_real(cw_exponential(cw, 0)) == 0);
-        CU_ASSERT(cw_bits_of_real(cw_exponential(cw, -0.0)) == 0);
+        CU_ASSERT(cw_double_bits(cw_exponential(cw, 0)) == 0);
+        CU_ASSERT(cw_double_bits(cw_exponential(cw, -0.0)) == 0);
         CU_ASSERT(cw_normal(cw, 3, 0) == 3);
         CU_ASSERT(cw_lognormal(cw, 0, 0) == 1);
         CU_ASSERT(cw_triangular(cw, 4, 4, 4) == 4);
@@ -359,16 +359,16 @@ static void streams_are_pinned(void)
 static void samples_are_pinned(void)
 {
     const double weights[] = {0.1, 0, 2.5, 1};
-    ASSERT_PINNED(cw_bits_of_real(cw_uniform(cw)), 0xd20a9286177856c1);
-    ASSERT_PINNED(cw_bits_of_real(cw_between(cw, -0.3, 7.1)), 0xfddeb72063167663);
-    ASSERT_PINNED(cw_bits_of_real(cw_exponential(cw, 0.9)), 0x933a6a747d563a41);
-    ASSERT_PINNED(cw_bits_of_real(cw_normal(cw, 0.1, 1.7)), 0x5d50368a9a2012fd);
-    ASSERT_PINNED(cw_bits_of_real(cw_lognormal(cw, 0.1, 1.7)), 0x992693181e16e672);
-    ASSERT_PINNED(cw_bits_of_real(cw_gamma(cw, 0.3, 1.7)), 0x02f35599cf7bbb10);
-    ASSERT_PINNED(cw_bits_of_real(cw_gamma(cw, 4, 1.7)), 0xa599e4816ee7daa3);
-    ASSERT_PINNED(cw_bits_of_real(cw_weibull(cw, 1.3, 1.7)), 0xc930139b6c968936);
-    ASSERT_PINNED(cw_bits_of_real(cw_pareto(cw, 1.3, 1.7)), 0x9f69cf034d7523aa);
-    ASSERT_PINNED(cw_bits_of_real(cw_triangular(cw, -0.3, 1.1, 7.1)), 0xb6d5f2697d9ac3f4);
+    ASSERT_PINNED(cw_double_bits(cw_uniform(cw)), 0xd20a9286177856c1);
+    ASSERT_PINNED(cw_double_bits(cw_between(cw, -0.3, 7.1)), 0xfddeb72063167663);
+    ASSERT_PINNED(cw_double_bits(cw_exponential(cw, 0.9)), 0x933a6a747d563a41);
+    ASSERT_PINNED(cw_double_bits(cw_normal(cw, 0.1, 1.7)), 0x5d50368a9a2012fd);
+    ASSERT_PINNED(cw_double_bits(cw_lognormal(cw, 0.1, 1.7)), 0x992693181e16e672);
+    ASSERT_PINNED(cw_double_bits(cw_gamma(cw, 0.3, 1.7)), 0x02f35599cf7bbb10);
+    ASSERT_PINNED(cw_double_bits(cw_gamma(cw, 4, 1.7)), 0xa599e4816ee7daa3);
+    ASSERT_PINNED(cw_double_bits(cw_weibull(cw, 1.3, 1.7)), 0xc930139b6c968936);
+    ASSERT_PINNED(cw_double_bits(cw_pareto(cw, 1.3, 1.7)), 0x9f69cf034d7523aa);
+    ASSERT_PINNED(cw_double_bits(cw_triangular(cw, -0.3, 1.1, 7.1)), 0xb6d5f2697d9ac3f4);
     ASSERT_PINNED(cw_below(cw, 1000), 0x2d62cdbaf702d6b4);
     ASSERT_PINNED(cw_below(cw, UINT64_C(3) << 62), 0x10924c4b26ab338b);
     ASSERT_PINNED(cw_bernoulli(cw, 0.3), 0x56a9b95237294637);

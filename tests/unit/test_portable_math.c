@@ -23,7 +23,7 @@ static int rounds(void)
 /* Every exponent is equally likely, that of the subnormals included. */
 static double any_positive(cw_random *r)
 {
-    return cw_real_of_bits(1 + cw_random_next(r) % cw_bits_of_real(DBL_MAX));
+    return cw_double_of_bits(1 + cw_random_next(r) % cw_double_bits(DBL_MAX));
 }
 
 static double between(cw_random *r, double low, double high)
@@ -140,8 +140,8 @@ static void exact_powers_are_exact(void)
 /* Zeroes and infinities must match in sign too, and a NaN must be the canonical one. */
 static bool agrees(const char *function, double x, double y, double got, double expected)
 {
-    uint64_t bits = cw_bits_of_real(got);
-    uint64_t wanted = isnan(expected) ? CANONICAL_NAN : cw_bits_of_real(expected);
+    uint64_t bits = cw_double_bits(got);
+    uint64_t wanted = isnan(expected) ? CANONICAL_NAN : cw_double_bits(expected);
     bool rounded = isfinite(expected) && expected != 0;
     if (bits == wanted || (rounded && (bits == wanted + 1 || bits == wanted - 1)))
         return true;
@@ -163,7 +163,7 @@ static void special_cases_are_those_of_c(void)
                                  0x1p32 + 1, 0x1p53 - 1,
                                  0x1p53,     0x1p63,
                                  DBL_MAX,    INFINITY,
-                                 NAN,        cw_real_of_bits(CANONICAL_NAN + 5)};
+                                 NAN,        cw_double_of_bits(CANONICAL_NAN + 5)};
     double values[2 * COUNT(magnitudes)];
     for (size_t i = 0; i < COUNT(values); i++)
         values[i] = i % 2 ? -magnitudes[i / 2] : magnitudes[i / 2];
@@ -198,9 +198,9 @@ static void bits_are_pinned(void)
     for (int i = 0; i < 100000; i++) {
         double x = i % 2 ? any_positive(&r) : between(&r, 0.25, 4);
         double y = between(&r, -750, 715);
-        logs = cw_mix(logs ^ cw_bits_of_real(cw_log(x)));
-        exps = cw_mix(exps ^ cw_bits_of_real(cw_exp(y)));
-        powers = cw_mix(powers ^ cw_bits_of_real(cw_pow(x, y / cw_log(x))));
+        logs = cw_mix(logs ^ cw_double_bits(cw_log(x)));
+        exps = cw_mix(exps ^ cw_double_bits(cw_exp(y)));
+        powers = cw_mix(powers ^ cw_double_bits(cw_pow(x, y / cw_log(x))));
     }
     CU_ASSERT(pinned(logs, 0x51d25fdb1532fce0));
     CU_ASSERT(pinned(exps, 0x2507fe16a3e157ae));

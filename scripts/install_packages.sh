@@ -62,6 +62,7 @@ find_missing() {
             need protobuf-compiler command protoc
             need spin command spin
             need lmdb-utils command mdb_dump
+            need iproute2 command ip
             need junit5 file /usr/share/java/junit-platform-console-standalone.jar
             ;;
         sanitize)
@@ -85,7 +86,6 @@ find_missing() {
         lan)
             need openssh-server file /usr/sbin/sshd
             need openssh-client command ssh
-            need iproute2 command ip
             need nftables file /usr/sbin/nft
             need iputils-ping command ping
             need sudo command sudo

@@ -10,7 +10,5 @@ bool cw_job_plan(cw_job *job);
 void cw_job_suit_model(cw_job *job);
 /* Before each attempt. */
 void cw_job_place(cw_job *job, uint32_t lps, const cw_protocol *protocol);
-/* If the placement leaves a conservative protocol nothing to work with. */
-void cw_job_warn_of_no_lookahead(const cw_job *job);
 
 #endif

@@ -4,6 +4,7 @@
 #include "platform/linux.h"
 #include "runtime/drivers.h"
 #include "runtime/handover.h"
+#include "runtime/objections.h"
 #include "runtime/planning.h"
 
 #include <stdio.h>
@@ -50,7 +51,7 @@ static void attempt(cw_recovery *r)
     begin_attempt(r);
     cw_watchdog_follow(&c->job->watchdog, &c->job->plan);
     if (c->attempts == 1)
-        cw_job_warn_of_no_lookahead(c->job);
+        cw_job_warn_of_misfits(c->job);
     cw_recorder_begin_attempt(c);
     if (c->job->problem.text || !cw_steering_begin_attempt(c))
         return;

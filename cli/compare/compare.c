@@ -97,10 +97,10 @@ static cw_status compare(request *asked)
 }
 
 static const objection objections[] = {
-    {SUMMARY_OPTIONS, "--csv writes its figures"},
+    {SUMMARY_OPTIONS, "--csv writes its figures, and 'cwarp run --sync NAME' can trace a protocol"},
     {SYNC_OPTIONS, "it tries every protocol"},
     {DIR_OPTIONS, "it keeps none of its runs"},
-    {CHECKPOINT_OPTIONS, "it keeps none of its runs"},
+    {CHECKPOINT_OPTIONS, "its runs go at full speed, and none is kept; use 'cwarp run'"},
     {HOST_OPTIONS, "it runs on this machine; on hosts, 'cwarp run --sync auto' measures"},
     {0},
 };

@@ -48,10 +48,12 @@ static void send_record(const heat *ran)
     (void)console_output((const char *)ran, sizeof *ran);
 }
 
+/* Every heat gets Time Warp's options, so it is no news that some have no use for them. */
 static void on_warning(void *user, const char *text)
 {
     heat *ran = user;
-    if (!*ran->warning)
+    bool is_expected = strstr(text, " has no effect, ") && strcmp(ran->sync, "timewarp") != 0;
+    if (!*ran->warning && !is_expected)
         SET_TEXT(ran->warning, "%s", text);
 }
 

@@ -51,7 +51,7 @@ LPS = {"one": 1, "threads": 3, "lps": 2, "simulated": 3, "hosts": 2}
 END, WATCHED = 8, 5
 TUNINGS = {"lazy": ("--cancellation", "lazy"), "mattern": ("--gvt", "mattern"),
            "incremental": ("--state-saving", "incremental"), "lmdb": ("--state-stack", "lmdb"),
-           "memory": ("--memory", "8K"), "interval": ("--save-every", 1),
+           "memory": ("--memory", "8K"), "interval": ("--save-every", 5),
            "rebalance": ("--rebalance",)}
 
 
@@ -335,9 +335,9 @@ def memory(t):
 
 
 def interval(t):
-    """With a save before every event there is never one to coast over."""
-    t.run_until_seen("interval", lambda run: run.summary["rollbacks"]
-                     and not run.summary["events_coasted"])
+    t.run_until_seen("interval", lambda run: run.summary["events_coasted"])
+    if t.has_use_for("interval"):  # with a save before each event there is none to coast over
+        assert not t.run("--save-every", 1).summary["events_coasted"]
 
 
 def rebalance(t):

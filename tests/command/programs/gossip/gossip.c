@@ -3,12 +3,13 @@
  */
 #include <cwarp.h>
 
-enum { NODES = 24, TALKERS = 6, STRIDE = 7 };
+enum { NODES = 24, TALKERS = 6, STRIDE = 7, RECALLED = 16 };
 enum { TICK, NEWS };
 #define LOOKAHEAD 0.25
 
 typedef struct node {
     uint32_t heard, sum;
+    uint32_t latest[RECALLED]; /* a smaller state would always be saved whole */
 } node;
 
 typedef struct news {
@@ -38,7 +39,7 @@ static void handle(cw_ctx *cw, void *state, const cw_event *e)
         return;
     }
     uint32_t value = ((const news *)e->data)->value;
-    n->heard++;
+    n->latest[n->heard++ % RECALLED] = value;
     n->sum = (n->sum * 31 + value) % 9973;
     cw_print(cw, "%u heard %u: %u\n", cw_self(cw), value, n->sum);
     if (n->sum % 3 == 0)
@@ -47,8 +48,10 @@ static void handle(cw_ctx *cw, void *state, const cw_event *e)
 
 static void build(cw_builder *b)
 {
-    static const cw_field fields[] = {
-        CW_FIELD(node, heard, CW_U32), CW_FIELD(node, sum, CW_U32), {0}};
+    static const cw_field fields[] = {CW_FIELD(node, heard, CW_U32),
+                                      CW_FIELD(node, sum, CW_U32),
+                                      CW_FIELD(node, latest, CW_U32),
+                                      {0}};
     cw_add(b, &(cw_type){"node", sizeof(node), await_tick, handle, .fields = fields}, NODES);
     cw_payload_fields(b, NEWS, (cw_field[]){CW_FIELD(news, value, CW_U32), {0}});
     cw_lookahead(b, LOOKAHEAD);

@@ -32,7 +32,7 @@ EXEMPTIONS = read_table()
 
 
 def terms_of(words, facts=()):
-    """All the table's terms that hold for a command. `facts` are those that its words don't show."""
+    """The table's terms that hold for a command. `facts` are those that its words don't show."""
     verb, *words = map(str, words)
     options = {word: value for word, value in zip(words, [*words[1:], ""]) if word[:2] == "--"}
     if verb == "sweep":

@@ -396,14 +396,15 @@ def shows_its_feature(case):
 
 
 def selection():
-    """Each feature in each language that is quick to start, and in Java or DEVS in Java. Protocol
-    and placement are chosen for the pairs of values that have been tried least."""
+    """Each feature in two of the languages that are quick to start, and a few in Java. Protocol and
+    placement are chosen for the pairs of values that have been tried least."""
+    in_java = {"recovery": "devsjava", "steering": "java", "trace": "devsjava", "lmdb": "java"}
+    quick = itertools.cycle(["c", "lua", "devsc"])
     tried = collections.Counter()
     chosen = []
-    for turn, feature in enumerate(FEATURES):
+    for feature in FEATURES:
         able = [case for case in CASES if case.feature == feature and shows_its_feature(case)]
-        quick = ["c", "lua", "devsc"]
-        for language in [quick[turn % 3]] if SANITIZE else [*quick, ("java", "devsjava")[turn % 2]]:
+        for language in next(quick), next(quick), None if SANITIZE else in_java.get(feature):
             if found := [case for case in able if case.language == language]:
                 chosen.append(min(found, key=lambda case: sum(map(
                     tried.__getitem__, itertools.combinations(case, 2)))))

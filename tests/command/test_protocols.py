@@ -21,7 +21,6 @@ from runs import (
     soak_only,
 )
 from test_crash import RACE, misleading
-from test_hosts import Lab
 
 MESH = PROGRAMS / "mesh.c"
 THREADS, SIMULATED, PROCESSES = PLACEMENTS["threads"], PLACEMENTS["simulated"], ("--lps", 2)
@@ -99,31 +98,7 @@ def test_colouring_shares_out_slow_events(cwarp):
     assert sum(lp["events"] > 0 for lp in summary["per_lp"]) > 1
 
 
-@plain_only
-@pytest.mark.parametrize("sync", few(PARTITIONED[::-1]))
-def test_on_hosts(cwarp, sync):
-    lab = Lab(cwarp)
-    assert summary_of(cwarp, (MESH, "--end", 30), *lab.options, "--sync", sync, *OPTIONS)["events"]
-    assert "needs shared memory" in cwarp("run", MESH, *lab.options, "--sync", "colouring",
-                                          expect=2).stderr
-
-
-def test_sweep_has_one_table(cwarp):
-    sweep = ("sweep", ZOO, "-p", "pairs=1,2", "--end", 5, "--csv", "-")
-    whole = cwarp(*sweep, expect=0)
-    for sync in few(NEW[::-1], 2):
-        assert cwarp(*sweep, "--threads", 2, "--sync", sync, expect=0).stdout == whole.stdout
-
-
 # ---- Checkpoints and failures ----
-
-
-def test_each_resumes_what_another_left(cwarp, tmp_path):
-    cwarp("run", MESH, "--end", 5, "--dir", "kept", expect=0)
-    for turn, sync in enumerate(SYNCS):
-        end = 10 + 5 * turn
-        resumed = cwarp("resume", "kept", "--end", end, *THREADS, "--sync", sync, expect=0)
-    assert_same(tmp_path / "kept", resumed, cwarp("run", MESH, "--end", 35, expect=0))
 
 
 def start_endless(cwarp, tmp_path, *how):

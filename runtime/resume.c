@@ -1,6 +1,7 @@
 /* runtime/resume.c: making a job ready from a run's folder, for a resume, a branch or a recovery.
  */
 #include "checkpoint/series.h"
+#include "cwarp_hosts.h"
 #include "proto/packing.h"
 #include "runtime/abi.h"
 #include "runtime/description.h"

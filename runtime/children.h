@@ -11,8 +11,8 @@
 
 #include <sys/types.h>
 
-/* Starts options->lp_command or, given a model to inherit, a fork, which must come before the
- * process has a ZeroMQ context. Returns its lifeline, or -1 and a problem. */
+/* Starts options->lp_command or, given a model to inherit, a fork, which makes a ZeroMQ
+ * context of its own and never touches its parent's. Returns its lifeline, or -1 and a problem. */
 int cw_child_spawn(pid_t *child, const cw_options *options, const cw_builder *inherited,
                    const Cwpb__Quarters *quarters, cw_problem *problem);
 /* Kills it, unless it has ended already. */

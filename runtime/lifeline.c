@@ -38,23 +38,27 @@ static bool write_on(int socket, const cw_bytes *bytes, size_t *written, int fla
     return true;
 }
 
-static size_t size_in_all(const cw_bytes *start)
+static uint64_t size_in_all(const cw_bytes *start)
 {
     uint32_t length = 0;
     if (start->count >= LENGTH_BYTES)
         memcpy(&length, start->at, LENGTH_BYTES);
-    return LENGTH_BYTES + (size_t)le32toh(length);
+    return LENGTH_BYTES + (uint64_t)le32toh(length);
 }
 
 /* Returns false with errno unless `bytes` then hold one whole message. */
 static bool read_on(int socket, cw_bytes *bytes, int flags)
 {
-    for (size_t size; bytes->count < (size = size_in_all(bytes));) {
+    for (uint64_t size; bytes->count < (size = size_in_all(bytes));) {
         errno = EPIPE;
         if (size > LONGEST_MESSAGE)
             return false;
-        CW_RESERVE(*bytes, size);
-        ssize_t moved = recv(socket, bytes->at + bytes->count, size - bytes->count, flags);
+        /* A mere claim gets little room. */
+        size_t wanted = (size_t)size - bytes->count;
+        if (wanted > LONGEST_USUAL_MESSAGE && bytes->count <= LONGEST_USUAL_MESSAGE)
+            wanted = LONGEST_USUAL_MESSAGE;
+        CW_RESERVE(*bytes, bytes->count + wanted);
+        ssize_t moved = recv(socket, bytes->at + bytes->count, wanted, flags);
         if (moved <= 0 && errno != EINTR)
             return false;
         bytes->count += moved < 0 ? 0 : (size_t)moved;

@@ -12,9 +12,7 @@
 #include "transport/pipeline.h"
 
 #include <fcntl.h>
-
 #include <stdio.h>
-
 #include <unistd.h>
 
 #define SLICE_SECONDS 200e-6

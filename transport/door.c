@@ -10,7 +10,6 @@
 #define ZMQ_ZAP_ENFORCE_DOMAIN 93 /* in the library since 4.3, but only in its draft header */
 #endif
 
-#define MONITOR "inproc://door"
 #define MAPPED_PREFIX "::ffff:"
 
 enum { ZAP_REQUEST_ID = 1, ZAP_CLIENT_KEY = 6, ZAP_PARTS = 7 };
@@ -23,37 +22,20 @@ enum {
               ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_MONITOR_STOPPED
 };
 
-static char *find_key(const cw_door *door, const uint8_t key[CW_KEY_BYTES])
+static bool is_allowed(const cw_door *door, const uint8_t key[CW_KEY_BYTES])
 {
     for (size_t offset = 0; offset < door->allowed.count; offset += CW_KEY_BYTES)
         if (memcmp(door->allowed.at + offset, key, CW_KEY_BYTES) == 0)
-            return door->allowed.at + offset;
-    return NULL;
+            return true;
+    return false;
 }
 
 void cw_door_allow(cw_door *door, const uint8_t public_key[CW_KEY_BYTES])
 {
     pthread_mutex_lock(&door->lock);
-    if (!find_key(door, public_key))
+    if (!is_allowed(door, public_key))
         cw_append(&door->allowed, public_key, CW_KEY_BYTES);
     pthread_mutex_unlock(&door->lock);
-}
-
-void cw_door_forbid(cw_door *door, const uint8_t public_key[CW_KEY_BYTES])
-{
-    pthread_mutex_lock(&door->lock);
-    char *found = find_key(door, public_key);
-    if (found) {
-        door->allowed.count -= CW_KEY_BYTES;
-        memmove(found, door->allowed.at + door->allowed.count, CW_KEY_BYTES);
-    }
-    pthread_mutex_unlock(&door->lock);
-}
-
-static void send_part(void *socket, const void *data, size_t size, int flags)
-{
-    while (zmq_send(socket, data, size, flags) < 0 && errno == EINTR)
-        continue;
 }
 
 static void answer_request(const cw_door *door)
@@ -63,14 +45,14 @@ static void answer_request(const cw_door *door)
     for (int i = 0; i < ZAP_PARTS; i++) /* a CURVE request has exactly these */
         if ((sizes[i] = cw_socket_receive(door->zap, parts[i], CW_KEY_BYTES)) < 0)
             return;
-    bool ours = sizes[ZAP_CLIENT_KEY] == CW_KEY_BYTES && find_key(door, parts[ZAP_CLIENT_KEY]);
+    bool ours = sizes[ZAP_CLIENT_KEY] == CW_KEY_BYTES && is_allowed(door, parts[ZAP_CLIENT_KEY]);
     int id_size = sizes[ZAP_REQUEST_ID] < CW_KEY_BYTES ? sizes[ZAP_REQUEST_ID] : CW_KEY_BYTES;
-    send_part(door->zap, "1.0", 3, ZMQ_SNDMORE);
-    send_part(door->zap, parts[ZAP_REQUEST_ID], (size_t)id_size, ZMQ_SNDMORE);
-    send_part(door->zap, ours ? "200" : "400", 3, ZMQ_SNDMORE);
-    send_part(door->zap, "", 0, ZMQ_SNDMORE); /* the status text, user and metadata */
-    send_part(door->zap, "", 0, ZMQ_SNDMORE);
-    send_part(door->zap, "", 0, 0);
+    cw_socket_send(door->zap, "1.0", 3, true);
+    cw_socket_send(door->zap, parts[ZAP_REQUEST_ID], (size_t)id_size, true);
+    cw_socket_send(door->zap, ours ? "200" : "400", 3, true);
+    cw_socket_send(door->zap, "", 0, true); /* the status text, user and metadata */
+    cw_socket_send(door->zap, "", 0, true);
+    cw_socket_send(door->zap, "", 0, false);
 }
 
 /* News of a file is old by the time that it is read, and its number may have been used again. */
@@ -204,7 +186,7 @@ static bool demand_keys(cw_door *door, void *context, void *socket, const cw_key
 {
     /* Without the domain, a missing handler would admit anyone who knows the public key. */
     return (door->zap = cw_socket_open(context, ZMQ_REP)) &&
-           zmq_bind(door->zap, "inproc://zeromq.zap.01") == 0 &&
+           cw_socket_bind(door->zap, "inproc://zeromq.zap.01") &&
            cw_socket_set(socket, ZMQ_CURVE_SERVER, 1) &&
            zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, own->secret_key, CW_KEY_BYTES) == 0 &&
            zmq_setsockopt(socket, ZMQ_ZAP_DOMAIN, "cwarp", strlen("cwarp")) == 0 &&
@@ -217,7 +199,7 @@ static bool bind_port(cw_door *door, void *socket, bool beyond_loopback, unsigne
     char bound[128];
     size_t size = sizeof bound;
     pthread_mutex_lock(&door->lock);
-    bool done = zmq_bind(socket, endpoint) == 0 &&
+    bool done = cw_socket_bind(socket, endpoint) &&
                 zmq_getsockopt(socket, ZMQ_LAST_ENDPOINT, bound, &size) == 0;
     if (done)
         door->port = (uint16_t)strtoul(strrchr(bound, ':') + 1, NULL, 10);
@@ -238,9 +220,8 @@ bool cw_door_open(cw_door *door, void *context, void *socket, const cw_keys *own
                  cw_socket_set(socket, ZMQ_TCP_KEEPALIVE, 1) &&
                  cw_socket_set(socket, ZMQ_TCP_KEEPALIVE_IDLE, KEEPALIVE_SECONDS) &&
                  cw_socket_set(socket, ZMQ_IPV6, listening.beyond_loopback) &&
-                 (door->monitor = cw_socket_open(context, ZMQ_PAIR)) &&
-                 zmq_socket_monitor(socket, MONITOR, WATCHED) == 0 &&
-                 zmq_connect(door->monitor, MONITOR) == 0 &&
+                 (!listening.beyond_loopback || cw_socket_expect_outages(socket)) &&
+                 (door->monitor = cw_socket_monitor(context, socket, "inproc://door", WATCHED)) &&
                  cw_thread_start(&door->doorman, "doorman", doorman, door, problem);
     for (unsigned port = listening.first_port; ready && port <= listening.last_port; port++)
         if (bind_port(door, socket, listening.beyond_loopback, port))
@@ -256,10 +237,8 @@ bool cw_door_open(cw_door *door, void *context, void *socket, const cw_keys *own
 void cw_door_close(cw_door *door)
 {
     cw_thread_join(&door->doorman);
-    if (door->zap)
-        zmq_close(door->zap);
-    if (door->monitor)
-        zmq_close(door->monitor);
+    cw_socket_close(&door->zap);
+    cw_socket_close(&door->monitor);
     free(door->allowed.at);
     free(door->visitors.at);
     *door = (cw_door){0};

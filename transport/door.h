@@ -44,8 +44,6 @@ bool cw_door_open(cw_door *door, void *context, void *socket, const cw_keys *own
 /* The door may be all zeroes. */
 void cw_door_close(cw_door *door);
 void cw_door_allow(cw_door *door, const uint8_t public_key[CW_KEY_BYTES]);
-/* Connections that were admitted with that key stay. */
-void cw_door_forbid(cw_door *door, const uint8_t public_key[CW_KEY_BYTES]);
 
 /* News of strangers as text to free, or NULL. After the first few it comes ever more rarely. */
 char *cw_door_report(cw_door *door);

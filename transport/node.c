@@ -5,6 +5,7 @@
 #include "proto/frame_codec.h"
 
 #include <errno.h>
+#include <unistd.h>
 
 /* A node's probes then cost about the same, however many peers it has. */
 #define PROBE_SECONDS_PER_LP 0.02
@@ -15,6 +16,7 @@
 /* A socket and two connections, and at the coordinator a lifeline and a share. A quarter of the
  * limit is for whoever waits at the door. */
 enum { FILES_PER_LP = 8, OTHER_FILES = 64 };
+enum { WRAPPING_BYTES = 1024 }; /* ZeroMQ counts the channel's header, and CURVE's too */
 
 static cw_contact *contact_for(const cw_node *node, uint32_t peer)
 {
@@ -52,10 +54,9 @@ static void carry(void *context, const cw_outgoing *frame)
                         zmq_strerror(errno));
     /* ZeroMQ gives up for good on a port that has answered with nonsense. Like any other frame that
      * is lost, this one will be sent again. */
-    if (connected && !cw_socket_send(to->socket, frame)) {
-        zmq_close(to->socket);
-        to->socket = NULL;
-    }
+    cw_bytes header = {(char *)frame->header, sizeof frame->header, 0};
+    if (!connected || !cw_socket_send_joined(to->socket, header, frame->body, frame->more))
+        cw_socket_close(&to->socket);
 }
 
 bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *keys,
@@ -65,7 +66,7 @@ bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *key
                       .lps = lps,
                       .keys = *keys,
                       .owner = owner,
-                      .context = zmq_ctx_new(),
+                      .context = cw_context_create(2 * (int)lps + 8),
                       .kept_at = cw_clock(),
                       .lock = PTHREAD_MUTEX_INITIALIZER,
                       .contacts = cw_zeroed((size_t)lps + 1, sizeof(cw_contact))};
@@ -81,11 +82,9 @@ bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *key
                         "%u LPs need %zu open files in a process, but the limit is %zu; raise "
                         "`ulimit -Hn`, or use fewer LPs",
                         lps, files, cw_most_open_files());
-    const int64_t largest = CW_MAX_FRAME;
-    if (!node->context || zmq_ctx_set(node->context, ZMQ_MAX_SOCKETS, 2 * (int)lps + 8) != 0 ||
-        !(node->incoming = open_socket(node, ZMQ_PULL)) ||
-        zmq_setsockopt(node->incoming, ZMQ_MAXMSGSIZE, &largest, sizeof largest) != 0)
-        return CW_RAISE(problem, CW_FAILED, "can't open a socket: %s", zmq_strerror(errno));
+    if (!(node->incoming = open_socket(node, ZMQ_PULL)) ||
+        !cw_socket_limit(node->incoming, CW_MAX_FRAME + WRAPPING_BYTES))
+        return cw_socket_failed(problem);
     if (!cw_door_open(&node->door, node->context, node->incoming, keys, listening, problem))
         return false;
     cw_door_allow(&node->door, keys->public_key);
@@ -95,16 +94,13 @@ bool cw_node_open(cw_node *node, uint32_t self, uint32_t lps, const cw_keys *key
 void cw_node_close(cw_node *node)
 {
     for (uint32_t i = 0; node->contacts && i <= node->lps; i++) {
-        if (node->contacts[i].socket)
-            zmq_close(node->contacts[i].socket);
+        cw_socket_close(&node->contacts[i].socket);
         cw_channel_destroy(&node->contacts[i].channel);
         free(node->contacts[i].endpoint);
     }
-    if (node->incoming)
-        zmq_close(node->incoming);
+    cw_socket_close(&node->incoming);
     cw_door_close(&node->door);
-    while (node->context && zmq_ctx_term(node->context) != 0 && errno == EINTR)
-        continue;
+    cw_context_destroy(node->context);
     free(node->contacts);
     free(node->report);
     cw_problem_clear(&node->problem);
@@ -134,10 +130,8 @@ bool cw_node_send(cw_node *node, uint32_t to, cw_bytes frame, bool more, cw_prob
 bool cw_node_receive(cw_node *node, zmq_msg_t *frame, bool wait)
 {
     zmq_msg_init(frame);
-    do {
-        if (zmq_msg_recv(frame, node->incoming, wait ? 0 : ZMQ_DONTWAIT) >= 0)
-            return true;
-    } while (wait && errno == EINTR);
+    if (TEMP_FAILURE_RETRY(zmq_msg_recv(frame, node->incoming, wait ? 0 : ZMQ_DONTWAIT)) >= 0)
+        return true;
     zmq_msg_close(frame);
     return false;
 }

@@ -9,6 +9,7 @@
 #define CW_TRANSPORT_NODE_H
 
 #include "core/message.h"
+#include "transport/channel.h"
 #include "transport/door.h"
 
 #include <semaphore.h>

@@ -238,12 +238,8 @@ static void move_out(cw_agent *a)
     for (size_t i = 0; i < a->peers.count; i++)
         cw_probe_destroy(&a->peers.at[i].probe);
     cw_probe_destroy(&a->search);
-    if (a->tether.socket) {
-        zmq_socket_monitor(a->tether.socket, NULL, 0);
-        zmq_close(a->tether.socket);
-    }
-    if (a->monitor)
-        zmq_close(a->monitor);
+    cw_socket_close(&a->tether.socket);
+    cw_socket_close(&a->monitor);
     cw_tether_destroy(&a->tether);
     cw_porch_close(&a->porch);
     cw_unpacked_free(a->coordinator);

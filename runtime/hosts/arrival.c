@@ -6,12 +6,9 @@
 #include "runtime/hosts/invitation.h"
 #include "transport/node.h"
 
-#include <errno.h>
 #include <poll.h>
 #include <stdio.h>
 #include <unistd.h>
-
-#define MONITOR "inproc://tether"
 
 bool cw_agent_is_interrupted(const cw_agent *a)
 {
@@ -102,11 +99,9 @@ static bool begin_tether(cw_agent *a)
         return false;
     memcpy(a->tether.token, token.public_key, sizeof a->tether.token);
     cw_tether_begin(&a->tether);
-    int events = ZMQ_EVENT_CONNECTED | ZMQ_EVENT_DISCONNECTED;
-    return ((a->monitor = cw_socket_open(a->porch.context, ZMQ_PAIR)) &&
-            zmq_socket_monitor(a->tether.socket, MONITOR, events) == 0 &&
-            zmq_connect(a->monitor, MONITOR) == 0) ||
-           CW_RAISE(&a->problem, CW_FAILED, "can't open a socket: %s", zmq_strerror(errno));
+    a->monitor = cw_socket_monitor(a->porch.context, a->tether.socket, "inproc://tether",
+                                   ZMQ_EVENT_CONNECTED | ZMQ_EVENT_DISCONNECTED);
+    return a->monitor || cw_socket_failed(&a->problem);
 }
 
 bool cw_agent_arrive(cw_agent *a)

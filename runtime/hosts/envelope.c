@@ -3,21 +3,11 @@
 
 #include "proto/packing.h"
 
-#include <errno.h>
-
-static bool send_part(void *socket, const cw_bytes *part, int flags)
-{
-    while (zmq_send(socket, part->at, part->count, flags | ZMQ_DONTWAIT) < 0)
-        if (errno != EINTR)
-            return false;
-    return true;
-}
-
 bool cw_envelope_send(void *socket, const cw_bytes *caller, const Cwpb__Envelope *envelope)
 {
     cw_bytes packed = cw_pack(&envelope->base);
-    bool sent =
-        (!caller || send_part(socket, caller, ZMQ_SNDMORE)) && send_part(socket, &packed, 0);
+    bool sent = (!caller || cw_socket_send(socket, caller->at, caller->count, true)) &&
+                cw_socket_send(socket, packed.at, packed.count, false);
     free(packed.at);
     return sent;
 }
@@ -27,12 +17,7 @@ Cwpb__Envelope *cw_envelope_receive(void *socket, cw_bytes *caller)
     Cwpb__Envelope *envelope = NULL;
     zmq_msg_t part;
     zmq_msg_init(&part);
-    for (bool is_first = true; !envelope;) {
-        if (zmq_msg_recv(&part, socket, ZMQ_DONTWAIT) < 0) {
-            if (errno == EINTR)
-                continue;
-            break;
-        }
+    for (bool is_first = true; !envelope && cw_socket_take(socket, &part);) {
         if (is_first && caller) {
             caller->count = 0;
             cw_append(caller, zmq_msg_data(&part), zmq_msg_size(&part));

@@ -24,18 +24,11 @@ void cw_probe_start(cw_probe *probe, void *context, const cw_keys *own,
     cw_unpacked_free(here);
 }
 
-static void hang_up(void **socket)
-{
-    if (*socket)
-        zmq_close(*socket);
-    *socket = NULL;
-}
-
 void cw_probe_destroy(cw_probe *probe)
 {
     for (size_t i = 0; i < probe->tried; i++)
-        hang_up(&probe->sockets[i]);
-    hang_up(&probe->winner);
+        cw_socket_close(&probe->sockets[i]);
+    cw_socket_close(&probe->winner);
     cw_unpacked_free(probe->door);
     *probe = (cw_probe){0};
 }
@@ -59,7 +52,7 @@ static void try_next(cw_probe *probe)
     void **socket = &probe->sockets[probe->tried++];
     *socket = cw_socket_open(probe->context, ZMQ_DEALER);
     if (*socket && !cw_socket_connect(*socket, endpoint, probe->own, probe->door->key.data))
-        hang_up(socket);
+        cw_socket_close(socket);
     ask(*socket);
     free(endpoint);
 }

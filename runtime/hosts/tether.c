@@ -12,7 +12,7 @@
 
 #define LONGEST_PULSE_SECONDS 0.25
 #define RECONNECT_SECONDS 0.5 /* in which a connection that merely broke is made anew */
-enum { WINDOW = 256 * 1024, LARGEST_FLOW = 64 * 1024, REFUSAL_MILLISECONDS = 100 };
+enum { LARGEST_FLOW = 64 * 1024, REFUSAL_MILLISECONDS = 100 };
 
 static void carry(void *context, const cw_outgoing *frame)
 {
@@ -64,8 +64,8 @@ void cw_tether_tell(cw_tether *tether, const Cwpb__Note *note)
 
 void cw_tether_attach(cw_tether *tether, uint32_t stream, int socket)
 {
-    CW_PUSH(tether->relays) =
-        (cw_relay){.stream = stream, .socket = socket, .credit = WINDOW, .item = SIZE_MAX};
+    CW_PUSH(tether->relays) = (cw_relay){
+        .stream = stream, .socket = socket, .credit = CW_STREAM_WINDOW, .item = SIZE_MAX};
 }
 
 int cw_tether_open(cw_tether *tether, uint32_t stream, cw_problem *problem)
@@ -99,8 +99,13 @@ static void take_flow(cw_tether *tether, const Cwpb__Flow *flow)
 {
     for (size_t i = 0; i < tether->relays.count; i++) {
         cw_relay *relay = &tether->relays.at[i];
-        if (relay->stream != flow->stream)
+        if (relay->stream != flow->stream || (relay->end_arrived && flow->data.len))
             continue;
+        if (flow->data.len > CW_STREAM_WINDOW - relay->arrived.count ||
+            flow->credit > CW_STREAM_WINDOW - relay->credit) {
+            relay->end_arrived = true; /* it has broken the window, so its reader finds it broken */
+            continue;
+        }
         cw_append(&relay->arrived, flow->data.data, flow->data.len);
         relay->credit += flow->credit;
         relay->end_arrived |= flow->end;

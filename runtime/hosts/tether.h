@@ -7,6 +7,9 @@
 #define CW_RUNTIME_HOSTS_TETHER_H
 
 #include "runtime/hosts/envelope.h"
+#include "transport/channel.h"
+
+enum { CW_STREAM_WINDOW = 256 * 1024 };
 
 typedef struct cw_relay {
     uint32_t stream;

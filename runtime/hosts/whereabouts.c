@@ -96,7 +96,7 @@ char *cw_whereabouts_text(const Cwpb__Whereabouts *where)
 {
     char *text = cw_text("port %u of %s", where->port,
                          where->n_address ? where->address[0] : "a machine with no address");
-    for (size_t i = 1; i < where->n_address; i++) {
+    for (size_t i = 1; i < where->n_address && i < CW_MOST_ADDRESSES; i++) {
         char *longer = cw_text("%s, %s", text, where->address[i]);
         free(text);
         text = longer;

@@ -7,7 +7,9 @@
 #include <net/if.h>
 #include <poll.h>
 #include <sched.h>
+#include <signal.h>
 #include <sys/ioctl.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 enum { PATIENCE_SECONDS = 30 };
@@ -133,18 +135,12 @@ static void only_listed_keys_get_in(void)
     assert_refused(&h, &guest);
     cw_door_allow(&h.door, guest.public_key);
     cw_door_allow(&h.door, guest.public_key);
-    void *early = knock(&h, "127.0.0.1", &guest, 'e');
-    CU_ASSERT_EQUAL(next_byte(&h), 'e');
-    cw_door_forbid(&h.door, guest.public_key);
-    assert_refused(&h, &guest);
-    zmq_send(early, "s", 1, 0);
-    CU_ASSERT_EQUAL(next_byte(&h), 's');
-    zmq_close(early);
+    assert_admitted(&h, "127.0.0.1", &guest);
 
     cw_keys impostor = new_keys(); /* it shows a listed key, but lacks the secret half */
     memcpy(impostor.public_key, h.keys.public_key, CW_KEY_BYTES);
     assert_refused(&h, &impostor);
-    CU_ASSERT_EQUAL(refusals(&h), 3);
+    CU_ASSERT_EQUAL(refusals(&h), 2);
     demolish(&h);
 }
 
@@ -223,6 +219,66 @@ static void a_door_to_the_network_has_both_families(void)
     demolish(&h);
 }
 
+static volatile sig_atomic_t alarms;
+
+static void count_alarm(int number)
+{
+    (void)number;
+    alarms++;
+}
+
+/* A program that embeds a run may have a profiler, or timers of its own. */
+static void signals_fail_no_connection(void)
+{
+    house h;
+    CU_ASSERT_FATAL(build_house(&h, (cw_listening){0}));
+    char *endpoint = cw_endpoint("127.0.0.1", h.door.port);
+    void *caller = cw_socket_open(h.context, ZMQ_DEALER);
+    CU_ASSERT_FATAL(cw_socket_connect(caller, endpoint, &h.keys, h.keys.public_key));
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = count_alarm, .sa_flags = SA_RESTART},
+              NULL);
+    setitimer(ITIMER_REAL, &(struct itimerval){{0, 200}, {0, 200}}, NULL);
+    bool connected = true;
+    while (connected && alarms < 300) /* a DEALER makes no second connection to one endpoint */
+        connected = cw_socket_connect(caller, endpoint, &h.keys, h.keys.public_key);
+    setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
+    CU_ASSERT(connected);
+    zmq_close(caller);
+    free(endpoint);
+    demolish(&h);
+}
+
+/* Nothing sends a steering client's frames again, and it may be stopped or wait for a pager. */
+static void a_reader_on_loopback_may_take_its_time(void)
+{
+    enum { FRAMES = 64, STALL_MILLISECONDS = 5000 };
+    void *context = zmq_ctx_new();
+    void *sender = cw_socket_open(context, ZMQ_PUSH);
+    void *reader = cw_socket_open(context, ZMQ_PULL);
+    cw_keys keys = new_keys();
+    cw_door door;
+    CU_ASSERT_FATAL(
+        cw_door_open(&door, context, sender, &keys, (cw_listening){0}, &(cw_problem){0}));
+    cw_door_allow(&door, keys.public_key);
+    cw_socket_set(reader, ZMQ_RCVHWM, 1);
+    cw_socket_set(reader, ZMQ_RCVTIMEO, STALL_MILLISECONDS);
+    char *endpoint = cw_endpoint("127.0.0.1", door.port);
+    CU_ASSERT_FATAL(cw_socket_connect(reader, endpoint, &keys, keys.public_key));
+    static char frame[256 * 1024];
+    for (int i = 0; i < FRAMES; i++)
+        zmq_send(sender, frame, sizeof frame, 0);
+    poll(NULL, 0, STALL_MILLISECONDS);
+    int received = 0;
+    while (received < FRAMES && zmq_recv(reader, frame, sizeof frame, 0) > 0)
+        received++;
+    CU_ASSERT_EQUAL(received, FRAMES);
+    free(endpoint);
+    zmq_close(reader);
+    zmq_close(sender);
+    cw_door_close(&door);
+    zmq_ctx_term(context);
+}
+
 static void ignore_warning(void *context, const char *text)
 {
     (void)context, (void)text;
@@ -293,4 +349,5 @@ static void a_node_complains_and_outlasts_a_port_that_talks_nonsense(void)
 TEST_MAIN(TEST(only_listed_keys_get_in), TEST(reports_thin_out),
           TEST(a_crowd_loses_those_that_have_waited_longest),
           TEST(a_range_gives_its_first_free_port), TEST(a_door_to_the_network_has_both_families),
+          TEST(signals_fail_no_connection), TEST(a_reader_on_loopback_may_take_its_time),
           TEST(a_node_complains_and_outlasts_a_port_that_talks_nonsense))

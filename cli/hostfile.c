@@ -2,9 +2,9 @@
 #include "hostfile.h"
 
 #include "console.h"
+#include "hostnames.h"
 #include "numbers.h"
 #include "recode.h"
-#include "text.h"
 
 #include <arpa/inet.h>
 #include <ctype.h>
@@ -15,7 +15,13 @@
 #include <strings.h>
 
 #define BLANKS " \t\v\f"
-enum { LONGEST_NAME = 320, LARGEST_FILE = 1 << 20 };
+#define NO_BREAK_SPACE "\xC2\xA0" /* which comes with text from a web page */
+enum { LARGEST_FILE = 1 << 20 };
+
+static const char *const slots_keys[] = {"slots", "cpu", "count", NULL};
+static const char *const user_keys[] = {"user", "username", NULL};
+static const char *const ignored_keys[] = {"max_slots", "max-slots", "slots_max", "slots-max",
+                                           "binding",   "ifhn",      NULL};
 
 /* Only a user's name minds the letter case. */
 static bool same_host(const char *one, const char *other)
@@ -46,12 +52,24 @@ static bool is_ipv6(const char *text)
     return inet_pton(AF_INET6, format("%.*s", (int)strcspn(text, "%"), text), &address) == 1;
 }
 
+/* The parts of a line, as they are written. */
 typedef struct entry {
-    const char *name;
-    const char *slots; /* as written, or NULL */
+    const char *names, *user, *slots; /* the last two may be NULL */
 } entry;
 
-/* These three return NULL, or what is wrong. */
+static bool is_among(const char *key, const char *const *keys)
+{
+    while (*keys && strcasecmp(key, *keys) != 0)
+        keys++;
+    return *keys != NULL;
+}
+
+static const char *like_option(const char *name)
+{
+    return format("'%.100s' starts with '-', so ssh would take it for an option", name);
+}
+
+/* These four return NULL, or what is wrong. */
 static const char *parse_host(const char *word, entry *found)
 {
     const char *at = strrchr(word, '@');
@@ -59,95 +77,128 @@ static const char *parse_host(const char *word, entry *found)
     char *rest = is_ipv6(host) ? strchr(host, '\0') : strchrnul(host, ':');
     if (*host == '[') {
         rest = strchr(++host, ']');
-        if (!rest || (rest[1] && rest[1] != ':'))
-            return format("'%s' should be like [fd00::1] or [fd00::1]:4", word);
-        *rest++ = '\0';
+        if (rest)
+            *rest++ = '\0';
+        if (!rest || (*rest && *rest != ':') || !is_ipv6(host))
+            return format("'%.100s' should be like [fd00::1] or [fd00::1]:4", word);
     }
     if (*rest == ':') {
         *rest = '\0';
         found->slots = rest + 1;
     }
-    found->name = format("%.*s%s", at ? (int)(at + 1 - word) : 0, word, host);
-    if (*word == '-' || *host == '-')
-        return format("'%s' starts with '-', so ssh would take it for an option", word);
-    if (!*host || at == word || strchr(host, '='))
-        return format("'%s' is not like host, user@host or host:4", word);
-    for (const char *letter = word; *letter; letter++)
-        if (iscntrl((unsigned char)*letter))
-            return "this is not text";
-    return strlen(word) > LONGEST_NAME ? format("a name has at most %d bytes", LONGEST_NAME) : NULL;
+    found->names = host;
+    found->user = at ? format("%.*s", (int)(at - word), word) : NULL;
+    if (*word == '-')
+        return like_option(word);
+    if (!*host || at == word || strpbrk(host, "=\"\\") || strstr(word, "://"))
+        return format("'%.100s' is not like host, user@host or host:4", word);
+    return NULL;
 }
 
 static const char *parse_settings(char *rest, entry *found)
 {
     while (*(rest += strspn(rest, BLANKS))) {
-        const char *key = format("%.*s", (int)strcspn(rest, BLANKS "="), rest);
-        rest += strlen(key);
-        rest += strspn(rest, BLANKS);
-        bool is_slots = strcasecmp(key, "slots") == 0;
-        bool is_ignored = strcasecmp(key, "max_slots") == 0 || strcasecmp(key, "max-slots") == 0;
-        if (*rest != '=' || !(is_slots || is_ignored))
-            return format("unexpected '%s'; a line has one host, and perhaps slots=N", key);
-        rest += 1 + strspn(rest + 1, BLANKS);
-        const char *value = format("%.*s", (int)strcspn(rest, BLANKS), rest);
-        rest += strlen(value);
-        if (is_slots && found->slots)
-            return "the slots are given twice";
-        found->slots = is_slots ? value : found->slots;
+        char *key = rest;
+        char *key_end = key + strcspn(key, BLANKS "=");
+        rest = key_end + strspn(key_end, BLANKS);
+        bool has_value = *rest == '=' && key_end > key;
+        *key_end = '\0';
+        const char *ignored = NULL;
+        const char **value = is_among(key, slots_keys)     ? &found->slots
+                             : is_among(key, user_keys)    ? &found->user
+                             : is_among(key, ignored_keys) ? &ignored
+                                                           : NULL;
+        if (!has_value || !value)
+            return strcasecmp(key, "port") == 0
+                       ? "a host's port goes in ~/.ssh/config"
+                       : format("unexpected '%.100s'; a line has one host, and perhaps slots=N",
+                                key);
+        if (*value)
+            return value == &found->slots ? "the slots are given twice" : "the user is given twice";
+        *value = rest += 1 + strspn(rest + 1, BLANKS);
+        rest += strcspn(rest, BLANKS);
+        if (*rest)
+            *rest++ = '\0';
     }
     return NULL;
+}
+
+static const char *add_entry(const entry *found, host_list *list)
+{
+    uint64_t slots = 1;
+    if (found->slots && !parse_whole(found->slots, 1, CW_MAX_LPS, &slots))
+        return format("slots must be a whole number from 1 to %d, not '%.100s'", CW_MAX_LPS,
+                      found->slots);
+    if (found->user && (!*found->user || strlen(found->user) > LONGEST_HOST_NAME))
+        return format("a user's name has from 1 to %d bytes", LONGEST_HOST_NAME);
+    words names = {0};
+    const char *wrong = hostnames_expand(found->names, &names);
+    for (size_t i = 0; !wrong && i < names.count; i++) {
+        const char *host = names.items[i];
+        const char *name = found->user ? format("%s@%s", found->user, host) : host;
+        if (*name == '-' || *host == '-')
+            wrong = like_option(name);
+        else if (!host_list_add(list, name, (unsigned)slots))
+            wrong = format("the slots add up to over %d", CW_MAX_LPS);
+    }
+    return wrong;
 }
 
 static const char *parse_line(char *line, host_list *list)
 {
     *strchrnul(line, '#') = '\0';
+    for (char *at = line; *at; at++) {
+        if (starts_with(at, NO_BREAK_SPACE))
+            at[0] = at[1] = ' ';
+        if (iscntrl((unsigned char)*at) && !strchr(BLANKS, *at))
+            return "this is not text";
+    }
     line += strspn(line, BLANKS);
     if (!*line)
         return NULL;
     entry found = {0};
-    size_t length = strcspn(line, BLANKS);
-    const char *wrong = parse_host(format("%.*s", (int)length, line), &found);
-    if (wrong || (wrong = parse_settings(line + length, &found)))
-        return wrong;
-    uint64_t slots = 1;
-    if (found.slots && !parse_whole(found.slots, 1, CW_MAX_LPS, &slots))
-        return format("slots must be a whole number from 1 to %d, not '%s'", CW_MAX_LPS,
-                      found.slots);
-    if (!host_list_add(list, found.name, (unsigned)slots))
-        return format("the slots add up to over %d", CW_MAX_LPS);
-    return NULL;
+    const char *wrong = parse_host(strsep(&line, BLANKS), &found);
+    if (!wrong && line)
+        wrong = parse_settings(line, &found);
+    return wrong ? wrong : add_entry(&found, list);
 }
 
 /* It may be a pipe. NULL after a complaint. */
-static const char *read_text(const char *path)
+static char *read_text(const char *path)
 {
-    contents file = {.data = keep(must(calloc(LARGEST_FILE + 2, 1)))};
+    static char bytes[LARGEST_FILE + 2];
+    contents file = {.data = bytes};
     FILE *stream = fopen(path, "re");
     if (stream)
-        file.size = fread(file.data, 1, LARGEST_FILE + 1, stream);
+        file.size = fread(bytes, 1, LARGEST_FILE + 1, stream);
+    bytes[file.size] = '\0';
     const char *wrong = !stream || ferror(stream)  ? strerror(errno)
                         : file.size > LARGEST_FILE ? "it is over 1 MiB"
                                                    : NULL;
     if (stream)
         (void)fclose(stream);
+    else if (strpbrk(path, ",["))
+        wrong = format("%s; write the hosts' names in a file, and give its name", wrong);
     const char *text = wrong ? NULL : recode_text(&file);
-    if (text && (text != file.data || strlen(text) == file.size))
-        return text;
+    if (text && (text != bytes || strlen(text) == file.size))
+        return format("%s", text);
     complain("cannot read the host file %s: %s", path, wrong ? wrong : "it is not text");
     return NULL;
 }
 
 bool hostfile_read(const char *path, host_list *list)
 {
-    const char *text = read_text(path);
+    char *text = read_text(path);
     for (unsigned number = 1; text && *text; number++) {
-        size_t length = strcspn(text, "\r\n");
-        const char *wrong = parse_line(format("%.*s", (int)length, text), list);
+        char *line = text;
+        char *end = line + strcspn(line, "\r\n");
+        text = end + (starts_with(end, "\r\n") ? 2 : *end != '\0');
+        *end = '\0';
+        const char *wrong = parse_line(line, list);
         if (wrong) {
             complain("%s:%u: %s", path, number, wrong);
             return false;
         }
-        text += length + (starts_with(text + length, "\r\n") ? 2 : text[length] != '\0');
     }
     if (text && !list->count)
         complain("%s names no host; write one a line, like 'node1' or 'ana@node2 slots=4'", path);

@@ -4,7 +4,7 @@
 #include "console.h"
 #include "ctl/voice.h"
 #include "json_values.h"
-#include "kit.h"
+#include "kit_build.h"
 #include "numbers.h"
 #include "signals.h"
 #include "simulate.h"

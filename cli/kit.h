@@ -2,22 +2,26 @@
 #ifndef CLI_KIT_H
 #define CLI_KIT_H
 
+#include "files.h"
 #include "text.h"
 
 #include <cwarp_run.h>
-
-#define BUILD_KIT_VERB "build-kit" /* hidden: an agent's errand */
 
 const cw_file *kit_of_bundled(const char *name);
 /* `more` are the other sources, and `inputs` all that the compiler read. NULL if one of them can't
  * travel, such as an object. */
 const cw_file *kit_of_source(const char *source, const words *more, const words *inputs);
-/* Makes CW_BUILT_MODEL from CW_MODEL_KIT, both in `folder`. Unless it returns CW_DONE it has
- * complained. */
-cw_status kit_build(const char *folder);
 
-/* For cw_options.build_kit. What it makes stays until kit_forget. */
-const char *kit_build_here(void *user, const char *kit);
-void kit_forget(void);
+typedef struct kit {
+    const char *bundled;                 /* a model's name; if it is NULL, the rest count */
+    const char *folder, *flags, *source; /* as the coordinator had them */
+    const char *const *files;            /* the name and then the text of each */
+    size_t file_count;
+} kit;
+
+/* False unless it is a kit whose paths all stay below the root. `found` points into `file`. */
+bool kit_unpack(const contents *file, kit *found);
+/* How far below the root an absolute path ends, or -1 if it strays above that on the way. */
+int kit_depth_of(const char *path);
 
 #endif

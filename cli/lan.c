@@ -5,12 +5,14 @@
 #include "console.h"
 #include "files.h"
 #include "hostfile.h"
-#include "kit.h"
+#include "kit_build.h"
 #include "lan_agent.h"
 #include "options.h"
 #include "tool.h"
 
 #include <stdlib.h>
+#include <strings.h>
+#include <sys/utsname.h>
 
 /* No prompt could be answered, and a terminal would echo the invitation. */
 static const char *const ssh[] = {"ssh", "-T", "-o", "BatchMode=yes", NULL};
@@ -48,14 +50,34 @@ static bool choose_rsh(const char *given, words *rsh)
     return false;
 }
 
+static bool is_this_machine(const char *name)
+{
+    struct utsname machine;
+    return strcasecmp(name, "localhost") == 0 ||
+           (uname(&machine) == 0 && strcasecmp(name, machine.nodename) == 0);
+}
+
+const char *const *lan_local_command(void)
+{
+    words command = {0};
+    words_add_all(&command, (const char *[]){own_executable(), AGENT_VERB, NULL});
+    return words_array(&command);
+}
+
 static bool add_hosts(cw_lan *lan, const lan_request *asked)
 {
     host_list list = {0};
     words rsh = {0};
-    if (!hostfile_read(asked->hosts_file, &list) || !choose_rsh(asked->rsh, &rsh))
+    if (!hostfile_read(asked->hosts_file, &list))
         return false;
     const char *remote = lan_remote_command();
     for (cw_host *host = list.hosts; host < list.hosts + list.count; host++) {
+        if (!asked->rsh && is_this_machine(host->name)) { /* which may have no sshd */
+            host->command = lan_local_command();
+            continue;
+        }
+        if (!rsh.count && !choose_rsh(asked->rsh, &rsh))
+            return false;
         words command = {0};
         words_add_all(&command, words_array(&rsh));
         words_add_all(&command, (const char *[]){host->name, remote, NULL});
@@ -64,12 +86,6 @@ static bool add_hosts(cw_lan *lan, const lan_request *asked)
     lan->hosts = list.hosts;
     lan->host_count = list.count;
     return true;
-}
-
-static void show_line(void *user, const char *text)
-{
-    (void)user;
-    say("%s", text);
 }
 
 static void show_invitation(void *user, const char *invitation)
@@ -85,8 +101,8 @@ cw_lan *lan_create(const request *asked)
     *lan = (cw_lan){.invite = show_invitation,
                     .build_errand = build_errand,
                     .check_errand = check_errand,
-                    .news = asked->quiet ? NULL : show_line,
-                    .overheard = show_line};
+                    .news = asked->quiet ? NULL : agent_show_line,
+                    .overheard = agent_show_line};
     return lan;
 }
 

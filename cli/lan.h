@@ -18,5 +18,7 @@ cw_status lan_prepare(const struct request *asked, cw_options *options);
 cw_lan *lan_create(const struct request *asked);
 /* For a shell: finds cwarp, and becomes its agent. */
 const char *lan_remote_command(void);
+/* Starts an agent on this machine. */
+const char *const *lan_local_command(void);
 
 #endif

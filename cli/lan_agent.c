@@ -1,5 +1,4 @@
-/* cli/lan_agent.c: the agent that a run starts, and the one that its user starts with cwarp join.
- */
+/* cli/lan_agent.c: the agent that a run starts, and the one that cwarp join starts. */
 #include "lan_agent.h"
 
 #include "console.h"
@@ -15,6 +14,7 @@
 #include <unistd.h>
 
 #define BLANKS " \t\r\n"
+enum { LONGEST_PASTED_LINE = 4096 };
 
 static bool on_poll(void *user)
 {
@@ -22,7 +22,7 @@ static bool on_poll(void *user)
     return signals_interrupted();
 }
 
-static void on_news(void *user, const char *text)
+void agent_show_line(void *user, const char *text)
 {
     (void)user;
     say("%s", text);
@@ -60,12 +60,12 @@ cw_status agent_find_java(void)
 /* The last word of the first line, so that the whole command may be pasted too. */
 static const char *read_invitation(void)
 {
-    char *line = NULL;
-    const char *last = getline(&line, &(size_t){0}, stdin) < 0 ? NULL : "";
-    keep(line);
-    for (const char *word; last && (word = strsep(&line, BLANKS));)
+    static char pasted[LONGEST_PASTED_LINE];
+    char *line = fgets(pasted, sizeof pasted, stdin);
+    const char *last = "";
+    for (const char *word; (word = strsep(&line, BLANKS));)
         last = *word ? word : last;
-    return last ? last : "";
+    return last;
 }
 
 static cw_status join(request *asked)
@@ -83,7 +83,7 @@ static cw_status join(request *asked)
     }
     return agent_serve((cw_agent_options){.invitation = invitation,
                                           .slots = asked->lan.slots,
-                                          .news = asked->quiet ? NULL : on_news});
+                                          .news = asked->quiet ? NULL : agent_show_line});
 }
 
 const verb join_verb = {

@@ -11,6 +11,8 @@ extern const verb join_verb;
 
 /* Fills in what the command's agents have in common, and serves. It complains of a failure. */
 cw_status agent_serve(cw_agent_options options);
+/* For news, from either end. */
+void agent_show_line(void *user, const char *text);
 /* Complains unless this machine has what a Java model needs. */
 cw_status agent_find_java(void);
 

@@ -8,7 +8,7 @@
 #include "help/help.h"
 #include "help/man_page.h"
 #include "java.h"
-#include "kit.h"
+#include "kit_build.h"
 #include "lan_agent.h"
 #include "signals.h"
 #include "simulate.h"

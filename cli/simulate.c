@@ -6,7 +6,7 @@
 #include "destination.h"
 #include "files.h"
 #include "help/help.h"
-#include "kit.h"
+#include "kit_build.h"
 #include "model.h"
 #include "progress.h"
 #include "recode.h"

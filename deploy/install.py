@@ -11,6 +11,7 @@ import io
 import os
 import shlex
 import shutil
+import socket
 import subprocess
 import sys
 import tarfile
@@ -77,10 +78,16 @@ def words_of(rsh: str) -> list[str]:
     return words
 
 
-def install_on(host: str, rsh: list[str], parcel: bytes) -> tuple[bool, str]:
+def command_for(host: str, rsh: str | None) -> list[str]:
+    if rsh is None and host.lower() in ("localhost", socket.gethostname().lower()):
+        return shlex.split(REMOTE_COMMAND)  # as for a run, this machine needs no ssh
+    return [*words_of(SSH if rsh is None else rsh), host, REMOTE_COMMAND]
+
+
+def install_on(command: list[str], parcel: bytes) -> tuple[bool, str]:
     """Whether it worked, and what the host said."""
     try:
-        done = subprocess.run([*rsh, host, REMOTE_COMMAND], input=parcel, capture_output=True,
+        done = subprocess.run(command, input=parcel, capture_output=True,
                               timeout=MOST_MINUTES * 60)
     except subprocess.TimeoutExpired:
         return False, f"no end after {MOST_MINUTES} minutes"
@@ -88,14 +95,14 @@ def install_on(host: str, rsh: list[str], parcel: bytes) -> tuple[bool, str]:
     if done.returncode == 0 and last and last[0].startswith("cwarp "):
         return True, last[0]
     reason = done.stderr.decode(errors="replace").strip().splitlines()[-10:]
-    return False, "\n    ".join(reason) or f"{rsh[0]} ended with status {done.returncode}"
+    return False, "\n    ".join(reason) or f"{command[0]} ended with status {done.returncode}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("package", type=Path, help="a .deb or .tar.gz from 'make package'")
     parser.add_argument("--hosts", metavar="FILE", required=True, help="as for 'cwarp run'")
-    parser.add_argument("--rsh", metavar="COMMAND", default=SSH,
+    parser.add_argument("--rsh", metavar="COMMAND",
                         help="call 'COMMAND HOST REMOTE-COMMAND' instead of ssh")
     parser.add_argument("--prefix", metavar="DIR",
                         help="for a tarball: where on the hosts, by default ~/.local")
@@ -103,9 +110,10 @@ def main() -> None:
     asked = parser.parse_args()
 
     hosts = hosts_in(asked.hosts, find_cwarp(asked.cwarp))
-    rsh, parcel = words_of(asked.rsh), parcel_of(asked.package, asked.prefix)
+    commands = {host: command_for(host, asked.rsh) for host in hosts}
+    parcel = parcel_of(asked.package, asked.prefix)
     pool = ThreadPoolExecutor(AT_ONCE)
-    jobs = {pool.submit(install_on, host, rsh, parcel): host for host in hosts}
+    jobs = {pool.submit(install_on, commands[host], parcel): host for host in hosts}
     try:
         for job in as_completed(jobs):
             worked, said = job.result()

@@ -27,8 +27,12 @@ while shift && (($#)); do
     case $1 in
     --dir) dir=${2-} && shift ;;
     --dir=*) dir=${1#*=} ;;
-    -p | --param | --seed | --class-path | --model-class | --jvm) inputs+=("${@:1:2}") && shift ;;
-    -p* | --param=* | --seed=* | --class-path=* | --model-class=* | --jvm=*) inputs+=("$1") ;;
+    -p | --param | --seed | --class-path | --model-class | --jvm | --commands | --replay)
+        inputs+=("${@:1:2}") && shift
+        ;;
+    -p* | --param=* | --seed=* | --class-path=* | --model-class=* | --jvm=* | --commands=* | --replay=*)
+        inputs+=("$1")
+        ;;
     *) options+=("$1") ;;
     esac
 done

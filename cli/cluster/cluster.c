@@ -142,10 +142,8 @@ static cw_lan *lan_of_ranks(const request *asked, unsigned lps)
                  ranks, conflict);
         return NULL;
     }
-    words command = {0};
-    words_add_all(&command, (const char *[]){own_executable(), AGENT_VERB, NULL});
     cw_host *here = keep(must(malloc(sizeof *here)));
-    *here = (cw_host){.name = name_of_rank(0), .slots = 1, .command = words_array(&command)};
+    *here = (cw_host){.name = name_of_rank(0), .slots = 1, .command = lan_local_command()};
     cw_lan *lan = lan_create(asked);
     lan->hosts = here;
     lan->host_count = 1;

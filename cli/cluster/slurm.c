@@ -2,9 +2,9 @@
 #include "slurm.h"
 
 #include "../console.h"
+#include "../hostnames.h"
 #include "../numbers.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,60 +17,12 @@ bool slurm_grants_tasks(void)
            strcmp(variable(TASKS), "1") != 0;
 }
 
-/* Cuts the next item off a list, whose commas within brackets don't count. */
-static char *next_item(char **list)
-{
-    char *item = *list;
-    char *end = item;
-    for (bool within = false; *end && (within || *end != ','); end++)
-        within = *end == '[' || (within && *end != ']');
-    *list = *end ? end + 1 : NULL;
-    *end = '\0';
-    return item;
-}
-
-/* Adds "n08", "n09" and "n12" for "n[08-09,12]". Later brackets stay as they are. */
-static bool expand_first(const char *pattern, words *names)
-{
-    char *rest = format("%s", pattern);
-    const char *stem = strsep(&rest, "[");
-    if (!rest)
-        words_add(names, stem);
-    for (char *ranges = strsep(&rest, "]"); ranges;) {
-        char *to = strsep(&ranges, ",");
-        const char *from = strsep(&to, "-");
-        uint64_t first = 0;
-        uint64_t last = 0;
-        if (!rest || !parse_whole(from, 0, UINT32_MAX, &first) ||
-            !parse_whole(to ? to : from, first, first + CW_MAX_LPS, &last) ||
-            names->count > CW_MAX_LPS)
-            return false;
-        for (uint64_t number = first; number <= last; number++)
-            words_add(names, format("%s%0*" PRIu64 "%s", stem, (int)strlen(from), number, rest));
-    }
-    return *pattern != '\0';
-}
-
-static bool read_names(char *list, words *names)
-{
-    while (list)
-        words_add(names, next_item(&list));
-    do {
-        words patterns = *names;
-        *names = (words){0};
-        for (size_t i = 0; i < patterns.count; i++)
-            if (!expand_first(patterns.items[i], names))
-                return false;
-    } while (strchr(words_joined(names, ""), '['));
-    return true;
-}
-
 /* "4(x2),1" gives 4 tasks to each of the first two nodes, and 1 to the third. */
 static bool add_nodes(host_list *nodes, const words *names, char *counts)
 {
     size_t next = 0;
     while (counts) {
-        char *rest = next_item(&counts);
+        char *rest = strsep(&counts, ",");
         uint64_t tasks = 0;
         uint64_t times = 1;
         if (!parse_whole(strsep(&rest, "("), 1, CW_MAX_LPS, &tasks) ||
@@ -87,7 +39,7 @@ static bool add_nodes(host_list *nodes, const words *names, char *counts)
 bool slurm_read_allocation(host_list *nodes)
 {
     words names = {0};
-    if (read_names(format("%s", variable(NODES)), &names) &&
+    if (!hostnames_expand(variable(NODES), &names) &&
         add_nodes(nodes, &names, format("%s", variable(TASKS))))
         return true;
     complain("can't use this Slurm allocation: " NODES "=%s and " TASKS "=%s must give at most %s "

@@ -63,30 +63,43 @@ static void print_table(const words *rows, size_t count)
     }
 }
 
-static void print_all(const char *label, const char *host, const words *texts)
+/* Hosts that have the same thing said of them share its line. */
+static void print_all(const char *label, const cw_survey *survey, const words *texts, size_t count)
 {
-    for (size_t i = 0; i < texts->count; i++)
-        print("%s%s: %s\n", label, host, texts->items[i]);
+    words printed = {0};
+    for (size_t first = 0; first < count; first++) {
+        for (const char *const *text = words_array(&texts[first]); *text; text++) {
+            if (words_contain(&printed, *text))
+                continue;
+            words_add(&printed, *text);
+            words hosts = {0};
+            for (size_t i = first; i < count; i++)
+                if (words_contain(&texts[i], *text))
+                    words_add(&hosts, survey->hosts[i].name);
+            print("%s%s: %s\n", label, words_joined(&hosts, ", "), *text);
+        }
+    }
 }
 
 static cw_status print_survey(const cw_options *options, const cw_survey *survey)
 {
     size_t count = options->lan->host_count + options->lan->guests;
-    findings *found = keep(must(calloc(count, sizeof *found)));
+    words *faults = keep(must(calloc(count, sizeof *faults)));
+    words *notes = keep(must(calloc(count, sizeof *notes)));
     words *rows = keep(must(calloc(count + 1, sizeof *rows)));
     words_add_all(&rows[0], heading);
     size_t faulty = 0;
     for (size_t i = 0; i < count; i++) {
-        found[i] = findings_on(options, survey, i);
-        rows[i + 1] = row_for(&survey->hosts[i], &found[i]);
-        faulty += found[i].faults.count > 0;
+        findings found = findings_on(options, survey, i);
+        faults[i] = found.faults;
+        notes[i] = found.notes;
+        rows[i + 1] = row_for(&survey->hosts[i], &found);
+        faulty += found.faults.count > 0;
     }
     print_table(rows, count + 1);
     print("\n");
-    for (size_t i = 0; i < count; i++)
-        print_all("", survey->hosts[i].name, &found[i].faults);
-    for (size_t i = 0; i < count; i++)
-        print_all("note: ", survey->hosts[i].name, &found[i].notes);
+    print_all("", survey, faults, count);
+    print_all("note: ", survey, notes, count);
     print("%zu of %s ready.\n", count - faulty, counted(count, "host"));
     return faulty ? CW_FAILED : CW_DONE;
 }

@@ -85,7 +85,7 @@ static trial try_jvm(const char *work, const char *messages)
     if (fault)
         return (trial){.fault = fault};
     words command = {0};
-    words_add_all(&command, (const char *[]){found.java, "-version", NULL});
+    words_add_all(&command, (const char *[]){found.java, "-XX:-UsePerfData", "-version", NULL});
     bool started = tool_run_into(&command, "/dev/null", messages).succeeded;
     const char *said = text_of(messages);
     const char *version = strstr(said, "version \"");

@@ -15,9 +15,10 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#define WAIT_SECONDS 0.02
 #define PARTING_SECONDS 3.0
 #define DISMISSAL_SECONDS 0.5
-enum { MOST_NEWS = 4096, PARTING_MILLISECONDS = 5, WAIT_NANOSECONDS = 20000000 };
+enum { MOST_NEWS = 4096, PARTING_MILLISECONDS = 5 };
 
 /* ---- Text ---- */
 
@@ -339,6 +340,14 @@ void cw_fleet_unlock(cw_fleet *fleet)
     free(news);
 }
 
+static const char *awaited(const cw_fleet *fleet)
+{
+    for (const cw_member *member = fleet->members; member < fleet->end; member++)
+        if (member->standing == CW_SUMMONED && member->summons->awaited)
+            return member->name;
+    return "the hosts";
+}
+
 bool cw_fleet_wait(cw_fleet *fleet, cw_problem *problem)
 {
     const cw_options *options = fleet->mission.options;
@@ -348,12 +357,10 @@ bool cw_fleet_wait(cw_fleet *fleet, cw_problem *problem)
     if (fleet->problem.text)
         return CW_RAISE(problem, fleet->problem.status, "%s", fleet->problem.text);
     if (interrupted)
-        return CW_RAISE(problem, CW_INTERRUPTED, "interrupted while waiting for the hosts");
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_sec += (until.tv_nsec + WAIT_NANOSECONDS) / 1000000000;
-    until.tv_nsec = (until.tv_nsec + WAIT_NANOSECONDS) % 1000000000;
-    pthread_cond_timedwait(&fleet->changed, &fleet->lock, &until);
+        return CW_RAISE(problem, CW_INTERRUPTED, "interrupted while waiting for %s",
+                        awaited(fleet));
+    struct timespec until = cw_clock_in(WAIT_SECONDS);
+    pthread_cond_clockwait(&fleet->changed, &fleet->lock, CLOCK_MONOTONIC, &until);
     return true;
 }
 

@@ -2,6 +2,7 @@
 #include "runtime/hosts/summons.h"
 
 #include "platform/linux.h"
+#include "runtime/hosts/cures.h"
 #include "runtime/hosts/invitation.h"
 
 #include <math.h>
@@ -13,7 +14,7 @@ enum { MOST_SHOWN = 2000 };
 
 bool cw_summons_start(cw_summons *summons, const cw_host *host, cw_problem *problem)
 {
-    *summons = (cw_summons){.program = host->command[0], .awaited = true};
+    *summons = (cw_summons){.host = host, .awaited = true};
     return cw_keys_generate(&summons->keys, problem) &&
            cw_command_start(&summons->command, host->command, NULL, host->no_hangup ? 0 : SIGHUP,
                             problem);
@@ -90,10 +91,10 @@ char *cw_summons_failure(const cw_summons *summons, double patience)
     while (end && strchr("\r\n", text[end - 1]))
         end--;
     size_t start = end > MOST_SHOWN ? end - MOST_SHOWN : 0;
-    char *how = command->process
-                    ? cw_text("no answer through %s in %g s", summons->program,
-                              fmax(patience, LEAST_WAIT_SECONDS))
-                    : cw_text("%s ended with status %d", summons->program, command->status);
+    const char *program = summons->host->command[0];
+    char *how = command->process ? cw_text("no answer through %s in %g s", program,
+                                           fmax(patience, LEAST_WAIT_SECONDS))
+                                 : cw_text("%s ended with status %d", program, command->status);
     cw_bytes said = {0};
     for (size_t i = start; i < end; i++) {
         if (i == start || text[i - 1] == '\n')
@@ -103,8 +104,10 @@ char *cw_summons_failure(const cw_summons *summons, double patience)
     CW_PUSH(said) = '\0';
     char *failure = cw_text("%s%s%s", how, end ? ":" : "", said.at);
     free(said.at);
+    char *advised = cw_with_cure(failure, summons->host->name);
+    free(failure);
     free(how);
-    return failure;
+    return advised;
 }
 
 char *cw_summons_take_line(cw_summons *summons)

@@ -13,7 +13,7 @@
 typedef struct cw_summons {
     cw_keys keys;
     cw_command command;
-    const char *program;
+    const cw_host *host;
     bool awaited;        /* its greeting */
     bool from_elsewhere; /* that came from beyond our loopback */
     char version[41];    /* in it */

@@ -8,7 +8,7 @@ RSH = """#!/bin/sh
 case $1 in
 locked) echo "me@locked: Permission denied (publickey)." >&2; exit 255;;
 old) { read -r line; echo "99.0/${line#*/}"; } | sh -c "$2"; exit;;
-bare) export CC=absent JAVA_HOME=/absent;;
+bare*) export CC=absent JAVA_HOME=/absent;;
 broken) export CC=false;;
 esac
 exec sh -c "$2"
@@ -48,6 +48,13 @@ def test_each_fault_has_its_advice_and_hides_no_other(doctor):
     for text in ("'ssh-copy-id locked'", "has cwarp 99.0", "bare: a .c model needs a C compiler",
                  "broken: the C compiler fails", "Install JDK 17", "1 of 5 hosts ready"):
         assert text in advice
+
+
+def test_what_hosts_have_in_common_is_said_once(doctor):
+    _, advice = doctor(["bare:500", "bare2:500"], expect=3)
+    assert advice.count("needs a C compiler") == 1 and "bare, bare2: a .c model" in advice
+    assert "note: bare2: it is the same machine as bare\n" in advice
+    assert "note: bare, bare2: it has 1,000 slots" in advice
 
 
 def test_a_tool_that_this_machine_lacks_too_is_no_fault(doctor):

@@ -110,6 +110,17 @@ def test_host_file_as_people_save_it(cwarp, encoding):
         "bo@fd00::3 slots=2", "Ana@node2 slots=1"]
 
 
+@plain_only
+def test_host_file_of_an_mpi_or_slurm_user(cwarp):
+    (cwarp.folder / "hosts").write_text(
+        "a cpu=2 slots_max=4\nb:3 binding=core user=ana ifhn=b-ib\nc\u00a0count=2\n"
+        "bo@n[09-10,7],d:2\nr[1-2]x[3-4]\n", encoding="utf-8")
+    assert cwarp("hosts", "hosts", expect=0).stdout.replace(" slots=", ":").split() == [
+        "a:2", "ana@b:3", "c:2", "bo@n09:2", "bo@n10:2", "bo@n7:2", "bo@d:2",
+        "r1x3:1", "r1x4:1", "r2x3:1", "r2x4:1"]
+    assert "names in a file" in cwarp("run", "phold", "--hosts", "a,b", expect=2).stderr
+
+
 @one_thread
 @pytest.mark.thinned
 @pytest.mark.parametrize("line, message", [
@@ -121,6 +132,14 @@ def test_host_file_as_people_save_it(cwarp, encoding):
     ("b c", "hosts:2: unexpected 'c'"),
     ("slots=2", "hosts:2: 'slots=2' is not like host"),
     ("[fd00::1", "hosts:2: '[fd00::1' should be like"),
+    ("[lab]", "hosts:2: '[lab]' should be like"),
+    ("{\\rtf1", "is not like host"),
+    ("ssh://b:22", "is not like host"),
+    ("b port=2222", "port goes in ~/.ssh/config"),
+    ("b user=-x", "'-x@b' starts with '-'"),
+    ("b,-x", "'-x' starts with '-'"),
+    ("b[2-1]", "is not like node1"),
+    ("b[1-999][1-999][1-999]", "names over 1024 hosts"),
     ("b:1024", "hosts:2: the slots add up to over 1024"),
     ("b" * 400, "hosts:2: a name has at most 320 bytes"),
     ("b\0c", "hosts: it is not text"),
@@ -196,6 +215,18 @@ def test_c_model_is_compiled_on_the_host_from_what_the_folder_keeps(cwarp, lab, 
 
 
 @plain_only
+def test_this_machine_needs_no_ssh_and_takes_the_flags_once(cwarp, write_model):
+    for name, text in PARTS.items():
+        write_model(text, name)
+    write_model("#!/bin/sh\nexit 255\n", "bin/ssh").chmod(0o755)
+    (cwarp.folder / "hosts").write_text(f"localhost\n{socket.gethostname()}\n")
+    env = {"CWARP_CFLAGS": "-Iinclude helper.c -DFLAG=__func__",
+           "PATH": f"{cwarp.folder}/bin:{os.environ['PATH']}"}
+    run = cwarp("run", "src/model.c", "--hosts", "hosts", env=env, expect=0)
+    assert run.stdout == "src/model.c 1 2 3 start\n"
+
+
+@plain_only
 def test_java_model_travels_to_hosts_that_have_java(cwarp, lab, java):
     model = (REPOSITORY / "bindings/java/examples/Phold.java", "--end", 2)
     lab.list("a", "b")
@@ -234,7 +265,8 @@ def test_shared_object_and_large_states_travel(cwarp, lab):
 
 @pytest.mark.thinned
 @pytest.mark.parametrize("script, message", [
-    ("echo 'Permission denied (publickey).' >&2; exit 255", "status 255:\n  Permission denied"),
+    ("echo 'Permission denied (publickey).' >&2; exit 255",
+     "status 255:\n  Permission denied (publickey).\n  cwarp can't type a password"),
     ("exec </dev/null", "must pass its standard input on"),
     ("export TMPDIR=/proc/none", "can't make a private folder in /proc/none"),
     ("set -- b \"$(echo \"$2\" | sed 's|/bin/cwarp$|/gone|')\"; export HOME=/gone PATH=$PWD; "
@@ -322,7 +354,7 @@ def test_hung_host_is_left_behind_until_none_is_left(cwarp, lab):
     assert_goes_on(running)
     lab.signal("b", "agent", signal.SIGTERM)
     run = running.wait(expect=3)
-    assert re.search(r"no host is left:\na: .*\n  No route\nb: .*\n  No route\n", run.stderr)
+    assert re.search(r"no host is left:\na: .*\n  No route\n.*\nb: .*\n  No route\n", run.stderr)
     assert resume_command(run)[:3] == ["resume", "kept", "--hosts"]
     assert_resumes(cwarp, cwarp.folder / "kept")
 

@@ -23,7 +23,8 @@ typedef struct decimal {
 
 typedef struct axis {
     words values;
-    void *seen; /* a tree of them */
+    void *seen;   /* a tree of them */
+    size_t given; /* with repeats */
 } axis;
 
 static bool shift_in(int64_t *units, int digit)
@@ -81,6 +82,7 @@ static int compare_texts(const void *a, const void *b)
 /* A value that comes again would only repeat its runs. */
 static void add_value(axis *to, const char *value)
 {
+    to->given++;
     if (*(const char **)must(tsearch(value, &to->seen, compare_texts)) == value)
         words_add(&to->values, value);
 }
@@ -117,7 +119,7 @@ static const char *add_range(axis *to, const char *text)
     int64_t step = span < 0 ? -llabs(parts[STEP].units) : parts[STEP].units;
     if (step == 0 || (step < 0 && span > 0))
         return "never gets to its end";
-    if ((uint64_t)(span / step) + to->values.count >= CW_MAX_SWEEP_POINTS)
+    if ((uint64_t)(span / step) + to->given >= CW_MAX_SWEEP_POINTS)
         return format("has too many values: a grid may have %s",
                       counted(CW_MAX_SWEEP_POINTS, "point"));
     for (int64_t i = 0; i <= span / step; i++)
@@ -131,12 +133,21 @@ static bool is_range(const char *text)
     return rest && starts_with(rest, "..");
 }
 
+/* As after the commas of "1, 2, 5..8". Other text keeps its blanks. */
+static size_t blanks_before_number(const char *text)
+{
+    size_t blanks = strspn(text, " ");
+    const char *rest = after_decimal(text + blanks, &(decimal){0}, &(bool){false});
+    return rest && (!*rest || *rest == ',' || starts_with(rest, "..")) ? blanks : 0;
+}
+
 static bool add_list(axis *to, const char *param)
 {
     const char *in = strchr(param, '=');
     char *out = format("%s", in); /* room enough: unescaping only shortens */
     do {
-        bool range = is_range(++in);
+        in += 1 + (*in == ',' ? blanks_before_number(in + 1) : 0);
+        bool range = is_range(in);
         const char *value = out;
         for (; *in && *in != ','; in++) {
             in += *in == '\\' && in[1] && strchr(ESCAPED, in[1]);
@@ -164,6 +175,7 @@ bool axes_parse(const words *params, cw_grid *grid)
     cw_axis *axes = keep(must(calloc(params->count + 1, sizeof *axes)));
     words prefixes = {0};
     bool valid = true;
+    uint64_t points = 1;
     for (size_t i = 0; valid && i < params->count; i++) {
         int length = (int)strcspn(params->items[i], "=");
         const char *prefix = format("%.*s=", length, params->items[i]);
@@ -176,6 +188,9 @@ bool axes_parse(const words *params, cw_grid *grid)
         axes[prefixes.count] =
             (cw_axis){format("%.*s", length, prefix), one.values.items, one.values.count};
         words_add(&prefixes, prefix);
+        if (valid && !(valid = (points *= one.values.count) <= CW_MAX_SWEEP_POINTS))
+            complain("a grid may have from 1 to %s, and with %s it has more",
+                     counted(CW_MAX_SWEEP_POINTS, "point"), axes[prefixes.count - 1].name);
     }
     grid->axes = axes;
     grid->axis_count = prefixes.count;

@@ -156,6 +156,12 @@ static const char *misfit(const request *asked)
         return "--keep-checkpoints";
     if (asked->into || asked->has_at || asked->drop_commands)
         return asked->into ? "--into" : asked->has_at ? "--at" : "--drop-commands";
+    if (asked->options.trace)
+        return "--trace";
+    if (asked->options.start_paused || asked->options.pace || asked->options.tolerance)
+        return asked->options.start_paused ? "--paused"
+               : asked->options.pace       ? "--pace"
+                                           : "--tolerance";
     if (asked->commands_file)
         return "--commands";
     return asked->summary_file ? "--summary" : NULL;
@@ -179,8 +185,10 @@ cw_status resume_sweep_or_run(request *asked)
 }
 
 static const objection objections[] = {
-    {SUMMARY_OPTIONS, "--csv writes its figures, and --dir keeps those of each run"},
-    {CHECKPOINT_OPTIONS, "it keeps each run as that ends, and starts an unfinished one over"},
+    {SUMMARY_OPTIONS, "--csv writes its figures, and 'cwarp run' with a point's parameters and "
+                      "seed can trace that run"},
+    {CHECKPOINT_OPTIONS, "its runs go at full speed, and an unfinished one starts over; use 'cwarp "
+                         "run' for one of them"},
     {0},
 };
 

@@ -79,6 +79,7 @@ def gate(tmp_path):
 @pytest.mark.parametrize("params, values", [
     (["b,a", "c", "a"], ["b", "a", "c"]),
     (["0.1..0.7:0.2,5"], ["0.1", "0.3", "0.5", "0.7", "5"]),
+    (["1, 2, 4..5"], ["1", "2", "4", "5"]),
     (["-1..1:.5"], ["-1", "-0.5", "0", "0.5", "1"]),
     (["3..1", "10..7:-2", "4..4"], ["3", "2", "1", "10", "8", "4"]),
     (["1e3..2.5e3:1e3,1e-3..2e-3:1e-3"], ["1000", "2000", "0.001", "0.002"]),
@@ -378,7 +379,8 @@ def test_folder_of_another_sweep_is_refused(cwarp, resume, tmp_path):
     assert "other parameters" in refusal(*command, "-p", "x=3")
     assert "another --seed" in refusal(*command, "--seed", 2)
     assert "another --end" in refusal(*command, "--end", 2)
-    assert "not a sweep" in resume("kept", "--end", 2, expect=2).stderr
+    for option in ("--end=2", "--pace=1"):
+        assert "not a sweep" in resume("kept", option, expect=2).stderr
     assert "already holds" in refusal("run", model, "--dir", "kept")
     (tmp_path / "in.txt").write_text("second")
     assert "another version of in.txt" in refusal(*command)

@@ -10,8 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define HEADING "cwarp outcomes 1\n"
-enum { HEADING_BYTES = sizeof HEADING - 1 };
+enum { HEADING_BYTES = sizeof CW_LEDGER_HEADING - 1 };
 
 typedef struct __attribute__((packed)) entry_head {
     uint32_t length;
@@ -81,7 +80,7 @@ bool cw_ledger_open(cw_ledger *ledger, const char *dir, uint64_t identity, size_
     ssize_t got = ledger->file < 0 ? -1 : pread(ledger->file, heading, HEADING_BYTES, 0);
     if (got < 0 || fstat(ledger->file, &status) != 0)
         return CW_RAISE(problem, CW_BAD_INPUT, "can't use %s: %s", ledger->path, strerror(errno));
-    if (memcmp(heading, HEADING, (size_t)got) != 0)
+    if (memcmp(heading, CW_LEDGER_HEADING, (size_t)got) != 0)
         return CW_RAISE(problem, CW_BAD_INPUT,
                         "%s is damaged, or is from a later cwarp; without it, every run is redone",
                         ledger->path);
@@ -91,7 +90,7 @@ bool cw_ledger_open(cw_ledger *ledger, const char *dir, uint64_t identity, size_
     ledger->size = whole;
     if (ledger->cut && ftruncate(ledger->file, (off_t)whole) != 0)
         return cw_check_write(errno, ledger->path, problem);
-    return whole || append(ledger, HEADING, HEADING_BYTES, problem);
+    return whole || append(ledger, CW_LEDGER_HEADING, HEADING_BYTES, problem);
 }
 
 bool cw_ledger_add(cw_ledger *ledger, const Cwpb__Outcome *outcome, cw_problem *problem)

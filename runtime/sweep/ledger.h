@@ -1,6 +1,6 @@
 /* runtime/sweep/ledger.h: the file `outcomes`, to which each run is added as it ends.
  *
- * It is "cwarp outcomes 1\n", and then entries: a length of 4 bytes, a checksum of 8, an Outcome.
+ * It is a heading, and then entries: a length of 4 bytes, a checksum of 8, an Outcome.
  * The checksum is mixed with the sweep's identity, and numbers are little-endian.
  *
  * Invariant: entries are only appended, so a kill can tear none but the last. Opening the file cuts
@@ -10,6 +10,8 @@
 
 #include "core/problem.h"
 #include "proto/sweep.pb-c.h"
+
+#define CW_LEDGER_HEADING "cwarp outcomes 1\n"
 
 typedef struct cw_ledger {
     char *path; /* NULL until it is opened */

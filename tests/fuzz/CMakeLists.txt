@@ -43,6 +43,9 @@ add_fuzzer(trace 1000 LIBRARIES fuzz_specimen)
 # Steering.
 
 # Hosts.
+add_fuzzer(hosts 3000 SOURCES cli/cluster/slurm.c cli/files.c cli/hostfile.c cli/hostnames.c
+                              cli/kit.c cli/numbers.c cli/recode.c cli/sweep/axes.c)
+add_fuzzer(links 3000)
 
 # Lua and DEVS.
 

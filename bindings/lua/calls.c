@@ -1,87 +1,15 @@
-/* bindings/lua/calls.c: from `other:work(job)` to a message, and from `#` to a wait. */
+/* bindings/lua/calls.c: from `other:work(job)` to a message. */
 #include "calls.h"
 
 #include "codec.h"
-#include "constants.h"
+#include "futures.h"
 #include "journal.h"
 #include "library.h"
-#include "message.h"
 #include "order.h"
+#include "references.h"
 #include "tables.h"
 
 enum { MOST_GENERATIONS = 20000 };
-
-/* A reference is a userdata of an address and a spare byte, and so of a size that no file has. */
-enum { REFERENCE_SIZE = sizeof(address) + 1 };
-
-address reference_at(lua_State *L, int index)
-{
-    return lua_type(L, index) == LUA_TUSERDATA && lua_rawlen(L, index) == REFERENCE_SIZE
-               ? *(const address *)lua_touserdata(L, index)
-               : NOBODY;
-}
-
-address address_at(lua_State *L, int index)
-{
-    const atom *own = site_of(L)->atom;
-    if (!lua_istable(L, index))
-        return reference_at(L, index);
-    return own && own->table == lua_topointer(L, index)
-               ? own->self
-               : (address)guard_value(L, index, GUARD_ATOM);
-}
-
-static void push_reference(lua_State *L, address named)
-{
-    *(address *)lua_newuserdatauv(L, REFERENCE_SIZE, 0) = named;
-    if (push_entry(L, REFERENCE_METATABLES, class_of(named)) != LUA_TTABLE)
-        fail(L, "an atom is of a class that the script lacks");
-    lua_setmetatable(L, -2);
-}
-
-void push_atom(lua_State *L, address named)
-{
-    const atom *own = site_of(L)->atom;
-    if (own && own->self == named) {
-        push_registered(L, PRESENT_ATOM);
-        lua_getiuservalue(L, -1, ATOM_SELF);
-        lua_replace(L, -2);
-    } else if (push_entry(L, REFERENCES, (lua_Integer)named) == LUA_TNIL) {
-        lua_pop(L, 1);
-        push_reference(L, named);
-        lua_pushvalue(L, -1);
-        set_entry(L, REFERENCES, (lua_Integer)named);
-    }
-}
-
-void push_part(lua_State *L, int holder, int part)
-{
-    holder = lua_absindex(L, holder);
-    if (lua_getiuservalue(L, holder, part) == LUA_TTABLE)
-        return;
-    lua_pop(L, 1);
-    lua_newtable(L);
-    lua_pushvalue(L, -1);
-    lua_setiuservalue(L, holder, part);
-}
-
-bool push_method(lua_State *L, address named, const char *name)
-{
-    push_entry(L, CLASSES, class_of(named));
-    int type = lua_getfield(L, -1, name);
-    lua_remove(L, -2);
-    return type == LUA_TFUNCTION;
-}
-
-static site *sending_site(lua_State *L)
-{
-    site *s = site_of(L);
-    if (s->stage == LOADING)
-        fail(L, "atoms exist only once the run has begun; make them in the root atom's init");
-    if (s->stage == FINISHING)
-        fail(L, "in finish the run is over, so no atom can be called, made, moved or destroyed");
-    return s;
-}
 
 static target receiver(lua_State *L)
 {
@@ -104,22 +32,6 @@ static message message_to(lua_State *L, verb kind, address to, uint32_t subject)
     const atom *own = sending_site(L)->atom;
     return (message){kind, to, own->self, .subject = subject,
                      .origin = to == own->self ? (position){0} : position_in(L)};
-}
-
-static void push_future(lua_State *L, const message *m)
-{
-    lua_createtable(L, 0, 3);
-    lua_pushinteger(L, (lua_Integer)m->ticket);
-    lua_rawseti(L, -2, FUTURE_TICKET);
-    lua_pushinteger(L, (lua_Integer)m->to);
-    lua_rawseti(L, -2, FUTURE_ATOM);
-    push_registered(L, FUTURE_METATABLE);
-    lua_setmetatable(L, -2);
-    push_registered(L, PRESENT_ATOM);
-    push_part(L, -1, ATOM_FUTURES);
-    lua_pushvalue(L, -3);
-    logged_set_at(L, -2, (lua_Integer)m->ticket);
-    lua_pop(L, 2);
 }
 
 static int call(lua_State *L, target to, uint32_t method)
@@ -155,8 +67,7 @@ static int send_order(lua_State *L, verb kind, uint32_t subject)
 {
     target to = receiver(L);
     message m = message_to(L, kind, to.atom, subject);
-    begin_message(site_of(L), &m);
-    send_message(L, &m, to.delay);
+    send_head(L, &m, to.delay);
     return 0;
 }
 
@@ -175,7 +86,7 @@ static int move(lua_State *L)
     return send_order(L, MOVE, (uint32_t)where);
 }
 
-static const luaL_Reg built_in_methods[] = {
+const luaL_Reg built_in_methods[] = {
     {"after", after}, {"destroy", destroy}, {"move", move}, {NULL, NULL}};
 
 /* Even rounds of numbers are for the root's children, which take the sites in turn. */
@@ -188,7 +99,7 @@ static uint64_t next_number(site *s)
     return child / sites * 2 * sites + child % sites;
 }
 
-static int create(lua_State *L)
+int create_atom(lua_State *L)
 {
     lua_Integer class = lua_gettop(L) ? look_up(L, CLASS_INDICES, 1) : 0;
     if (!class)
@@ -211,51 +122,6 @@ static int create(lua_State *L)
     logged_set_at(L, -2, (lua_Integer)m.to);
     push_atom(L, m.to);
     return 1;
-}
-
-static int push_answer(lua_State *L, int status, lua_KContext context)
-{
-    (void)status, (void)context;
-    size_t size;
-    lua_settop(L, 1);
-    lua_rawgeti(L, 1, FUTURE_ANSWER);
-    const char *answer = lua_tolstring(L, 2, &size);
-    reader in = reader_of(answer, size);
-    take_values(L, &in);
-    return lua_gettop(L) - 2;
-}
-
-static int await(lua_State *L)
-{
-    if (!is_future(L, 1))
-        fail(L, "a future was expected; `results` is called with a colon");
-    if (lua_rawgeti(L, 1, FUTURE_ANSWER) != LUA_TNIL)
-        return push_answer(L, LUA_OK, 0);
-    if (lua_rawgeti(L, 1, FUTURE_TICKET) == LUA_TNIL)
-        fail(L, "a call for later has no value to wait for, since a wait ends within the instant; "
-                "have the other atom call back");
-    site *s = sending_site(L);
-    if (L != s->running || !lua_isyieldable(L))
-        fail(L, "can't wait inside a coroutine, or in a function that sort, gsub or the like "
-                "calls; take the value with `#` beforehand");
-    s->atom->awaited = (uint64_t)lua_tointeger(L, -1);
-    lua_rawgeti(L, 1, FUTURE_ATOM);
-    s->atom->awaited_atom = (address)lua_tointeger(L, -1);
-    s->atom->waits_at = position_in(L);
-    return lua_yieldk(L, 0, 0, push_answer);
-}
-
-static int read_future(lua_State *L)
-{
-    if (strcmp(push_text(L, 2, NULL), "results") != 0)
-        fail(L, "this is a future; `#` gives its value");
-    lua_pushcfunction(L, await);
-    return 1;
-}
-
-static int misuse_future(lua_State *L)
-{
-    fail(L, "this is a future; `#` gives its value");
 }
 
 static int write_reference(lua_State *L)
@@ -332,15 +198,7 @@ static int make_stub(lua_State *L)
     return 1;
 }
 
-static void protect(lua_State *L, const char *name)
-{
-    lua_pushstring(L, name);
-    lua_setfield(L, -2, "__name");
-    lua_pushstring(L, name);
-    lua_setfield(L, -2, "__metatable");
-}
-
-static void push_target_metatable(lua_State *L, int class)
+void push_target_metatable(lua_State *L, int class)
 {
     static const luaL_Reg functions[] = {
         {"__newindex", write_reference}, {"__tostring", name_target}, {NULL, NULL}};
@@ -354,81 +212,6 @@ static void push_target_metatable(lua_State *L, int class)
     lua_setfield(L, -2, "__index");
     lua_setmetatable(L, -2);
     lua_setfield(L, -2, "__index");
-}
-
-/* Pushes a metatable that leads to the table at `index`. */
-static void push_heir_metatable(lua_State *L, int index)
-{
-    lua_newtable(L);
-    lua_pushvalue(L, index);
-    lua_setfield(L, -2, "__index");
-}
-
-static int declare_class(lua_State *L)
-{
-    enum { NAME = 1, BASE, CLASS };
-    luaL_checktype(L, NAME, LUA_TSTRING);
-    luaL_argexpected(L, lua_isnoneornil(L, BASE) || lua_istable(L, BASE), BASE, "class");
-    if (site_of(L)->stage != LOADING)
-        fail(L, "classes are declared before the run, not in a handler");
-    push_registered(L, CLASSES);
-    int class = (int)lua_rawlen(L, -1) + 1;
-    lua_pop(L, 1);
-    if (class == MOST_CLASSES)
-        fail(L, "a model may have %d classes at most", MOST_CLASSES - 1);
-    lua_settop(L, BASE);
-    lua_newtable(L);
-    lua_pushcfunction(L, create);
-    lua_setfield(L, CLASS, "new");
-    if (!lua_isnil(L, BASE)) {
-        push_heir_metatable(L, BASE);
-        lua_setmetatable(L, CLASS);
-    }
-    lua_pushvalue(L, NAME);
-    add_constant(L, CLASS);
-    lua_pushvalue(L, NAME);
-    set_entry(L, CLASS_NAMES, class);
-    lua_pushvalue(L, CLASS);
-    set_entry(L, CLASSES, class);
-    push_registered(L, CLASS_INDICES);
-    lua_pushvalue(L, CLASS);
-    lua_pushinteger(L, class);
-    lua_rawset(L, -3);
-    push_heir_metatable(L, CLASS);
-    lua_pushvalue(L, NAME);
-    add_constant(L, -2);
-    set_entry(L, SELF_METATABLES, class);
-    push_target_metatable(L, class);
-    set_entry(L, REFERENCE_METATABLES, class);
-    lua_settop(L, CLASS);
-    return 1;
-}
-
-void complete_classes(lua_State *L)
-{
-    for (int class = 1; push_entry(L, CLASSES, class) == LUA_TTABLE; class ++, lua_pop(L, 1)) {
-        for (const luaL_Reg *method = built_in_methods; method->name; method++, lua_pop(L, 1)) {
-            if (lua_getfield(L, -1, method->name) != LUA_TNIL)
-                continue;
-            lua_pushcfunction(L, method->func);
-            lua_setfield(L, -3, method->name);
-        }
-    }
-    lua_pop(L, 1);
-}
-
-void shorten_method_lookup(lua_State *L)
-{
-    for (int class = 1; push_entry(L, CLASSES, class) == LUA_TTABLE; class ++, lua_pop(L, 3)) {
-        push_entry(L, SELF_METATABLES, class);
-        push_own_metatable(L, -2);
-        if (!lua_isnil(L, -1)) /* it may have a function for __index */
-            continue;
-        lua_pushliteral(L, "__index");
-        push_contents(L, -4);
-        lua_rawset(L, -4);
-    }
-    lua_pop(L, 1);
 }
 
 static int parent(lua_State *L)
@@ -455,38 +238,14 @@ static int children(lua_State *L)
     return 1;
 }
 
-static void open_futures(lua_State *L)
-{
-    static const char *const misuses[] = {"__newindex", "__add", "__sub", "__mul",    "__div",
-                                          "__lt",       "__le",  "__mod", "__concat", NULL};
-    push_registered(L, FUTURE_METATABLE);
-    luaL_setfuncs(L, (const luaL_Reg[]){{"__len", await}, {"__index", read_future}, {0}}, 0);
-    for (const char *const *name = misuses; *name; name++) {
-        lua_pushcfunction(L, misuse_future);
-        lua_setfield(L, -2, *name);
-    }
-    protect(L, "future");
-    push_registered(L, NO_FUTURE);
-    lua_insert(L, -2);
-    lua_setmetatable(L, -2);
-    lua_pop(L, 1);
-}
-
 void open_calls(lua_State *L)
 {
-    static const luaL_Reg globals[] = {
-        {"atom", declare_class}, {"parent", parent}, {"children", children}, {NULL, NULL}};
+    lua_register(L, "parent", parent);
+    lua_register(L, "children", children);
     lua_pushglobaltable(L);
-    luaL_setfuncs(L, globals, 0);
     luaL_setfuncs(L, built_in_methods, 0);
-    push_registered(L, REFERENCES);
-    lua_newtable(L);
-    lua_pushliteral(L, "v");
-    lua_setfield(L, -2, "__mode");
-    lua_setmetatable(L, -2);
-    lua_pushlightuserdata(L, NULL);
+    lua_pushlightuserdata(L, NULL); /* all that `after` returns share a metatable */
     push_target_metatable(L, 0);
     lua_setmetatable(L, -2);
-    lua_pop(L, 3);
-    open_futures(L);
+    lua_pop(L, 2);
 }

@@ -1,9 +1,9 @@
 /* bindings/lua/codec.c: the values come first, with tables as numbers; then each table's body. */
 #include "codec.h"
 
-#include "calls.h"
-#include "library.h"
+#include "intake.h"
 #include "order.h"
+#include "references.h"
 #include "tables.h"
 
 enum { NIL, NO, YES, INTEGER, REAL, TEXT, TABLE, CONSTANT, ATOM, FUTURE_MARK };
@@ -278,10 +278,8 @@ void put_atom(lua_State *L, int holder)
 static void push_shell(lua_State *L, atom record)
 {
     site *s = site_of(L);
-    s->atom = lua_newuserdatauv(L, sizeof(atom), ATOM_VALUES);
-    *s->atom = record;
-    lua_pushvalue(L, -1);
-    lua_rawseti(L, LUA_REGISTRYINDEX, PRESENT_ATOM);
+    *(atom *)lua_newuserdatauv(L, sizeof(atom), ATOM_VALUES) = record;
+    make_present(L, -1);
     lua_newtable(L);
     s->atom->table = lua_topointer(L, -1);
     lua_pushvalue(L, -1);

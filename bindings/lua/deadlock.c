@@ -1,8 +1,6 @@
 /* bindings/lua/deadlock.c: a probe carries the waits that it has passed, for the error's sake. */
 #include "deadlock.h"
 
-#include "calls.h"
-
 enum { MOST_NAMED = 10 };
 
 typedef struct link {

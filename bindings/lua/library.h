@@ -5,10 +5,6 @@
 #include "site.h"
 
 void open_library(lua_State *L);
-/* Pushes the source as a function. */
-void load_source(lua_State *L, const source *file);
-/* Loads the modules that only handlers require, since nothing can be added later. */
-void load_remaining_modules(lua_State *L);
 
 /* Like luaL_tolstring, but never with an address. */
 const char *push_text(lua_State *L, int index, size_t *length);

@@ -49,3 +49,9 @@ void send_message(lua_State *L, const message *m, double delay)
     send_to_site(L, (cw_id)(number_of(m->to) % s->script->site_count), m->verb,
                  reader_of(s->out.at, s->out.count), delay);
 }
+
+void send_head(lua_State *L, const message *m, double delay)
+{
+    begin_message(site_of(L), m);
+    send_message(L, m, delay);
+}

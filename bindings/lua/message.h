@@ -37,6 +37,8 @@ void put_head(bytes *out, const message *m);
 void begin_message(site *s, const message *m);
 /* Sends `out` to the first site of the atom that `m` is for. */
 void send_message(lua_State *L, const message *m, double delay);
+/* The same for a message that has no body, and has not been begun. */
+void send_head(lua_State *L, const message *m, double delay);
 void send_to_site(lua_State *L, cw_id to, verb kind, reader whole, double delay);
 
 #endif

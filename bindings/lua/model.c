@@ -1,12 +1,15 @@
 /* bindings/lua/model.c: sites as the engine's entities. A site gets an interpreter only with its
  * first event. */
 #include "atoms.h"
+#include "commands.h"
 #include "constants.h"
 #include "dispatch.h"
 #include "journal.h"
 #include "message.h"
-#include "outside.h"
+#include "saving.h"
+#include "script.h"
 #include "settings.h"
+#include "show.h"
 
 #define FORMAT "atoms 1" /* of states and messages, and of the numbering of constants */
 
@@ -31,10 +34,7 @@ static site *occupy(cw_ctx *cw, site **state)
         return NULL;
     }
     s->id = cw_self(cw);
-    pthread_mutex_lock(&model->lock);
-    model->living[s->id] = *state = s;
-    pthread_mutex_unlock(&model->lock);
-    return s;
+    return *state = s;
 }
 
 /* An error is the model's in a handler, and the end of the run in a hook. */
@@ -99,10 +99,13 @@ static void finish(cw_ctx *cw, void *state)
 
 static void encode(cw_ctx *cw, const void *state)
 {
+    bytes out = {0};
     if (*(site *const *)state)
-        enter(cw, *(site *const *)state, encode_site, NULL);
+        enter(cw, *(site *const *)state, encode_site, &out);
     else
-        cw_encode(cw, (char[2]){0}, 2); /* as a site with no atoms would */
+        put_bytes(&out, (char[2]){0}, 2); /* as a site with no atoms would */
+    cw_encode(cw, out.at, out.count);
+    free(out.at);
 }
 
 static void decode(cw_ctx *cw, void *state, const void *data, size_t size)
@@ -122,8 +125,6 @@ static void discard(cw_ctx *cw, void *state)
     script *model = s->script;
     enter(cw, s, clear_site, NULL);
     pthread_mutex_lock(&model->lock);
-    if (model->living[s->id] == s)
-        model->living[s->id] = NULL;
     s->next_spare = model->spares;
     model->spares = s;
     pthread_mutex_unlock(&model->lock);
@@ -158,7 +159,6 @@ static void release(void *data)
     free(model->parameters.at);
     free(model->statistics.at);
     free(model->greeting.at);
-    free((void *)model->living);
     bundle_destroy(&model->bundle);
     pthread_mutex_destroy(&model->lock);
     free(model);
@@ -199,7 +199,6 @@ static void add_sites(cw_builder *b, script *model)
 {
     static const cw_hooks hooks = {encode, decode, discard};
     static const cw_type type = {"site", sizeof(site *), start, handle, finish, .hooks = &hooks};
-    model->living = (site **)present(calloc(model->site_count, sizeof(site *)));
     cw_add(b, &type, model->site_count);
     for (cw_id id = 0; id < model->site_count; id++)
         cw_place(b, id, group_of(id));

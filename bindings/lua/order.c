@@ -1,7 +1,7 @@
 /* bindings/lua/order.c: sorting keys, and `pairs`, `next` and `table.sort` on top of that. */
 #include "order.h"
 
-#include "calls.h"
+#include "references.h"
 #include "tables.h"
 
 #include <limits.h>

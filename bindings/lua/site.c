@@ -1,10 +1,5 @@
-/* bindings/lua/site.c: making an interpreter, entering it, and saying where in the script it is. */
+/* bindings/lua/site.c: entering an interpreter, and what all the code within it needs. */
 #include "site.h"
-
-#include "calls.h"
-#include "constants.h"
-#include "journal.h"
-#include "library.h"
 
 lua_Integer look_up(lua_State *L, int place, int index)
 {
@@ -75,55 +70,55 @@ char *site_enter(site *s, lua_CFunction work, void *data)
     return error;
 }
 
-static int run_script(lua_State *L)
+void push_part(lua_State *L, int holder, int part)
+{
+    holder = lua_absindex(L, holder);
+    if (lua_getiuservalue(L, holder, part) == LUA_TTABLE)
+        return;
+    lua_pop(L, 1);
+    lua_newtable(L);
+    lua_pushvalue(L, -1);
+    lua_setiuservalue(L, holder, part);
+}
+
+bool push_method(lua_State *L, address named, const char *name)
+{
+    push_entry(L, CLASSES, class_of(named));
+    int type = lua_getfield(L, -1, name);
+    lua_remove(L, -2);
+    return type == LUA_TFUNCTION;
+}
+
+site *sending_site(lua_State *L)
 {
     site *s = site_of(L);
-    for (int place = ATOMS; place <= LAST_TABLE; place++) {
-        lua_newtable(L);
-        lua_rawseti(L, LUA_REGISTRYINDEX, place);
-    }
-    open_library(L);
-    open_calls(L);
-    load_source(L, &s->script->bundle.sources.at[0]);
-    lua_call(L, 0, 1);
-    int root = (int)look_up(L, CLASS_INDICES, -1);
-    if (!root)
-        fail(L, "the script must end by returning the root atom's class, as in `return Plant`");
-    if (s->builder)
-        s->script->root_class = root;
-    load_remaining_modules(L);
-    complete_classes(L);
-    freeze_constants(L);
-    shorten_method_lookup(L);
-    lua_gc(L, LUA_GCGEN, 0, 0); /* most garbage is young, and the state may be large */
-    return 0;
+    if (s->stage == LOADING)
+        fail(L, "atoms exist only once the run has begun; make them in the root atom's init");
+    if (s->stage == FINISHING)
+        fail(L, "in finish the run is over, so no atom can be called, made, moved or destroyed");
+    return s;
 }
 
-site *site_create(script *model, cw_ctx *cw, cw_builder *builder, char **error)
+void protect(lua_State *L, const char *name)
 {
-    site *s = present(malloc(sizeof *s));
-    *s = (site){.L = present(luaL_newstate()), .script = model, .cw = cw, .builder = builder};
-    *(site **)lua_getextraspace(s->L) = s;
-    uint64_t *words = cw_random_words(cw);
-    uint64_t own[2] = {words[0], words[1]};
-    memcpy(words, model->random, sizeof own);
-    s->is_silent = !builder;
-    *error = site_enter(s, run_script, NULL);
-    memcpy(words, own, sizeof own);
-    s->builder = NULL;
-    s->is_silent = false;
-    s->stage = HANDLING;
-    if (!*error)
-        return s;
-    site_destroy(s);
-    return NULL;
+    lua_pushstring(L, name);
+    lua_setfield(L, -2, "__name");
+    lua_pushstring(L, name);
+    lua_setfield(L, -2, "__metatable");
 }
 
-void site_destroy(site *s)
+void make_present(lua_State *L, int holder)
 {
-    journal_destroy(&s->journal);
-    lua_close(s->L);
-    free(s->delayed.at);
-    free(s->out.at);
-    free(s);
+    site *s = site_of(L);
+    s->atom = lua_touserdata(L, holder);
+    lua_pushvalue(L, holder);
+    lua_rawseti(L, LUA_REGISTRYINDEX, PRESENT_ATOM);
+}
+
+char *ask_clerk(script *model, lua_CFunction work, void *data)
+{
+    pthread_mutex_lock(&model->lock);
+    char *error = site_enter(model->clerk, work, data);
+    pthread_mutex_unlock(&model->lock);
+    return error;
 }

@@ -58,7 +58,6 @@ typedef struct script {
     pthread_mutex_t lock;
     struct site *clerk;  /* has no atoms; it serves commands and traces */
     struct site *spares; /* interpreters whose atoms have left */
-    struct site **living;
 } script;
 
 /* A userdata. What is not here is in its user values. */
@@ -205,11 +204,22 @@ static inline void set_entry(lua_State *L, int place, lua_Integer key)
 /* The integer that a table in the registry has for the value at `index`, or 0. */
 lua_Integer look_up(lua_State *L, int place, int index);
 
-/* Runs the script in a new interpreter. NULL, with an error from malloc, if that fails. */
-site *site_create(script *model, cw_ctx *cw, cw_builder *builder, char **error);
-void site_destroy(site *s);
+/* Names the metatable on top, and hides it from the script. */
+void protect(lua_State *L, const char *name);
+
+/* A `holder` is the index of an atom's userdata. */
+void make_present(lua_State *L, int holder);
+/* Pushes a table among an atom's user values, which it makes if need be. */
+void push_part(lua_State *L, int holder, int part);
+/* Pushes a method of the atom's class, or whatever else has that name. True if it is a function. */
+bool push_method(lua_State *L, address named, const char *name);
+/* The site, or an error if no message can be sent now. */
+site *sending_site(lua_State *L);
+
 /* The only way into Lua. `work` finds `data` at index 1. Returns NULL, or an error from malloc. */
 char *site_enter(site *s, lua_CFunction work, void *data);
+/* The same for the clerk, from any thread. */
+char *ask_clerk(script *model, lua_CFunction work, void *data);
 
 /* lua_error, for a compiler that should know that it never returns. */
 static inline _Noreturn void raise_error(lua_State *L)

@@ -31,8 +31,8 @@ void guard(lua_State *L, int table, lua_Integer constant);
 /* Makes an empty table the present atom's `self`, with contents that it pops. */
 void guard_around(lua_State *L, int table);
 bool is_future(lua_State *L, int index);
-/* For a value that is neither data, nor a constant, nor an atom, such as "a coroutine". */
-const char *unsavable_kind(lua_State *L, int index);
+/* Whether it is a plain table: neither guarded nor a future. */
+bool is_unguarded(lua_State *L, int index);
 
 /* Replaces rawget, setmetatable and the like, in the table on top, by ones that know of guards. */
 void open_tables(lua_State *L);

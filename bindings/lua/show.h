@@ -1,0 +1,12 @@
+/* bindings/lua/show.h: atoms and messages as text, for queries, traces and checks. */
+#ifndef LUA_SHOW_H
+#define LUA_SHOW_H
+
+#include "site.h"
+
+/* For cw_show_values. */
+char *show_values(cw_ctx *cw, cw_id entity, const void *payload, size_t size);
+/* Such as "the message `Lathe.work`", from malloc. */
+char *name_message(script *model, reader whole);
+
+#endif

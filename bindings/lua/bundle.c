@@ -21,6 +21,12 @@ static char *path_of(const char *module, size_t length, int form)
     return memmove(path, path + slashes, strlen(path) - slashes + 1);
 }
 
+/* Lua ignores a first line that starts with #. Its end stays, so that lines keep their numbers. */
+static source source_of(const char *path, const char *text)
+{
+    return (source){path, text + (*text == '#' ? strcspn(text, "\r\n") : 0)};
+}
+
 static const source *find_path(const bundle *sources, const char *path)
 {
     for (size_t i = 0; i < sources->sources.count; i++)
@@ -61,7 +67,7 @@ static void add(packer *p, const char *path, bool must_be_text)
             p->error =
                 new_text("the model has over %d Lua files, which is the limit", MOST_SOURCES);
         else if (text)
-            APPEND(p->found.sources) = (source){new_text("%s", path), text};
+            APPEND(p->found.sources) = source_of(new_text("%s", path), text);
     }
     free(whole);
 }
@@ -134,7 +140,7 @@ bool bundle_read(bundle *sources, const char *file)
         const char *text = path + strlen(path) + 1;
         if (text == start + size)
             return false;
-        APPEND(sources->sources) = (source){path, text};
+        APPEND(sources->sources) = source_of(path, text);
         path = text + strlen(text) + 1;
     }
     return true;

@@ -56,6 +56,8 @@ static int after(lua_State *L)
     double delay = luaL_checknumber(L, 2);
     if (!(delay >= 0))
         fail(L, "the delay is %f; it can't be negative or NaN", delay);
+    if (lua_isfunction(L, 3) || lua_type(L, 3) == LUA_TSTRING)
+        fail(L, "`after` takes only the delay, and the call follows, as in self:after(1):tick()");
     site *s = sending_site(L);
     uintptr_t place = s->first_delayed + s->delayed.count;
     APPEND(s->delayed) = (target){to.atom, to.delay + delay};

@@ -2,6 +2,7 @@
 #include "codec.h"
 
 #include "intake.h"
+#include "message.h"
 #include "order.h"
 #include "references.h"
 #include "tables.h"
@@ -15,6 +16,7 @@ typedef struct coder {
     bytes *out;
     reader *in;
     bool is_state;
+    const char *limited; /* what it is called, if it must fit in an event */
     int tables; /* the index of a table of them by number, and the reverse; nil until needed */
     lua_Integer count;
 } coder;
@@ -23,7 +25,7 @@ static coder begin(lua_State *L, reader *in, bool is_state)
 {
     luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
     lua_pushnil(L);
-    return (coder){L, &site_of(L)->out, in, is_state, lua_gettop(L), 0};
+    return (coder){L, &site_of(L)->out, in, is_state, .tables = lua_gettop(L)};
 }
 
 /* Pops it. */
@@ -89,6 +91,8 @@ static void put_value(coder *c, int index, bool keeps_identity)
     } else if (type == LUA_TSTRING) {
         size_t length;
         const char *text = lua_tolstring(L, index, &length);
+        if (c->limited) /* one text in many places takes far more here than in Lua */
+            check_size(L, c->limited, c->out->count + length);
         put_number(c->out, TEXT);
         put_piece(c->out, text, length);
     } else if (type == LUA_TNIL || type == LUA_TBOOLEAN) {
@@ -129,9 +133,10 @@ static void put_body(coder *c, lua_Integer number)
     lua_settop(L, table - 1);
 }
 
-static void put_all(lua_State *L, int first, int count, bool is_state)
+static void put_all(lua_State *L, int first, int count, bool is_state, const char *limited)
 {
     coder c = begin(L, NULL, is_state);
+    c.limited = limited;
     put_number(c.out, (uint64_t)count);
     for (int i = 0; i < count; i++)
         put_value(&c, first + i, false);
@@ -143,7 +148,7 @@ static void put_all(lua_State *L, int first, int count, bool is_state)
 void put_values(lua_State *L, int first, int count)
 {
     if (count)
-        put_all(L, first, count, false);
+        put_all(L, first, count, false, A_MESSAGE);
     else
         put_number(&site_of(L)->out, 0);
 }
@@ -258,7 +263,7 @@ int take_values(lua_State *L, reader *in)
     return take_all(L, in, false);
 }
 
-void put_atom(lua_State *L, int holder)
+void put_atom(lua_State *L, int holder, bool is_moving)
 {
     const atom *a = lua_touserdata(L, holder);
     const uint64_t numbers[] = {a->self,    a->parent, a->random[0], a->random[1],
@@ -270,7 +275,7 @@ void put_atom(lua_State *L, int holder)
     push_contents(L, -1);
     for (int part = ATOM_CHILDREN; part <= ATOM_FUTURES; part++)
         push_part(L, holder, part);
-    put_all(L, lua_gettop(L) - ATOM_PARTS + 1, ATOM_PARTS, true);
+    put_all(L, lua_gettop(L) - ATOM_PARTS + 1, ATOM_PARTS, true, is_moving ? A_MOVING_ATOM : NULL);
     lua_pop(L, ATOM_PARTS + 1);
 }
 

@@ -83,10 +83,6 @@ static void visit_function(lua_State *L, int function)
     for (int i = 1; !lua_iscfunction(L, function) && (name = lua_getupvalue(L, function, i)); i++) {
         lua_pushstring(L, name);
         add_constant(L, -2);
-        if (!site_of(L)->script->checker) {
-            lua_pop(L, 1);
-            continue;
-        }
         lua_Integer end = site_of(L)->upvalues_size += 3;
         set_entry(L, UPVALUES, end);
         lua_pushinteger(L, i);
@@ -165,7 +161,8 @@ static bool is_nan(lua_State *L, int index)
     return lua_type(L, index) == LUA_TNUMBER && isnan(lua_tonumber(L, index));
 }
 
-int report_changed_upvalue(lua_State *L)
+/* Pushes such as "the upvalue `count`, of the function at plant.lua:3". NULL if none changed. */
+static const char *push_changed_upvalue(lua_State *L)
 {
     enum { LIST = 2, FUNCTION, INDEX, FIRST_VALUE, VALUE };
     push_registered(L, UPVALUES);
@@ -178,11 +175,24 @@ int report_changed_upvalue(lua_State *L)
         lua_Debug about;
         lua_pushvalue(L, FUNCTION);
         lua_getinfo(L, ">S", &about);
-        cw_report_finding(site_of(L)->script->checker,
-                          lua_pushfstring(L, "changed the upvalue `%s`, of the function at %s:%d",
-                                          name, about.short_src, about.linedefined),
-                          "No rollback or checkpoint covers it. Keep it in self.", true);
-        break;
+        return lua_pushfstring(L, "the upvalue `%s`, of the function at %s:%d", name,
+                               about.short_src, about.linedefined);
     }
+    return NULL;
+}
+
+int report_changed_upvalue(lua_State *L)
+{
+    script *model = site_of(L)->script;
+    const char *upvalue = push_changed_upvalue(L);
+    if (upvalue && model->checker)
+        cw_report_finding(model->checker, lua_pushfstring(L, "changed %s", upvalue),
+                          "No rollback or checkpoint covers it. Keep it in self.", true);
+    else if (upvalue && !atomic_exchange(&model->has_warned, true))
+        (void)fprintf(
+            stderr,
+            "cwarp: warning: a handler changed %s. Each site has its own, which no rollback "
+            "or checkpoint covers, so the result may be wrong. Keep it in self.\n",
+            upvalue);
     return 0;
 }

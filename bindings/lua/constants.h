@@ -10,7 +10,8 @@
 void add_constant(lua_State *L, int index);
 /* Numbers all that those and the globals reach, and makes the tables read-only. */
 void freeze_constants(lua_State *L);
-/* Under cw_check: reports an upvalue that no longer has its first value. */
+/* For site_enter. An upvalue that no longer has its first value is a finding of a check, and
+ * otherwise worth a warning. */
 int report_changed_upvalue(lua_State *L);
 
 #endif

@@ -10,6 +10,8 @@
 
 #include <lualib.h>
 
+#define NO_WRITING "a model can't write to a file, since no rollback could undo that; use print"
+
 const char *push_text(lua_State *L, int index, size_t *length)
 {
     index = lua_absindex(L, index);
@@ -42,19 +44,32 @@ static int call_original(lua_State *L)
 {
     lua_pushvalue(L, lua_upvalueindex(1));
     lua_insert(L, 1);
-    if (lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0) != LUA_OK)
+    int status = lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0);
+    if (status == LUA_ERRMEM)
+        raise_error(L);
+    if (status != LUA_OK)
         fail(L, "%s",
              luaL_gsub(L, push_text(L, -1, NULL), "'?'", lua_tostring(L, lua_upvalueindex(2))));
     return lua_gettop(L);
 }
 
+/* Gives each %s its text beforehand, so that no address shows. */
 static int format_text(lua_State *L)
 {
-    for (int i = lua_gettop(L); i > 1; i--) {
-        if (lua_type(L, i) >= LUA_TTABLE) {
-            push_text(L, i, NULL);
-            lua_replace(L, i);
+    size_t length;
+    const char *at = luaL_checklstring(L, 1, &length);
+    const char *end = at + length;
+    for (int argument = 1; at < end && (at = memchr(at, '%', (size_t)(end - at))); at++) {
+        at += 1 + strspn(at + 1, "-+ #.0123456789");
+        argument += *at != '%';
+        if (*at == 'p')
+            fail(L, "a model can't format with %%p, since addresses differ from run to run");
+        if (*at == 's' && argument <= lua_gettop(L) && lua_type(L, argument) >= LUA_TTABLE) {
+            push_text(L, argument, NULL);
+            lua_replace(L, argument);
         }
+        if (at == end)
+            break;
     }
     return call_original(L);
 }
@@ -101,11 +116,19 @@ static int write_to_file(lua_State *L)
     if (file->f == stdout)
         write_values(L, 2, "", "");
     else if (file->f != stderr)
-        fail(L, "a model can't write to a file, since no rollback could undo that; use print");
+        fail(L, NO_WRITING);
     else if (!site_of(L)->is_silent)
         return call_original(L);
     lua_settop(L, 1);
     return 1;
+}
+
+/* Opening for writing would empty the file at once. */
+static int open_to_read(lua_State *L)
+{
+    if (strpbrk(luaL_optstring(L, 2, "r"), "wa+"))
+        fail(L, NO_WRITING);
+    return call_original(L);
 }
 
 static int refuse(lua_State *L)
@@ -151,7 +174,9 @@ static const replacement replacements[] = {
     {"io", "read", refuse},
     {"io", "input", refuse},
     {"io", "output", refuse},
+    {"io", "open", open_to_read},
     {"io", "popen", refuse},
+    {"io", "tmpfile", refuse},
 };
 
 static const char *const refused_in_os[] = {"clock",  "date",    "execute", "exit",
@@ -192,6 +217,10 @@ static void open_standard(lua_State *L)
     lua_setfield(L, -2, "loaded");
     lua_pushliteral(L, "./?.lua;./?/init.lua");
     lua_setfield(L, -2, "path");
+    lua_pushliteral(L, "");
+    lua_setfield(L, -2, "cpath");
+    lua_pushliteral(L, "/\n;\n?\n!\n-\n");
+    lua_setfield(L, -2, "config");
     lua_setglobal(L, "package");
 }
 
@@ -206,6 +235,10 @@ void open_library(lua_State *L)
         lua_getglobal(L, "os");
         replace(L, "os", *name, refuse);
     }
+    lua_getglobal(L, "io");
+    lua_getfield(L, -1, "stdin"); /* which counts as closed, since a line can be read only once */
+    ((luaL_Stream *)lua_touserdata(L, -1))->closef = NULL;
+    lua_pop(L, 2);
     luaL_getmetatable(L, LUA_FILEHANDLE);
     lua_pushnil(L);
     lua_setfield(L, -2, "__tostring");

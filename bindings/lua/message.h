@@ -31,6 +31,16 @@ typedef struct message {
     reader body, whole;
 } message;
 
+#define A_MESSAGE "a message"
+#define A_MOVING_ATOM "an atom that moves"
+
+/* Raises an error if that many bytes don't fit in an event. */
+static inline void check_size(lua_State *L, const char *what, size_t size)
+{
+    if (size > CW_MAX_PAYLOAD)
+        fail(L, "%s takes more than 16 MiB, which is the limit", what);
+}
+
 message read_message(reader whole);
 void put_head(bytes *out, const message *m);
 /* Starts the site's `out` anew. The body may follow. */

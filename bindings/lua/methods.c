@@ -4,6 +4,7 @@
 #include "codec.h"
 #include "deadlock.h"
 #include "library.h"
+#include "show.h"
 
 enum { MOST_FRAMES = 6 };
 
@@ -22,11 +23,19 @@ static void add_frames(luaL_Buffer *text, lua_State *thread, const char *cause)
     }
 }
 
+static const char *push_cause(lua_State *L, int error)
+{
+    if (lua_isstring(L, error) || luaL_getmetafield(L, error, "__tostring") != LUA_TNIL)
+        return push_text(L, error, NULL);
+    return lua_pushfstring(L, "a method raised the error %s", push_briefly(L, error));
+}
+
 /* Raises the error of a method, which is on top of the stack, with where it came from. */
 static _Noreturn void blame(lua_State *L, lua_State *thread)
 {
     const atom *a = site_of(L)->atom;
-    const char *cause = push_text(L, -1, NULL);
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    const char *cause = push_cause(L, lua_gettop(L));
     const char *name = push_name(L, a->self);
     push_entry(L, CONSTANT_NAMES, a->method);
     const char *end = lua_pushfstring(L, "\n  in %s of %s", lua_tostring(L, -1), name);
@@ -75,7 +84,9 @@ static void conclude(lua_State *L, int holder, lua_State *thread, int results)
         luaL_checkstack(L, results + LUA_MINSTACK, "too many results");
         lua_pushcfunction(L, answer);
         lua_xmove(thread, L, results);
-        if (lua_pcall(L, results, 0, 0) != LUA_OK)
+        int status = lua_pcall(L, results, 0, 0);
+        s->is_out_of_memory |= status == LUA_ERRMEM;
+        if (status != LUA_OK)
             blame(L, thread);
     }
     lua_settop(thread, 0);

@@ -61,7 +61,7 @@ static void enter(cw_ctx *cw, site *s, lua_CFunction work, void *data)
 static void run_model(cw_ctx *cw, site *s, lua_CFunction work, void *data)
 {
     enter(cw, s, work, data);
-    if (s->script->checker)
+    if (s->script->checker || work == finish_atoms)
         enter(cw, s, report_changed_upvalue, NULL);
 }
 

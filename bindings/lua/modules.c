@@ -3,11 +3,27 @@
 
 #include "scan.h"
 
+typedef enum progress { UNTOUCHED, LOADED_ONCE, SEARCHED } progress;
+
+static progress progress_of(lua_State *L, const source *file)
+{
+    push_entry(L, SOURCE_PROGRESS, file - site_of(L)->script->bundle.sources.at);
+    progress found = (progress)lua_tointeger(L, -1);
+    lua_pop(L, 1);
+    return found;
+}
+
+static void set_progress(lua_State *L, const source *file, progress reached)
+{
+    lua_pushinteger(L, reached);
+    set_entry(L, SOURCE_PROGRESS, file - site_of(L)->script->bundle.sources.at);
+}
+
 void load_source(lua_State *L, const source *file)
 {
-    const char *text = file->text + (*file->text == '#' ? strcspn(file->text, "\r\n") : 0);
+    set_progress(L, file, LOADED_ONCE);
     const char *name = lua_pushfstring(L, "@%s", file->path);
-    if (luaL_loadbufferx(L, text, strlen(text), name, "t") != LUA_OK)
+    if (luaL_loadbufferx(L, file->text, strlen(file->text), name, "t") != LUA_OK)
         lua_error(L);
     lua_remove(L, -2);
 }
@@ -33,34 +49,43 @@ int require(lua_State *L)
     lua_setfield(L, LOADED, name);
     load_source(L, file);
     lua_pushvalue(L, NAME);
-    lua_call(L, 1, 1);
-    if (lua_isnil(L, -1))
+    lua_pushstring(L, file->path);
+    lua_call(L, 2, 1);
+    if (lua_isnil(L, -1) && lua_getfield(L, LOADED, name) == LUA_TTHREAD) /* it set none itself */
         lua_pushboolean(L, true);
     lua_pushvalue(L, -1);
     lua_setfield(L, LOADED, name);
     return 1;
 }
 
+static void load_modules_named_in(lua_State *L, const source *user)
+{
+    const bundle *all = &site_of(L)->script->bundle;
+    const char *text = user->text;
+    int top = lua_gettop(L);
+    for (token given[SCANNED_ARGUMENTS]; next_call(&text, "require", given); lua_settop(L, top)) {
+        if (given[0].kind != TOKEN_TEXT)
+            continue;
+        lua_pushcfunction(L, require);
+        const source *file =
+            bundle_find(all, lua_pushlstring(L, given[0].at, (size_t)given[0].length));
+        if (file && progress_of(L, file) == UNTOUCHED)
+            lua_call(L, 1, 0);
+    }
+}
+
 void load_remaining_modules(lua_State *L)
 {
     const bundle *all = &site_of(L)->script->bundle;
-    int top = lua_gettop(L);
-    for (size_t i = 0; i < all->sources.count; i++) {
-        const char *path = all->sources.at[i].path;
-        const char *text = all->sources.at[i].text;
-        lua_pushlstring(L, path, strlen(path) - strlen(".lua"));
-        const char *own_name =
-            luaL_gsub(L, luaL_gsub(L, lua_tostring(L, -1), "/init", ""), "/", ".");
-        push_registered(L, MODULES);
-        bool is_in_use = i == 0 || lua_getfield(L, -1, own_name) != LUA_TNIL;
-        lua_settop(L, top);
-        for (token given[SCANNED_ARGUMENTS]; is_in_use && next_call(&text, "require", given);) {
-            lua_pushcfunction(L, require);
-            const char *name = lua_pushlstring(L, given[0].at, (size_t)given[0].length);
-            const source *file = given[0].kind == TOKEN_TEXT ? bundle_find(all, name) : NULL;
-            if (file && file != all->sources.at)
-                lua_call(L, 1, 0);
-            lua_settop(L, top);
+    for (bool found_some = true; found_some;) {
+        found_some = false;
+        for (const source *file = all->sources.at; file < all->sources.at + all->sources.count;
+             file++) {
+            if (progress_of(L, file) != LOADED_ONCE)
+                continue;
+            set_progress(L, file, SEARCHED);
+            load_modules_named_in(L, file);
+            found_some = true;
         }
     }
 }

@@ -10,6 +10,7 @@
 static void repeat(lua_State *L, reader events)
 {
     site *s = site_of(L);
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
     s->is_silent = true;
     while (left_in(events)) {
         double time = take_real(&events);
@@ -50,7 +51,7 @@ int encode_site(lua_State *L)
         bool is_here = lua_rawgeti(L, RESIDENTS, lua_tointeger(L, NUMBER)) == LUA_TUSERDATA;
         put_number(&s->out, is_here ? 0 : (uint64_t)lua_tointeger(L, HOLDER) + 1);
         if (is_here)
-            put_atom(L, HOLDER);
+            put_atom(L, HOLDER, false);
     }
     put_bytes(&s->out, since.at, left_in(since));
     put_bytes(lua_touserdata(L, 1), s->out.at, s->out.count);

@@ -96,6 +96,15 @@ static void show_value(lua_State *L, display *d, int index) /* NOLINT(misc-no-re
         show_table(L, d, index);
 }
 
+const char *push_briefly(lua_State *L, int index)
+{
+    display d = {.limit = BRIEF};
+    show_value(L, &d, index);
+    const char *text = lua_pushlstring(L, d.text.at, d.text.count);
+    free(d.text.at);
+    return text;
+}
+
 /* The atom that has the site's own number needs no prefix. */
 static void show_atom(lua_State *L, display *d, int holder)
 {

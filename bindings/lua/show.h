@@ -4,6 +4,8 @@
 
 #include "site.h"
 
+/* Pushes a value as text, with a table's first fields. No code of the script runs. */
+const char *push_briefly(lua_State *L, int index);
 /* For cw_show_values. */
 char *show_values(cw_ctx *cw, cw_id entity, const void *payload, size_t size);
 /* Such as "the message `Lathe.work`", from malloc. */

@@ -12,6 +12,7 @@
 #include <lauxlib.h>
 #include <lua.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 enum { DEFAULT_SITES = 64, MOST_SITES = 4096, CLASS_BITS = 12, MOST_CLASSES = 1 << CLASS_BITS };
 
@@ -44,7 +45,7 @@ typedef struct declared_statistic {
     cw_stat id;
 } declared_statistic;
 
-/* What the sites of a run share. Only `lock`'s part changes after build. */
+/* What the sites of a run share. Only its second part changes after build. */
 typedef struct script {
     bundle bundle;
     cw_id site_count;
@@ -55,6 +56,7 @@ typedef struct script {
     LIST_OF(declared_statistic) statistics;
     cw_builder *checker; /* under cw_check */
 
+    atomic_bool has_warned;
     pthread_mutex_t lock;
     struct site *clerk;  /* has no atoms; it serves commands and traces */
     struct site *spares; /* interpreters whose atoms have left */
@@ -160,7 +162,8 @@ enum {
     FUTURE_METATABLE,
     NO_FUTURE, /* what a call for later gives */
     MODULES,
-    UPVALUES, /* under cw_check: function, index and value of each */
+    SOURCE_PROGRESS, /* how far each source has been loaded */
+    UPVALUES,        /* function, index and value of each */
     LAST_TABLE = UPVALUES,
     IDLE_THREAD,
     PRESENT_ATOM /* the userdata of site.atom */

@@ -11,12 +11,12 @@ static const char contents_key; /* by its address, which no script can name */
 
 /* The first three are the guard's own, which may defer to the script's. */
 static const char *const metamethods[] = {
-    "__index", "__newindex", "__len",   "__eq",       "__lt",    "__le",        "__call",
-    "__add",   "__sub",      "__mul",   "__div",      "__mod",   "__pow",       "__unm",
-    "__idiv",  "__band",     "__bor",   "__bxor",     "__shl",   "__shr",       "__bnot",
-    "__name",  "__concat",   "__close", "__tostring", "__pairs", "__metatable", NULL};
+    "__index",  "__newindex", "__len",      "__eq",    "__lt",   "__le",        "__call",
+    "__add",    "__sub",      "__mul",      "__div",   "__mod",  "__pow",       "__unm",
+    "__idiv",   "__band",     "__bor",      "__bxor",  "__shl",  "__shr",       "__bnot",
+    "__concat", "__close",    "__tostring", "__pairs", "__name", "__metatable", NULL};
 
-enum { FIRST_PASSED_ON = 2 };
+enum { FIRST_PASSED_ON = 2, FIRST_OF_ANY_TYPE = 25 };
 
 static bool push_guard(lua_State *L, int table)
 {
@@ -100,6 +100,16 @@ bool is_unguarded(lua_State *L, int index)
     return false;
 }
 
+/* Lua reads these from the metatable itself, past any guard. */
+static bool is_metamethod(lua_State *L, int key, int value)
+{
+    const char *name = lua_type(L, key) == LUA_TSTRING ? lua_tostring(L, key) : "";
+    for (int i = 0; name[0] == '_' && metamethods[i]; i++)
+        if (strcmp(name, metamethods[i]) == 0)
+            return i >= FIRST_OF_ANY_TYPE || is_object(L, value);
+    return false;
+}
+
 /* The stack holds table, key, value, guard and contents. */
 static int store(lua_State *L)
 {
@@ -108,8 +118,11 @@ static int store(lua_State *L)
         fail(L, "table index is %s", key_type == LUA_TNIL ? "nil" : "NaN");
     if (key_type != LUA_TSTRING && is_object(L, 2) && !lua_isnil(L, 3))
         admit_key(L, 2);
-    if (is_object(L, 3))
+    if (is_object(L, 3)) {
+        if (is_metamethod(L, 2, 3))
+            fail(L, "give a metatable its %s before it is kept in the state", lua_tostring(L, 2));
         admit(L, 3, 2);
+    }
     lua_pushvalue(L, 2);
     lua_pushvalue(L, 3);
     logged_set(L, 5);
@@ -167,6 +180,9 @@ static int write_constant(lua_State *L)
     if (lua_rawequal(L, 1, -1))
         fail(L, "a handler wrote to the global '%s'; make it local, or keep it in self", key);
     push_entry(L, CONSTANT_NAMES, guard_value(L, 1, GUARD_CONSTANT));
+    if (strcmp(key, "__index") == 0 && lua_rawequal(L, 1, 3))
+        fail(L, "a handler can't change a class; write `%s.__index = %s` where it is made",
+             lua_tostring(L, -1), lua_tostring(L, -1));
     fail(L,
          "a handler wrote to the field '%s' of '%s', a global or upvalue that all atoms share; "
          "keep what changes in self",
@@ -259,15 +275,6 @@ void guard_around(lua_State *L, int table)
     lua_pop(L, 1);
 }
 
-static bool is_metamethod(lua_State *L, int key)
-{
-    const char *name = lua_type(L, key) == LUA_TSTRING ? lua_tostring(L, key) : "";
-    for (int i = 0; name[0] == '_' && metamethods[i]; i++)
-        if (strcmp(name, metamethods[i]) == 0)
-            return true;
-    return false;
-}
-
 void guard(lua_State *L, int table, lua_Integer constant)
 {
     luaL_checkstack(L, LUA_MINSTACK, NULL);
@@ -279,10 +286,11 @@ void guard(lua_State *L, int table, lua_Integer constant)
     items = items < fields ? items : fields;
     lua_createtable(L, items, fields - items);
     for (lua_pushnil(L); lua_next(L, table);) {
+        bool stays = is_metamethod(L, -2, -1); /* so that the table still serves as a metatable */
         lua_pushvalue(L, -2);
         lua_insert(L, -2);
         lua_rawset(L, -4);
-        if (is_metamethod(L, -1)) /* it stays too, so that the table still serves as a metatable */
+        if (stays)
             continue;
         lua_pushvalue(L, -1);
         lua_pushnil(L);

@@ -109,6 +109,47 @@ def test_check_finds_a_changed_upvalue(cwarp, in_init):
     assert "changed the upvalue `count`, of the function at m.lua:9" in run.stderr
 
 
+def test_a_run_warns_once_of_a_changed_upvalue(cwarp, in_init):
+    model = in_init("Other:new(); Other:new()",
+                    "local count = 0; function Other:init() count = count + 1 end")
+    warning = "warning: a handler changed the upvalue `count`, of the function at m.lua:8"
+    assert cwarp("run", model, expect=0).stderr.count(warning) == 1
+    assert "warning" not in cwarp("run", MARKET, "--end", 2, expect=0).stderr
+
+
+def test_opening_a_file_to_write_leaves_it_as_it_was(cwarp, in_init, tmp_path):
+    (tmp_path / "results").write_text("precious")
+    run = cwarp("run", in_init("print(io.open('results'):read()); io.open('results', 'w')"),
+                expect=1)
+    assert "m.lua:10: a model can't write to a file" in run.stderr
+    assert run.stdout == "precious\n" and (tmp_path / "results").read_text() == "precious"
+
+
+def test_data_under_the_name_of_a_metamethod_is_saved(cwarp, in_init):
+    model = in_init("self.words = {__len = 1}; self.words.__len = 2; self:after(1):move(3)",
+                    "function Root:finish() print(self.words.__len) end")
+    assert cwarp("run", model, expect=0).stdout == "2\n"
+
+
+def test_modules_load_as_in_lua(cwarp, tmp_path):
+    files = {
+        "m.lua": """# it's a first line that Lua ignores
+            local first, own = require "lib/initial", require "own"
+            print(own.name, own.path, (pcall(require, "broken")))
+            local Root = atom "Root"
+            function Root:init() print(first.late()) end
+            return Root""",
+        "lib/initial.lua": 'return {late = function() return require "lib.late" end}',
+        "lib/late.lua": 'return "late"',
+        "own.lua": "local name, path = ...; package.loaded[name] = {name = name, path = path}",
+        "broken.lua": 'error "no"',
+    }
+    (tmp_path / "lib").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert cwarp("run", "m.lua", expect=0).stdout == "own\town.lua\tfalse\nlate\n"
+
+
 def test_state_is_plain_tables(cwarp, in_init):
     vector = """
         local Vector = {__add = function(a, b) return a.x + b.x end,
@@ -167,6 +208,15 @@ def test_state_is_plain_tables(cwarp, in_init):
     ("print(os.time())", "m.lua:10: a model can't call os.time"),
     ("exponential(-1)", "m.lua:10: bad argument #1 to 'exponential'"),
     ("for _ in pairs{[{}] = 1, [{}] = 2} do end", "m.lua:10: keys that are tables"),
+    ("print(('%p'):format('text'))", "m.lua:10: a model can't format with %p"),
+    ("print(('%s%% %d'):format({}, Other:new():ping()))", "(number expected, got future)"),
+    ("self:after(1, Root.ping)", "m.lua:10: `after` takes only the delay"),
+    ("error{code = 7}", "a method raised the error {code=7}\n  from m.lua:10"),
+    ("Other.__index = Other", "write `Other.__index = Other` where it is made"),
+    ("self.meta = {}; self.meta.__index = Other", "m.lua:10: give a metatable its __index before"),
+    ("print(io.stdin:read())", "m.lua:10: attempt to use a closed file"),
+    ("local t, s = {}, ('x'):rep(1 << 20); for i = 1, 1e5 do t[i] = s end; Other:new(t)",
+     "m.lua:10: a message takes more than 16 MiB"),
 ])
 def test_errors_name_their_line(cwarp, in_init, lines, message):
     assert message in cwarp("run", in_init(lines), expect=1).stderr

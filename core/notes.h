@@ -29,8 +29,7 @@ typedef CW_ARRAY(cw_note) cw_notes;
 typedef struct cw_witness {
     void *context;
     double (*clock)(void *context); /* any thread may call it */
-    /* An LP's: the fields of an entity, or else the payload of an event, as text to free; or NULL.
-     */
+    /* An LP's: the fields of an entity, or else the payload of an event: text to free, or NULL. */
     char *(*describe)(void *context, cw_id entity, const cw_envelope *e);
     double (*true_minimum)(void *context); /* the master's; NAN if nobody knows */
 } cw_witness;
@@ -63,8 +62,7 @@ void cw_note_start(struct cw_lp *lp, cw_id id);
 void cw_note_execution(struct cw_lp *lp, const cw_envelope *e, bool for_good, bool skipped);
 void cw_note_fields(struct cw_lp *lp);
 void cw_note_save(struct cw_lp *lp, const cw_record *record, double state_time);
-/* `kind` is that of a send, an anti-message, a withdrawal, a doubt, or an event from a checkpoint.
- */
+/* `kind` is that of a send, an anti-message, a withdrawal, a doubt, or a pending event. */
 void cw_note_send(struct cw_lp *lp, cw_step_kind kind, cw_envelope sent);
 void cw_note_effect(cw_notebook *book, cw_step_kind kind, const cw_effect *effect, uint32_t peer,
                     bool skipped);

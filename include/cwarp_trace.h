@@ -200,6 +200,7 @@ typedef enum cw_step_kind {
     CW_STEP_KINDS
 } cw_step_kind;
 
+/* A step's `flags`. The kinds above say what those without a comment mean. */
 enum {
     CW_FOR_GOOD = 1,
     CW_LOCAL = 2,
@@ -212,8 +213,7 @@ enum {
     /* On a send or a withdrawal: the event is held back, and not in the outbox. On a vote: it is
      * for a horizon. On a report, this and the next two say what time3 is due to. */
     CW_HELD = 256,
-    CW_DOUBTED =
-        512, /* on an anti-message or a withdrawal: it settles a doubt, which is its cause */
+    CW_DOUBTED = 512,     /* on an anti or a withdrawal: it settles the doubt that is its cause */
     CW_FROM_BOARD = 1024, /* on an execute or a skip: the event was green */
     /* On an anti, a cascade or an annihilation: the protocol has no anti-messages, and this is how
      * an LP deletes from its own queue. */
@@ -226,8 +226,7 @@ enum {
 /* What a kind doesn't use is CW_NONE for an index, an entity or a peer, and otherwise 0. Times may
  * be INFINITY. GVT is -1 until the first broadcast, and a print in `start` has that time too. */
 typedef struct cw_step {
-    double
-        clock; /* seconds since the run began, real or pretend; never less than the last step's */
+    double clock; /* real or pretend seconds since the run began; it never goes back */
     double time, time2, time3;
     /* UTF-8, or NULL. Fields and payloads are lines of "name=value", as long as the budget for them
      * lasts. What is too long ends in "...". */
@@ -250,8 +249,7 @@ typedef struct cw_trace_counts {
     uint64_t gvt_rounds, checkpoints;
 } cw_trace_counts;
 
-/* An LP at one moment. Samples go on after the steps have reached their limit, ever further apart.
- */
+/* An LP at one moment. Samples go on, ever further apart, after the steps reach their limit. */
 typedef struct cw_trace_sample {
     double clock;
     double lvt; /* the time of the event that it handled last */
@@ -317,7 +315,7 @@ typedef struct cw_trace {
     cw_trace_counts summary, inherited;
 } cw_trace;
 
-/* Never NULL. A damaged file is read up to the damage. */
+/* Never NULL, and for cw_trace_free. A damaged file is read up to the damage. */
 CW_API cw_trace *cw_trace_read(const char *path);
 CW_API void cw_trace_free(cw_trace *trace);
 /* Such as "batch_send" for CW_STEP_BATCH_SEND; NULL if there is no such kind. */

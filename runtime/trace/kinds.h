@@ -1,5 +1,4 @@
-/* runtime/trace/kinds.h: how each kind of note refers to others, and what a sound one looks like.
- */
+/* runtime/trace/kinds.h: how each kind of note refers to others, and which are sound. */
 #ifndef CW_RUNTIME_TRACE_KINDS_H
 #define CW_RUNTIME_TRACE_KINDS_H
 

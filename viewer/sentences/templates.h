@@ -4,8 +4,8 @@
  *
  *   {time} {time2} {time3}  A virtual time           {lp} {peer}        "LP 1"
  *   {count}                 A number                 {entity} {sender}  A name
- *   {count event}           "1 event", "2 events"    {event}            "event", and its name if
- * any {text}                  The step's text          {fields}           That, as "a=1, b=2"
+ *   {count event}           "1 event", "2 events"    {event}            "event", and any name
+ *   {text}                  The step's text          {fields}           That, as "a=1, b=2"
  *   [TEST?then|else]        The else is optional, and both may nest
  *
  * A test is A=B or A<B, of members, whole numbers or "never", or one name: a flag, a member that is

@@ -2,6 +2,7 @@
 import { html } from "./dom.js";
 import { lastOfKind } from "./fates.js";
 import { Flag, Kind, countUpTo, perTrace, stepsByKind } from "./trace.js";
+import { countText } from "./wording.js";
 
 /** @typedef {import("./trace.js").Counts} Counts */
 /** @typedef {import("./trace.js").Trace} Trace */
@@ -87,8 +88,8 @@ export function mountCounts(element, store) {
     const totals =
       trace.status && !trace.cutShort ? countsAt(trace, trace.steps.length - 1) : trace.summary;
     for (const { figure, now, total } of cells) {
-      now.textContent = counts[figure].toLocaleString("en");
-      total.textContent = ` / ${trace.ended ? totals[figure].toLocaleString("en") : "?"}`;
+      now.textContent = countText(counts[figure]);
+      total.textContent = ` / ${trace.ended ? countText(totals[figure]) : "?"}`;
     }
   });
   store.subscribe(["trace"], ({ trace }) => {

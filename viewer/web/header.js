@@ -2,6 +2,7 @@
 import { html } from "./dom.js";
 import { iconButton } from "./icons.js";
 import { bindings, onKeys } from "./keys.js";
+import { countText } from "./wording.js";
 
 /** @typedef {import("./store.js").Store} Store */
 
@@ -13,13 +14,10 @@ const INTRODUCTION =
   "GVT line can be undone. Point at a mark for its story. Click a rollback for its " +
   "causes, an entity for its fields, or a message for its journey.";
 
-/** @type {(count: number, one: string, many: string) => string} */
-const counted = (count, one, many) => `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
-
 /** @param {import("./trace.js").Trace} trace */
 function factsOf(trace) {
   const driver = trace.driver === "simulated" ? "simulated network" : trace.driver;
-  const sizes = [counted(trace.lps, "LP", "LPs"), counted(trace.entities, "entity", "entities")];
+  const sizes = [countText(trace.lps, "LP"), countText(trace.entities, "entity", "entities")];
   return [...sizes, driver, ...trace.params].join(" · ");
 }
 

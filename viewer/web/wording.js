@@ -1,5 +1,5 @@
 // Numbers and users' text as a sentence has them. viewer/sentences/wording.c gives the very same
-// characters.
+// characters, where it has the function.
 
 // Beyond these a time has an exponent, which has two digits in both C and JavaScript.
 const LEAST_PLAIN = 1e-9;
@@ -28,10 +28,11 @@ export function timeText(time, extra = 0) {
  * "1,234". With a noun, "1 event" or "2 events".
  * @param {number} count
  * @param {string} [noun]
+ * @param {string} [plural]
  */
-export function countText(count, noun) {
+export function countText(count, noun, plural = `${noun}s`) {
   const digits = String(count).replace(/\B(?=(\d{3})+$)/g, ",");
-  return noun ? `${digits} ${noun}${count === 1 ? "" : "s"}` : digits;
+  return noun ? `${digits} ${count === 1 ? noun : plural}` : digits;
 }
 
 /**
@@ -45,4 +46,16 @@ export function plainText(text, newline) {
     .replace(/\p{Cc}/gu, (control) =>
       control === "\n" ? newline : `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
     );
+}
+
+/**
+ * Some of the user's text, for a place with room for `most` characters.
+ * @param {string} text
+ * @param {number} most
+ */
+export function shortened(text, most) {
+  const letters = [...text];
+  if (letters.length <= most) return text;
+  const tail = Math.floor(most / 2); // it has the id
+  return `${letters.slice(0, most - tail - 1).join("")}…${letters.slice(-tail).join("")}`;
 }

@@ -92,15 +92,3 @@ export function goTo(store, step, selection = null) {
   tipElement.hidden = true;
   store.set({ tab: "steps", playing: false, step, selection });
 }
-
-/**
- * Some of the user's text, for a place with room for `most` characters.
- * @param {string} text
- * @param {number} most
- */
-export function shortened(text, most) {
-  const letters = [...text];
-  if (letters.length <= most) return text;
-  const tail = Math.floor(most / 2); // it has the id
-  return `${letters.slice(0, most - tail - 1).join("")}…${letters.slice(-tail).join("")}`;
-}

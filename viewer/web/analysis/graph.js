@@ -1,8 +1,8 @@
 // The panel of the model's graph. Its nodes stand in a row, LP by LP. An arc that crosses from one
 // LP to another is above them, and one that stays within an LP is below.
 import { html, svg } from "../dom.js";
-import { countText, timeText } from "../wording.js";
-import { goTo, onHover, onPress, shortened } from "./card.js";
+import { countText, shortened, timeText } from "../wording.js";
+import { goTo, onHover, onPress } from "./card.js";
 import { edgesOf, groupName, groupsOf } from "./groups.js";
 import { fromSteps } from "./timeline.js";
 import { greatest, percentText, share, sum } from "./units.js";
@@ -184,8 +184,8 @@ export function graph(store, declared, choose) {
   const noun = declared ? "link" : "event";
   const placed = sum(groups, ({ size }) => size);
   const sentences = [
-    `${placed < trace.entities ? "The first " : ""}${countText(placed)} ` +
-      `${placed === 1 ? "entity" : "entities"}` +
+    (placed < trace.entities ? "The first " : "") +
+      countText(placed, "entity", "entities") +
       `${placed > groups.length ? `, in ${groups.length} groups` : ""}.`,
   ];
   if (crossing.length) {

@@ -1,12 +1,10 @@
 // The lanes with their names, and the axis.
 import { NONE, entityName, spanOf } from "../trace.js";
+import { shortened } from "../wording.js";
 import { ticksOf } from "./axis.js";
 import { stroke, tint } from "./glyphs.js";
 
 /** @typedef {import("./frame.js").Frame} Frame */
-
-/** @type {(text: string, most: number) => string} */
-const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
 /**
  * @param {Frame} frame

@@ -29,7 +29,7 @@ function guestsOf(trace) {
   );
 }
 
-export class Lanes {
+class Lanes {
   /** @type {Map<Span, number>} the row, in its lane, of each span's first entity */
   #firstRows = new Map();
 

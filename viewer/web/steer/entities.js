@@ -1,9 +1,8 @@
 // Choosing entities, by id or by type. The address names them, so a reload keeps them.
-import { shortened } from "../analysis/card.js";
 import { html } from "../dom.js";
 import { icon } from "../icons.js";
 import { onKeys } from "../keys.js";
-import { countText } from "../wording.js";
+import { countText, shortened } from "../wording.js";
 import { entityCard } from "./entity.js";
 import { numberForm } from "./helm.js";
 

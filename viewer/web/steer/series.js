@@ -1,6 +1,6 @@
 // Series that span a run of any length in bounded memory.
 
-export const MOST_MOMENTS = 400;
+const MOST_MOMENTS = 400;
 
 /**
  * The first and the last moment, and at most `count` others that are evenly apart.

@@ -59,9 +59,8 @@ export function mountHeader(element, link) {
     const { status, outline } = link;
     const { dir } = embedded.extra;
     setText(title, status?.model.replace(/.*\//, "") ?? dir);
-    const entities = outline?.entities ?? 0;
-    const counted = `${countText(entities)} ${entities === 1 ? "entity" : "entities"}`;
-    const known = status ? [countText(status.lps.length, "LP"), counted, status.sync, dir] : [];
+    const entities = countText(outline?.entities ?? 0, "entity", "entities");
+    const known = status ? [countText(status.lps.length, "LP"), entities, status.sync, dir] : [];
     setText(facts, known.join(" · "));
     document.title = `${title.textContent} · cwarp`;
   });

@@ -103,6 +103,9 @@ static const verb learn_verb = {
                "from a copy:\n"
                "  cwarp learn straggler --source > my.lesson\n",
     .groups = PAGE_OPTIONS | EXPLAIN_OPTIONS | LESSON_OPTIONS | HELP_OPTIONS,
+#ifdef CWARP_VIEWER
+    .names = learn_names,
+#endif
     .act = NEEDS_VIEWER(learn_lesson)};
 
 static const verb hosts_verb = {.name = "hosts",

@@ -3,12 +3,11 @@
 
 #include "console.h"
 #include "exports/exports.h"
+#include "kind_of_file.h"
 #include "stream.h"
 #include "verbs.h"
 
 #include <errno.h>
-#include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 #ifdef CWARP_VIEWER
@@ -24,21 +23,9 @@ typedef void trace_writer(FILE *out, const cw_trace *trace);
 /* NULL if the name is that of a page. */
 static trace_writer *export_for(const char *path)
 {
-    const char *ending = path ? strrchr(path, '.') : NULL;
-    if (ending && strcasecmp(ending, ".json") == 0)
+    if (is_named(path, ".json"))
         return export_perfetto;
-    return ending && strcasecmp(ending, ".csv") == 0 ? export_statistics : NULL;
-}
-
-/* A page under such a name would open in the wrong program. */
-static bool names_a_picture(const char *path)
-{
-    static const char *const endings[] = {".png", ".jpg", ".jpeg", ".gif", ".svg", ".pdf"};
-    const char *ending = path ? strrchr(path, '.') : NULL;
-    for (size_t i = 0; ending && i < sizeof endings / sizeof *endings; i++)
-        if (strcasecmp(ending, endings[i]) == 0)
-            return true;
-    return false;
+    return is_named(path, ".csv") ? export_statistics : NULL;
 }
 
 static cw_status write_stream(destination to, trace_writer *write, const cw_trace *trace)
@@ -112,15 +99,11 @@ cw_status view_trace(request *asked)
 {
     if (names_a_folder(asked->operand))
         return view_run(asked);
-    if (names_a_picture(asked->output_file)) {
-        complain("-o %s: view makes no pictures, only NAME.html, NAME.json or NAME.csv",
-                 asked->output_file);
-        return CW_BAD_INPUT;
-    }
     cw_trace *trace = cw_trace_read(asked->operand);
     cw_status status = CW_BAD_INPUT;
     if (trace->error) {
         complain("%s", trace->error);
+        point_to_opener("view", asked->operand);
     } else {
         if (trace->cut_short)
             warn_user("%s: %s", asked->operand, trace->cut_short);

@@ -5,6 +5,6 @@
 #include "lesson/showing.h"
 
 /* Prints and opens the address, and serves until it is interrupted. */
-cw_status classroom_serve(const lesson *taught, const lesson_showing *as_written);
+cw_status classroom_serve(lesson *taught, const lesson_showing *as_written);
 
 #endif

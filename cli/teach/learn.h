@@ -5,5 +5,7 @@
 #include "../options.h"
 
 cw_status learn_lesson(request *asked);
+/* Of the bundled lessons, for the shell to complete. */
+words learn_names(void);
 
 #endif

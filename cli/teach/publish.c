@@ -4,6 +4,7 @@
 #include "../console.h"
 #include "../destination.h"
 #include "../files.h"
+#include "../kind_of_file.h"
 #include "../tool.h"
 
 #include <fcntl.h>
@@ -47,8 +48,7 @@ void browser_open(const char *place)
     posix_spawn_file_actions_destroy(&files);
 }
 
-/* Whether `path` is free, or an earlier page. A name that the user didn't choose must cost nothing.
- */
+/* Whether `path` is free, or an earlier page: a name that we chose must cost no file. */
 static bool is_replaceable(const char *path)
 {
     if (access(path, F_OK) != 0)
@@ -74,6 +74,12 @@ static const char *name_after(const char *source)
 cw_status page_publish(const request *asked, const char *source, json_t *traces, json_t *extra)
 {
     const char *chosen = asked->output_file;
+    if (is_named(chosen, ".png .jpg .jpeg .gif .svg .pdf .json .csv")) { /* for other programs */
+        complain("-o %s: this would be a web page, so call it NAME.html. cwarp makes no pictures, "
+                 "and only of a trace NAME.json or NAME.csv",
+                 chosen);
+        return CW_BAD_INPUT;
+    }
     destination to = {.option = chosen ? "-o" : "the page",
                       .path = chosen ? chosen : name_after(source),
                       .example = "page.html"};

@@ -3,6 +3,7 @@
 
 #include "../console.h"
 #include "../signals.h"
+#include "../text.h"
 #include "publish.h"
 
 #include <errno.h>
@@ -10,18 +11,23 @@
 
 enum { LOOK_FOR_INTERRUPT_MS = 100, ATTEND_MS = 20 };
 
-cw_status serve_until_interrupted(const char *what, const server_route *routes, void *context,
+cw_status serve_until_interrupted(page_contents page, const server_route *routes, void *context,
                                   void (*attend)(void *context))
 {
+    const char *what = page.steers ? "page" : "lesson";
+    page.live = true;
+    const char *html = keep(page_made(page));
+    if (!html)
+        return CW_FAILED;
     signals_catch_interrupts();
-    server *serving = server_open(routes, context);
+    server *serving = server_open(html, routes, context);
     if (!serving) {
         complain("cannot listen on 127.0.0.1: %s", strerror(errno));
         return CW_FAILED;
     }
     print("%s\n", server_address(serving));
     say("The %s is live at that address, for this machine only. Ctrl-C ends it.", what);
-    browser_open(server_address(serving));
+    browser_open(server_ticket(serving));
     bool working = true;
     while (working && !signals_interrupted()) {
         if (attend)

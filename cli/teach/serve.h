@@ -4,10 +4,11 @@
 
 #include <cwarp_run.h>
 #include <live/server.h>
+#include <page/page.h>
 
-/* Prints the address and opens it. `what` is a noun for messages. `attend`, unless it is NULL, is
- * called between requests, and at least 50 times a second. */
-cw_status serve_until_interrupted(const char *what, const server_route *routes, void *context,
+/* Makes the page, prints its address and opens it. `attend`, unless it is NULL, is called between
+ * requests, and at least 50 times a second. */
+cw_status serve_until_interrupted(page_contents page, const server_route *routes, void *context,
                                   void (*attend)(void *context));
 
 #endif

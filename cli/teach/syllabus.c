@@ -3,8 +3,10 @@
 
 #include "../console.h"
 #include "../files.h"
+#include "../kind_of_file.h"
 #include "../recode.h"
 #include "../text.h"
+#include "learn.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -39,12 +41,18 @@ static syllabus bundled_lessons(void)
     return all;
 }
 
+words learn_names(void)
+{
+    return bundled_lessons().names;
+}
+
 static bool open_file(const char *name, const char *path, lesson_file *found)
 {
     contents file = {0};
     int error = read_file(path, &file);
     if (error) {
-        complain("cannot read the lesson %s: %s", path, strerror(error));
+        complain("cannot read the lesson %s: %s", path,
+                 error == EINVAL ? "it is not a regular file" : strerror(error));
         return false;
     }
     keep(file.data);
@@ -67,8 +75,12 @@ bool syllabus_open(const char *name, lesson_file *found)
     for (size_t i = 0; i < all.names.count; i++)
         if (strcasecmp(name, all.names.items[i]) == 0 || strcmp(name, all.numbers.items[i]) == 0)
             return open_file(all.names.items[i], all.paths.items[i], found);
-    if (strpbrk(name, "./") || access(name, F_OK) == 0)
-        return open_file(name, name, found);
+    if (strpbrk(name, "./") || access(name, F_OK) == 0) {
+        bool opened = open_file(name, name, found);
+        if (!opened)
+            point_to_opener("learn", name);
+        return opened;
+    }
     const char *nearest = format("%s" EXTENSION, name);
     if (access(nearest, F_OK) != 0)
         nearest = cw_nearest_name(name, words_array(&all.names));

@@ -96,3 +96,15 @@ test("a lecturer's texts stay text, and only the title is needed", async ({ open
     assert.equal((await page.locator(place).first().textContent()).trim(), odd);
   assert.equal(await page.locator("img, .question, .exercise").count(), 0);
 });
+
+test("a lesson fits a projector, and on a phone follows its controls", async ({ open }) => {
+  const page = await openLesson(open, "marks");
+  const box = (selector) => page.locator(selector).boundingBox();
+  await page.setViewportSize({ width: 1024, height: 768 });
+  const spill = (element) => element.scrollWidth - element.clientWidth;
+  for (const part of ["#pipeline", "#lesson", "#counts"])
+    assert.equal(await page.locator(part).evaluate(spill), 0, part);
+  await page.setViewportSize({ width: 390, height: 844 });
+  assert.equal(await page.locator("html").evaluate(spill), 0);
+  assert.ok((await box("#lesson")).y < (await box("#pipeline")).y);
+});

@@ -1,5 +1,6 @@
 """cwarp learn: the list, the pages, a lecturer's own lessons, and the mistakes in them."""
 
+import os
 import re
 import textwrap
 
@@ -63,6 +64,21 @@ def test_file_as_windows_saves_it(learn, encoding):
     assert "Output: x is 13\n" in learn(text, encoding=encoding).stdout
 
 
+def test_file_as_it_is_pasted_from_a_web_page(learn):
+    assert learn(LESSON.replace(" ", "\N{NO-BREAK SPACE}")).stdout == learn(LESSON).stdout
+
+
+def test_aliases_repeat_an_entity(learn):
+    assert "starts c." in learn(LESSON.replace("  b:", "  b: &b") + "  c: *b\n").stdout
+
+
+def test_summary_and_lists_keep_their_lines(learn):
+    lines = ["Look:", "- at 5", "  and 7", "- at 9", "", "It is", "4. So 5", "- 1 is 4."]
+    text = LESSON + "summary: In short\nintroduction: |\n  " + "\n  ".join(lines)
+    shown = "Ping\nIn short\n\nLook:\n\n- at 5 and 7\n\n- at 9\n\nIt is 4. So 5 - 1 is 4.\n"
+    assert learn(text).stdout.startswith(shown)
+
+
 def test_expressions(learn):
     sums = "{1 + 2 * 3 - 4 - 1} {(1 + 2) * -x} {x / 2} {x % 4} {x > 6 and x != 7 or now <= 0}"
     rules = f"""\
@@ -87,6 +103,15 @@ def test_expressions(learn):
         ("Ping", "Ping: a game", 2, "quotes"),
         ("Ping", "[" * 5000, 2, "nested"),
         ("Ping", "Café à la gare #2", 2, "begins a comment"),
+        ("Ping", "*Ping* again", 2, "begins with a sign"),
+        ("Ping", '"Ping\n\n', 2, "are closed"),
+        ("Ping", r'"\alpha"', 2, "control character"),
+        ("after 1", "after 1; print Job #{now}", 15, "begins a comment"),
+        ("{x: 7}", "{x:7}", 6, "needs a space"),
+        ("Ping", "&t [*t]", 2, "aliases"),
+        ("Ping", "[&t " + "x" * 200_000 + ", *t" * 5 + "]", 2, "aliases"),
+        ("Ping", str([f"&a{i} " for i in range(257)]).replace("'", ""), 2, "256 anchors"),
+        ("lesson", "%TAG !a! b\n" * 65 + "---\nlesson", 1, "%TAG"),
         ("    lp: 1", "\tlp: 1", 14, "a tab"),
         ("on pong: |", "on pong: >", 8, "begin the rule with '|'"),
         ("on start: send", "on start:\n      print a\n      send", 8, "begin the rule with '|'"),
@@ -131,6 +156,12 @@ def test_model_error_is_named_by_line(learn):
     assert "my.lesson:15: an event for time 0 would be in the past" in run.stderr
 
 
+def test_model_error_in_a_file_whose_name_is_not_utf8(cwarp, tmp_path):
+    name = os.fsdecode(b"caf\xe9.lesson")
+    (tmp_path / name).write_text(LESSON.replace("after 1", "at 0"))
+    assert "in the past" in cwarp("learn", name, "--explain", expect=1).stderr
+
+
 def test_what_fits_nothing_gets_a_warning(learn):
     more = "network: {delays: {ack: ping, nth: 2, by: 1}}\nnotes: {when: {step: coast}, text: a}"
     assert re.findall(r"my.lesson:(\d+): nothing", learn(LESSON + more).stderr) == ["16", "17"]
@@ -151,8 +182,18 @@ def test_bad_usage(cwarp):
     assert "did you mean 'straggler'" in cwarp("learn", "stragler", expect=2).stderr
     assert "cannot read" in cwarp("learn", "absent.lesson", expect=2).stderr
     assert "not a lesson" in cwarp("learn", cwarp.path, expect=2).stderr
+    assert "NAME.html" in cwarp("learn", "1", "-o", "a.pdf", expect=2).stderr
     assert "which lesson" in cwarp("learn", "--explain", expect=2).stderr
     assert "no other option" in cwarp("learn", "1", "--live", "-o", "a.html", expect=2).stderr
+
+
+def test_the_wrong_verb_points_to_the_right_one(cwarp, tmp_path):
+    for name in ["my lesson.lesson", "run.trace", "page.html"]:
+        (tmp_path / name).write_text("other")
+    assert "cwarp learn 'my lesson.lesson'" in cwarp("view", "my lesson.lesson", expect=2).stderr
+    assert "cwarp view run.trace" in cwarp("learn", "run.trace", expect=2).stderr
+    assert "web browser" in cwarp("view", "page.html", expect=2).stderr
+    assert "To open" not in cwarp("view", "run.trace", expect=2).stderr
 
 
 def test_manual_shows_what_happens(cwarp, tmp_path):

@@ -7,15 +7,15 @@ import socket
 import urllib.parse
 
 import pytest
-from conftest import COMMAND_SECONDS
+from conftest import COMMAND_SECONDS, wait_until
 
 DEPOSIT = "deposit for 4 from employer to account"
 
 
 class Classroom:
-    def __init__(self, cwarp):
-        no_desktop = {"DISPLAY": None, "WAYLAND_DISPLAY": None}
-        self.running = cwarp.start("learn", "straggler", "--live", env=no_desktop)
+    def __init__(self, cwarp, **env):
+        env = {"DISPLAY": None, "WAYLAND_DISPLAY": None} | env
+        self.running = cwarp.start("learn", "straggler", "--live", env=env)
         self.running.wait_until(lambda: self.running.stdout.endswith("\n"), "the address")
         self.address = urllib.parse.urlsplit(self.running.stdout.strip())
 
@@ -75,6 +75,22 @@ def test_only_the_token_on_loopback_is_served(cwarp, room):
     other.end()
     for host in ["example.org", "127.0.0.1.example.org", "localhost.example.org:80", ""]:
         assert room.ask(path, Host=host)[0] == 403
+    for origin in ["http://example.org", "http://127.0.0.1:1", "null"]:
+        assert room.ask(path + "run", "{}", Origin=origin)[0] == 403
+    assert room.ask(path + "run", "{}", Origin=f"http://{room.address.netloc}")[0] == 200
+
+
+def test_a_browsers_command_line_has_a_ticket_for_one_visit(cwarp, tmp_path):
+    opener, opened = tmp_path / "xdg-open", tmp_path / "opened"
+    opener.write_text('#!/bin/sh\necho "$1" > opened\n')
+    opener.chmod(0o755)
+    room = Classroom(cwarp, DISPLAY="any", PATH=tmp_path)
+    ticket = urllib.parse.urlsplit(wait_until(lambda: opened.exists() and opened.read_text()))
+    assert ticket.netloc == room.address.netloc and ticket.path != room.address.path
+    assert room.ask(ticket.path + "run", "{}")[0] == 403
+    assert room.ask(ticket.path) == (303, room.address.path)
+    assert room.ask(ticket.path)[0] == 403
+    room.end()
 
 
 def test_a_bad_request_gets_its_cause_and_the_server_goes_on(room):
@@ -88,6 +104,7 @@ def test_a_bad_request_gets_its_cause_and_the_server_goes_on(room):
         assert status == 400 and cause in text
     assert room.ask(path + "run")[0] == room.ask(path + "../index.html")[0] == 404
     assert room.ask(path + "run", "", **{"Content-Length": "65537"})[0] == 413
+    assert room.ask(path, Cookie="x" * 32768)[0] == 431
     with pytest.raises(ConnectionError):
         room.ask(path + "run", iter([b" " * 65536, b"{}"]))
 
@@ -95,3 +112,13 @@ def test_a_bad_request_gets_its_cause_and_the_server_goes_on(room):
         head = f"POST {path}run HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{{"
         stalled.sendall(head.encode())
         assert room.rerun()["summary"]["rollbacks"] == 1
+
+
+def test_a_connection_beyond_the_limit_is_served_when_another_closes(room):
+    place = ("127.0.0.1", room.address.port)
+    links = [socket.create_connection(place, COMMAND_SECONDS) for _ in range(33)]
+    with links.pop() as last:
+        last.sendall(f"GET {room.address.path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+        for link in links:
+            link.close()
+        assert last.recv(12) == b"HTTP/1.1 200"

@@ -50,3 +50,7 @@ add_fuzzer(links 3000)
 # Lua and DEVS.
 
 # Teaching.
+if(CWARP_VIEWER)
+  add_fuzzer(lesson 300 LIBRARIES cwarp_viewer)
+  add_fuzzer(request 500 LIBRARIES cwarp_viewer)
+endif()

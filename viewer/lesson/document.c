@@ -1,13 +1,10 @@
 /* viewer/lesson/document.c: libyaml's nodes as texts, numbers and lists. */
 #include "document.h"
 
-#include "memory.h"
+#include "support.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <strings.h>
-
-enum { MOST_BYTES = 256 << 10, DEEPEST = 16 };
 
 uint32_t name_place(const name_list *names, const char *name, size_t length)
 {
@@ -46,104 +43,6 @@ char *unknown_name(const char *what, const char *name, const char *const *names)
         text = longer;
     }
     return text;
-}
-
-/* libyaml's marks count characters. */
-static const char *skip_characters(const char *text, size_t count)
-{
-    for (; count && *text; count--)
-        do
-            text++;
-        while ((*text & 0xc0) == 0x80);
-    return text;
-}
-
-static void report_syntax(reader *r, const yaml_parser_t *parser, const char *text)
-{
-    const char *cause = parser->problem ? parser->problem : "out of memory";
-    size_t line = parser->problem_mark.line + 1;
-    if (parser->error == YAML_READER_ERROR) {
-        for (size_t i = 0; i < parser->problem_offset && text[i]; i++)
-            line += text[i] == '\n';
-        mistake_at(r, line, "%s; a lesson is text, in UTF-8 or UTF-16", cause);
-    } else if (*skip_characters(text, parser->problem_mark.index) == '\t') {
-        mistake_at(r, line, "a tab. YAML is indented with spaces");
-    } else if (strstr(cause, "mapping values")) {
-        mistake_at(r, line,
-                   "a stray ': '. Put a text or rule that has one wholly in quotes, or on lines of "
-                   "its own after '|'. If there is none, check the indent, and that the line above "
-                   "has a space after its ':'");
-    } else if (parser->context) {
-        mistake_at(r, line, "%s, %s from line %zu", cause, parser->context,
-                   parser->context_mark.line + 1);
-    } else {
-        mistake_at(r, line, "%s", cause);
-    }
-}
-
-static void begin_parser(yaml_parser_t *parser, const char *text)
-{
-    yaml_parser_initialize(parser);
-    yaml_parser_set_input_string(parser, (const unsigned char *)text, strlen(text));
-}
-
-/* In "title: Lesson #2" YAML sees a comment, and the author doesn't. `after` follows the event. */
-static void check_comment(reader *r, const yaml_event_t *event, const char *after)
-{
-    if (event->type != YAML_SCALAR_EVENT || event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE ||
-        !event->data.scalar.length || isdigit(*event->data.scalar.value))
-        return;
-    after += strspn(after, " \t");
-    if (after[0] == '#' && isdigit((unsigned char)after[1]))
-        mistake_at(r, event->end_mark.line + 1,
-                   "' #' begins a comment, which would cut this short. Put the text or rule wholly "
-                   "in quotes, or for a comment a space after the '#'");
-}
-
-/* Loading would take too long over deep nesting, and would pass over a second document. */
-static void check_outline(reader *r, const char *text)
-{
-    yaml_parser_t parser;
-    begin_parser(&parser, text);
-    int depth = 0;
-    int documents = 0;
-    const char *rest = text;
-    size_t passed = 0; /* characters before it */
-    for (yaml_event_type_t type = YAML_NO_EVENT; type != YAML_STREAM_END_EVENT && !r->problem;) {
-        yaml_event_t event;
-        if (!yaml_parser_parse(&parser, &event))
-            report_syntax(r, &parser, text);
-        type = event.type;
-        depth += (type == YAML_SEQUENCE_START_EVENT || type == YAML_MAPPING_START_EVENT) -
-                 (type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT);
-        documents += type == YAML_DOCUMENT_START_EVENT;
-        if (depth > DEEPEST)
-            mistake_at(r, event.start_mark.line + 1, "this is nested more than %d deep", DEEPEST);
-        if (documents > 1)
-            mistake_at(r, event.start_mark.line + 1, "a file holds only one lesson");
-        if (event.end_mark.index > passed) {
-            rest = skip_characters(rest, event.end_mark.index - passed);
-            passed = event.end_mark.index;
-            check_comment(r, &event, rest);
-        }
-        yaml_event_delete(&event);
-    }
-    yaml_parser_delete(&parser);
-}
-
-node *document_load(reader *r, const char *text)
-{
-    if (strlen(text) > MOST_BYTES)
-        mistake_at(r, 1, "a lesson has at most %d KiB", MOST_BYTES >> 10);
-    check_outline(r, text);
-    if (r->problem)
-        return NULL;
-    yaml_parser_t parser;
-    begin_parser(&parser, text);
-    if (!yaml_parser_load(&parser, r->document))
-        report_syntax(r, &parser, text);
-    yaml_parser_delete(&parser);
-    return yaml_document_get_root_node(r->document);
 }
 
 /* As after a key with nothing behind it. */
@@ -185,6 +84,8 @@ size_t pair_count(reader *r, node *map, const char *what)
         mistake_at(r, line_of(map), "%s has more than %d entries", what, MOST_ITEMS);
     for (size_t i = 0; i < pairs_in(map) && !r->problem; i++) {
         node *key = key_at(r, map, i);
+        if (strchr(text_of(r, key), ':'))
+            mistake_at(r, line_of(key), "'%s' needs a space after its ':'", text_of(r, key));
         if (place_of_key(r, map, text_of(r, key)) != i)
             mistake_at(r, line_of(key), "%s has '%s' twice", what, text_of(r, key));
     }

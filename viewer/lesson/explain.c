@@ -1,8 +1,8 @@
 /* viewer/lesson/explain.c: a lesson in a terminal. The answer comes only after the steps. */
-#include "memory.h"
 #include "sentences/sentences.h"
 #include "sentences/wording.h"
 #include "showing.h"
+#include "support.h"
 
 #include <string.h>
 
@@ -80,6 +80,7 @@ void lesson_explain(FILE *out, const lesson_showing *shown)
     const json_t *runs = json_object_get(shown->extra, "runs");
     const json_t *question = json_object_get(texts, "question");
     write_prose(out, "", text_in(texts, "title"));
+    write_prose(out, "", text_in(texts, "summary"));
     write_section(out, "", text_in(texts, "introduction"));
     write_section(out, "Predict: ", text_in(question, "text"));
     for (size_t i = 0; i < json_array_size(json_object_get(question, "choices")); i++)

@@ -4,7 +4,7 @@
  * student makes to one message stays with it through the next. */
 #include "post.h"
 
-#include "memory.h"
+#include "support.h"
 
 #include <inttypes.h>
 #include <math.h>

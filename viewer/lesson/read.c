@@ -1,6 +1,6 @@
 /* viewer/lesson/read.c: from a lesson's file to its texts, network and notes. */
-#include "memory.h"
 #include "model.h"
+#include "support.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -10,19 +10,31 @@ enum { VERSION = 1, MOST_COUNT = 10000, MOST_SEGMENT = 2048 };
 const char *const cargo_names[CARGOES] = {"event",     "anti-message", "ack",  "start", "report",
                                           "broadcast", "null-message", "vote", "call"};
 
-/* Lines are joined, so that a page or a terminal can break them to its own width. */
+/* Such as "- " or "2. ". */
+static bool begins_item(const char *text)
+{
+    size_t digits = strspn(text, "0123456789");
+    return text[digits] && strchr(digits ? ".)" : "-*", text[digits]) && text[digits + 1] == ' ';
+}
+
+/* Each item of a list becomes a paragraph. Other lines are joined, so that a page or a terminal can
+ * break them to its own width. */
 static json_t *prose(reader *r, node *n)
 {
     const char *from = text_of(r, n);
     bool keeps_lines = *from && n->data.scalar.style == YAML_LITERAL_SCALAR_STYLE;
     char *text = text_printf("%s%s", from, from); /* a newline may become two */
     size_t size = 0;
+    bool is_in_list = false;
     while (*from) {
         size_t gap = strspn(from, " \t\n");
         const char *newline = memchr(from, '\n', gap);
-        if (newline && keeps_lines) /* other styles have joined theirs already */
+        bool is_item = begins_item(from + gap) && (is_in_list || (size && text[size - 1] == ':'));
+        if (newline && keeps_lines && !is_item) /* other styles have joined theirs already */
             newline = memchr(newline + 1, '\n', gap - (size_t)(newline + 1 - from));
         from += gap;
+        if (newline || !size)
+            is_in_list = begins_item(from);
         if (gap && size && *from)
             size = (size_t)(stpcpy(text + size, newline ? "\n\n" : " ") - text);
         if (*from)
@@ -98,6 +110,7 @@ static delay read_delay(reader *r, node *map, const lesson *taught)
     while (kind < CARGOES && !optional(r, map, cargo_names[kind]))
         kind++;
     if (kind == CARGOES) {
+        pair_count(r, map, "a delay"); /* which may know a better reason */
         mistake_at(r, line_of(map),
                    "a delay names an event, anti-message, ack, start, report, broadcast, "
                    "null-message, vote or call, as in {event: NAME, by: 3}");
@@ -264,7 +277,10 @@ static void read_lesson(reader *r, node *root, lesson *taught)
     if (!version)
         mistake_at(r, 1, "this is not a lesson, which begins with the line 'lesson: %d'", VERSION);
     if (number_of(r, version, 1, MOST_COUNT, VERSION) != VERSION)
-        mistake_at(r, line_of(version), "this cwarp reads only version %d of lessons", VERSION);
+        mistake_at(r, line_of(version),
+                   "this cwarp reads only version %d of lessons; 'lesson' is the format's version, "
+                   "not a lesson's number",
+                   VERSION);
     ALLOW_KEYS(r, root, "a lesson", "lesson", "title", "summary", "introduction", "question",
                "entities", "end", "network", "first_without", "notes", "exercise", "sync",
                "cancellation", "lookahead", "links", "lps");

@@ -8,7 +8,7 @@
 #include "rules.h"
 
 #include "document.h"
-#include "memory.h"
+#include "support.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 /* viewer/lesson/run.c: a lesson on the real engine, with a student's changes. */
-#include "memory.h"
 #include "model.h"
 #include "notes.h"
 #include "post.h"
+#include "support.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -94,9 +94,9 @@ static json_t *perform(performance *p, cw_options options, cw_script script, cw_
     cw_result *result = cw_run(&options);
     (void)fclose(p->output);
     *status = result->status;
-    json_t *outcome = json_pack("{ss% so? ss?}", "output", output, size, "fingerprint",
+    json_t *outcome = json_pack("{ss% so? so}", "output", output, size, "fingerprint",
                                 *status ? NULL : json_sprintf("%016" PRIx64, result->fingerprint),
-                                "failure", *status ? result->message : NULL);
+                                "failure", string_or_null(*status ? result->message : NULL));
     cw_result_free(result);
     free(output);
     return must_have(outcome);

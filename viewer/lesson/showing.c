@@ -1,9 +1,8 @@
-/* viewer/lesson/showing.c: recording each run in a file that has no name, so none is left behind.
- */
+/* viewer/lesson/showing.c: recording each run in a nameless file, so none is left behind. */
 #include "showing.h"
 
-#include "memory.h"
 #include "page/page.h"
+#include "support.h"
 
 #include <errno.h>
 #include <string.h>
@@ -51,7 +50,7 @@ json_t *lesson_page_traces(const lesson_showing *shown)
     const json_t *texts = json_object_get(shown->extra, "lesson");
     for (size_t run = 0; run < shown->count; run++) {
         const json_t *outcome = json_array_get(json_object_get(shown->extra, "runs"), run);
-        json_t *data = must_have(page_trace_data(shown->traces[run]));
+        json_t *data = page_trace_data(shown->traces[run]);
         json_object_set(data, "label", json_object_get(outcome, "label"));
         json_object_set_new(data, "names",
                             json_pack("{sO sO}", "entities", json_object_get(texts, "entities"),

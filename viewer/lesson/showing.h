@@ -10,8 +10,7 @@
 typedef struct lesson_showing {
     size_t count;
     cw_trace *traces[2];
-    json_t
-        *extra; /* for the page: {lesson: lesson_texts, runs: [lesson_run's outcome, by trace]} */
+    json_t *extra; /* for the page: {lesson: lesson_texts, runs: [lesson_run, by trace]} */
     char *problem; /* unless the status is CW_DONE */
 } lesson_showing;
 

@@ -6,6 +6,7 @@
 
 #include "history.h"
 #include "run_data.h"
+#include "support.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -66,9 +67,8 @@ static void hang_up(cw_control **connection)
 
 follower *follower_open(const char *dir)
 {
-    follower *f = calloc(1, sizeof *f);
-    if (f)
-        f->dir = dir;
+    follower *f = must_have(calloc(1, sizeof *f));
+    f->dir = dir;
     return f;
 }
 

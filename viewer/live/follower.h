@@ -11,7 +11,7 @@
 
 typedef struct follower follower;
 
-/* `dir` must outlast it. NULL if memory runs out. */
+/* `dir` must outlast it. */
 follower *follower_open(const char *dir);
 void follower_close(follower *following);
 

@@ -20,4 +20,7 @@ json_t *run_data_outline(const cw_outline *outline);
 json_t *run_data_reading(const cw_statistics *statistics);
 json_t *run_data_sight(const cw_sight *sight);
 
+/* From a page's {verb, time, pace, count}, or false. The run judges the numbers. */
+bool run_data_read_order(json_t *asked, cw_order *order);
+
 #endif

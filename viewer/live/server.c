@@ -1,8 +1,10 @@
 /* viewer/live/server.c: admitting requests, and handing them to their routes.
  *
- * The token keeps out this machine's other users, and the pages of other sites. The check of Host
- * keeps out a site whose name has been pointed at loopback. */
+ * The token keeps out this machine's other users, and the pages of other sites. Should a site learn
+ * it, the check of Origin keeps out its posts, and that of Host a name pointed at loopback. */
 #include "server.h"
+
+#include "support.h"
 
 #include <errno.h>
 #include <microhttpd.h>
@@ -12,14 +14,23 @@
 #include <string.h>
 #include <sys/random.h>
 
-enum { TOKEN_BYTES = 16, PREFIX_LENGTH = 2 * TOKEN_BYTES + 2 };
+#define SCHEME "http://"
+#define PLAIN_TEXT "text/plain; charset=utf-8"
+
+enum { TOKEN_BYTES = 16, PATH_LENGTH = 2 * TOKEN_BYTES + 2 };
+
+typedef struct secret {
+    char path[PATH_LENGTH + 1]; /* "/TOKEN/" */
+    char address[sizeof SCHEME "127.0.0.1:65535" + PATH_LENGTH];
+} secret;
 
 struct server {
     struct MHD_Daemon *daemon;
+    const char *page;
     const server_route *routes;
     void *context;
-    char prefix[PREFIX_LENGTH + 1]; /* "/TOKEN/" */
-    char address[sizeof "http://127.0.0.1:65535" + PREFIX_LENGTH];
+    secret token, ticket;
+    bool is_ticket_used;
 };
 
 typedef struct request {
@@ -28,32 +39,35 @@ typedef struct request {
     char body[SERVER_MOST_BODY];
 } request;
 
-static enum MHD_Result respond(struct MHD_Connection *connection, server_reply reply,
-                               const char *content_type)
+/* For a redirection, `body` is where to go. */
+static enum MHD_Result respond(struct MHD_Connection *connection, unsigned status,
+                               const char *content_type, const char *body)
 {
-    if (!reply.body)
-        return MHD_NO;
-    struct MHD_Response *response =
-        MHD_create_response_from_buffer(strlen(reply.body), reply.body, MHD_RESPMEM_MUST_COPY);
-    free(reply.body);
-    if (!response)
-        return MHD_NO;
+    struct MHD_Response *response = must_have(
+        MHD_create_response_from_buffer(strlen(body), (char *)body, MHD_RESPMEM_MUST_COPY));
     const char *const headers[][2] = {
-        {"Content-Type", reply.status == MHD_HTTP_OK ? content_type : "text/plain; charset=utf-8"},
+        {"Content-Type", content_type},
         {"Cache-Control", "no-store"},
-        {"Referrer-Policy", "no-referrer"},
+        {"Referrer-Policy", "same-origin"}, /* under "no-referrer" an Origin may be "null" */
         {"X-Content-Type-Options", "nosniff"},
         {"X-Frame-Options", "DENY"}};
     for (size_t i = 0; i < sizeof headers / sizeof *headers; i++)
         MHD_add_response_header(response, headers[i][0], headers[i][1]);
-    enum MHD_Result queued = MHD_queue_response(connection, reply.status, response);
+    if (status == MHD_HTTP_SEE_OTHER)
+        MHD_add_response_header(response, "Location", body);
+    enum MHD_Result queued = MHD_queue_response(connection, status, response);
     MHD_destroy_response(response);
     return queued;
 }
 
 static enum MHD_Result refuse(struct MHD_Connection *connection, unsigned status, const char *why)
 {
-    return respond(connection, (server_reply){status, strdup(why)}, NULL);
+    return respond(connection, status, PLAIN_TEXT, why);
+}
+
+static const char *header(struct MHD_Connection *connection, const char *name)
+{
+    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
 }
 
 /* With any port, since a tunnel may give it another. */
@@ -67,57 +81,88 @@ static bool is_loopback(const char *host)
     return false;
 }
 
-/* Its time doesn't depend on how much of a guess is right. */
-static bool has_token(const server *serving, const char *url)
+/* A program that is not a browser names no origin. */
+static bool is_own_origin(const char *origin, const char *host)
 {
-    if (strlen(url) < PREFIX_LENGTH)
+    return !origin || (strncmp(origin, SCHEME, strlen(SCHEME)) == 0 &&
+                       strcasecmp(origin + strlen(SCHEME), host) == 0);
+}
+
+/* Its time doesn't depend on how much of a guess is right. */
+static bool is_below(const char *url, const secret *known)
+{
+    if (strlen(url) < PATH_LENGTH)
         return false;
     volatile unsigned difference = 0;
-    for (size_t i = 0; i < PREFIX_LENGTH; i++)
-        difference |= (unsigned char)(url[i] ^ serving->prefix[i]);
+    for (size_t i = 0; i < PATH_LENGTH; i++)
+        difference |= (unsigned char)(url[i] ^ known->path[i]);
     return difference == 0;
 }
 
-/* Judges a request by its headers. Only one that passes gets memory for a body. */
-static enum MHD_Result admit(const server *serving, struct MHD_Connection *connection,
-                             const char *url, const char *method, void **admitted)
+/* Judges a request by its headers. Only a post that passes gets memory for a body. */
+static enum MHD_Result admit(server *serving, struct MHD_Connection *connection, const char *url,
+                             const char *method, void **admitted)
 {
-    const char *host = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Host");
+    const char *host = header(connection, "Host");
     if (!host || !is_loopback(host))
         return refuse(connection, MHD_HTTP_FORBIDDEN, "The host must be 127.0.0.1 or localhost.\n");
-    if (!has_token(serving, url))
+    if (!is_own_origin(header(connection, "Origin"), host))
+        return refuse(connection, MHD_HTTP_FORBIDDEN, "The request is from another site.\n");
+    bool is_get = strcmp(method, "GET") == 0;
+    if (is_get && !serving->is_ticket_used && is_below(url, &serving->ticket)) {
+        serving->is_ticket_used = true;
+        return respond(connection, MHD_HTTP_SEE_OTHER, PLAIN_TEXT, serving->token.path);
+    }
+    if (!is_below(url, &serving->token))
         return refuse(connection, MHD_HTTP_FORBIDDEN,
                       "The token is wrong. Open the whole address that cwarp printed.\n");
+    if (is_get && !url[PATH_LENGTH])
+        return respond(connection, MHD_HTTP_OK, "text/html; charset=utf-8", serving->page);
     const server_route *route = serving->routes;
-    while (route->path &&
-           (strcmp(route->path, url + PREFIX_LENGTH) != 0 || strcmp(route->method, method) != 0))
+    while (route->path && strcmp(route->path, url + PATH_LENGTH) != 0)
         route++;
-    if (!route->path)
+    if (!route->path || strcmp(method, "POST") != 0)
         return refuse(connection, MHD_HTTP_NOT_FOUND, "There is no such page.\n");
-    const char *length = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Content-Length");
+    const char *length = header(connection, "Content-Length");
     if (length && strtoull(length, NULL, 10) > SERVER_MOST_BODY)
         return refuse(connection, MHD_HTTP_CONTENT_TOO_LARGE, "The request is too long.\n");
-    request *asked = calloc(1, sizeof *asked);
-    if (!asked)
-        return MHD_NO;
+    request *asked = must_have(calloc(1, sizeof *asked));
     asked->route = route;
     *admitted = asked;
     return MHD_YES;
 }
 
+static enum MHD_Result answer(const server *serving, struct MHD_Connection *connection,
+                              const request *asked)
+{
+    json_error_t error;
+    json_t *body = json_loadb(asked->body, asked->size, 0, &error);
+    server_reply reply = {SERVER_BAD_REQUEST, NULL};
+    if (body)
+        reply = asked->route->answer(serving->context, body);
+    bool is_ok = reply.status == SERVER_OK;
+    char *text = !body   ? text_printf("the request is not JSON: %s", error.text)
+                 : is_ok ? must_have(json_dumps(reply.value, JSON_COMPACT | JSON_ENCODE_ANY))
+                         : text_printf("%s", json_string_value(reply.value));
+    enum MHD_Result queued =
+        respond(connection, reply.status, is_ok ? "application/json" : PLAIN_TEXT, text);
+    free(text);
+    json_decref(reply.value);
+    json_decref(body);
+    return queued;
+}
+
 /* Called once for the headers, once for each piece of the body, and once more. */
-static enum MHD_Result on_request(void *context, struct MHD_Connection *connection, const char *url,
+static enum MHD_Result on_request(void *serving, struct MHD_Connection *connection, const char *url,
                                   const char *method, const char *version, const char *piece,
                                   size_t *piece_size, void **admitted)
 {
     (void)version;
-    const server *serving = context;
     request *asked = *admitted;
     if (!asked)
         return admit(serving, connection, url, method, admitted);
     if (*piece_size == 0)
-        return respond(connection, asked->route->answer(serving->context, asked->body, asked->size),
-                       asked->route->content_type);
+        return answer(serving, connection, asked);
     if (*piece_size > sizeof asked->body - asked->size)
         return MHD_NO; /* it came in chunks, so its length was not known */
     memcpy(asked->body + asked->size, piece, *piece_size);
@@ -136,29 +181,36 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     *admitted = NULL;
 }
 
-static bool draw_token(server *serving)
+static bool draw(secret *drawn)
 {
     unsigned char token[TOKEN_BYTES];
     if (getrandom(token, sizeof token, 0) != sizeof token)
         return false;
     for (size_t i = 0; i < sizeof token; i++)
-        (void)snprintf(serving->prefix + 1 + 2 * i, 3, "%02x", token[i]);
-    serving->prefix[0] = serving->prefix[PREFIX_LENGTH - 1] = '/';
+        (void)snprintf(drawn->path + 1 + 2 * i, 3, "%02x", token[i]);
+    drawn->path[0] = drawn->path[PATH_LENGTH - 1] = '/';
     return true;
 }
 
-server *server_open(const server_route *routes, void *context)
+static void set_address(secret *drawn, struct MHD_Daemon *daemon)
 {
-    server *serving = calloc(1, sizeof *serving);
-    if (!serving)
-        return NULL;
-    serving->routes = routes;
-    serving->context = context;
+    (void)snprintf(drawn->address, sizeof drawn->address, SCHEME "127.0.0.1:%u%.*s",
+                   MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_BIND_PORT)->port, PATH_LENGTH,
+                   drawn->path);
+}
+
+server *server_open(const char *page, const server_route *routes, void *context)
+{
+    server *serving = must_have(malloc(sizeof *serving));
+    *serving = (server){.page = page, .routes = routes, .context = context};
     struct sockaddr_in loopback = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    if (draw_token(serving))
+    /* That is select. With epoll, a close that comes along with data is missed until the time-out,
+     * and a few dozen such connections would keep the page out. */
+    if (draw(&serving->token) && draw(&serving->ticket))
         serving->daemon = MHD_start_daemon(
-            MHD_USE_AUTO, 0, NULL, NULL, on_request, serving, MHD_OPTION_SOCK_ADDR, &loopback,
+            MHD_NO_FLAG, 0, NULL, NULL, on_request, serving, MHD_OPTION_SOCK_ADDR, &loopback,
             MHD_OPTION_CONNECTION_LIMIT, (unsigned)SERVER_MOST_CONNECTIONS,
+            MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)SERVER_MOST_HEADERS,
             MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)SERVER_IDLE_SECONDS,
             MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL, MHD_OPTION_END);
     if (!serving->daemon) {
@@ -167,15 +219,19 @@ server *server_open(const server_route *routes, void *context)
         errno = error;
         return NULL;
     }
-    (void)snprintf(serving->address, sizeof serving->address, "http://127.0.0.1:%u%s",
-                   MHD_get_daemon_info(serving->daemon, MHD_DAEMON_INFO_BIND_PORT)->port,
-                   serving->prefix);
+    set_address(&serving->token, serving->daemon);
+    set_address(&serving->ticket, serving->daemon);
     return serving;
 }
 
 const char *server_address(const server *serving)
 {
-    return serving->address;
+    return serving->token.address;
+}
+
+const char *server_ticket(const server *serving)
+{
+    return serving->ticket.address;
 }
 
 bool server_work(server *serving, int milliseconds)

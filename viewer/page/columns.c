@@ -5,7 +5,7 @@
  * multiple of 8, only the new values, little-endian. A row is named by how far back it lies. */
 #include "columns.h"
 
-#include "base64.h"
+#include "support.h"
 
 #include <cwarp_trace.h>
 #include <endian.h>
@@ -100,8 +100,8 @@ static char *gather_numbers(table from, const column *of, size_t *size)
     size_t width = types[of->type].width;
     const column *subjects = subjects_for(from, of);
     *size = (from.row_count + 7) / 8 * 8;
-    char *bytes = calloc(*size + from.row_count * width + 1, 1);
-    for (size_t row = 0; bytes && row < from.row_count; row++) {
+    char *bytes = must_have(calloc(*size + from.row_count * width + 1, 1));
+    for (size_t row = 0; row < from.row_count; row++) {
         bytes[row] = source_of(from, of, subjects, row);
         if (bytes[row] != FROM_NEW)
             continue;
@@ -117,9 +117,9 @@ static char *gather_texts(table from, const column *of, size_t *size)
     *size = 0;
     for (size_t row = 0; row < from.row_count; row++)
         *size += strlen(text_at(from, of, row)) + 1;
-    char *bytes = malloc(*size + 1);
+    char *bytes = must_have(malloc(*size + 1));
     char *next = bytes;
-    for (size_t row = 0; bytes && row < from.row_count; row++)
+    for (size_t row = 0; row < from.row_count; row++)
         next = stpcpy(next, text_at(from, of, row)) + 1;
     return bytes;
 }
@@ -129,10 +129,9 @@ static json_t *packed(table from, const column *of)
     size_t size = 0;
     char *bytes = (of->type == COLUMN_TEXT ? gather_texts : gather_numbers)(from, of, &size);
     uLongf deflated_size = compressBound(size);
-    Bytef *deflated = bytes ? malloc(deflated_size) : NULL;
-    bool done =
-        deflated && compress2(deflated, &deflated_size, (Bytef *)bytes, size, Z_BEST_SPEED) == Z_OK;
-    char *text = done ? base64_of(deflated, deflated_size) : NULL;
+    Bytef *deflated = must_have(malloc(deflated_size));
+    int status = compress2(deflated, &deflated_size, (Bytef *)bytes, size, Z_BEST_SPEED);
+    char *text = text_in_base64(must_have(status == Z_OK ? deflated : NULL), deflated_size);
     json_t *result = json_pack("{ss sI so}", "type", types[of->type].name, "size", (json_int_t)size,
                                "data", json_string_nocheck(text));
     free(text);
@@ -176,15 +175,10 @@ json_t *columns_packed(table from)
     while (from.columns[p.count].name)
         p.count++;
     json_t *columns = json_object(); /* the first also seeds jansson, before any thread starts */
-    p.results = calloc(p.count + 1, sizeof(json_t *));
-    bool whole = p.results;
-    if (whole)
-        pack_all(&p);
-    for (size_t i = 0; p.results && i < p.count; i++)
-        whole &= json_object_set_new(columns, from.columns[i].name, p.results[i]) == 0;
+    p.results = must_have(calloc(p.count + 1, sizeof(json_t *)));
+    pack_all(&p);
+    for (size_t i = 0; i < p.count; i++)
+        json_object_set_new(columns, from.columns[i].name, must_have(p.results[i]));
     free(p.results);
-    if (whole)
-        return json_pack("{sI so}", "rows", (json_int_t)from.row_count, "columns", columns);
-    json_decref(columns);
-    return NULL;
+    return json_pack("{sI so}", "rows", (json_int_t)from.row_count, "columns", columns);
 }

@@ -27,7 +27,7 @@ typedef struct table {
     const column *columns; /* ends with {0} */
 } table;
 
-/* A new object {rows, columns: {name: {type, size, data}}}; NULL if memory runs out. A COLUMN_ROW
+/* A new object {rows, columns: {name: {type, size, data}}}. A COLUMN_ROW
  * called "subject" names a row that each row is likely to resemble. */
 json_t *columns_packed(table from);
 

@@ -1,12 +1,12 @@
-/* viewer/page/page.c: fills web/index.html with the styles, the modules and the data.
+/* viewer/page/page.c: fills web/index.html with a body, the styles, the modules and the data.
  *
  * Each module is a data: URL in an import map. Such a URL has no folder, so relative imports are
  * rewritten to the names in the map. What users wrote is only ever in the JSON, where no '<' is
  * left to end its element. */
 #include "page.h"
 
-#include "base64.h"
 #include "sentences/sentences.h"
+#include "support.h"
 
 #include <errno.h>
 #include <glob.h>
@@ -29,19 +29,14 @@ typedef struct maker {
 
 static void fail(maker *making, const char *what, int error)
 {
-    if (!making->problem &&
-        asprintf(&making->problem, "cannot make the page: %s: %s", what, strerror(error)) < 0)
-        abort();
+    if (!making->problem)
+        making->problem = text_printf("cannot make the page: %s: %s", what, strerror(error));
 }
 
 /* For free; NULL after a failure. */
 static char *read_text(maker *making, const char *name)
 {
-    char *path = NULL;
-    if (asprintf(&path, "%s/%s", making->contents->web_folder, name) < 0) {
-        fail(making, name, ENOMEM);
-        return NULL;
-    }
+    char *path = text_printf("%s/%s", making->contents->web_folder, name);
     char *text = NULL;
     size_t capacity = 0;
     errno = ENODATA;
@@ -111,15 +106,11 @@ static void write_module(maker *making, const char *name, const char *text)
 {
     char *resolved = NULL;
     size_t size = 0;
-    FILE *out = open_memstream(&resolved, &size);
-    if (out)
-        write_resolved(out, name, text);
-    char *encoded = out && fclose(out) == 0 ? base64_of(resolved, size) : NULL;
-    if (encoded)
-        (void)fprintf(making->out, "\"web/%s\": \"data:text/javascript;base64,%s\",\n", name,
-                      encoded);
-    else
-        fail(making, name, ENOMEM);
+    FILE *out = must_have(open_memstream(&resolved, &size));
+    write_resolved(out, name, text);
+    int error = fclose(out);
+    char *encoded = text_in_base64(must_have(error ? NULL : resolved), size);
+    (void)fprintf(making->out, "\"web/%s\": \"data:text/javascript;base64,%s\",\n", name, encoded);
     free(encoded);
     free(resolved);
 }
@@ -140,9 +131,21 @@ static void write_data(maker *making, const char *json)
     }
 }
 
+static void write_body(maker *making)
+{
+    char *body =
+        read_text(making, making->contents->steers ? STEERING_FOLDER "body.html" : "body.html");
+    (void)fputs(body ? body : "", making->out);
+    free(body);
+}
+
 static void write_part(maker *making, const char *part, const char *json)
 {
-    if (strcmp(part, "nonce") == 0)
+    if (strcmp(part, "body") == 0)
+        write_body(making);
+    else if (strcmp(part, "folder") == 0)
+        (void)fputs(making->contents->steers ? STEERING_FOLDER : "", making->out);
+    else if (strcmp(part, "nonce") == 0)
         (void)fputs(making->nonce, making->out);
     else if (strcmp(part, "connect") == 0)
         (void)fputs(making->contents->live ? "'self'" : "'none'", making->out);
@@ -159,8 +162,7 @@ static void write_part(maker *making, const char *part, const char *json)
 /* A part's name stands between two '@'. */
 static void write_page(maker *making, const char *json)
 {
-    char *frame =
-        read_text(making, making->contents->steers ? STEERING_FOLDER "index.html" : "index.html");
+    char *frame = read_text(making, "index.html");
     for (char *rest = frame; rest;) {
         (void)fputs(strsep(&rest, "@"), making->out);
         if (rest)
@@ -176,7 +178,7 @@ static char *data_of(const page_contents *contents)
         json_array_append_new(kinds, json_string(cw_step_name(kind)));
     json_t *data = json_pack("{so so sO? sO?}", "kinds", kinds, "templates", sentences_templates(),
                              "traces", contents->traces, "extra", contents->extra);
-    char *json = json_dumps(data, JSON_COMPACT | JSON_ENSURE_ASCII);
+    char *json = must_have(json_dumps(data, JSON_COMPACT | JSON_ENSURE_ASCII));
     json_decref(data);
     return json;
 }
@@ -185,16 +187,14 @@ char *page_html(const page_contents *contents, char **problem)
 {
     char *html = NULL;
     size_t size = 0;
-    maker making = {.contents = contents, .out = open_memstream(&html, &size)};
+    maker making = {.contents = contents, .out = must_have(open_memstream(&html, &size))};
     char *json = data_of(contents);
-    if (making.out && json) {
-        /* A hash, not a random number, so that one trace always makes the same page. */
-        (void)snprintf(making.nonce, sizeof making.nonce, "%016" PRIx64,
-                       (uint64_t)XXH3_64bits(json, strlen(json)));
-        write_page(&making, json);
-    }
-    bool written = making.out && json && !ferror(making.out);
-    if ((making.out && fclose(making.out) != 0) || !written)
+    /* A hash, not a random number, so that one trace always makes the same page. */
+    (void)snprintf(making.nonce, sizeof making.nonce, "%016" PRIx64,
+                   (uint64_t)XXH3_64bits(json, strlen(json)));
+    write_page(&making, json);
+    bool lost = ferror(making.out);
+    if (fclose(making.out) != 0 || lost)
         fail(&making, "its data", ENOMEM);
     free(json);
     *problem = making.problem;

@@ -5,8 +5,7 @@
 #include <cwarp_trace.h>
 #include <jansson.h>
 
-/* A new object with all that a page knows of one trace, which decodeTrace() in web/trace.js takes.
- * NULL if memory runs out. */
+/* A new object with all that a page knows of a trace, as decodeTrace() in web/trace.js takes. */
 json_t *page_trace_data(const cw_trace *trace);
 
 typedef struct page_contents {

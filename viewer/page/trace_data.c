@@ -1,11 +1,10 @@
 /* viewer/page/trace_data.c: a trace as JSON. web/trace.js describes the result. */
 #include "columns.h"
 #include "page.h"
+#include "support.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stddef.h>
-#include <stdio.h>
 
 enum { DATA_VERSION = 1 };
 
@@ -78,42 +77,31 @@ static json_t *counts_data(const cw_trace_counts *counts)
                      "checkpoints", (json_int_t)counts->checkpoints);
 }
 
-static json_t *real_or_null(double real)
-{
-    return isfinite(real) ? json_real(real) : json_null();
-}
-
-static json_t *text_or_null(const char *text)
-{
-    json_t *string = json_string(text);
-    return string ? string : json_null();
-}
-
 json_t *page_trace_data(const cw_trace *trace)
 {
     json_t *params = json_array();
     for (const char *const *param = trace->params; param && *param; param++)
-        json_array_append_new(params, json_string(*param));
+        json_array_append_new(params, string_or_null(*param));
     const struct {
         const char *name;
         json_t *value;
     } members[] = {
         {"version", json_integer(DATA_VERSION)},
-        {"model", text_or_null(trace->model_name)},
-        {"sync", text_or_null(trace->sync)},
-        {"driver", text_or_null(trace->driver)},
+        {"model", string_or_null(trace->model_name)},
+        {"sync", string_or_null(trace->sync)},
+        {"driver", string_or_null(trace->driver)},
         {"params", params},
         {"seed", json_sprintf("%" PRIu64, trace->seed)},
-        {"end", real_or_null(trace->end)},
-        {"lookahead", real_or_null(trace->lookahead)},
+        {"end", finite_or_null(trace->end)},
+        {"lookahead", finite_or_null(trace->lookahead)},
         {"lps", json_integer(trace->lps)},
         {"entities", json_integer(trace->entities)},
         {"linksDeclared", json_integer((json_int_t)trace->links_declared)},
-        {"cutShort", text_or_null(trace->cut_short)},
+        {"cutShort", string_or_null(trace->cut_short)},
         {"ended", json_boolean(trace->ended)},
         {"status", json_integer(trace->status)},
         {"fingerprint", json_sprintf("%016" PRIx64, trace->fingerprint)},
-        {"seconds", real_or_null(trace->seconds)},
+        {"seconds", finite_or_null(trace->seconds)},
         {"summary", counts_data(&trace->summary)},
         {"inherited", counts_data(&trace->inherited)},
         {"steps", PACKED(trace->steps, trace->step_count, step_columns)},
@@ -123,11 +111,7 @@ json_t *page_trace_data(const cw_trace *trace)
         {"links", PACKED(trace->links, trace->link_count, link_columns)},
     };
     json_t *data = json_object();
-    bool whole = true;
     for (size_t i = 0; i < sizeof members / sizeof *members; i++)
-        whole &= json_object_set_new(data, members[i].name, members[i].value) == 0;
-    if (whole)
-        return data;
-    json_decref(data);
-    return NULL;
+        json_object_set_new(data, members[i].name, must_have(members[i].value));
+    return data;
 }

@@ -1,4 +1,4 @@
-// Opens the traces, and mounts each part of the page on its element of index.html.
+// Opens the traces, and mounts each part of the page on its element of body.html.
 import { linkAddress } from "./address.js";
 import { mountAnalysis } from "./analysis/analysis.js";
 import { mountControls } from "./controls.js";

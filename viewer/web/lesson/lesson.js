@@ -8,9 +8,10 @@ import { result } from "./result.js";
 
 /** @typedef {import("../store.js").Store} Store */
 
-/** @param {string} name */
-function invitation(name) {
-  const word = /^[\w./-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
+/** @param {string} path on the lecturer's machine */
+function invitation(path) {
+  const name = path.replace(/.*\//, "");
+  const word = /^[\w.-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
   return section(
     "invitation",
     "Interfere",
@@ -32,7 +33,8 @@ export function mountLesson(element, store) {
   if (!store.state.extra?.lesson) return;
   /** @type {import("./data.js").Lesson} */
   const { lesson, live } = store.state.extra;
-  const opening = paragraphs(lesson.introduction || lesson.summary);
+  const opening = paragraphs(lesson.introduction);
+  if (lesson.summary) opening.unshift(html("p", { class: "summary" }, lesson.summary));
   const { asking, answering } = lesson.question ? predict(store, lesson.question) : {};
   const { list, onward } = notes(store);
   const stages = {

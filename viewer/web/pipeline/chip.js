@@ -95,7 +95,7 @@ export function chip(store, { item, standing, leaving }, touched, tall) {
       ? { type: "entity", entity: entity[item] }
       : { type: "message", step: kind[item] === Kind.ANTI ? item : subject[item] };
   const told = `${title}${leaving ? ", which leaves now" : STANDINGS[standing]}`;
-  return html(
+  const button = html(
     "button",
     {
       class: ["chip", shape, standing, leaving && "leaving", touched && "touched"]
@@ -108,4 +108,6 @@ export function chip(store, { item, standing, leaving }, touched, tall) {
     html("b", {}, label),
     tall && name && html("small", {}, name),
   );
+  button.style.setProperty("--letters", String(label.length)); // only the name may be cut short
+  return button;
 }

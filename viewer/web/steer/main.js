@@ -1,4 +1,4 @@
-// The page of a running simulation: mounts each part on its element of index.html.
+// The page of a running simulation: mounts each part on its element of body.html.
 import { tipElement } from "../analysis/card.js";
 import { byId } from "../dom.js";
 import { mountEntities } from "./entities.js";

@@ -30,11 +30,7 @@ CORE_CALLS = re.compile(r"""(__)?(
     | (new|use|free)locale | fmin | fmax | floor | ceil | trunc | sqrt | nextafter | XXH\w+
     | assert_fail | stack_chk_\w+ | _GLOBAL_OFFSET_TABLE_ | aarch64_\w+
     )(_chk)?""", re.VERBOSE)
-# memory.c maps pages, and has nobody to return to when there are none left.
-MEMORY = Path("core/memory.c")
-MEMORY_HEADERS = ["sys/mman.h", "unistd.h"]
-MEMORY_CALLS = re.compile(
-    r"(__)?(mmap(64)?|munmap|mprotect|madvise|sysconf|stderr|fprintf|_Exit)(_chk)?")
+CORE_PAGES = Path("platform/pages.c")  # defines what core/memory.h asks of the operating system
 
 MODEL_ENTRY = "cw_model"  # include/ declares it, but each model defines it
 
@@ -59,8 +55,7 @@ def wrong_includes(source: Path, part: str) -> Iterator[str]:
             if not path.startswith(allowed):
                 yield f"{source}:{number}: {part} may not include {path}"
         elif part == "core/" and header not in CORE_HEADERS:
-            if source != MEMORY or header not in MEMORY_HEADERS:
-                yield f"{source}:{number}: core/ has no I/O, threads or clocks, so no <{header}>"
+            yield f"{source}:{number}: core/ has no I/O, threads or clocks, so no <{header}>"
 
 
 def symbols(binary: Path, *options: str) -> set[str]:
@@ -69,13 +64,14 @@ def symbols(binary: Path, *options: str) -> set[str]:
 
 
 def wrong_calls(build: Path) -> Iterator[str]:
-    objects = {source: build / f"CMakeFiles/cwarp_internal.dir/{source}.o"
-               for source in sorted(Path("core").glob("*.c"))}
-    own = {name for path in objects.values() for name in symbols(path, "--defined-only", "-g")}
-    for source, path in objects.items():
-        for name in sorted(symbols(path, "--undefined-only") - own):
-            excused = source == MEMORY and MEMORY_CALLS.fullmatch(name)
-            if not CORE_CALLS.fullmatch(name) and not excused:
+    def symbols_of(source: Path, *options: str) -> set[str]:
+        return symbols(build / f"CMakeFiles/cwarp_internal.dir/{source}.o", "-g", *options)
+
+    core = sorted(Path("core").glob("*.c"))
+    own = {name for source in (*core, CORE_PAGES) for name in symbols_of(source, "--defined-only")}
+    for source in core:
+        for name in sorted(symbols_of(source, "--undefined-only") - own):
+            if not CORE_CALLS.fullmatch(name):
                 yield f"{source}: uses {name}, which is neither core/'s own nor known to be pure"
 
 

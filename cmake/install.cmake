@@ -28,7 +28,11 @@ foreach(path IN LISTS deploy_files)
 endforeach()
 foreach(tool install rehearse)
   cwarp_link(bin/cwarp-${tool} ../share/cwarp/deploy/${tool}.py)
+  cwarp_link(share/man/man1/cwarp-${tool}.1 cwarp.1)
 endforeach()
 
-install(FILES LICENSE README.md DESTINATION share/doc/cwarp)
-install(DIRECTORY docs DESTINATION share/doc/cwarp)
+# The manual, and the models that it shows, where its links expect them.
+install(FILES LICENSE README.md CONTRIBUTING.md DESTINATION share/doc/cwarp)
+install(DIRECTORY docs examples models DESTINATION share/doc/cwarp
+        REGEX "/(CMakeLists\\.txt|__pycache__)$" EXCLUDE)
+install(DIRECTORY bindings/java/examples DESTINATION share/doc/cwarp/bindings/java)

@@ -63,6 +63,8 @@ find_missing() {
             need spin command spin
             need lmdb-utils command mdb_dump
             need iproute2 command ip
+            need groff-base command groff
+            need zsh command zsh
             need junit5 file /usr/share/java/junit-platform-console-standalone.jar
             ;;
         sanitize)

@@ -36,6 +36,11 @@ def test_the_tarball_uses_each_library_that_it_brings(user):
             assert ("/my prefix/" in path) == (name in brought or "cwarp" in name), (binary, path)
 
 
+def test_the_manuals_models_come_with_it(user):
+    for model in ("models/phold.c", "models/devs/shop.c", "bindings/java/examples/Phold.java"):
+        assert "fingerprint" in user(f"{UNPACKED} run 'my prefix/share/doc/cwarp/{model}' --end 1")
+
+
 def test_a_home_and_a_prefix_that_are_read_only_will_do(user):
     user("mkdir locked; cp -R models locked; chmod -R a-w locked 'my prefix'")
     try_all(lambda script: user(f"cd locked; export HOME=$PWD; {script}"), f"../{UNPACKED}")

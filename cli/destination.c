@@ -64,13 +64,18 @@ void destination_complain(destination to, int error)
     complain("cannot write %s %s: %s", to.option, to.path, strerror(error));
 }
 
-static bool is_model_or_parameter(const request *asked, const struct stat *file)
+static bool is_input(const request *asked, const struct stat *file)
 {
+    words inputs = {0};
+    words_add_all(&inputs, words_array(&asked->arguments));
+    words_add_all(&inputs, (const char *[]){asked->operand, asked->lan.hosts_file, NULL});
+    words_add_all(&inputs, (const char *[]){asked->commands_file, NULL});
     for (size_t i = 0; i < asked->params.count; i++)
-        if (names_file(strchr(asked->params.items[i], '=') + 1, file))
+        words_add(&inputs, strchr(asked->params.items[i], '=') + 1);
+    for (size_t i = 0; i < inputs.count; i++)
+        if (names_file(inputs.items[i], file))
             return true;
-    return names_file(asked->operand, file) ||
-           (asked->lan.hosts_file && names_file(asked->lan.hosts_file, file));
+    return false;
 }
 
 /* Whether the missing folder of `path` is the --dir that the run is about to make. */
@@ -121,7 +126,7 @@ bool destination_writable(destination to, const request *asked)
         error = errno == ENOENT ? try_creating(path, asked->options.dir) : errno;
     } else if (S_ISDIR(file.st_mode)) {
         error = EISDIR;
-    } else if (S_ISREG(file.st_mode) && is_model_or_parameter(asked, &file)) {
+    } else if (S_ISREG(file.st_mode) && is_input(asked, &file)) {
         complain("%s %s would overwrite a file that the run uses", to.option, path);
         return false;
     } else if (faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) {

@@ -116,6 +116,9 @@ void report_run(const cw_result *result, const cw_options *options)
             result->restarts ? format("; restarted %s", counted(result->restarts, "time")) : "");
     if (result->reruns)
         say(ROW "%s without speculating", "reruns", with_commas(result->reruns));
+    if (result->status == CW_MODEL_ERROR && strstr(result->message, "crashed with signal"))
+        say(ROW "'cwarp check' with the same parameters, --seed and --end looks for its line",
+            "crash");
     if (result->statistic_count)
         report_statistics(result);
     if ((result->status == CW_DONE || result->status == CW_INTERRUPTED) && result->attempts == 1)

@@ -4,7 +4,7 @@
 
 #include <cwarp_run.h>
 
-/* Tells of a run that started, on standard error. `simulated`: it was on a pretend network. */
+/* Tells of a run that started, on standard error. */
 void report_run(const cw_result *result, const cw_options *options);
 
 #endif

@@ -7,8 +7,6 @@
 
 #include <inttypes.h>
 
-/* ---- The document ---- */
-
 void summary_put_statistics(json_t *summary, const cw_statistic_result *statistics, size_t count)
 {
     json_t *by_name = put(summary, "statistics", json_object());
@@ -110,8 +108,6 @@ static json_t *summary_of(const cw_result *result)
     put_lps(summary, result);
     return summary;
 }
-
-/* ---- The file ---- */
 
 static destination destination_at(const char *path)
 {

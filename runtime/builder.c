@@ -146,12 +146,12 @@ void cw_parse_payloads(cw_builder *b,
 
 void cw_refuse_commands(cw_builder *b, const char *reason)
 {
-    b->against_commands = cw_builder_own(b, cw_text("%s", reason));
+    b->against_commands = own_text(b, reason);
 }
 
 void cw_refuse_if_empty(cw_builder *b, const char *reason)
 {
-    b->against_emptiness = cw_builder_own(b, cw_text("%s", reason));
+    b->against_emptiness = own_text(b, reason);
 }
 
 void cw_link(cw_builder *b, cw_id from, cw_id to, double min_delay)

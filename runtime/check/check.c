@@ -5,6 +5,7 @@
  * finding the twin is dropped, since its differences would only echo that. */
 #include "platform/linux.h"
 #include "runtime/check/compare.h"
+#include "runtime/check/faults.h"
 #include "runtime/check/pointers.h"
 #include "runtime/check/subject.h"
 #include "runtime/check/watch.h"
@@ -324,9 +325,14 @@ static void run(check *c, const cw_options *options, const check *earlier)
         cw_watch_init(&c->watch, &c->first.traps, earlier ? &earlier->watch.found : NULL);
         compare_build_memory(c);
     }
+    bool catches_faults = cw_subject_catches_faults(&c->first);
+    if (catches_faults)
+        cw_faults_catch();
     examine_each_entity(c, CW_IN_START);
     examine_events(c, bounded && !earlier ? cw_clock() + MOST_SECONDS : INFINITY);
     examine_each_entity(c, CW_IN_FINISH);
+    if (catches_faults)
+        cw_faults_release();
     cw_traps_select(NULL);
 }
 
@@ -348,10 +354,12 @@ static char *describe_soundness(const check *c)
     char *limit = cw_text("\nThe model had more to do: without --end, a check stops after %d "
                           "events or %d seconds.",
                           MOST_EVENTS, MOST_SECONDS);
-    char *text = cw_text("No findings in %u entities and %" PRIu64 " events up to time %s; %" PRIu64
-                         " were rolled back and repeated.%s%s",
-                         c->first.job.model.spec.count, c->events, cw_digits(c->time).text,
-                         c->repeats, c->cut_short ? limit : "",
+    cw_id entities = c->first.job.model.spec.count;
+    char *text = cw_text("No findings in %u entit%s and %" PRIu64 " event%s up to time %s; %" PRIu64
+                         " %s rolled back and repeated.%s%s",
+                         entities, entities == 1 ? "y" : "ies", c->events,
+                         c->events == 1 ? "" : "s", cw_digits(c->time).text, c->repeats,
+                         c->repeats == 1 ? "was" : "were", c->cut_short ? limit : "",
                          c->first.image.library || inspector_of(c)
                              ? ""
                              : "\nWith no model file, statics and calls were not watched.");

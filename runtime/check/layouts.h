@@ -16,7 +16,6 @@ typedef struct cw_layout {
     size_t size;
     bool has_pointers;
     Dwarf_Die user; /* a function with a variable that points to one, or all zeroes */
-
 } cw_layout;
 
 /* All zeroes knows no structs. */

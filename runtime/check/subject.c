@@ -25,6 +25,11 @@ static const char *load(cw_subject *subject, const char *file)
     return NULL;
 }
 
+bool cw_subject_catches_faults(const cw_subject *subject)
+{
+    return subject->image.library && subject->options.start_over;
+}
+
 bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings *findings,
                      cw_checking role)
 {
@@ -45,7 +50,8 @@ bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings
     cw_traps_select(NULL);
     if (!built)
         return false;
-    subject->world = cw_world_create(&subject->job.model, options->end);
+    subject->world =
+        cw_world_create(&subject->job.model, options->end, cw_subject_catches_faults(subject));
     return subject->world ||
            CW_RAISE(problem, CW_FAILED, "there is no memory for two copies of %u entities",
                     subject->job.model.spec.count);
@@ -67,6 +73,37 @@ void cw_subject_destroy(cw_subject *subject)
         dlclose(subject->original);
 }
 
+static void report_fault(const cw_subject *subject)
+{
+    const cw_traps *traps = &subject->traps;
+    char *site = cw_call_site(traps->image, traps->debug, traps->fault.site);
+    if (cw_world_is_past_payload(subject->world, traps->fault.address))
+        cw_find(traps->findings,
+                cw_text("went beyond the %zu bytes of its event's payload%s",
+                        traps->findings->now.payload.size, site),
+                "Look at the size that the sender gave: it is that of the struct, and not of a "
+                "pointer to it.");
+    else
+        cw_find(traps->findings,
+                cw_text("crashed%s with signal %d (%s)", site, traps->fault.signal,
+                        strsignal(traps->fault.signal)),
+                NULL);
+    free(site);
+}
+
+/* The check ends if it has, since what the model does next would only echo that. */
+static bool overran_its_state(const cw_subject *subject)
+{
+    cw_findings *findings = subject->traps.findings;
+    if (!cw_world_undo_overrun(subject->world))
+        return false;
+    cw_find(findings,
+            cw_text("wrote beyond the %zu bytes of its state", findings->now.type->state_size),
+            "Make the type's state_size the size of its struct, and look for an index that is "
+            "too large.");
+    return true;
+}
+
 bool cw_subject_call(cw_subject *subject, cw_outcome *outcome, bool with_state)
 {
     cw_traps *traps = &subject->traps;
@@ -77,12 +114,15 @@ bool cw_subject_call(cw_subject *subject, cw_outcome *outcome, bool with_state)
     jmp_buf escape;
     if (setjmp(escape)) {
         subject->traps.escape = NULL;
+        overran_its_state(subject);
+        if (subject->traps.fault.signal)
+            report_fault(subject);
         return false;
     }
     traps->escape = &escape;
     cw_world_call(subject->world, traps->fill, traps->elsewhere ? TWIN_STACK_SHIFT : 0);
     traps->escape = NULL;
-    if (subject->inspection.fatal)
+    if (subject->inspection.fatal || overran_its_state(subject))
         return false;
     cw_world_observe(subject->world, outcome, with_state);
     return true;

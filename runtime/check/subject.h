@@ -22,6 +22,9 @@ bool cw_subject_init(cw_subject *subject, const cw_options *options, cw_findings
                      cw_checking role);
 void cw_subject_destroy(cw_subject *subject);
 
+/* Whether the program lets the library have the fatal signals, and the model's lines are known. */
+bool cw_subject_catches_faults(const cw_subject *subject);
+
 /* Makes the world's current call and observes it. False if the check can't go on, as when the
  * handler tried to end the process. */
 bool cw_subject_call(cw_subject *subject, cw_outcome *outcome, bool with_state);

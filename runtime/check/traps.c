@@ -21,6 +21,11 @@ void cw_traps_select(cw_traps *traps)
     selected = traps;
 }
 
+cw_traps *cw_traps_selected(void)
+{
+    return selected;
+}
+
 static bool in_build(const cw_traps *traps)
 {
     return traps->findings->now.stage == CW_IN_BUILD;
@@ -294,7 +299,10 @@ static bool object_to(const char *function, const char *advice, uintptr_t caller
     }
     if (is_news(traps, caller)) {
         char *site = cw_call_site(traps->image, traps->debug, caller);
-        cw_find(traps->findings, cw_text("called %s%s", function, site), advice);
+        cw_find(traps->findings,
+                strcmp(function, "__assert_fail") == 0 ? cw_text("failed an assert%s", site)
+                                                       : cw_text("called %s%s", function, site),
+                advice);
         free(site);
     }
     if (advice == EXIT && traps->escape)

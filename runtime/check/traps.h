@@ -21,13 +21,20 @@ typedef struct cw_allocation {
     bool builders; /* from cw_build_alloc */
 } cw_allocation;
 
+typedef struct cw_caught_fault {
+    int signal;        /* 0 for none */
+    uintptr_t address; /* that could not be used */
+    uintptr_t site;    /* in the model, as a return address */
+} cw_caught_fault;
+
 typedef struct cw_traps {
     const cw_image *image;
     Dwarf *debug;
     cw_findings *findings;
-    unsigned char fill; /* of fresh memory */
-    bool elsewhere;     /* build is to see another time and process id */
-    jmp_buf *escape;    /* where a handler goes that tries to end the process, or NULL */
+    unsigned char fill;    /* of fresh memory */
+    bool elsewhere;        /* build is to see another time and process id */
+    jmp_buf *escape;       /* where a handler goes that tries to end the process, or NULL */
+    cw_caught_fault fault; /* if that is why it went there */
 
     void *allocations; /* a tree */
     size_t serial, recent_count;
@@ -40,6 +47,7 @@ typedef struct cw_traps {
 bool cw_traps_install(const cw_image *image);
 /* Says whose code this thread is about to run. With NULL, calls go straight through. */
 void cw_traps_select(cw_traps *traps);
+cw_traps *cw_traps_selected(void);
 /* Frees what the model has not. Call it once the image is closed. */
 void cw_traps_destroy(cw_traps *traps);
 

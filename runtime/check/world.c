@@ -9,8 +9,10 @@
 #include "runtime/guard.h"
 
 #include <alloca.h>
+#include <sys/mman.h>
 
-enum { FILLED_STACK = 8192 };
+enum { FILLED_STACK = 8192, WATCHED_MARGIN = 512 };
+enum { FENCE = 1 << 16, STAGE = CW_MAX_PAYLOAD + FENCE }; /* multiples of any size of page */
 
 struct cw_world {
     const cw_builder *model;
@@ -23,9 +25,11 @@ struct cw_world {
 
     cw_moment moment;
     cw_envelope event;
-    cw_envelope shown;  /* the copy that the handler got, and may have written on */
-    cw_envelopes sends; /* of the last call */
-    double asked_stop;  /* likewise */
+    char *stage; /* for the handler's copy of the payload: STAGE bytes, then a FENCE */
+    bool fenced;
+    char margin[WATCHED_MARGIN]; /* what followed the state before the call */
+    cw_envelopes sends;          /* of the last call */
+    double asked_stop;           /* likewise */
     cw_entity_encoder save;
     const char *restore_error;
     size_t *encoded_sizes; /* the latest, by type */
@@ -39,16 +43,19 @@ void cw_outcome_destroy(cw_outcome *outcome)
     CW_RELEASE(outcome->bytes);
 }
 
-cw_world *cw_world_create(const cw_builder *model, double end)
+cw_world *cw_world_create(const cw_builder *model, double end, bool fenced)
 {
     cw_world *world = cw_allocate(sizeof *world);
     *world = (cw_world){.model = model,
                         .end = isnan(end) ? INFINITY : end,
                         .stop = INFINITY,
+                        .fenced = fenced,
                         .encoded_sizes = cw_zeroed(model->spec.types.count, sizeof(size_t))};
     cw_placement_init(&world->placement, &model->spec, 1);
     world->lp = cw_lp_create(&model->spec, &world->placement, 0, &cw_sequential, &(cw_tuning){0});
-    if (world->lp)
+    char *stage = mmap(NULL, STAGE + FENCE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    world->stage = stage == MAP_FAILED ? NULL : stage;
+    if (world->lp && world->stage && mprotect(stage, STAGE, PROT_READ | PROT_WRITE) == 0)
         return world;
     cw_world_destroy(world);
     return NULL;
@@ -72,7 +79,8 @@ void cw_world_destroy(cw_world *world)
         return;
     drop_sends(world);
     drop(&world->event);
-    drop(&world->shown);
+    if (world->stage)
+        munmap(world->stage, STAGE + FENCE);
     cw_entity_encoder_clear(&world->save);
     cw_pending_destroy(&world->future);
     cw_lp_destroy(world->lp);
@@ -157,24 +165,33 @@ static __attribute__((noinline, no_sanitize("address"))) void fill_stack(unsigne
     __asm__ volatile("" : : "r"(area) : "memory");
 }
 
+/* The memory after the current state, which is padding and other entities. */
+static char *margin_of(const cw_world *world, size_t *size)
+{
+    const cw_population *all = &world->lp->population;
+    char *start = (char *)cw_state_of(current_entity(world)) + world->moment.type->state_size;
+    size_t left = (size_t)((char *)all->memory + all->bytes + CW_TINY_STATE - start);
+    *size = left < WATCHED_MARGIN ? left : WATCHED_MARGIN;
+    return start;
+}
+
 static void enter(cw_world *world)
 {
     cw_ctx *cw = &world->lp->ctx;
     const cw_moment *m = &world->moment;
-    drop(&world->shown);
+    size_t size;
+    const char *margin = margin_of(world, &size);
+    memcpy(world->margin, margin, size);
     if (m->stage != CW_IN_EVENT) {
         bool starting = m->stage == CW_IN_START;
         cw_ctx_enter_outside_events(cw, current_entity(world), m->entity,
                                     starting ? CW_STARTING : CW_FINISHING, m->time);
         return;
     }
-    world->shown = world->event;
-    if (cw_has_blob(&world->event)) {
-        const cw_blob *blob = world->event.payload.blob;
-        if (!(world->shown.payload.blob = cw_blob_create(blob->data, blob->size)))
-            cw_out_of_memory(blob->size);
-    }
-    cw_ctx_begin(cw, current_entity(world), &world->shown, CW_HANDLING);
+    cw_ctx_begin(cw, current_entity(world), &world->event, CW_HANDLING);
+    size_t room = (m->payload.size + 7) / 8 * 8;
+    char *copy = world->fenced ? world->stage + STAGE - room : world->stage;
+    cw->event.data = memcpy(copy, m->payload.data, m->payload.size);
 }
 
 __attribute__((no_sanitize("address"))) void cw_world_call(cw_world *world, unsigned char fill,
@@ -196,6 +213,21 @@ __attribute__((no_sanitize("address"))) void cw_world_call(cw_world *world, unsi
     __asm__ volatile("" : : "r"(gap) : "memory");
     cw_guard_inspect(NULL);
     cw_ctx_leave(cw);
+}
+
+bool cw_world_undo_overrun(cw_world *world)
+{
+    size_t size;
+    char *margin = margin_of(world, &size);
+    if (memcmp(margin, world->margin, size) == 0)
+        return false;
+    memcpy(margin, world->margin, size);
+    return true;
+}
+
+bool cw_world_is_past_payload(const cw_world *world, uintptr_t address)
+{
+    return address - (uintptr_t)(world->stage + STAGE) < FENCE;
 }
 
 static void add_piece(cw_outcome *outcome, cw_piece piece, const void *data)
@@ -349,8 +381,7 @@ const char *cw_world_place(const cw_world *world, uintptr_t address)
             return "a block from cw_alloc";
     if (within(address, lp->population.base, lp->population.bytes))
         return "an entity's state";
-    if (within(address, &lp->ctx, sizeof lp->ctx) ||
-        within(address, cw_payload(&world->shown), cw_payload_size(&world->shown)))
+    if (within(address, &lp->ctx, sizeof lp->ctx) || within(address, world->stage, STAGE))
         return "the handler's context or event";
     return NULL;
 }
@@ -358,8 +389,7 @@ const char *cw_world_place(const cw_world *world, uintptr_t address)
 bool cw_world_is_engine(const cw_world *world, uintptr_t address)
 {
     const cw_ctx *cw = &world->lp->ctx;
-    if (address == (uintptr_t)cw || address == (uintptr_t)&cw->event ||
-        within(address, &world->shown.payload, sizeof world->shown.payload))
+    if (address == (uintptr_t)cw || address == (uintptr_t)&cw->event)
         return false;
     return within(address, world->lp, sizeof *world->lp) || within(address, world, sizeof *world) ||
            within(address, cw->text.at, cw->text.capacity);

@@ -46,8 +46,8 @@ typedef struct cw_outcome {
 
 void cw_outcome_destroy(cw_outcome *outcome);
 
-/* NULL if the entities don't fit in memory. */
-cw_world *cw_world_create(const cw_builder *model, double end);
+/* NULL if the entities don't fit in memory. If it is `fenced`, reading past a payload faults. */
+cw_world *cw_world_create(const cw_builder *model, double end, bool fenced);
 void cw_world_destroy(cw_world *world);
 
 /* Whether an event is left before the end. */
@@ -63,6 +63,9 @@ size_t cw_world_state_size(const cw_world *world);
 /* Makes the current call. Its uninitialised variables read as `fill`, and its stack lies `shift`
  * bytes deeper. */
 void cw_world_call(cw_world *world, unsigned char fill, size_t shift);
+/* After it, even if it never returned. Whether it wrote just beyond its state, which is undone. */
+bool cw_world_undo_overrun(cw_world *world);
+bool cw_world_is_past_payload(const cw_world *world, uintptr_t address);
 /* Takes what the call did, and if asked the state that it left. */
 void cw_world_observe(cw_world *world, cw_outcome *outcome, bool with_state);
 /* Lets the sends and stops of the last call take effect. */

@@ -6,7 +6,7 @@ import signal
 import subprocess
 
 import pytest
-from conftest import REPOSITORY
+from conftest import REPOSITORY, SANITIZE
 
 PRELUDE = """\
 #define _GNU_SOURCE
@@ -80,6 +80,9 @@ SLIPS = [
     ("handle", 'printf("%g\\n", e->time);', "called printf"),
     ("handle", 'fclose(fopen("/dev/null", "w"));', "called fopen"),
     ("handle", "exit(0);", "called exit"),
+    ("handle", "assert(!n);", "failed an assert at model.c:"),
+    ("handle", "((volatile char *)n)[sizeof *n + 9] = 1;", "bytes of its state"),
+    ("handle", "n->seen = ((const note *)e->data)->when;", "beyond the 0 bytes of its event's"),
     ("handle", "n->link = malloc(8);", "kept memory from malloc"),
     ("handle", 'n->link = strdup("x");', "`node.link`; it points to memory from strdup"),
     ("handle", "n->link = cw_at(cw, cw_alloc(cw, 8));", "it points to a block from cw_alloc"),
@@ -142,6 +145,42 @@ def test_without_a_slip_that_model_is_sound(cwarp, slips):
     run = cwarp("check", slips, expect=0)
     assert "2 entities and 6 events up to time 6; 6 were rolled back" in run.stderr
     assert "2 events up to time 2" in cwarp("check", slips, "--end", 3, expect=0).stderr
+
+
+BLUNDER = PRELUDE + """
+static const char *blunder;
+static void start(cw_ctx *cw, void *state) { cw_send(cw, 0, 1, 0, (int[50]){0}, 200); }
+static void handle(cw_ctx *cw, void *state, const cw_event *e) {
+    char *volatile nothing = NULL;
+    const int *numbers = e->data;
+    switch (*blunder) {
+    case 'w': *(volatile char *)nothing = 1; break;
+    case 'l': cw_print(cw, "%zu", strlen(nothing)); break;
+    case 'r': cw_print(cw, "%d", numbers[50]); break;
+    case 'd': cw_print(cw, "%.9s", nothing + 8); break;
+    }
+}
+static void build(cw_builder *b) {
+    blunder = cw_param_text(b, "blunder", "", "");
+    cw_add(b, &(cw_type){.start = start, .handle = handle}, 1);
+}
+CW_MODEL(build)
+"""
+
+
+@pytest.mark.skipif(bool(SANITIZE), reason="a sanitizer stands between the model and its faults")
+@pytest.mark.parametrize("blunder, finding", [
+    ("w", "crashed at model.c:{} with signal 11"),
+    ("l", "crashed at model.c:{} with signal 11"),
+    ("r", "went beyond the 200 bytes of its event's payload at model.c:{}\n"),
+    ("d", "cwarp: entity 0 (entity) at time 1: crashed with signal 11"),  # deep in a library
+])
+def test_a_bad_use_of_memory_is_named(cwarp, write_model, blunder, finding):
+    line = BLUNDER[:BLUNDER.index(f"case '{blunder}'")].count("\n") + 1
+    report = cwarp("check", write_model(BLUNDER), "-p", f"blunder={blunder}", expect=1).stderr
+    assert finding.format(line) in report
+    if blunder == "w":
+        assert "'cwarp check'" in cwarp("run", "model.c", "-p", "blunder=w", expect=1).stderr
 
 
 SOUND = """

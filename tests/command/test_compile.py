@@ -146,6 +146,7 @@ def test_a_model_may_be_several_files(shop, cwarp, write_model):
     other.write_text('const char *word(void) { return "two"; }\n', encoding="utf-16")
     assert shop.run("model.c", other).stdout == "two"
 
+    assert "would overwrite" in shop.run(other, "--summary", other, "model.c", expect=2).stderr
     (cwarp.folder / "hosts").write_text("here\n")
     rsh = """sh -c 'exec sh -c "$1"'"""
     assert shop.run(other, "model.c", "--hosts", "hosts", "--rsh", rsh).stdout == "two"

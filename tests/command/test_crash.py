@@ -210,7 +210,7 @@ def test_a_crash_in_build_is_named(cwarp, arguments):
 @plain_only
 def test_a_crash_in_a_check_is_the_models_error(cwarp):
     run = cwarp("check", RACE[1], "--end", 30, env={"FATE": "null", "CERTAIN": 20.75}, expect=1)
-    assert last_line(run) == f"cwarp: entity 2 (party) at time 20.75: {SEGV}"
+    assert re.search(r"entity 2 .party. at time 20.75,.*\n +crashed at \w+.c:\d+ with", run.stderr)
 
 
 @plain_only

@@ -108,7 +108,7 @@ const char *cache_work_folder(cache *store)
         const char *made = mkdtemp(format("%s/" WORK_PREFIX "XXXXXX", temporary));
         store->work = made ? keep(realpath(made, NULL)) : NULL;
         if (!store->work)
-            complain("cannot make a folder to compile in, in %s: %s", temporary, strerror(errno));
+            complain("can't make a folder to compile in, in %s: %s", temporary, strerror(errno));
     }
     return store->work;
 }

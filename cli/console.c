@@ -60,7 +60,7 @@ void console_open(void)
     console.output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
     if (console.output < 0 || dup2(STDERR_FILENO, STDOUT_FILENO) < 0 ||
         fstat(console.output, &output) != 0 || fstat(STDERR_FILENO, &errors) != 0) {
-        complain("cannot set up standard output: %s", strerror(errno));
+        complain("can't set up standard output: %s", strerror(errno));
         _exit(CW_FAILED);
     }
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
@@ -150,7 +150,7 @@ const char *console_output_failure(void)
     if (!console.output_error)
         return NULL;
     bool closed = console.output_error == EPIPE || console.output_error == EBADF;
-    return format("cannot write to standard output%s: %s", closed ? ", which is closed" : "",
+    return format("can't write to standard output%s: %s", closed ? ", which is closed" : "",
                   strerror(console.output_error));
 }
 

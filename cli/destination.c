@@ -61,7 +61,7 @@ int destination_write(destination to, const char *text)
 
 void destination_complain(destination to, int error)
 {
-    complain("cannot write %s %s: %s", to.option, to.path, strerror(error));
+    complain("can't write %s %s: %s", to.option, to.path, strerror(error));
 }
 
 static bool is_input(const request *asked, const struct stat *file)

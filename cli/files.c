@@ -135,7 +135,7 @@ const char *own_executable(void)
 {
     const char *path = keep(realpath("/proc/self/exe", NULL));
     if (!path) {
-        complain("cannot find its own files through /proc/self/exe: %s", strerror(errno));
+        complain("can't find its own files through /proc/self/exe: %s", strerror(errno));
         _exit(CW_FAILED);
     }
     return path;

@@ -137,7 +137,7 @@ static bool is_readable(const char *path)
                           : S_ISREG(file.st_mode)                           ? NULL
                                                                             : "not a regular file";
     if (problem)
-        complain("cannot read the model %s: %s", path, problem);
+        complain("can't read the model %s: %s", path, problem);
     return !problem;
 }
 

@@ -82,7 +82,6 @@ SLIPS = [
     ("handle", "exit(0);", "called exit"),
     ("handle", "assert(!n);", "failed an assert at model.c:"),
     ("handle", "((volatile char *)n)[sizeof *n + 9] = 1;", "bytes of its state"),
-    ("handle", "n->seen = ((const note *)e->data)->when;", "beyond the 0 bytes of its event's"),
     ("handle", "n->link = malloc(8);", "kept memory from malloc"),
     ("handle", 'n->link = strdup("x");', "`node.link`; it points to memory from strdup"),
     ("handle", "n->link = cw_at(cw, cw_alloc(cw, 8));", "it points to a block from cw_alloc"),

@@ -94,7 +94,7 @@ def test_closed_input_and_error(cwarp, ticker, tmp_path):
 
 def test_closed_output(cwarp, ticker):
     run = cwarp("run", ticker, "--end", 4, expect=3, **closing(1))
-    assert "cannot write to standard output, which is closed" in run.stderr
+    assert "can't write to standard output, which is closed" in run.stderr
     assert run.summary["status"] == 3
     cwarp("run", ticker, "--end", 4, "-p", "every=0", expect=0, **closing(0, 1, 2))
     assert "standard output" in cwarp("--help", expect=3, **closing(1)).stderr
@@ -112,7 +112,7 @@ def test_full_output_says_how_to_resume(cwarp, ticker, tmp_path):
     cwarp("run", ticker, "--end", 3, "--dir", "kept", expect=0)
     with open("/dev/full", "wb") as full:
         run = cwarp("resume", "kept", "--end", 9, "--threads", 2, stdout=full, expect=3)
-    assert "cannot write to standard output: No space left" in run.stderr
+    assert "can't write to standard output: No space left" in run.stderr
     assert resume_command(run)[1:] == ["resume", "kept", "--end", "9", "--threads", "2"]
     cwarp(*resume_command(run)[1:], expect=0)
     assert (tmp_path / "kept/output.txt").read_text() == ticks(9)

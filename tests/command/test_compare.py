@@ -122,7 +122,7 @@ def test_endless_model_is_told_to_give_an_end(cwarp):
 @pytest.mark.parametrize("options, complaint", [
     ("--sync auto", "tries every protocol"), ("--lps 2 --threads 2", "not both"),
     ("--simulated 1", "needs --lps"), ("--gvt matern", '"mattern"'), ("-p size=1", "size"),
-    ("--csv no/table.csv", "cannot write"), ("-p input=pipe", "is a pipe"),
+    ("--csv no/table.csv", "can't write"), ("-p input=pipe", "is a pipe"),
 ])
 def test_bad_usage(cwarp, tmp_path, options, complaint):
     os.mkfifo(tmp_path / "pipe")

@@ -139,14 +139,14 @@ def test_a_model_may_be_several_files(shop, cwarp, write_model):
     write_model(SAYER % ("const char *word(void);", "word()"))
     alone = shop.run(expect=2, LC_ALL="C")
     assert "undefined reference to" in alone.stderr and "Name all the C files" in alone.stderr
-    assert "cannot read the model word.c" in shop.run("word.c", "model.c", expect=2).stderr
+    assert "can't read the model word.c" in shop.run("word.c", "model.c", expect=2).stderr
 
     other = write_model('const char *word(void) { return "one"; }\n', "my parts/word.c")
     assert shop.run("model.c", other).stdout == "one"
     other.write_text('const char *word(void) { return "two"; }\n', encoding="utf-16")
     assert shop.run("model.c", other).stdout == "two"
 
-    assert "would overwrite" in shop.run(other, "--summary", other, "model.c", expect=2).stderr
+    assert "would overwrite" in shop.run(other, "--trace", other, "model.c", expect=2).stderr
     (cwarp.folder / "hosts").write_text("here\n")
     rsh = """sh -c 'exec sh -c "$1"'"""
     assert shop.run(other, "model.c", "--hosts", "hosts", "--rsh", rsh).stdout == "two"

@@ -109,7 +109,7 @@ def test_values(sweep, params, values):
     ("-p x=1..11 --replications 1000000", "10,000,000 runs"),
     ("--seed 18446744073709551615 --replications 2", "too few seeds"),
     ("--lps 2 --threads 2", "not both"),
-    ("--csv absent/table.csv", "cannot write --csv"),
+    ("--csv absent/table.csv", "can't write --csv"),
     ("-p input=/dev/null,gate/log --csv gate/log", "would overwrite"),
     ("--csv kept/outcomes", "could overwrite"),
     ("--summary s.json", "--csv"),

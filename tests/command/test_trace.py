@@ -230,7 +230,7 @@ def test_lps_wait_for_a_slow_coordinator(cwarp):
 @one_thread
 @pytest.mark.thinned
 @pytest.mark.parametrize("options, words", [
-    (["--trace", "no/such.trace"], "cannot write --trace no/such.trace: No such file"),
+    (["--trace", "no/such.trace"], "can't write --trace no/such.trace: No such file"),
     (["--trace", "/dev/stdout"], "would mix the trace with the model's output"),
     (["--trace", "x", "--summary", "./x"], "--trace and --summary both name x"),
     (["--trace", "salt", "-p", "salt=salt"], "would overwrite a file that the run uses"),

@@ -48,7 +48,7 @@ static void send_with_token(int link, const uint8_t *data, size_t size)
     cw_bytes request = {0};
     for (size_t i = 0; i < size && request.count < MOST_INPUT; i++) {
         if (data[i] != '@')
-            CW_PUSH(request) = data[i];
+            CW_PUSH(request) = (char)data[i];
         for (const char *at = token_path; data[i] == '@' && *at; at++)
             CW_PUSH(request) = *at;
     }

@@ -197,4 +197,5 @@ def test_the_wrong_verb_points_to_the_right_one(cwarp, tmp_path):
 
 
 def test_manual_shows_what_happens(cwarp, tmp_path):
-    assert len(follow(cwarp, tmp_path, "docs/teaching.md")) == 2
+    assert len(follow(cwarp, tmp_path, "docs/teaching.md")) == 3
+    assert len(list(tmp_path.glob("site/*.html"))) == len(BUNDLED)

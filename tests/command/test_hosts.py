@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 from conftest import REPOSITORY, wait_until
+from manual import follow
 from runs import (
     PROGRAMS,
     SLOW,
@@ -94,6 +95,11 @@ def lab(cwarp):
     made = Lab(cwarp)
     yield made
     made.signal("", "", signal.SIGKILL)
+
+
+@plain_only
+def test_the_manuals_examples(cwarp):
+    assert len(follow(cwarp, cwarp.folder, "docs/lan.md")) == 3
 
 
 # ---- The host file ----

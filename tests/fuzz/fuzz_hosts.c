@@ -155,7 +155,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (!size)
         return fuzz_verdict(false);
-    contents file = {keep(cw_text_copy(data + 1, size - 1)), size - 1};
+    contents file = {must(keep(cw_text_copy(data + 1, size - 1))), size - 1};
     int parser = *data % PARSERS;
     complaints = 0;
     bool accepted = parser == HOST_FILE    ? read_host_file(&file)

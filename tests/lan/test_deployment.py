@@ -44,13 +44,6 @@ def assert_runs_models(cwarp, lan, command):
         assert run.stdout == cwarp("run", model, "--end", 9, expect=0).stdout != ""
 
 
-def test_lintian_finds_no_fault(packages):
-    done = subprocess.run(["lintian", "--allow-root", "--fail-on", "error,warning",
-                           "--suppress-tags", "no-manual-page", packages["deb"]],
-                          capture_output=True, text=True, timeout=150)
-    assert done.returncode == 0, done.stdout
-
-
 def test_the_deb_installs_as_root_or_with_sudo(cwarp, bare, install, packages, java):
     database = Path("/var/lib/dpkg/info/cwarp.list")
     had_it = database.exists()

@@ -1,6 +1,7 @@
 /* cli/doctor/doctor.c: the verb, and its table. */
 #include "doctor.h"
 
+#include "../columns.h"
 #include "../console.h"
 #include "../signals.h"
 #include "../simulate.h"
@@ -48,19 +49,9 @@ static words row_for(const cw_host_report *report, const findings *found)
     return row;
 }
 
-static void print_table(const words *rows, size_t count)
+static const char *const *cells_of(void *rows, size_t row)
 {
-    int widths[COLUMNS] = {0};
-    for (const words *row = rows; row < rows + count; row++)
-        for (size_t i = 0; i < COLUMNS; i++)
-            widths[i] = (int)fmax(widths[i], columns_of(row->items[i]));
-    for (const words *row = rows; row < rows + count; row++) {
-        const char *line = "";
-        for (size_t i = 0; i < COLUMNS - 1; i++)
-            line =
-                format("%s%s%*s  ", line, row->items[i], widths[i] - columns_of(row->items[i]), "");
-        print("%s%s\n", line, row->items[COLUMNS - 1]);
-    }
+    return ((words *)rows)[row].items;
 }
 
 /* Hosts that have the same thing said of them share its line. */
@@ -96,7 +87,7 @@ static cw_status print_survey(const cw_options *options, const cw_survey *survey
         rows[i + 1] = row_for(&survey->hosts[i], &found);
         faulty += found.faults.count > 0;
     }
-    print_table(rows, count + 1);
+    print_in_columns((table){count + 1, COLUMNS, COLUMNS, cells_of, rows});
     print("\n");
     print_all("", survey, faults, count);
     print_all("note: ", survey, notes, count);

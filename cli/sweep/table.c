@@ -2,26 +2,22 @@
  * out, and so are the last columns if the model has no statistics. */
 #include "table.h"
 
-#include "../console.h"
+#include "../columns.h"
 #include "../numbers.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#define GAP "  "
-
 enum figure { RUNS, MEAN, MARGIN, LOW, HIGH, COUNT, SUM, SUM_MARGIN, FIGURES };
 
-typedef struct table {
+typedef struct layout {
     const analysis *found;
     size_t *axes; /* those shown */
     size_t axis_count;
-    size_t columns;
     const char **cells; /* of the row at hand: its values, its statistic, its figures */
     short_text figures[FIGURES];
-    int *widths;
-} table;
+} layout;
 
 static short_text rounded(double value, int digits)
 {
@@ -34,7 +30,7 @@ static short_text rounded(double value, int digits)
     return out;
 }
 
-static void fill_heading(table *t)
+static void fill_heading(layout *t)
 {
     const cw_grid *grid = &t->found->sweep->grid;
     const char *margin = format("+/-%g%%", grid->confidence);
@@ -47,7 +43,7 @@ static void fill_heading(table *t)
         t->cells[t->axis_count + 1 + i] = names[i];
 }
 
-static void fill_row(table *t, const finding *row)
+static void fill_row(layout *t, const finding *row)
 {
     const cw_grid *grid = &t->found->sweep->grid;
     estimate mean = estimate_from(&row->mean, grid->confidence);
@@ -68,53 +64,30 @@ static void fill_row(table *t, const finding *row)
 }
 
 /* Row 0 is the heading. */
-static void fill(table *t, size_t row)
+static const char *const *cells_of(void *context, size_t row)
 {
+    layout *t = context;
     if (row)
         fill_row(t, &t->found->findings[row - 1]);
     else
         fill_heading(t);
-}
-
-/* Text is set to the left, on one line, and figures to the right. */
-static void write_row(const table *t, FILE *out)
-{
-    for (size_t i = 0; i < t->columns; i++) {
-        int padding = t->widths[i] - columns_of(t->cells[i]);
-        bool is_text = i <= t->axis_count;
-        (void)fprintf(out, "%s%*s", i ? GAP : "", is_text ? 0 : padding, "");
-        for (const char *at = t->cells[i]; *at; at++)
-            (void)fputc(*at == '\n' || *at == '\t' ? ' ' : *at, out);
-        (void)fprintf(out, "%*s", is_text ? padding : 0, "");
-    }
-    (void)fputc('\n', out);
+    return t->cells;
 }
 
 void table_print(const analysis *found)
 {
     const cw_grid *grid = &found->sweep->grid;
     size_t most = grid->axis_count + 1 + FIGURES;
-    table t = {.found = found,
-               .axes = keep(must(calloc(most, sizeof *t.axes))),
-               .cells = keep(must(calloc(most, sizeof *t.cells))),
-               .widths = keep(must(calloc(most, sizeof *t.widths)))};
+    layout t = {.found = found,
+                .axes = keep(must(calloc(most, sizeof *t.axes))),
+                .cells = keep(must(calloc(most, sizeof *t.cells)))};
     for (size_t i = 0; i < grid->axis_count; i++)
         if (grid->axes[i].value_count > 1)
             t.axes[t.axis_count++] = i;
-    t.columns = t.axis_count + 1 + (found->statistics.count ? FIGURES : COUNT);
-
-    for (size_t row = 0; row <= found->finding_count; row++) {
-        fill(&t, row);
-        for (size_t i = 0; i < t.columns; i++)
-            if (columns_of(t.cells[i]) > t.widths[i])
-                t.widths[i] = columns_of(t.cells[i]);
-    }
-    char *text = NULL;
-    size_t size = 0;
-    FILE *out = must(open_memstream(&text, &size));
-    for (size_t row = 0; row <= found->finding_count; row++) {
-        fill(&t, row);
-        write_row(&t, out);
-    }
-    print("%s", (const char *)must(fclose(out) == 0 ? keep(text) : NULL));
+    size_t texts = t.axis_count + 1;
+    print_in_columns((table){.rows = 1 + found->finding_count,
+                             .columns = texts + (found->statistics.count ? FIGURES : COUNT),
+                             .text_columns = texts,
+                             .cells_of = cells_of,
+                             .context = &t});
 }

@@ -8,6 +8,7 @@
 
 #include <endian.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <lmdb.h>
 #include <unistd.h>
 
@@ -28,6 +29,7 @@ struct cw_database {
     MDB_env *environment;
     cw_foreign_database *foreign; /* in place of that, for another machine's file */
     size_t map_size;
+    int failure; /* of a write. Changes are then lost, and LMDB may be left without a map. */
     CW_ARRAY(change) waiting;
     cw_bytes values;
 };
@@ -38,6 +40,14 @@ static bool check(const cw_database *database, int error, const char *verb, cw_p
     return !error || CW_RAISE(problem, CW_FAILED, "can't %s %s%s: %s%s", verb, database->path,
                               database->stand_in >= 0 ? " by way of TMPDIR" : "",
                               mdb_strerror(error), error == EIO ? " (is the disk full?)" : "");
+}
+
+/* LMDB leaves this to its caller. A run that starts over by exec would hold the file for good. */
+static int close_on_exec(MDB_env *environment)
+{
+    int file;
+    int error = mdb_env_get_fd(environment, &file);
+    return error || fcntl(file, F_SETFD, FD_CLOEXEC) == 0 ? error : errno;
 }
 
 static cw_database *open_with(const char *path, unsigned flags, cw_problem *problem)
@@ -52,6 +62,8 @@ static cw_database *open_with(const char *path, unsigned flags, cw_problem *prob
     if (!error) /* a file has one user at a time, so it needs no lock file */
         error = mdb_env_open(database->environment, opened,
                              flags | MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOTLS, 0644);
+    if (!error)
+        error = close_on_exec(database->environment);
     if (opened && database->stand_in >= 0)
         unlink(opened); /* so that it goes when the process does */
     free(opened);
@@ -121,13 +133,16 @@ static int try_transaction(cw_database *database)
 
 static bool flush(cw_database *database, cw_problem *problem)
 {
-    int error = database->waiting.count ? try_transaction(database) : 0;
+    int error = database->failure;
+    if (!error && database->waiting.count)
+        error = try_transaction(database);
     while (error == MDB_MAP_FULL) {
         database->map_size = 2 * database->map_size + database->values.count / CW_MIB * CW_MIB;
         if (!(error = mdb_env_set_mapsize(database->environment, database->map_size)))
             error = try_transaction(database);
     }
     database->waiting.count = database->values.count = 0;
+    database->failure = error;
     return check(database, error, "write", problem);
 }
 

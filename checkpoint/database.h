@@ -1,7 +1,8 @@
 /* checkpoint/database.h: an LMDB file of Records under rising numbers, for one thread.
  *
  * Invariant: changes wait in memory and go in by the thousand, so a transaction that finds the map
- * full can be redone on a larger one. Nothing is synced before cw_database_close. */
+ * full can be redone on a larger one. Once a write has failed, so does all else.
+ * Nothing is synced before cw_database_close. */
 #ifndef CW_CHECKPOINT_DATABASE_H
 #define CW_CHECKPOINT_DATABASE_H
 

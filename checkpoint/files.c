@@ -69,13 +69,31 @@ static int gather(void *context, const char *data, size_t size)
 
 int cw_read_file(const char *path, cw_bytes *bytes)
 {
-    *bytes = (cw_bytes){cw_allocate(1), 0, 1};
+    struct stat about;
+    off_t size = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? about.st_size : 0;
+    *bytes = (cw_bytes){0};
+    if (size > (off_t)CW_MAX_FILE)
+        return EFBIG;
+    if (!(bytes->at = malloc((size_t)size + 1)))
+        return ENOMEM;
+    bytes->capacity = (size_t)size + 1;
     int error = cw_scan_file(path, UINT64_MAX, gather, bytes);
     if (error)
         CW_RELEASE(*bytes);
     else
         bytes->at[bytes->count] = '\0';
     return error;
+}
+
+const char *cw_read_failure(int error)
+{
+    return error == EFBIG ? "it is over the limit of 1 GiB" : strerror(error);
+}
+
+bool cw_check_read(int error, const char *path, cw_problem *problem)
+{
+    return !error ||
+           CW_RAISE(problem, CW_BAD_INPUT, "can't read %s: %s", path, cw_read_failure(error));
 }
 
 typedef struct summing {
@@ -144,9 +162,8 @@ bool cw_write_file(const char *path, const void *data, size_t size, bool durable
 bool cw_verify_file(const char *path, cw_file_sum expected, cw_problem *problem)
 {
     cw_file_sum found = {0};
-    int error = cw_sum_file(path, &found);
-    if (error)
-        return CW_RAISE(problem, CW_BAD_INPUT, "can't read %s: %s", path, strerror(error));
+    if (!cw_check_read(cw_sum_file(path, &found), path, problem))
+        return false;
     if (found.size != expected.size)
         return CW_RAISE(problem, CW_BAD_INPUT,
                         "%s is truncated or changed: it has %llu bytes instead of %llu", path,
@@ -215,12 +232,10 @@ void *cw_read_sealed(const char *path, const ProtobufCMessageDescriptor *descrip
 {
     cw_bytes bytes;
     void *message = NULL;
-    int error = cw_read_file(path, &bytes);
-    if (error)
-        cw_note_problem(problem, CW_BAD_INPUT, "can't read %s: %s", path, strerror(error));
-    else if (check_seal(path, &bytes, problem) &&
-             !(message = cw_unpack(descriptor, bytes.at + HEAD_BYTES,
-                                   bytes.count - HEAD_BYTES - CHECKSUM_BYTES)))
+    if (cw_check_read(cw_read_file(path, &bytes), path, problem) &&
+        check_seal(path, &bytes, problem) &&
+        !(message = cw_unpack(descriptor, bytes.at + HEAD_BYTES,
+                              bytes.count - HEAD_BYTES - CHECKSUM_BYTES)))
         cw_note_problem(problem, CW_BAD_INPUT, "%s is damaged: it isn't what its name says", path);
     free(bytes.at);
     return message;

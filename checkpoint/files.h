@@ -27,6 +27,10 @@ int cw_sum_file(const char *path, cw_file_sum *sum);
 int cw_sync_path(const char *path);
 
 cw_file_sum cw_sum_bytes(const void *data, size_t size);
+/* The cause of an error from cw_read_file, in words. */
+const char *cw_read_failure(int error);
+/* Raises CW_BAD_INPUT for `error`, unless it is 0. */
+bool cw_check_read(int error, const char *path, cw_problem *problem);
 /* Raises CW_FAILED for `error`, unless it is 0. */
 bool cw_check_write(int error, const char *path, cw_problem *problem);
 /* Replaces the file at once or not at all. If `durable`, its bytes are on disk before that. */

@@ -50,10 +50,17 @@ static void release(void *budget, void *block)
     free(block);
 }
 
+/* A byte in a column of varints becomes 8. While it scans, protobuf-c also needs up to 64 bytes for
+ * each field, which may have only 2; but no large message of ours is made of such. */
+static uint64_t budget_for(uint64_t size)
+{
+    return 4096 + 10 * size + 32 * (size < CW_MIB ? size : CW_MIB);
+}
+
 void *cw_unpack(const ProtobufCMessageDescriptor *descriptor, const void *data, size_t size)
 {
-    /* No honest message grows this much, but a few bytes of a damaged one can claim a lot. */
-    size_t budget = size < SIZE_MAX / 32 ? 16 * size + 4096 : SIZE_MAX;
+    uint64_t most = budget_for(size);
+    size_t budget = most < SIZE_MAX ? (size_t)most : SIZE_MAX;
     ProtobufCAllocator allocator = {allocate_within, release, &budget};
     return protobuf_c_message_unpack(descriptor, &allocator, size, data);
 }

@@ -151,10 +151,8 @@ static Cwpb__FileSum *store_copy(cw_folder *folder, const char *name, const char
                                  const char *listed_as, cw_problem *problem)
 {
     cw_bytes bytes;
-    int error = cw_read_file(source, &bytes);
-    if (error)
-        cw_note_problem(problem, CW_BAD_INPUT, "can't read %s: %s", source, strerror(error));
-    Cwpb__FileSum *sum = !error && store(folder, name, bytes.at, bytes.count, problem)
+    Cwpb__FileSum *sum = cw_check_read(cw_read_file(source, &bytes), source, problem) &&
+                                 store(folder, name, bytes.at, bytes.count, problem)
                              ? cw_file_sum_create(listed_as, cw_sum_bytes(bytes.at, bytes.count))
                              : NULL;
     free(bytes.at);

@@ -240,9 +240,16 @@ static bool read_lines(reader *r, const char *end)
 static size_t most_mentions(const cw_file *file)
 {
     size_t count = 1; /* the spare net of net_named */
-    for (size_t i = 0; i < file->size; i++)
-        count += file->data[i] == '(' || file->data[i] == ',' || file->data[i] == '=';
+    const char *end = file->data + file->size;
+    for (const char *at = file->data; at < end; at = *at == '#' ? next_line(at, end) : at + 1)
+        count += *at == '(' || *at == ',' || *at == '=';
     return count;
+}
+
+/* A size too large for this machine's words is refused like any other that is too large. */
+static void *allocate_array(cw_builder *b, size_t count, size_t size)
+{
+    return cw_build_alloc(b, count < SIZE_MAX / size ? count * size : SIZE_MAX);
 }
 
 static void warn_of_undriven_nets(cw_builder *b, const netlist *list)
@@ -264,16 +271,16 @@ bool read_netlist(cw_builder *b, const cw_file *file, netlist *list)
 {
     size_t most = most_mentions(file);
     *list = (netlist){.path = file->path,
-                      .nets = cw_build_alloc(b, most * sizeof(net)),
-                      .inputs = cw_build_alloc(b, most * sizeof(net *)),
-                      .outputs = cw_build_alloc(b, most * sizeof(net *)),
-                      .flip_flops = cw_build_alloc(b, most * sizeof(net *))};
+                      .nets = allocate_array(b, most, sizeof(net)),
+                      .inputs = allocate_array(b, most, sizeof(net *)),
+                      .outputs = allocate_array(b, most, sizeof(net *)),
+                      .flip_flops = allocate_array(b, most, sizeof(net *))};
     reader r = {.b = b,
                 .list = list,
                 .at = file->data,
                 .line = 1,
                 .free_text = cw_build_alloc(b, file->size + 1),
-                .free_sources = cw_build_alloc(b, most * sizeof(net *))};
+                .free_sources = allocate_array(b, most, sizeof(net *))};
     if (!list->nets || !list->inputs || !list->outputs || !list->flip_flops || !r.free_text ||
         !r.free_sources)
         return false;

@@ -4,7 +4,8 @@
  *       <graph> <node id="0"> <data key="d0">40.7</data> </node> <edge source="0" target="1"/> ...
  *
  * Expat opens nothing by itself and is given no handler that would, so a DTD or a schema that the
- * file names is never fetched. A file that declares entities is refused. */
+ * file names is never fetched. What could make a small file take long is refused: declared
+ * entities and attributes, and long names of namespaces. */
 #include "map.h"
 
 #include <expat.h>
@@ -232,6 +233,22 @@ static void on_entity(void *user, const char *name, int is_parameter, const char
     refuse(user, "a map may not declare XML entities");
 }
 
+static void on_attribute_list(void *user, const char *owner, const char *name, const char *type,
+                              const char *fallback, int is_required)
+{
+    (void)owner, (void)name, (void)type, (void)fallback, (void)is_required;
+    refuse(user, "a map may not declare XML attributes");
+}
+
+static void on_namespace(void *user, const char *prefix, const char *uri)
+{
+    (void)prefix;
+    reader *r = user;
+    if (uri && strlen(uri) > MAX_VALUE_LENGTH)
+        stop_unless(r, refuse_line(r->map, line_of(r), "a namespace may have at most %d bytes",
+                                   MAX_VALUE_LENGTH));
+}
+
 /* With an `encoding` of NULL, the file's own declaration counts. */
 static enum XML_Error parse(reader *r, const char *source, const char *encoding)
 {
@@ -243,6 +260,8 @@ static enum XML_Error parse(reader *r, const char *source, const char *encoding)
     XML_SetElementHandler(r->parser, on_start, on_end);
     XML_SetCharacterDataHandler(r->parser, on_text);
     XML_SetEntityDeclHandler(r->parser, on_entity);
+    XML_SetAttlistDeclHandler(r->parser, on_attribute_list);
+    XML_SetStartNamespaceDeclHandler(r->parser, on_namespace);
     XML_Parse(r->parser, source, (int)strlen(source), XML_TRUE);
     return XML_GetErrorCode(r->parser);
 }

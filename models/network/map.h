@@ -12,7 +12,7 @@ enum {
     MAX_NODES = 10000, /* each has a route to every other, so memory goes by the square */
     MAX_EDGES = 100000,
     MAX_NESTING = 100,
-    MAX_VALUE_LENGTH = 255 /* of an id or a coordinate */
+    MAX_VALUE_LENGTH = 255 /* of an id, a coordinate or an XML namespace */
 };
 
 typedef struct text {

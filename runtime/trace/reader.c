@@ -91,7 +91,8 @@ static bool read_header(reader *r, const Cwpb__TraceHeader *header)
     trace->lookahead = header->lookahead;
     trace->entities = header->entities;
     r->limit = header->limit;
-    return r->limit <= CW_TRACE_MOST_STEPS && header->n_span / 3 <= CW_TRACE_MOST_LISTED &&
+    return r->limit > 0 && r->limit <= CW_TRACE_MOST_STEPS &&
+           header->n_span / 3 <= CW_TRACE_MOST_LISTED &&
            header->n_link_delay <= CW_TRACE_MOST_LISTED && read_spans(trace, header) &&
            read_links(trace, header);
 }
@@ -177,6 +178,8 @@ static bool read_page(reader *r, Cwpb__TracePage *page)
 
 static bool read_ending(cw_trace *trace, const Cwpb__TraceEnding *ending)
 {
+    if (ending->status > CW_FAILED && ending->status != CW_INTERRUPTED)
+        return false;
     trace->status = (cw_status)ending->status;
     trace->fingerprint = ending->fingerprint;
     trace->seconds = ending->seconds;
@@ -309,8 +312,8 @@ cw_trace *cw_trace_read(const char *path)
     cw_trace *trace = cw_zeroed(1, sizeof(owning_trace));
     cw_bytes file = {0};
     int error = cw_read_file(path, &file);
-    char *refusal =
-        error ? cw_text("can't read %s: %s", path, strerror(error)) : read_trace(trace, path, file);
+    char *refusal = error ? cw_text("can't read %s: %s", path, cw_read_failure(error))
+                          : read_trace(trace, path, file);
     free(file.at);
     if (refusal)
         *trace = (cw_trace){.error = own(trace, refusal)};

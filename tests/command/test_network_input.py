@@ -101,6 +101,9 @@ FAULTS = [
     ("<graphml>" + "<key id='y' attr.name='lat'/>\n" * 17, "17: at most 16 keys"),
     ('<!DOCTYPE graphml [\n<!ENTITY e SYSTEM "map">]><graphml>&e;</graphml>',
      "2: a map may not declare XML entities"),
+    ('<!DOCTYPE graphml [\n<!ATTLIST node id CDATA "0">]><graphml/>',
+     "2: a map may not declare XML attributes"),
+    (GRAPH + f"<a xmlns='{'x' * 256}'/>", "2: a namespace may have at most 255 bytes"),
 ]
 
 

@@ -26,6 +26,23 @@ static void seed_from_run(cw_options options)
     free(file.at);
 }
 
+/* A header with a limit of 0 once passed, and let a second one add to its spans. */
+static void seed_two_headers(void)
+{
+    Cwpb__TraceHeader header = CWPB__TRACE_HEADER__INIT;
+    Cwpb__TraceChunk chunk = CWPB__TRACE_CHUNK__INIT;
+    header.n_type = header.entities = 1;
+    header.type = (char *[]){"only"};
+    header.n_span = 3;
+    header.span = (uint32_t[]){1, 0, 0};
+    chunk.header = &header;
+    cw_bytes input = {0};
+    fuzz_add_message(&input, CHUNK, &chunk.base);
+    fuzz_add_message(&input, CHUNK, &chunk.base);
+    fuzz_seed_bad(input.at, input.count);
+    free(input.at);
+}
+
 void fuzz_prepare(void)
 {
     static const char *const protocols[] = {"timewarp", "null-message", "time-buckets", "breathing",
@@ -45,6 +62,7 @@ void fuzz_prepare(void)
     seed_from_run(options);
     options.trace_limit = 100;
     seed_from_run(options);
+    seed_two_headers();
 }
 
 static const char *assemble(const uint8_t *data, size_t size)

@@ -141,11 +141,11 @@ bool cw_check_write(int error, const char *path, cw_problem *problem)
     return !error || CW_RAISE(problem, CW_FAILED, "can't write %s: %s", path, strerror(error));
 }
 
-bool cw_write_file(const char *path, const void *data, size_t size, bool durable,
-                   cw_problem *problem)
+static int replace_file(const char *path, const void *data, size_t size, bool durable, mode_t mode)
 {
     char *draft = cw_text("%s.new", path);
-    int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    unlink(draft); /* one that was left behind would keep its mode */
+    int file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     int error = file < 0 ? errno : cw_write_all(file, data, size);
     if (!error && durable && fsync(file) != 0)
         error = errno;
@@ -156,7 +156,18 @@ bool cw_write_file(const char *path, const void *data, size_t size, bool durable
     if (error)
         unlink(draft);
     free(draft);
-    return cw_check_write(error, path, problem);
+    return error;
+}
+
+bool cw_write_file(const char *path, const void *data, size_t size, bool durable,
+                   cw_problem *problem)
+{
+    return cw_check_write(replace_file(path, data, size, durable, 0644), path, problem);
+}
+
+bool cw_write_private_file(const char *path, const void *data, size_t size, cw_problem *problem)
+{
+    return cw_check_write(replace_file(path, data, size, false, 0600), path, problem);
 }
 
 bool cw_verify_file(const char *path, cw_file_sum expected, cw_problem *problem)

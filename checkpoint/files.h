@@ -36,6 +36,8 @@ bool cw_check_write(int error, const char *path, cw_problem *problem);
 /* Replaces the file at once or not at all. If `durable`, its bytes are on disk before that. */
 bool cw_write_file(const char *path, const void *data, size_t size, bool durable,
                    cw_problem *problem);
+/* Likewise, and only its owner can ever read it. */
+bool cw_write_private_file(const char *path, const void *data, size_t size, cw_problem *problem);
 /* Raises CW_BAD_INPUT unless the file is as it was summed. */
 bool cw_verify_file(const char *path, cw_file_sum expected, cw_problem *problem);
 /* Makes the folders that `path` is in, as far as it can. */

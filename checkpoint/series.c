@@ -1,6 +1,7 @@
 /* checkpoint/series.c: naming, committing, finding and dropping checkpoints. */
 #include "checkpoint/series.h"
 
+#include "core/event.h"
 #include "proto/packing.h"
 
 #include <dirent.h>
@@ -182,4 +183,9 @@ Cwpb__Manifest *cw_checkpoint_verify(const char *dir, uint64_t checkpoint, uint6
         free(path);
     }
     return manifest;
+}
+
+double cw_checkpoint_time(const Cwpb__Manifest *manifest)
+{
+    return isfinite(manifest->time) ? manifest->time : cw_after_instant(manifest->last_event);
 }

@@ -29,6 +29,8 @@ typedef CW_ARRAY(uint64_t) cw_checkpoint_numbers;
 cw_checkpoint_numbers cw_checkpoints_list(const char *dir);
 /* For cw_unpacked_free. */
 Cwpb__Manifest *cw_checkpoint_manifest(const char *dir, uint64_t checkpoint, cw_problem *problem);
+/* The earliest time from which a run can go on with that checkpoint. */
+double cw_checkpoint_time(const Cwpb__Manifest *manifest);
 /* Verifies every share, and returns the manifest for cw_unpacked_free. */
 Cwpb__Manifest *cw_checkpoint_verify(const char *dir, uint64_t checkpoint, uint64_t run_identity,
                                      cw_problem *problem);

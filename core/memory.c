@@ -1,7 +1,9 @@
 /* core/memory.c: allocation, growing arrays and text. */
 #include "core/memory.h"
 
+#include <errno.h>
 #include <locale.h>
+#include <math.h>
 #include <stdio.h>
 
 void *cw_allocate(size_t size)
@@ -69,4 +71,15 @@ cw_digits_text cw_digits(double value)
     if (plain)
         freelocale(plain);
     return digits;
+}
+
+const char *cw_read_real(const char *text, double *value)
+{
+    char *end;
+    locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
+    errno = 0;
+    *value = strtod_l(text, &end, plain);
+    bool overflows = errno == ERANGE && isinf(*value);
+    freelocale(plain);
+    return end == text || overflows ? NULL : end;
 }

@@ -87,5 +87,8 @@ typedef struct cw_digits_text {
     char text[32];
 } cw_digits_text;
 cw_digits_text cw_digits(double value);
+/* Reads a number as the C locale has it, whatever the program's is. Returns where it ends, or NULL
+ * if there is none or it is too large. */
+const char *cw_read_real(const char *text, double *value);
 
 #endif

@@ -96,7 +96,7 @@ uint64_t cw_coordinator_events(const cw_coordinator *c)
 
 uint64_t cw_coordinator_rounds(const cw_coordinator *c)
 {
-    bool is_parallel = c->job->plan.protocol->parallel || c->pilot || c->master.lps > 1;
+    bool is_parallel = c->job->plan.protocol->parallel || c->master.lps > 1;
     return (is_parallel && !c->detour.taken ? c->master.round : 0) +
            (c->job->resumed ? c->job->resumed->gvt_rounds : 0);
 }

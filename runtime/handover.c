@@ -18,6 +18,7 @@ static void describe(const cw_job *job, cw_handover *handover)
     handover->new_dir = job->folder.is_new;
     handover->recovery = *job->recovery;
     handover->coordinator = *c;
+    handover->steering = job->steering;
     handover->longest_handler = job->watchdog.longest;
     handover->output_count = job->outputs.streams.count;
     handover->trace = job->recorder.file;

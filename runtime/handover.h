@@ -15,6 +15,7 @@ typedef struct cw_handover {
     bool running, parallel, temporary_dir, new_dir;
     cw_recovery recovery;
     cw_coordinator coordinator;
+    cw_steering steering;
     uint64_t counters[CW_COUNTERS], gvt_rounds;
     double longest_handler;
     size_t output_count;

@@ -4,7 +4,6 @@
 #include "runtime/encoding.h"
 
 #include <errno.h>
-#include <locale.h>
 
 static cw_given *find_given(const cw_builder *b, const char *name)
 {
@@ -83,16 +82,10 @@ static const char *declare(cw_builder *b, const char *name, const char *type, ch
     return given->value;
 }
 
-/* In the C locale, whatever the program's is. */
 static bool parse_real(const char *text, double *value)
 {
-    char *rest;
-    locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
-    errno = 0;
-    *value = strtod_l(text, &rest, plain);
-    bool overflowed = errno == ERANGE && isinf(*value);
-    freelocale(plain);
-    return rest != text && !*rest && !isnan(*value) && !overflowed;
+    const char *rest = cw_read_real(text, value);
+    return rest && !*rest && !isnan(*value);
 }
 
 int64_t cw_param_int(cw_builder *b, const char *name, int64_t fallback, const char *help)

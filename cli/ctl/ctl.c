@@ -149,4 +149,5 @@ const verb ctl_verb = {
                "  send ENTITY [KIND|TYPE] [NAME=VALUE]...\n"
                "                              send an event, for --at T or as early as is safe\n",
     .groups = ORDER_OPTIONS | AT_OPTIONS | JSON_OPTIONS | HELP_OPTIONS,
+    .names = order_names,
     .act = steer};

@@ -114,11 +114,17 @@ static const order_spec specs[] = {
     {"send", " ENTITY [KIND|TYPE] [NAME=VALUE]...", CW_DO_SEND, 1, SIZE_MAX, read_command},
 };
 
-static const char *refuse_order(const char *name)
+words order_names(void)
 {
     words names = {0};
     for (size_t i = 0; i < COUNT_OF(specs); i++)
         words_add(&names, specs[i].name);
+    return names;
+}
+
+static const char *refuse_order(const char *name)
+{
+    words names = order_names();
     const char *all = words_joined(&names, ", ");
     if (!name)
         return format("ctl needs an order after the run's folder, one of: %s", all);

@@ -15,5 +15,6 @@ typedef struct instruction {
 
 /* Returns NULL, or what is wrong. */
 const char *instruction_read(const request *asked, instruction *read);
+words order_names(void);
 
 #endif

@@ -28,11 +28,6 @@ Cwpb__Run *cw_read_single_run(const char *dir, cw_problem *problem)
     return NULL;
 }
 
-double cw_checkpoint_time(const Cwpb__Manifest *manifest)
-{
-    return isfinite(manifest->time) ? manifest->time : cw_after_instant(manifest->last_event);
-}
-
 /* NAN if there is none. */
 static double time_of_last_checkpoint(const char *dir)
 {

@@ -15,8 +15,6 @@ bool cw_branch_make(cw_job *job, const cw_fork *from);
 
 /* cw_folder_read_run, which refuses a sweep. */
 Cwpb__Run *cw_read_single_run(const char *dir, cw_problem *problem);
-/* The earliest time from which a run can go on with that checkpoint. */
-double cw_checkpoint_time(const Cwpb__Manifest *manifest);
 /* Sends an output file into the run's own folder, or if that is not to last, nowhere. */
 void cw_divert_stream(Cwpb__Run *run, size_t stream, bool folder_lasts);
 

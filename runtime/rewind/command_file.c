@@ -4,8 +4,6 @@
 #include "proto/packing.h"
 #include "runtime/steer/payloads.h"
 
-#include <locale.h>
-
 enum { MOST_COMMANDS = 1000000 };
 #define BLANKS " \t"
 #define BOM "\xEF\xBB\xBF"
@@ -55,11 +53,8 @@ static bool split_words(char *line, word_list *words)
 
 static bool read_time(const char *word, double *time)
 {
-    char *end;
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    *time = strtod_l(word, &end, plain);
-    freelocale(plain);
-    return end != word && !*end && isfinite(*time) && !signbit(*time);
+    const char *end = cw_read_real(word, time);
+    return end && !*end && isfinite(*time) && !signbit(*time);
 }
 
 static bool read_number(const char *word, uint32_t *number)

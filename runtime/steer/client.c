@@ -8,7 +8,6 @@
 #include "runtime/steer/server.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <unistd.h>
 
 enum { LOOK_MILLISECONDS = 50, MOST_KEPT = 256, MOST_WAITING_FRAMES = 64 };
@@ -50,14 +49,12 @@ static Cwpb__Invitation *read_invitation(cw_control *c)
     int error = cw_read_file(path, &file);
     Cwpb__Invitation *in =
         error ? NULL : cw_unpack(&cwpb__invitation__descriptor, file.at, file.count);
-    char host[HOST_NAME_MAX + 1] = "";
-    gethostname(host, sizeof host - 1);
     if (error)
         explain_absence(c, error);
     else if (!in || in->server_key.len != CW_KEY_BYTES || in->secret_key.len != CW_KEY_BYTES ||
              strncmp(in->endpoint, "tcp://127.0.0.1:", strlen("tcp://127.0.0.1:")) != 0)
         cw_note_problem(&c->problem, CW_BAD_INPUT, "%s is damaged", path);
-    else if (strcmp(in->host, host) != 0)
+    else if (strcmp(in->host, cw_this_machine().text) != 0)
         cw_note_problem(&c->problem, CW_BAD_INPUT, "the run in %s is on %s: steer it from there",
                         c->dir, in->host);
     free(file.at);

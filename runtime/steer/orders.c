@@ -1,8 +1,11 @@
 /* runtime/steer/orders.c: each verb. Most are checked when they come, and done at a standstill. */
+#include "runtime/steer/orders.h"
+
 #include "platform/linux.h"
 #include "proto/packing.h"
-#include "runtime/coordinator.h"
+#include "runtime/steer/course.h"
 #include "runtime/steer/payloads.h"
+#include "runtime/steer/status.h"
 
 enum { MOST_ERRANDS = 1024, MOST_MODULES = 65536 };
 
@@ -17,12 +20,10 @@ enum { MOST_ERRANDS = 1024, MOST_MODULES = 65536 };
 static bool confirm(cw_coordinator *c, const cw_errand *errand, const char *error, double time)
 {
     Cwpb__Reply reply = CWPB__REPLY__INIT;
-    reply.has_id = true;
-    reply.id = errand->order->id;
     reply.error = (char *)error;
     reply.has_time = !isnan(time);
     reply.time = time;
-    cw_server_send(&c->job->steering.server, errand->client, &reply);
+    cw_server_answer(&c->job->steering.server, errand->client, errand->order->id, &reply);
     return true;
 }
 
@@ -75,12 +76,7 @@ static bool answer(cw_coordinator *c, const cw_errand *errand)
     if (!open || open->asked != errand->client || open->answer.fields)
         return REFUSE(c, errand, "entity %u has no request %llu that awaits this module's answer",
                       order->entity, (unsigned long long)order->request);
-    Cwpb__JournalEntry fields = CWPB__JOURNAL_ENTRY__INIT;
-    fields.time = open->request->end;
-    fields.kind = open->request->payload->kind;
-    fields.has_request = true;
-    fields.request = order->request;
-    record(c, errand, fields, &open->answer);
+    record(c, errand, cw_answer_to(open->request), &open->answer);
     return true;
 }
 
@@ -159,7 +155,7 @@ static bool send_command(cw_coordinator *c, const cw_errand *errand)
     cw_steering *s = &c->job->steering;
     const Cwpb__Order *order = errand->order;
     double earliest = fmax(c->master.known.limit, s->committed);
-    double last = fmin(c->master.end, c->master.stop);
+    double last = cw_last_time(c);
     double paced = s->pacer.is_going ? cw_pacer_time(&s->pacer, cw_clock()) : 0;
     Cwpb__JournalEntry fields = CWPB__JOURNAL_ENTRY__INIT;
     fields.time = order->has_time ? fabs(order->time) : fmax(earliest, fmin(paced, s->until));
@@ -213,6 +209,15 @@ static bool set_pace(cw_coordinator *c, const cw_errand *errand)
     cw_pacer_start(pacer, now, cw_clock());
     pacer->is_going &= !is_paused;
     return tell_status(c, errand);
+}
+
+void cw_steering_look(cw_coordinator *c, cw_id entity, cw_mail *out)
+{
+    cw_steering *s = &c->job->steering;
+    uint32_t lp = cw_owner(&c->job->plan.placement, entity);
+    cw_mail_write(out, CW_LOOK, CW_MASTER, lp)->look =
+        (cw_look){entity, cw_monitors_post_of(&s->monitors, entity)};
+    s->awaited++;
 }
 
 static bool monitor(cw_coordinator *c, const cw_errand *errand, cw_mail *out)
@@ -269,6 +274,16 @@ static void finish(cw_errand *errand)
     errand->order = NULL;
 }
 
+/* A look waits until a recovery has caught up, so that what is shown never goes back in time. */
+bool cw_errand_is_due(const cw_coordinator *c, const cw_errand *errand)
+{
+    Cwpb__Order__Verb verb = errand->order->verb;
+    bool is_a_look = verb == VERB(QUERY) || verb == VERB(STATISTICS);
+    double time = c->stage == CW_STANDING ? cw_steering_time(c) : c->master.known.gvt.time;
+    double to_regain = c->job->steering.to_regain;
+    return !errand->is_under_way && !(is_a_look && to_regain > 0 && time < to_regain);
+}
+
 void cw_steering_run_errands(cw_coordinator *c, cw_mail *out)
 {
     cw_steering *s = &c->job->steering;
@@ -321,7 +336,6 @@ void cw_steering_answer_looks(cw_coordinator *c, const cw_view *view)
     Cwpb__Sight *sight = cw_sight_create(view->entity, cw_steering_time(c), view->text, size);
     sight->type = cw_text("%s", cw_spec_type_name(c->job->plan.spec, view->entity));
     Cwpb__Reply reply = CWPB__REPLY__INIT;
-    reply.has_id = true;
     reply.n_sight = 1;
     reply.sight = &sight;
     for (size_t i = 0; i < s->errands.count; i++) {
@@ -335,8 +349,7 @@ void cw_steering_answer_looks(cw_coordinator *c, const cw_view *view)
             if (one->client == errand->client && one->entity == view->entity)
                 one->shown = cw_hash_of_fields(view->text, size);
         }
-        reply.id = order->id;
-        cw_server_send(&s->server, errand->client, &reply);
+        cw_server_answer(&s->server, errand->client, order->id, &reply);
         finish(errand);
     }
     forget_answered(s);

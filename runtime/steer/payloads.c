@@ -5,7 +5,6 @@
 
 #include <errno.h>
 #include <float.h>
-#include <locale.h>
 #include <strings.h>
 
 size_t cw_split_lines(char *text, char ***lines)
@@ -32,14 +31,9 @@ static const char *read_truth(const char *text, void *to)
 
 static const char *read_real(const char *text, cw_field_type type, void *to)
 {
-    char *end;
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    errno = 0;
-    double value = strtod_l(text, &end, plain);
-    bool overflows = (errno == ERANGE && isinf(value)) ||
-                     (type == CW_F32 && isfinite(value) && fabs(value) > FLT_MAX);
-    freelocale(plain);
-    if (end == text || overflows)
+    double value;
+    const char *end = cw_read_real(text, &value);
+    if (!end || (type == CW_F32 && isfinite(value) && fabs(value) > FLT_MAX))
         return NULL;
     if (type == CW_F32)
         memcpy(to, &(float){(float)value}, sizeof(float));

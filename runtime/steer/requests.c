@@ -63,7 +63,7 @@ cw_module *cw_requests_module(const cw_requests *r, cw_id entity)
     return NULL;
 }
 
-static Cwpb__JournalEntry answer_to(const Cwpb__Request *request)
+Cwpb__JournalEntry cw_answer_to(const Cwpb__Request *request)
 {
     Cwpb__JournalEntry answer = CWPB__JOURNAL_ENTRY__INIT;
     answer.entity = request->entity;
@@ -80,7 +80,7 @@ void cw_requests_add(cw_requests *r, Cwpb__Request *request)
         cw_unpacked_free(request);
         return;
     }
-    Cwpb__JournalEntry wanted = answer_to(request);
+    Cwpb__JournalEntry wanted = cw_answer_to(request);
     const cw_entry *known = r->known.count ? bsearch(&(cw_entry){0, &wanted}, r->known.at,
                                                      r->known.count, sizeof *known, compare_answers)
                                            : NULL;
@@ -129,7 +129,7 @@ bool cw_requests_attend(cw_requests *r, cw_server *server, cw_journal *journal, 
             reply.request = open->request;
             open->asked = cw_server_send(server, module->client, &reply) ? module->client : 0;
         } else if (open->asked || !patient) {
-            Cwpb__JournalEntry none = answer_to(open->request);
+            Cwpb__JournalEntry none = cw_answer_to(open->request);
             none.has_unanswered = none.unanswered = true;
             cw_journal_add(journal, &none, &open->answer, problem);
         }

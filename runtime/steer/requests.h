@@ -35,6 +35,8 @@ void cw_requests_restart(cw_requests *r, cw_entries answers);
 void cw_requests_add(cw_requests *r, Cwpb__Request *request);
 /* For cw_unpacked_free; NULL if the effect is malformed. */
 Cwpb__Request *cw_request_of(const cw_effect *effect);
+/* An entry for the journal, with no payload yet. */
+Cwpb__JournalEntry cw_answer_to(const Cwpb__Request *request);
 /* NULL if there is none. */
 cw_open_request *cw_requests_find(const cw_requests *r, cw_id entity, uint64_t number);
 cw_module *cw_requests_module(const cw_requests *r, cw_id entity);

@@ -2,13 +2,11 @@
 #include "runtime/steer/server.h"
 
 #include "checkpoint/files.h"
+#include "platform/linux.h"
 #include "proto/packing.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
 #include <poll.h>
-#include <stdio.h>
 #include <unistd.h>
 
 enum { MOST_WAITING_FRAMES = 64, FAREWELL_MILLISECONDS = 200, MOST_REFUSED_AT_ONCE = 64 };
@@ -16,40 +14,22 @@ enum { LONGEST_BACKLOG = 4096 };
 #define LARGEST_BACKLOG (16 * CW_MIB)
 #define PROBE_SECONDS 0.1
 
-/* The file is private from its first moment, and appears whole. */
-static int write_privately(const char *path, cw_bytes content)
-{
-    char *draft = cw_text("%s.new", path);
-    unlink(draft);
-    int file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    int error = file < 0 ? errno : cw_write_all(file, content.at, content.count);
-    if (file >= 0 && close(file) != 0 && !error)
-        error = errno;
-    if (!error && rename(draft, path) != 0)
-        error = errno;
-    if (error)
-        unlink(draft);
-    free(draft);
-    return error;
-}
-
 static bool invite(cw_server *server, const cw_keys *own, const cw_keys *guest, cw_problem *problem)
 {
-    char host[HOST_NAME_MAX + 1] = "";
-    gethostname(host, sizeof host - 1);
+    cw_machine_name host = cw_this_machine();
     Cwpb__Invitation invitation = CWPB__INVITATION__INIT;
     invitation.version = CW_CONTROL_VERSION;
     invitation.endpoint = cw_endpoint("127.0.0.1", server->door.port);
     invitation.server_key = cw_binary(own->public_key, CW_KEY_BYTES);
     invitation.public_key = cw_binary(guest->public_key, CW_KEY_BYTES);
     invitation.secret_key = cw_binary(guest->secret_key, CW_KEY_BYTES);
-    invitation.host = host;
+    invitation.host = host.text;
     invitation.process = (uint32_t)getpid();
     cw_bytes packed = cw_pack(&invitation.base);
-    int error = write_privately(server->path, packed);
+    bool written = cw_write_private_file(server->path, packed.at, packed.count, problem);
     free(packed.at);
     free(invitation.endpoint);
-    return cw_check_write(error, server->path, problem);
+    return written;
 }
 
 bool cw_server_open(cw_server *server, const char *dir, cw_listening listening, cw_problem *problem)
@@ -186,15 +166,20 @@ bool cw_server_send(cw_server *server, cw_client to, const Cwpb__Reply *reply)
     return result == SENT;
 }
 
+void cw_server_answer(cw_server *server, cw_client to, uint64_t id, Cwpb__Reply *reply)
+{
+    reply->has_id = (reply->id = id) != 0;
+    cw_server_send(server, to, reply);
+}
+
 void cw_server_refuse(cw_server *server, cw_client to, uint64_t id, const char *format, ...)
 {
     Cwpb__Reply reply = CWPB__REPLY__INIT;
-    reply.has_id = (reply.id = id) != 0;
     va_list arguments;
     va_start(arguments, format);
     reply.error = cw_text_v(format, arguments);
     va_end(arguments);
-    cw_server_send(server, to, &reply);
+    cw_server_answer(server, to, id, &reply);
     free(reply.error);
 }
 

@@ -45,6 +45,8 @@ void cw_server_close(cw_server *server);
 Cwpb__Order *cw_server_receive(cw_server *server, cw_client *from);
 /* False if the client is gone, or has no room for sights that it has not just asked for. */
 bool cw_server_send(cw_server *server, cw_client to, const Cwpb__Reply *reply);
+/* To the order of that id; with 0, to none. */
+void cw_server_answer(cw_server *server, cw_client to, uint64_t id, Cwpb__Reply *reply);
 void cw_server_refuse(cw_server *server, cw_client to, uint64_t id, const char *format, ...)
     CW_PRINTF(4);
 /* Sends what has had to wait, and now and then finds out who has gone. */

@@ -2,8 +2,9 @@
 #include "runtime/steer/statistics.h"
 
 #include "proto/packing.h"
-#include "runtime/coordinator.h"
 #include "runtime/result.h"
+#include "runtime/steer/course.h"
+#include "runtime/steer/orders.h"
 
 void cw_gathering_clear(cw_gathering *gathering)
 {
@@ -82,9 +83,7 @@ void cw_send_statistics(cw_coordinator *c, cw_client to, uint64_t id, const cw_t
         one->max = figures.max;
     }
     Cwpb__Reply reply = CWPB__REPLY__INIT;
-    reply.has_id = true;
-    reply.id = id;
     reply.statistics = all;
-    cw_server_send(&c->job->steering.server, to, &reply);
+    cw_server_answer(&c->job->steering.server, to, id, &reply);
     cw_unpacked_free(all);
 }

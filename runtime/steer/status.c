@@ -1,7 +1,9 @@
 /* runtime/steer/status.c: the run and its model, as a client sees them. */
+#include "runtime/steer/status.h"
+
 #include "platform/linux.h"
 #include "proto/packing.h"
-#include "runtime/coordinator.h"
+#include "runtime/steer/course.h"
 
 enum { MOST_RANGES = 10000 };
 
@@ -52,19 +54,13 @@ static Cwpb__LpStatus *describe_lps(const cw_coordinator *c, Cwpb__Status *statu
     return all;
 }
 
-static void send_reply(cw_coordinator *c, cw_client to, uint64_t id, Cwpb__Reply *reply)
-{
-    reply->has_id = (reply->id = id) != 0;
-    cw_server_send(&c->job->steering.server, to, reply);
-}
-
 void cw_send_status(cw_coordinator *c, cw_client to, uint64_t id, const cw_result *result)
 {
     const cw_job *job = c->job;
     const cw_steering *s = &job->steering;
     Cwpb__Status status = CWPB__STATUS__INIT;
     status.time = cw_steering_time(c);
-    status.end = fmin(c->master.end, c->master.stop);
+    status.end = cw_last_time(c);
     status.until = s->until;
     status.next_time = s->next_event;
     status.model = job->folder.run->model_name;
@@ -81,7 +77,7 @@ void cw_send_status(cw_coordinator *c, cw_client to, uint64_t id, const cw_resul
     Cwpb__LpStatus *lps = describe_lps(c, &status);
     Cwpb__Reply reply = CWPB__REPLY__INIT;
     reply.status = &status;
-    send_reply(c, to, id, &reply);
+    cw_server_answer(&c->job->steering.server, to, id, &reply);
     free(status.lp);
     free(lps);
 }
@@ -118,6 +114,6 @@ void cw_send_outline(cw_coordinator *c, cw_client to, uint64_t id)
         outline->payload[outline->n_payload++] = outline_payload(&model->payloads.at[i]);
     Cwpb__Reply reply = CWPB__REPLY__INIT;
     reply.outline = outline;
-    send_reply(c, to, id, &reply);
+    cw_server_answer(&c->job->steering.server, to, id, &reply);
     cw_unpacked_free(outline);
 }

@@ -78,23 +78,4 @@ void cw_steering_note_move(cw_steering *s);
 bool cw_steering_prepare_checkpoint(cw_steering *s, Cwpb__Manifest *manifest, cw_problem *problem);
 void cw_steering_note_checkpoint(struct cw_coordinator *c);
 
-/* ---- Between its own files ---- */
-
-/* All before it is committed. In an idle stretch it moves on with the pace. */
-double cw_steering_time(const struct cw_coordinator *c);
-bool cw_steering_is_paused(const struct cw_coordinator *c);
-/* Whether it is yet to be carried out, and may be now. */
-bool cw_errand_is_due(const struct cw_coordinator *c, const cw_errand *errand);
-/* In orders.c. Takes the order over; and carries out the errands that need a standstill. */
-void cw_steering_take_order(struct cw_coordinator *c, cw_client client, Cwpb__Order *order);
-void cw_steering_run_errands(struct cw_coordinator *c, cw_mail *out);
-/* Answers, with a Status, the errands of a verb that are under way. */
-void cw_steering_conclude(struct cw_coordinator *c, Cwpb__Order__Verb verb);
-void cw_steering_answer_looks(struct cw_coordinator *c, const cw_view *view);
-void cw_steering_answer_statistics(struct cw_coordinator *c);
-void cw_steering_look(struct cw_coordinator *c, cw_id entity, cw_mail *out);
-/* In status.c. `result` is NULL until the run has ended. */
-void cw_send_status(struct cw_coordinator *c, cw_client to, uint64_t id, const cw_result *result);
-void cw_send_outline(struct cw_coordinator *c, cw_client to, uint64_t id);
-
 #endif

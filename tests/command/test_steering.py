@@ -1,5 +1,6 @@
 """A steered run gives the one result, under every protocol and placement."""
 
+import json
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ import pytest
 from conftest import REPOSITORY, SOAK, wait_until
 from runs import amount, lps_of, plain_only, result
 from steering import ASKER, STEERED, TELLER, Client, ctl, schema, start_paused, told
+from test_crash import RACE, RERUN, SIMULATED, misleading
 from traces import Player, assert_counts_match, of_kind, read_trace
 
 SYNCS = ["timewarp", "null-message", "time-buckets", "breathing", "colouring", "auto"]
@@ -120,6 +122,25 @@ def test_query_during_a_recovery_does_not_go_back_in_time(cwarp):
     assert client.ask("QUERY", entity=TELLER).sight == before and before[0].time == 7
     client.ask("GO")
     running.wait(expect=0)
+
+
+def test_a_run_that_starts_over_after_a_crash_keeps_its_course(cwarp):
+    running = cwarp.start(*RACE, "--dir", "run", "--paused", *SIMULATED,
+                          env=misleading("abort", SIMULATED))
+    running.wait_until((cwarp.folder / "run/control").exists, "the run to listen")
+    module = Client(cwarp)
+    module.ask("ATTACH", entity=0)
+    module.tell("UNTIL", time=90)
+    running.wait_until(lambda: RERUN in running.stderr, "the crash")
+    assert "has lost its modules" in running.stderr
+
+    def is_paused():
+        status = json.loads(cwarp("ctl", "run", "status", "--json").stdout)
+        return (status.get("state"), status.get("time")) == ("paused", 90)
+
+    running.wait_until(is_paused, "the pause")
+    ctl(cwarp, "go")
+    assert result(running.wait(expect=0)) == result(cwarp(*RACE, expect=0))
 
 
 def test_commands_answers_and_monitors_survive_an_lp(cwarp):

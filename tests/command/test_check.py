@@ -1,12 +1,12 @@
 """cwarp check names each kind of slip, and passes sound models that look like slips."""
 
 import os
-import re
 import signal
 import subprocess
 
 import pytest
-from conftest import REPOSITORY, SANITIZE
+from conftest import SANITIZE
+from manual import follow
 
 PRELUDE = """\
 #define _GNU_SOURCE
@@ -366,9 +366,6 @@ def test_circuit_is_sound(cwarp, data):
     assert f" {events} events" in cwarp("check", *options, expect=0).stderr
 
 
-def test_the_manual_shows_a_real_report(cwarp, write_model):
-    manual = (REPOSITORY / "docs/check.md").read_text()
-    [source] = re.findall(r"```c\n(.*?)```", manual, re.DOTALL)
-    [(command, shown)] = re.findall(r"\$ cwarp (check \w+\.c)\n(.*?)```", manual, re.DOTALL)
-    write_model(source)
-    assert cwarp(*command.split(), expect=1).stderr == shown
+def test_the_manual_shows_a_real_report(cwarp, tmp_path):
+    in_c = follow(cwarp, tmp_path, "docs/check.md", wanted=lambda command: ".java" not in command)
+    assert in_c == ["cwarp check shop.c"]

@@ -61,11 +61,18 @@ def test_each_verb_offers_its_own_options(cwarp):
     assert "--lps" in run - options_in_help(cwarp, "check")
 
 
-def test_manual_has_every_option(cwarp):
+def test_manual_says_which_verbs_take_each_option(cwarp):
     manual = (REPOSITORY / "docs/command.md").read_text()
-    documented = re.findall(r"^\| (?:`-\w`, )?`(--[\w-]+)", manual, re.MULTILINE)
-    assert set(documented) == {option for verb in ["run", "resume", "sweep", "compare"]
-                               for option in options_in_help(cwarp, verb)}
+    rows = re.findall(r"(?m)^\| (?:`-\w`, )?`(--[\w-]+).*\| ([a-z, ]+) \|$", manual)
+    for verb in ["run", "resume", "check", "sweep", "compare"]:
+        documented = {option for option, verbs in rows if {verb, "all"} & set(verbs.split(", "))}
+        assert documented == options_in_help(cwarp, verb), verb
+
+
+def test_manual_has_the_options_of_the_other_verbs(cwarp):
+    manual = "".join(page.read_text() for page in REPOSITORY.glob("docs/*.md"))
+    for verb in ["ctl", "inspect", "view", "learn", "join", "doctor"]:
+        assert options_in_help(cwarp, verb) <= set(re.findall(r"--[\w-]+", manual)), verb
 
 
 def test_help_for_a_model_that_refuses_to_build(cwarp, write_model):

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from conftest import REPOSITORY, SOAK
+from manual import blocks_of, examples_in
 
 MODEL = r"""
     #include <cwarp.h>
@@ -72,6 +73,13 @@ def test_the_manual_gives_the_librarys_bits(cwarp, write_model):
         for _ in range(DRAWS):
             got = int(next(lines), 16) if call in WHOLE else float.fromhex(next(lines))
             assert got == eval(code, names), call
+
+
+def test_the_manual_shows_real_draws(cwarp, write_model):
+    (_, source), (_, session), *_ = blocks_of("docs/random.md")
+    write_model(source, "dice.c")
+    for command, shown in examples_in(session):
+        assert cwarp(*command.split()[1:], expect=0).stdout == shown
 
 
 BAD_CALLS = {

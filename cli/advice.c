@@ -42,7 +42,7 @@ static double share(double part, double whole)
     return whole > 0 ? part / whole : 0;
 }
 
-cw_lp_result total_of_lps(const cw_result *result)
+static cw_lp_result total_of_lps(const cw_result *result)
 {
     cw_lp_result total = {0};
     for (unsigned lp = 0; result->per_lp && lp < result->lps; lp++) {

@@ -4,8 +4,6 @@
 
 #include <cwarp_run.h>
 
-/* The sums over the LPs, which leave out the runs that were resumed. */
-cw_lp_result total_of_lps(const cw_result *result);
 /* Writes to standard error, and only if the run was inefficient. */
 void advise(const cw_result *result, const cw_options *options);
 

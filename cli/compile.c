@@ -13,7 +13,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 #define RULE_TARGET "model"
@@ -227,12 +226,6 @@ static cw_status compile_afresh(const compilation *job, const words *recipe, cac
         *object = cache_store(store, recipe, &inputs, key, *object);
     }
     return status;
-}
-
-bool is_c_source(const char *path)
-{
-    const char *extension = strrchr(path, '.');
-    return extension && strcasecmp(extension, C_SOURCE) == 0;
 }
 
 cw_status compile_c(const char *source, const words *more, const char *original, cache *store,

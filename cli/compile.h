@@ -6,10 +6,6 @@
 
 #include <cwarp_run.h>
 
-#define C_SOURCE ".c"
-
-bool is_c_source(const char *path);
-
 /* Compiles `source` together with `more`. Opens `store`, and sets `object` to a shared object that
  * lasts until it is closed. `original` is NULL, or the name that the source has on the coordinator;
  * it is then used in messages, and the cache ignores the current folder. Unless it returns CW_DONE

@@ -127,7 +127,7 @@ bool destination_writable(destination to, const request *asked)
     } else if (S_ISDIR(file.st_mode)) {
         error = EISDIR;
     } else if (S_ISREG(file.st_mode) && is_input(asked, &file)) {
-        complain("%s %s would overwrite a file that the run uses", to.option, path);
+        complain("%s %s would overwrite a file that the command reads", to.option, path);
         return false;
     } else if (faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) {
         error = errno;

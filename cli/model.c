@@ -5,6 +5,7 @@
 #include "console.h"
 #include "files.h"
 #include "java.h"
+#include "kind_of_file.h"
 #include "kit.h"
 #include "lua_model.h"
 #include "text.h"
@@ -13,7 +14,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 #define BUNDLED_FOLDER "lib/cwarp/models"
@@ -54,9 +54,8 @@ static const model_kind kinds[] = {{C_SOURCE, open_c_source},
 
 static const model_kind *kind_of(const char *path)
 {
-    const char *extension = strrchr(path, '.');
-    for (size_t i = 0; extension && i < COUNT_OF(kinds); i++)
-        if (strcasecmp(extension, kinds[i].extension) == 0)
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (is_named(path, kinds[i].extension))
             return &kinds[i];
     return NULL;
 }
@@ -128,6 +127,7 @@ static void refuse_unknown(const char *name, const words *bundled, const java_re
     else
         complain("unknown %s '%s'; %s", exists ? "kind of model" : "model", name,
                  what_a_model_is());
+    point_to_opener("run", name);
 }
 
 static bool is_readable(const char *path)

@@ -7,6 +7,8 @@
 
 #include <cwarp_run.h>
 
+#define C_SOURCE ".c"
+
 typedef struct model {
     const char *file;   /* a shared object, a jar, or packed Lua */
     const char *kind;   /* JAVA_KIND, LUA_KIND, or NULL for a shared object */

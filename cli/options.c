@@ -1,8 +1,8 @@
 /* cli/options.c: the parser of the command line, and what it says of mistakes. */
 #include "options.h"
 
-#include "compile.h"
 #include "console.h"
+#include "kind_of_file.h"
 #include "model.h"
 #include "option_table.h"
 #include "verbs.h"
@@ -56,7 +56,7 @@ static const char *nearest_option(const verb *asked, const char *name)
 /* NULL unless `word` looks like an option of the JVM or the C compiler. */
 static const char *advice_on_foreign(const request *asked, const char *word)
 {
-    bool is_java = asked->operand && model_is_java(asked->operand);
+    bool is_java = model_is_java(asked->operand);
     if (word[1] == 'X' || (is_java && (word[1] == 'D' || strcmp(word, "-ea") == 0)))
         return format("did you mean --jvm %s?", shell_quoted(word));
     return word[1] && strchr("DILOl", word[1]) && strcmp(word, "-lps") != 0
@@ -116,7 +116,7 @@ static bool take_operand(request *asked, const char *word)
     }
     bool takes_model = asked->verb->groups & INPUT_OPTIONS;
     if (asked->verb->arguments ||
-        (takes_model && asked->operand && is_c_source(asked->operand) && is_c_source(word))) {
+        (takes_model && is_named(asked->operand, C_SOURCE) && is_named(word, C_SOURCE))) {
         words_add(&asked->arguments, word);
         return true;
     }

@@ -2,8 +2,8 @@
  * since pressing Tab must not run anyone's code. */
 #include "complete.h"
 
-#include "../compile.h"
 #include "../console.h"
+#include "../kind_of_file.h"
 #include "../model.h"
 #include "../option_table.h"
 #include "../verbs.h"
@@ -58,7 +58,7 @@ static offer offer_operand(const verb *chosen, const words *earlier)
     offer operands = {0};
     if (chosen->operand && earlier->count == 0)
         operands = offer_for(chosen->operand);
-    else if (chosen->describe && earlier->count && is_c_source(earlier->items[0]))
+    else if (chosen->describe && earlier->count && is_named(earlier->items[0], C_SOURCE))
         operands.paths = "*" C_SOURCE;
     if (chosen->names && earlier->count == (chosen->arguments ? 1 : 0))
         operands.names = chosen->names();

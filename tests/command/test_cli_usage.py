@@ -138,6 +138,7 @@ def test_options_go_before_or_after_the_model(cwarp, write_model, args):
         ("run -Xmx1g A.java", "did you mean --jvm -Xmx1g?"),
         ("run A.java B.java", "name only the model's own file"),
         ("run out/A.class", "is given as its .java file, or as a jar"),
+        ("run my.lesson", "cwarp learn my.lesson"),
         ("run phold more.c", "unexpected argument 'more.c'"),
         ("run phold --end", "--end needs a value"),
         ("run phold --dir=", "--dir needs a value"),

@@ -233,7 +233,7 @@ def test_lps_wait_for_a_slow_coordinator(cwarp):
     (["--trace", "no/such.trace"], "can't write --trace no/such.trace: No such file"),
     (["--trace", "/dev/stdout"], "would mix the trace with the model's output"),
     (["--trace", "x", "--summary", "./x"], "--trace and --summary both name x"),
-    (["--trace", "salt", "-p", "salt=salt"], "would overwrite a file that the run uses"),
+    (["--trace", "salt", "-p", "salt=salt"], "would overwrite a file that the command reads"),
     (["--trace", "x", "-p", "log=./x"], "is both the trace and an output"),
     (["--trace", "kept/run.pb", "--dir", "kept"], "use a name like kept/run.trace"),
     (["--trace", "salt", "-p", "nothing=1"], "nothing"),

@@ -5,7 +5,7 @@
 #ifndef CW_CHECKPOINT_FOREIGN_DATABASE_H
 #define CW_CHECKPOINT_FOREIGN_DATABASE_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 typedef struct cw_foreign_database cw_foreign_database;
 

@@ -7,7 +7,8 @@ pkg_check_modules(CWARP_DEPS REQUIRED IMPORTED_TARGET libzmq libprotobuf-c lmdb 
 find_library(METIS_LIBRARY metis REQUIRED)
 find_path(METIS_INCLUDE metis.h REQUIRED)
 find_program(PROTOC_C protoc-c REQUIRED)
-set(libraries PkgConfig::CWARP_DEPS ${METIS_LIBRARY} Threads::Threads m ${CMAKE_DL_LIBS})
+set(libraries cwarp_support PkgConfig::CWARP_DEPS ${METIS_LIBRARY} Threads::Threads m
+              ${CMAKE_DL_LIBS})
 
 set(generated ${PROJECT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${generated}/proto)
@@ -23,12 +24,13 @@ foreach(schema IN LISTS schemas)
 endforeach()
 add_custom_target(cwarp_codecs DEPENDS ${codecs}) # all that the linters need built
 
+add_library(cwarp_support STATIC support/memory.c) # for the layers above too
+target_include_directories(cwarp_support PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+
 file(GLOB sources CONFIGURE_DEPENDS core/*.c platform/*.c proto/*.c transport/*.c checkpoint/*.c
      runtime/*.c runtime/*/*.c devs/*.c)
 add_library(cwarp_internal STATIC ${sources} ${codecs})
 add_dependencies(cwarp_internal cwarp_codecs)
-target_include_directories(cwarp_internal PUBLIC ${PROJECT_SOURCE_DIR}
-                                                 ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(cwarp_internal SYSTEM PUBLIC ${generated} ${METIS_INCLUDE})
 target_compile_definitions(cwarp_internal PRIVATE CW_VERSION="${PROJECT_VERSION}")
 target_compile_options(cwarp_internal PRIVATE -fno-semantic-interposition)

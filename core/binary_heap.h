@@ -4,7 +4,7 @@
 #ifndef CW_CORE_BINARY_HEAP_H
 #define CW_CORE_BINARY_HEAP_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 /* `precedes` is given two pointers to items. The item must not lie in the heap. */
 #define CW_HEAP_PUSH(heap, item, precedes)                                                         \

@@ -4,7 +4,7 @@
 #ifndef CW_CORE_BUSY_H
 #define CW_CORE_BUSY_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 typedef struct cw_busy_link {
     uint64_t to;

@@ -1,6 +1,8 @@
 /* core/entity.c: laying an LP's entities out in one block, each directly before its state. */
 #include "core/entity.h"
 
+#include "core/pages.h"
+
 cw_extras *cw_extras_of(cw_entity *entity)
 {
     if (!entity->extras)

@@ -5,8 +5,8 @@
 #ifndef CW_CORE_EVENT_H
 #define CW_CORE_EVENT_H
 
-#include "core/memory.h"
 #include "core/portable_math.h"
+#include "support/memory.h"
 
 #include <math.h>
 

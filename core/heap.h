@@ -5,7 +5,7 @@
 #ifndef CW_CORE_HEAP_H
 #define CW_CORE_HEAP_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 enum { CW_REF_INDEX_BITS = 24, CW_MAX_BLOCKS = (1 << CW_REF_INDEX_BITS) - 1, CW_GENERATIONS = 128 };
 

@@ -3,6 +3,7 @@
 
 #include "core/asking.h"
 #include "core/fossil.h"
+#include "core/pages.h"
 #include "core/rounds.h"
 
 #include <assert.h>

@@ -2,6 +2,7 @@
 #include "core/pending.h"
 
 #include "core/binary_heap.h"
+#include "core/pages.h"
 
 enum {
     RUNG_BITS = 9,        /* at most 512 buckets a rung, so that their open chunks stay in cache */

@@ -3,8 +3,8 @@
 #ifndef CW_CORE_PROBLEM_H
 #define CW_CORE_PROBLEM_H
 
-#include "core/memory.h"
 #include "cwarp_run.h"
+#include "support/memory.h"
 
 /* All zeroes is no problem. */
 typedef struct cw_problem {

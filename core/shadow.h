@@ -7,7 +7,7 @@
 #ifndef CW_CORE_SHADOW_H
 #define CW_CORE_SHADOW_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 /* In pieces, so that one that grows doesn't shift the others. All zeroes is an empty one. */
 typedef CW_ARRAY(cw_bytes) cw_shadow;

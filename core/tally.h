@@ -5,7 +5,7 @@
 #ifndef CW_CORE_TALLY_H
 #define CW_CORE_TALLY_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 typedef struct cw_tally {
     uint64_t stat;

@@ -5,7 +5,7 @@
 #ifndef CW_CORE_TIMERS_H
 #define CW_CORE_TIMERS_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 /* A timer is known by its owner's count of earlier sends. */
 typedef struct cw_timers {

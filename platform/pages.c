@@ -1,15 +1,8 @@
-/* platform/pages.c: the part of core/memory.h that needs the operating system. */
-#include "core/memory.h"
+/* platform/pages.c: huge pages, and fences that can't be written. */
+#include "core/pages.h"
 
-#include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-_Noreturn void cw_out_of_memory(size_t size)
-{
-    (void)fprintf(stderr, "cwarp: out of memory (%zu more bytes were needed)\n", size);
-    _Exit(3);
-}
 
 static void *in_huge_pages(char *block, size_t size)
 {

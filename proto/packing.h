@@ -2,7 +2,7 @@
 #ifndef CW_PROTO_PACKING_H
 #define CW_PROTO_PACKING_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <protobuf-c/protobuf-c.h>
 

@@ -4,6 +4,7 @@
  * Invariant: only the seed or the script decides their order, so the same rollbacks happen on every
  * run. As in the pipeline, a batch is acknowledged on arrival and merged only at the LP's next
  * turn. */
+#include "core/pages.h"
 #include "platform/linux.h"
 #include "runtime/drivers.h"
 #include "runtime/script.h"

@@ -1,5 +1,6 @@
 /* runtime/driver_threads.c: messages pass by pointer, and the sender does the receiver's
  * acknowledging. The coordinator has no thread to be woken: whoever has mail for it runs it. */
+#include "core/pages.h"
 #include "platform/linux.h"
 #include "platform/thread.h"
 #include "runtime/drivers.h"

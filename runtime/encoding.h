@@ -2,7 +2,7 @@
 #ifndef CW_RUNTIME_ENCODING_H
 #define CW_RUNTIME_ENCODING_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 /* Fills `text`, with a NUL after it, or returns what is wrong. Free `text` either way. Bytes that
  * are in no Unicode encoding, such as Latin-1, pass unchanged. */

@@ -5,8 +5,8 @@
 #ifndef CW_RUNTIME_LIFELINE_H
 #define CW_RUNTIME_LIFELINE_H
 
-#include "core/memory.h"
 #include "proto/lifeline.pb-c.h"
+#include "support/memory.h"
 
 /* Over any stream socket. The second returns a message for cw_unpacked_free, or NULL if the other
  * end is gone. */

@@ -2,6 +2,7 @@
 #include "runtime/outputs.h"
 
 #include "checkpoint/files.h"
+#include "core/pages.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -12,12 +12,12 @@ from pathlib import Path
 
 # Each part of the library may include itself and those before it.
 ENGINE = ["core/", "platform/", "proto/", "transport/", "checkpoint/", "runtime/"]
-# What a file may include besides include/, its own part and the system's headers.
+# What a file may include besides include/, support/, its own part and the system's headers.
 MAY_INCLUDE: dict[str, list[str]] = {
     **{part: ENGINE[:place] for place, part in enumerate(ENGINE)},
     "checkpoint/": ["core/", "platform/", "proto/"],
     "cli/": ["viewer/", "bindings/lua/atoms.h", "bindings/java/native/launch.h"],
-    "include/": [], "viewer/": [], "devs/": [], "models/": [], "examples/": [],
+    "include/": [], "support/": [], "viewer/": [], "devs/": [], "models/": [], "examples/": [],
     "bindings/java/": [], "bindings/lua/": [],
 }
 
@@ -30,7 +30,7 @@ CORE_CALLS = re.compile(r"""(__)?(
     | (new|use|free)locale | fmin | fmax | floor | ceil | trunc | sqrt | nextafter | XXH\w+
     | assert_fail | stack_chk_\w+ | _GLOBAL_OFFSET_TABLE_ | aarch64_\w+
     )(_chk)?""", re.VERBOSE)
-CORE_PAGES = Path("platform/pages.c")  # defines what core/memory.h asks of the operating system
+MEMORY_HEADERS = ["support/memory.h", "core/pages.h"]  # what these declare is allowed too
 
 MODEL_ENTRY = "cw_model"  # include/ declares it, but each model defines it
 
@@ -46,6 +46,8 @@ def locate(source: Path, header: str) -> str | None:
 
 def wrong_includes(source: Path, part: str) -> Iterator[str]:
     allowed = (part, "include/", *MAY_INCLUDE[part])
+    if part not in ("include/", "models/", "examples/"):  # these are as users would write them
+        allowed += ("support/",)
     for number, line in enumerate(source.read_text(encoding="utf-8").splitlines(), 1):
         included = re.match(r'\s*#\s*include\s*["<](.*?)[">]', line)
         if not included:
@@ -68,7 +70,9 @@ def wrong_calls(build: Path) -> Iterator[str]:
         return symbols(build / f"CMakeFiles/cwarp_internal.dir/{source}.o", "-g", *options)
 
     core = sorted(Path("core").glob("*.c"))
-    own = {name for source in (*core, CORE_PAGES) for name in symbols_of(source, "--defined-only")}
+    own = {name for source in core for name in symbols_of(source, "--defined-only")}
+    own |= {name for header in MEMORY_HEADERS
+            for name in re.findall(r"(cw_\w+)\(", Path(header).read_text(encoding="utf-8"))}
     for source in core:
         for name in sorted(symbols_of(source, "--undefined-only") - own):
             if not CORE_CALLS.fullmatch(name):

@@ -12,6 +12,7 @@ CWARP_SOAK=1 /usr/bin/python3 -B -m pytest -sv -p no:cacheprovider "$(dirname "$
 
 for ((first = 1; first <= models; first += 1000)); do
     echo "$first-$((first + 999 < models ? first + 999 : models))"
-done | xargs -P "$(nproc)" -I SEEDS env CWARP_SEED=SEEDS "$folder/tests/test_protocols" \
-    every_schedule_gives_the_one_result | grep -aE 'schedules,|CWARP_SEED| ended at '
-echo "All $((models * 10)) schedules gave the plain loop's result."
+done | xargs -P "$(nproc)" -I {} env CWARP_SEED={} "$folder/tests/test_protocols" \
+    every_schedule_gives_the_one_result |
+    awk '/CWARP_SEED| ended at | schedules,/ { print } / schedules,/ { total += $1 }
+         END { print total, "schedules in all" }'

@@ -3,7 +3,7 @@
 #ifndef CW_TRANSPORT_BUFFER_H
 #define CW_TRANSPORT_BUFFER_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <pthread.h>
 

@@ -12,7 +12,7 @@
 #ifndef CW_TRANSPORT_CHANNEL_H
 #define CW_TRANSPORT_CHANNEL_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <stdatomic.h>
 

@@ -11,7 +11,7 @@ file(GLOB viewer_sources CONFIGURE_DEPENDS *.c */*.c)
 add_library(cwarp_viewer STATIC ${viewer_sources})
 target_include_directories(cwarp_viewer PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(cwarp_viewer PUBLIC CWARP_VIEWER)
-target_link_libraries(cwarp_viewer PUBLIC cwarp PkgConfig::CWARP_VIEWER_DEPS m pthread resolv)
+target_link_libraries(cwarp_viewer PUBLIC cwarp cwarp_support PkgConfig::CWARP_VIEWER_DEPS m pthread resolv)
 
 # In the build tree these are links, so an edit shows in the next page without a rebuild.
 file(MAKE_DIRECTORY ${share})

@@ -2,8 +2,8 @@
 #ifndef CW_CHECK_FINDINGS_H
 #define CW_CHECK_FINDINGS_H
 
-#include "core/memory.h"
 #include "cwarp_binding.h"
+#include "support/memory.h"
 
 enum { CW_MOST_FINDINGS = 20 };
 

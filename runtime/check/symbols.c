@@ -1,7 +1,7 @@
 /* runtime/check/symbols.c: searching the symbol table and the table of lines. */
 #include "runtime/check/symbols.h"
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <gelf.h>
 

@@ -4,9 +4,9 @@
 #ifndef CW_RUNTIME_STEER_REPLIES_H
 #define CW_RUNTIME_STEER_REPLIES_H
 
-#include "core/memory.h"
 #include "cwarp_control.h"
 #include "proto/control.pb-c.h"
+#include "support/memory.h"
 
 /* All zeroes is an empty one. */
 typedef struct cw_held_reply {

@@ -1,6 +1,7 @@
 /* runtime/trace/ordering.c: a merge of the strands, in which one may have to wait for another. */
 #include "runtime/trace/ordering.h"
 
+#include "core/pages.h"
 #include "core/pending.h"
 #include "core/random.h"
 #include "runtime/trace/kinds.h"

@@ -1,6 +1,7 @@
 /* runtime/trace/reader.c: from a file's chunks to a cw_trace. The first chunk that is not sound
  * ends the reading. */
 #include "checkpoint/files.h"
+#include "core/pages.h"
 #include "proto/packing.h"
 #include "proto/trace_codec.h"
 #include "runtime/encoding.h"

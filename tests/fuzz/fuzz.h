@@ -6,7 +6,7 @@
 #ifndef CW_TESTS_FUZZ_H
 #define CW_TESTS_FUZZ_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <protobuf-c/protobuf-c.h>
 

@@ -1,8 +1,8 @@
 /* tests/fuzz/specimen.c: entities in a ring, which pass on each event that they get. */
 #include "specimen.h"
 
-#include "core/memory.h"
 #include "quiet.h"
+#include "support/memory.h"
 
 enum { ALARM, NOTE, PARCEL };
 enum { WAIT_STAT, LEVEL_STAT };

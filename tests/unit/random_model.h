@@ -6,7 +6,7 @@
 #ifndef CW_TESTS_UNIT_RANDOM_MODEL_H
 #define CW_TESTS_UNIT_RANDOM_MODEL_H
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <stdatomic.h>
 

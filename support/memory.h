@@ -1,10 +1,11 @@
-/* core/memory.h: allocation, growing arrays and text.
+/* support/memory.h: allocation, growing arrays and text. It knows nothing of the engine, so any
+ * layer may use it.
  *
- * These are for the engine's own small needs and never return NULL: if the system refuses, the
+ * These are for cwarp's own small needs and never return NULL: if the system refuses, the
  * process ends with status 3, like any other LP that dies. What users size (entities, payloads,
  * cw_alloc, files) is allocated with a check and reported instead. */
-#ifndef CW_CORE_MEMORY_H
-#define CW_CORE_MEMORY_H
+#ifndef CW_SUPPORT_MEMORY_H
+#define CW_SUPPORT_MEMORY_H
 
 #include "cwarp.h"
 
@@ -20,19 +21,10 @@
 
 #define CW_MIB ((size_t)1 << 20)
 
+_Noreturn void cw_out_of_memory(size_t size);
 CW_NEVER_NULL void *cw_allocate(size_t size);
 CW_NEVER_NULL void *cw_zeroed(size_t count, size_t size);
 CW_NEVER_NULL void *cw_grow(void *items, size_t *capacity, size_t needed, size_t item_size);
-
-/* These five are all that the core asks of the operating system; platform/pages.c has them. */
-_Noreturn void cw_out_of_memory(size_t size);
-/* Zeroed memory to free, for random access, in huge pages if it is large. NULL if refused. */
-void *cw_allocate_arena(size_t size);
-/* The same off the heap, at the start of a cache line, and between pages that can't be written. So
- * a model that overruns its memory can neither reach it, nor get from it to anything else. */
-void *cw_try_fenced(size_t size);
-CW_NEVER_NULL void *cw_fenced(size_t size);
-void cw_free_fenced(void *block);
 
 /* A growing array; all zeroes is an empty one. The macros evaluate `array` more than once. */
 #define CW_ARRAY(type)                                                                             \

@@ -1,10 +1,16 @@
-/* core/memory.c: allocation, growing arrays and text. */
-#include "core/memory.h"
+/* support/memory.c: allocation, growing arrays and text. */
+#include "support/memory.h"
 
 #include <errno.h>
 #include <locale.h>
 #include <math.h>
 #include <stdio.h>
+
+_Noreturn void cw_out_of_memory(size_t size)
+{
+    (void)fprintf(stderr, "cwarp: out of memory (%zu more bytes were needed)\n", size);
+    _Exit(3);
+}
 
 void *cw_allocate(size_t size)
 {

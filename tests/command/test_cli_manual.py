@@ -45,12 +45,6 @@ def test_bundled_models_print_what_their_page_shows(cwarp, tmp_path):
         assert cwarp("-c", command, program="sh", env={"PATH": path}, expect=0).stdout == shown
 
 
-def test_readme_shows_what_happens(cwarp, tmp_path):
-    (tmp_path / "build").symlink_to(cwarp.path.parents[1])
-    in_c = follow(cwarp, tmp_path, "README.md", wanted=lambda command: ".java" not in command)
-    assert len(in_c) >= 2  # test_java_manual.py has the rest
-
-
 def test_readme_lists_every_page():
     linked = set(re.findall(r"^\| \[.*?\]\((.*?)\)", README.read_text(), re.MULTILINE))
     assert linked == {f"docs/{page.name}" for page in PAGES}
@@ -61,7 +55,7 @@ def anchors_of(page):
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", [README, *PAGES], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [README, REPOSITORY / "CONTRIBUTING.md", *PAGES], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"(?ms)^```.*?^```|`[^`\n]*`", "", page.read_text())
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):

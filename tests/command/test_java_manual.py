@@ -12,7 +12,7 @@ def test_tutorial_shows_what_happens(cwarp, tmp_path):
 
 def test_readme_shows_what_happens(cwarp, tmp_path):
     (tmp_path / "build").symlink_to(cwarp.path.parents[1])
-    assert follow(cwarp, tmp_path, "README.md", wanted=lambda command: ".java" in command)
+    assert len(follow(cwarp, tmp_path, "README.md")) == 2
 
 
 def test_steering_page_shows_what_happens(cwarp, java, tmp_path):

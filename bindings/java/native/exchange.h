@@ -4,6 +4,7 @@
 
 #include "jvm.h"
 
+#include <stddef.h>
 #include <string.h>
 
 enum { INLINE_BYTES = 1024, QUEUE_BYTES = 4096, MOST_UPCOMING = 64 };
@@ -24,6 +25,8 @@ typedef struct exchange {
     jobject context;
     struct exchange *next; /* of the same run */
 } exchange;
+
+_Static_assert(sizeof(exchange) - offsetof(exchange, cw) <= 64, "Exchange.ROOM_FOR_C");
 
 static inline void exchange_show_bytes(exchange *x, const void *data, size_t size)
 {

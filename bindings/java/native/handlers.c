@@ -22,7 +22,7 @@ bool handlers_find_methods(JNIEnv *env)
 {
     jclass world = (*env)->FindClass(env, "cwarp/World");
     jclass context = world ? (*env)->FindClass(env, "cwarp/Context") : NULL;
-    return context && (java.context = (*env)->NewGlobalRef(env, context)) &&
+    return context && (java.context = jvm_keep(env, context)) &&
            (java.create = (*env)->GetMethodID(env, context, "<init>", "(Lcwarp/World;J)V")) &&
            (java.address = (*env)->GetMethodID(env, context, "address", "()J")) &&
            (java.pull = (*env)->GetMethodID(env, context, "pull", "()V")) &&
@@ -42,10 +42,11 @@ static exchange *create_exchange(JNIEnv *env, cw_ctx *cw)
     if (jvm_threw(env))
         return NULL;
     exchange *x = pointer_in((*env)->CallLongMethod(env, context, java.address));
+    jobject kept = (*env)->ExceptionCheck(env) ? NULL : jvm_keep(env, context);
+    (*env)->DeleteLocalRef(env, context);
     if (jvm_threw(env))
         return NULL;
-    x->context = (*env)->NewGlobalRef(env, context);
-    (*env)->DeleteLocalRef(env, context);
+    x->context = kept;
     x->next = atomic_exchange(&r->exchanges, x);
     return x;
 }
@@ -129,7 +130,7 @@ static char *ask_for_text(cw_ctx *cw, jmethodID method, const void *data, size_t
 {
     JNIEnv *env = jvm_env();
     const exchange *x = *cw_binding_slot(cw);
-    if (!env || !x || (*env)->ExceptionCheck(env) || (*env)->PushLocalFrame(env, 4) != 0)
+    if (!env || !x || (*env)->ExceptionCheck(env) || !jvm_push_frame(env))
         return NULL;
     jbyteArray given = jvm_bytes(env, data, size);
     jbyteArray answer =
@@ -196,12 +197,11 @@ static cw_parsed parse(const void *shared, cw_id receiver, const char *type,
     (void)receiver;
     JNIEnv *env = jvm_env();
     cw_parsed parsed = {0};
-    if (env && (*env)->PushLocalFrame(env, 8) == JNI_OK) {
+    if (env && jvm_push_frame(env)) {
         parsed = ask_to_parse(env, shared, type, fields);
+        (*env)->ExceptionClear(env);
         (*env)->PopLocalFrame(env, NULL);
     }
-    if (env)
-        (*env)->ExceptionClear(env);
     if (!parsed.data && !parsed.error)
         parsed.error = strdup("the JVM has too little memory or stack to make the event");
     return parsed;
@@ -252,6 +252,8 @@ static void release(void *data)
 {
     run *r = data;
     JNIEnv *env = jvm_env();
+    if (!env)
+        return;
     handlers_forget_lps(env, r);
     (*env)->CallVoidMethod(env, r->world, java.release);
     jvm_threw(env);
@@ -263,7 +265,11 @@ run *handlers_build(JNIEnv *env, cw_builder *b, jobject world)
     run *r = cw_build_alloc(b, sizeof *r);
     if (!r)
         return NULL;
-    r->world = (*env)->NewGlobalRef(env, world);
+    r->world = jvm_keep(env, world);
+    if (jvm_threw(env)) {
+        cw_refuse(b, "the JVM ran out of memory before build");
+        return NULL;
+    }
     cw_share(b, r);
     cw_on_release(b, release, r);
     cw_pull_events(b, pull);

@@ -14,16 +14,17 @@ typedef struct asker {
 static char *ask(const asker *a, jint question, cw_id entity, cw_encoded first, cw_encoded second)
 {
     JNIEnv *env = jvm_env();
-    char *text = NULL;
-    if ((*env)->PushLocalFrame(env, 4) == JNI_OK) {
-        jbyteArray one = jvm_bytes(env, first.data, first.size);
-        jbyteArray other = jvm_bytes(env, second.data, second.size);
-        if (!(*env)->ExceptionCheck(env))
-            text = jvm_text(env, (*env)->CallObjectMethod(env, a->inspector, a->answer, question,
-                                                          (jint)entity, one, other));
-        (*env)->PopLocalFrame(env, NULL);
-    }
+    if (!env || !jvm_push_frame(env))
+        return NULL;
+    jbyteArray one = jvm_bytes(env, first.data, first.size);
+    jbyteArray other = jvm_bytes(env, second.data, second.size);
+    jbyteArray answer = jvm_threw(env)
+                            ? NULL
+                            : (*env)->CallObjectMethod(env, a->inspector, a->answer, question,
+                                                       (jint)entity, one, other);
+    char *text = jvm_text(env, answer);
     jvm_threw(env);
+    (*env)->PopLocalFrame(env, NULL);
     return text;
 }
 
@@ -50,7 +51,8 @@ static char *advise(void *data, cw_id entity, cw_mismatch mismatch)
 static void release(void *data)
 {
     JNIEnv *env = jvm_env();
-    (*env)->DeleteGlobalRef(env, ((asker *)data)->inspector);
+    if (env)
+        (*env)->DeleteGlobalRef(env, ((asker *)data)->inspector);
 }
 
 NATIVE(jlongArray, check_Engine, clues, jlong b)
@@ -74,9 +76,9 @@ NATIVE(void, check_Engine, inspect, jlong address, jobject inspector)
     jclass type = (*env)->GetObjectClass(env, inspector);
     jmethodID answer = (*env)->GetMethodID(env, type, "answer", "(II[B[B)[B");
     asker *a = answer ? cw_build_alloc(b, sizeof *a) : NULL;
-    if (!a)
+    if (!a || !(a->inspector = jvm_keep(env, inspector)))
         return;
-    *a = (asker){(*env)->NewGlobalRef(env, inspector), answer};
+    a->answer = answer;
     cw_on_release(b, release, a);
     cw_inspect(b, &(cw_inspector){a, catch_up, name_event, compare, advise});
 }

@@ -48,17 +48,37 @@ bool jvm_threw(JNIEnv *env)
     return true;
 }
 
+bool jvm_push_frame(JNIEnv *env)
+{
+    if ((*env)->PushLocalFrame(env, 16) == JNI_OK)
+        return true;
+    (*env)->ExceptionClear(env);
+    return false;
+}
+
+static void *out_of_memory(JNIEnv *env)
+{
+    jclass error =
+        (*env)->ExceptionCheck(env) ? NULL : (*env)->FindClass(env, "java/lang/OutOfMemoryError");
+    if (error)
+        (*env)->ThrowNew(env, error, "native memory");
+    (*env)->DeleteLocalRef(env, error);
+    return NULL;
+}
+
+jobject jvm_keep(JNIEnv *env, jobject object)
+{
+    jobject global = (*env)->NewGlobalRef(env, object); /* which needn't throw when it fails */
+    return global ? global : out_of_memory(env);
+}
+
 char *jvm_copy(JNIEnv *env, jbyteArray array, jint offset, jint length)
 {
     if ((*env)->ExceptionCheck(env))
         return NULL;
     char *copy = malloc((size_t)length + 1);
-    if (!copy) {
-        jclass error = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
-        if (error)
-            (*env)->ThrowNew(env, error, "native memory");
-        return NULL;
-    }
+    if (!copy)
+        return out_of_memory(env);
     (*env)->GetByteArrayRegion(env, array, offset, length, (jbyte *)copy);
     copy[length] = '\0';
     return copy;
@@ -95,11 +115,7 @@ const char *const *jvm_list(JNIEnv *env, jbyteArray array)
         const char *text = memcpy(list + count + 1, texts, size);
         for (size_t i = 0; i < count; i++, text += strlen(text) + 1)
             list[i] = text;
-    } else {
-        jclass error = (*env)->FindClass(env, "java/lang/OutOfMemoryError");
-        if (error)
-            (*env)->ThrowNew(env, error, "native memory");
     }
     free(texts);
-    return list;
+    return list ? list : out_of_memory(env);
 }

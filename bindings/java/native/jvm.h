@@ -26,6 +26,11 @@ JNIEnv *jvm_env(void);
 /* Clears an exception that Java let through, and returns whether there was one. */
 bool jvm_threw(JNIEnv *env);
 
+/* Makes room for 16 local references, on a thread where nothing else would free them. Unless it
+ * returns false, call PopLocalFrame. */
+bool jvm_push_frame(JNIEnv *env);
+/* A global reference. NULL if there is no memory, with Java told so. */
+jobject jvm_keep(JNIEnv *env, jobject object);
 /* Part of an array followed by a NUL, to free. NULL if there is no memory, with Java told so. */
 char *jvm_copy(JNIEnv *env, jbyteArray array, jint offset, jint length);
 /* The same for all of it, and NULL for null. */

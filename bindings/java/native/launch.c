@@ -40,23 +40,27 @@ static bool start(const java_start *how)
     if (!env)
         return false;
     jclass found = (*env)->FindClass(env, "cwarp/Launcher"); /* which has the JVM load us too */
-    if (found && (launcher = (*env)->NewGlobalRef(env, found)))
+    if (found && (launcher = jvm_keep(env, found)))
         open_jar = (*env)->GetStaticMethodID(env, launcher, "open", "([B)Lcwarp/World;");
+    (*env)->DeleteLocalRef(env, found);
     return !jvm_threw(env) && open_jar;
 }
 
 static void build(cw_builder *b, const char *jar)
 {
+    static const char exhausted[] = "the JVM ran out of memory or stack while it loaded the model";
     JNIEnv *env = jvm_env();
-    jbyteArray path = env ? jvm_bytes(env, jar, strlen(jar)) : NULL;
-    jobject world = path ? (*env)->CallStaticObjectMethod(env, launcher, open_jar, path) : NULL;
-    if (!env || jvm_threw(env) || !world) {
-        cw_refuse(b, "the JVM ran out of memory or stack while it loaded the model");
+    if (!env || !jvm_push_frame(env)) {
+        cw_refuse(b, "%s", exhausted);
         return;
     }
-    handlers_build(env, b, world);
-    (*env)->DeleteLocalRef(env, world);
-    (*env)->DeleteLocalRef(env, path);
+    jbyteArray path = jvm_bytes(env, jar, strlen(jar));
+    jobject world = path ? (*env)->CallStaticObjectMethod(env, launcher, open_jar, path) : NULL;
+    if (jvm_threw(env))
+        cw_refuse(b, "%s", exhausted);
+    else
+        handlers_build(env, b, world);
+    (*env)->PopLocalFrame(env, NULL);
 }
 
 /* DestroyJavaVM makes the same call, but first waits for every thread that a model left running. */

@@ -43,8 +43,8 @@ static void build(cw_builder *b)
 {
     host *h = cw_build_user(b);
     JNIEnv *env = jvm_env();
-    jobject world = (*env)->CallObjectMethod(env, h->run, h->new_world);
-    if (broke_down(env, h)) {
+    jobject world = env ? (*env)->CallObjectMethod(env, h->run, h->new_world) : NULL;
+    if (!env || broke_down(env, h)) {
         cw_refuse(b, "the JVM is out of memory");
         return;
     }
@@ -126,8 +126,7 @@ NATIVE(void, Run, execute, jobject run, jobject settings, jbyteArray name, jbyte
     if (!find_methods(env, owner, &h))
         return;
     request r;
-    if (request_read(&r, env, settings, name, params, lp_command) &&
-        (h.run = (*env)->NewGlobalRef(env, run))) {
+    if (request_read(&r, env, settings, name, params, lp_command) && (h.run = jvm_keep(env, run))) {
         cw_options *o = &r.options;
         h.on_processes = o->lp_command;
         o->user = &h;

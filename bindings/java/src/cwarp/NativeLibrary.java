@@ -92,13 +92,16 @@ final class NativeLibrary {
             return file.getParent() + " seems to be mounted noexec; name another folder with "
                     + "-Djava.io.tmpdir=FOLDER";
         }
+        if (reason.contains("another classloader")) {
+            return "A JVM gives a library to one class loader only. Without -Dcwarp.library, each "
+                    + "gets a copy of its own";
+        }
         if (!Files.exists(file)) {
             return "Check -Dcwarp.library";
         }
-        return "It needs ZeroMQ, protobuf-c, LMDB, xxHash and elfutils (on Debian or Ubuntu: apt "
-                + "install libzmq5 libprotobuf-c1 liblmdb0 libxxhash0 libdw1 libjansson4), "
-                + "on a system no "
-                + "older than the one that it was built on";
+        return "It needs ZeroMQ, protobuf-c, LMDB, xxHash, elfutils and Jansson (on Debian or "
+                + "Ubuntu: apt install libzmq5 libprotobuf-c1 liblmdb0 libxxhash0 libdw1 "
+                + "libjansson4), on a system no older than the one that it was built on";
     }
 
     private static UnsatisfiedLinkError failure(String message, Throwable cause) {

@@ -87,6 +87,14 @@ NATIVE(void, Native, refuse, jlong b, jbyteArray message)
     free(text);
 }
 
+NATIVE(void, Native, refuseCommands, jlong b, jbyteArray reason)
+{
+    char *text = jvm_text(env, reason);
+    if (text)
+        cw_refuse_commands(pointer_in(b), text);
+    free(text);
+}
+
 NATIVE(void, Native, warn, jlong b, jbyteArray message)
 {
     char *text = jvm_text(env, message);

@@ -1,4 +1,4 @@
-/* bindings/java/native/control.c: Control.java's calls, and copying a cw_reply to Reply.java. */
+/* bindings/java/native/control.c: Connection.java's calls, and copying a reply to Reply.java. */
 #include "jvm.h"
 
 #include <cwarp_control.h>
@@ -79,6 +79,32 @@ static void add_status(const callee *to, const cw_run_status *s)
          s->greatest_lag, (jint)s->awaited, (jint)s->exit_status, (jlong)s->fingerprint);
 }
 
+static void add_outline(const callee *to, const cw_outline *outline)
+{
+    for (size_t i = 0; i < outline->range_count; i++) {
+        const cw_entity_range *range = &outline->ranges[i];
+        add_text(to, range->type);
+        tell(to, "addRange", "(II)V", (jint)range->first, (jint)range->count);
+    }
+    for (size_t i = 0; i < outline->payload_count; i++) {
+        const cw_content *payload = &outline->payloads[i];
+        add_fields(to, payload->fields, payload->field_count, NULL);
+        tell(to, "addPayload", "(I)V", (jint)payload->kind);
+    }
+    tell(to, "addOutline", "(I)V", (jint)outline->entities);
+}
+
+static void add_statistics(const callee *to, const cw_statistics *statistics)
+{
+    for (size_t i = 0; i < statistics->count; i++) {
+        const cw_statistic_result *s = &statistics->each[i];
+        add_text(to, s->name);
+        tell(to, "addTally", "(JDDDDD)V", (jlong)s->count, s->sum, s->mean, s->deviation, s->min,
+             s->max);
+    }
+    tell(to, "addStatistics", "(D)V", statistics->time);
+}
+
 static void copy_reply(const callee *to, const cw_reply *reply)
 {
     add_text(to, reply->error);
@@ -97,11 +123,15 @@ static void copy_reply(const callee *to, const cw_reply *reply)
         tell(to, "addRequest", "(IJDD)V", (jint)request->entity, (jlong)request->number,
              request->start, request->end);
     }
+    if (reply->outline)
+        add_outline(to, reply->outline);
+    if (reply->statistics)
+        add_statistics(to, reply->statistics);
     if (reply->status)
         add_status(to, reply->status);
 }
 
-NATIVE(jlong, Control, connect, jbyteArray dir)
+NATIVE(jlong, Connection, connect, jbyteArray dir)
 {
     char *path = jvm_text(env, dir);
     cw_control *control = path ? cw_control_open(path) : NULL;
@@ -109,14 +139,14 @@ NATIVE(jlong, Control, connect, jbyteArray dir)
     return address_of(control);
 }
 
-NATIVE(void, Control, disconnect, jlong address)
+NATIVE(void, Connection, disconnect, jlong address)
 {
     cw_control_close(pointer_in(address));
 }
 
-NATIVE(void, Control, order, jobject control, jlong address, jobject reply, jint verb, jint entity,
-       jdouble time, jlong number, jdouble pace, jdouble tolerance, jboolean events, jint kind,
-       jbyteArray type, jbyteArray fields)
+NATIVE(void, Connection, order, jobject control, jlong address, jobject reply, jint verb,
+       jint entity, jdouble time, jlong number, jdouble pace, jdouble tolerance, jboolean events,
+       jint kind, jbyteArray type, jbyteArray fields)
 {
     callee caller = callee_of(env, control);
     callee to = callee_of(env, reply);
@@ -143,7 +173,8 @@ NATIVE(void, Control, order, jobject control, jlong address, jobject reply, jint
     free((void *)payload.fields);
 }
 
-NATIVE(jboolean, Control, receive, jobject control, jlong address, jobject reply, jdouble seconds)
+NATIVE(jboolean, Connection, receive, jobject control, jlong address, jobject reply,
+       jdouble seconds)
 {
     callee caller = callee_of(env, control);
     callee to = callee_of(env, reply);

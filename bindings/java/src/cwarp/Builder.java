@@ -1,8 +1,9 @@
 package cwarp;
 
-import static cwarp.Context.utf8;
+import static cwarp.codec.Utf8.text;
+import static cwarp.codec.Utf8.utf8;
 
-import java.nio.charset.StandardCharsets;
+import cwarp.codec.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -20,7 +21,6 @@ public final class Builder {
     private Thread owner = Thread.currentThread();
     private Draws draws;
     private double lookahead;
-    private String againstCommands;
     private int declared; // the entities that the engine knows of
 
     /** Carries a refusal out of build. */
@@ -76,7 +76,7 @@ public final class Builder {
                 throw new IllegalStateException("a factory of entities can't add others");
             }
             if (!Entity.enrol(entity, id)) {
-                throw new IllegalArgumentException("this " + World.nameOf(entity.getClass())
+                throw new IllegalArgumentException("this " + Types.nameOf(entity.getClass())
                         + " has been added already; each id, in each run, needs a new entity");
             }
             if (declared < id && entity.getClass() != entities.get(declared).getClass()) {
@@ -90,7 +90,7 @@ public final class Builder {
     /** Tells the engine of the last entities, which are of one class. */
     private void declare() {
         if (declared < entities.size()) {
-            Native.add(address, utf8(World.nameOf(entities.get(declared).getClass())),
+            Native.add(address, utf8(Types.nameOf(entities.get(declared).getClass())),
                     entities.size() - declared);
             declared = entities.size();
         }
@@ -233,7 +233,7 @@ public final class Builder {
      * @param reason what its sender is told
      */
     public void refuseCommands(String reason) {
-        open().againstCommands = Objects.requireNonNull(reason);
+        Native.refuseCommands(open().address, utf8(Objects.requireNonNull(reason)));
     }
 
     /**
@@ -312,16 +312,8 @@ public final class Builder {
         return id;
     }
 
-    String reasonAgainstCommands() {
-        return againstCommands;
-    }
-
     double declaredLookahead() {
         return lookahead;
-    }
-
-    private static String text(byte[] bytes) {
-        return bytes == null ? null : new String(bytes, StandardCharsets.UTF_8);
     }
 
     Entity[] entities() {

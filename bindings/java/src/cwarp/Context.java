@@ -1,11 +1,14 @@
 package cwarp;
 
+import static cwarp.codec.Utf8.text;
+import static cwarp.codec.Utf8.utf8;
+
 import cwarp.check.Inspector;
 import cwarp.codec.Decoder;
 import cwarp.codec.Encoder;
 import cwarp.codec.StateException;
+import cwarp.codec.Types;
 import cwarp.codec.Values;
-import java.nio.charset.StandardCharsets;
 
 /**
  * The Java side of one LP. C calls {@link #call} and {@link #pull}, and entities call the rest.
@@ -125,7 +128,7 @@ final class Context {
         if (throwing) {
             return null;
         }
-        return utf8(Traces.describeMisuse(new String(cause, StandardCharsets.UTF_8), wasQueued));
+        return utf8(Traces.describeMisuse(text(cause), wasQueued));
     }
 
     /** The payload, or if that is null the entity, as text for a trace. */
@@ -218,7 +221,7 @@ final class Context {
         if (inspector != null && thrown instanceof StateException) {
             inspector.refuse(thrown.getMessage());
         }
-        String text = "entity " + id + " (" + World.nameOf(entities[id].getClass()) + "): "
+        String text = "entity " + id + " (" + Types.nameOf(entities[id].getClass()) + "): "
                 + Traces.describe(thrown);
         Native.giveUp(exchange.address(), thrown instanceof StateException ? BAD_INPUT : FAILED,
                 utf8(text));
@@ -340,9 +343,5 @@ final class Context {
 
     void write(int stream, byte[] bytes, int offset, int length) {
         Native.print(exchange.address(), exchange.takeQueue(), stream, bytes, offset, length);
-    }
-
-    static byte[] utf8(String text) {
-        return text == null ? null : text.getBytes(StandardCharsets.UTF_8);
     }
 }

@@ -1,21 +1,18 @@
 package cwarp;
 
-import static cwarp.Simulation.require;
-import static cwarp.Simulation.text;
+import static cwarp.Arguments.path;
+import static cwarp.Arguments.plain;
+import static cwarp.Arguments.require;
 
-import java.lang.ref.Cleaner;
-import java.lang.ref.Reference;
+import cwarp.Connection.Verb;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Queue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * Steers the run that owns a folder, as {@code cwarp ctl} does, whatever its model's language.
@@ -35,20 +32,9 @@ import java.util.function.Supplier;
  * #close}, all else throws {@link IllegalStateException}.
  */
 public final class Control implements AutoCloseable {
-    private static final Cleaner CLEANER = Cleaner.create();
     private static final long RETRY_NANOSECONDS = TimeUnit.MILLISECONDS.toNanos(10);
 
-    private final ReentrantLock turn = new ReentrantLock();
-    private final Queue<News> unread = new ArrayDeque<>();
-    private final long address;
-    private final Cleaner.Cleanable cleanable;
-    private volatile boolean closed;
-
-    /** In the order of cw_verb. */
-    private enum Verb {
-        STATUS, PAUSE, STEP, UNTIL, GO, CHECKPOINT, STOP, PACE, DESCRIBE, QUERY, MONITOR, UNMONITOR,
-        SEND, ATTACH, ANSWER
-    }
+    private final Connection connection;
 
     /** What a run is doing. */
     public enum State {
@@ -148,12 +134,37 @@ public final class Control implements AutoCloseable {
             implements News {
     }
 
+    /**
+     * What a model consists of.
+     *
+     * @param entities how many it has
+     * @param ranges their types, for the first 10,000 stretches of one type
+     * @param payloads for a C model, the fields of each kind of event that it describes
+     */
+    public record Outline(int entities, List<Range> ranges, Map<Integer, List<String>> payloads) {
+    }
+
+    /**
+     * Entities of one type, whose ids follow each other.
+     *
+     * @param type its name
+     * @param first the least id
+     * @param count how many
+     */
+    public record Range(String type, int first, int count) {
+    }
+
+    /**
+     * A model's statistics so far.
+     *
+     * @param time they cover all before it
+     * @param tallies by name, in the order that build declared them
+     */
+    public record Statistics(double time, Map<String, Result.Tally> tallies) {
+    }
+
     private Control(Path dir) {
-        require(!text(dir, "folder").isEmpty(), "a folder needs a name", "\"\"");
-        NativeLibrary.load();
-        long opened = connect(Context.utf8(dir.toFile().getAbsolutePath()));
-        address = opened;
-        cleanable = CLEANER.register(this, () -> disconnect(opened));
+        connection = new Connection(path(dir, "folder"));
     }
 
     /**
@@ -182,7 +193,7 @@ public final class Control implements AutoCloseable {
             } catch (ControlException absent) {
                 control.close();
                 if (absent.status() == SimulationException.Status.INTERRUPTED
-                        || secondsSince(began) >= seconds) {
+                        || (System.nanoTime() - began) / 1e9 >= seconds) {
                     throw absent;
                 }
             }
@@ -257,6 +268,16 @@ public final class Control implements AutoCloseable {
     public Status pace(double rate, double tolerance) {
         require(tolerance > 0, "the tolerance needs more than 0 seconds", tolerance);
         return setPace(rate, tolerance);
+    }
+
+    /** {@return the model's entities and their types} */
+    public Outline describe() {
+        return address(Verb.DESCRIBE, 0, false).only(Outline.class);
+    }
+
+    /** {@return the statistics of what is committed} */
+    public Statistics statistics() {
+        return address(Verb.STATISTICS, 0, false).only(Statistics.class);
     }
 
     /**
@@ -341,7 +362,7 @@ public final class Control implements AutoCloseable {
 
     /** {@return the next sight or request, or at the run's end its status} */
     public News next() {
-        return awaitNews(Double.POSITIVE_INFINITY).orElseThrow();
+        return connection.awaitNews(Double.POSITIVE_INFINITY).orElseThrow();
     }
 
     /**
@@ -350,7 +371,7 @@ public final class Control implements AutoCloseable {
      * @param patience how long to wait
      */
     public Optional<News> next(Duration patience) {
-        return awaitNews(seconds(patience));
+        return connection.awaitNews(seconds(patience));
     }
 
     /**
@@ -359,84 +380,27 @@ public final class Control implements AutoCloseable {
      */
     @Override
     public void close() {
-        closed = true;
-        turn.lock();
-        try {
-            cleanable.clean();
-        } finally {
-            turn.unlock();
-        }
+        connection.close();
     }
 
     private Status steer(Verb verb, double time, long count) {
-        return ask(verb, 0, time, count, 0, 0, false, null, List.of()).only(Status.class);
+        return connection.ask(verb, 0, time, count, 0, 0, false, null, List.of())
+                .only(Status.class);
     }
 
     private Status setPace(double rate, double tolerance) {
-        return ask(Verb.PACE, 0, Double.NaN, 0, rate, tolerance, false, null, List.of())
+        return connection.ask(Verb.PACE, 0, Double.NaN, 0, rate, tolerance, false, null, List.of())
                 .only(Status.class);
     }
 
     private Reply address(Verb verb, int entity, boolean events) {
-        return ask(verb, entity, Double.NaN, 0, 0, 0, events, null, List.of());
+        return connection.ask(verb, entity, Double.NaN, 0, 0, 0, events, null, List.of());
     }
 
     private double deliver(Verb verb, int entity, double time, long request, String type,
             String[] fields) {
-        List<String> all = List.of(fields);
-        all.forEach(field -> text(field, "field"));
-        return ask(verb, entity, time, request, 0, 0, false, text(type, "type"), all).time();
-    }
-
-    private Reply ask(Verb verb, int entity, double time, long number, double pace,
-            double tolerance, boolean events, String type, List<String> fields) {
-        require(entity >= 0, "ids count from 0", entity);
-        int kind = type != null && type.matches("\\d{1,9}") ? Integer.parseInt(type) : -1;
-        return inTurn(() -> {
-            Reply reply = new Reply();
-            order(this, address, reply, verb.ordinal(), entity, time, number, pace, tolerance,
-                    events, kind, kind < 0 ? Context.utf8(type) : null, Run.list(fields));
-            return reply.checked();
-        });
-    }
-
-    private Optional<News> awaitNews(double seconds) {
-        long began = System.nanoTime();
-        return inTurn(() -> {
-            while (unread.isEmpty()) {
-                Reply reply = new Reply();
-                if (!receive(this, address, reply, Math.max(seconds - secondsSince(began), 0))) {
-                    break;
-                }
-                reply.checked().parts().stream().filter(Control::isNews).forEach(unread::add);
-            }
-            return Optional.ofNullable(unread.poll());
-        });
-    }
-
-    /** Otherwise it is the late answer to an order that was interrupted. */
-    private static boolean isNews(News part) {
-        return part instanceof Status status ? status.state() == State.ENDED
-                : !(part instanceof Sight sight && sight.type() != null);
-    }
-
-    private <T> T inTurn(Supplier<T> call) {
-        try {
-            turn.lockInterruptibly();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new ControlException(SimulationException.Status.INTERRUPTED, "interrupted",
-                    Double.NaN);
-        }
-        try {
-            if (closed) {
-                throw new IllegalStateException("the control is closed");
-            }
-            return call.get();
-        } finally {
-            turn.unlock();
-            Reference.reachabilityFence(this); // or the cleaner might hang up in mid-call
-        }
+        return connection.ask(verb, entity, time, request, 0, 0, false, plain(type, "type"),
+                Stream.of(fields).map(field -> plain(field, "field")).toList()).time();
     }
 
     private static double finite(double time) {
@@ -448,27 +412,4 @@ public final class Control implements AutoCloseable {
         require(!patience.isNegative(), "the patience can't be negative", patience);
         return patience.getSeconds() + patience.getNano() / 1e9;
     }
-
-    private static double secondsSince(long began) {
-        return (System.nanoTime() - began) / 1e9;
-    }
-
-    // ---- For native/control.c ----
-
-    private boolean givesUp() {
-        return closed || Thread.currentThread().isInterrupted();
-    }
-
-    private static native long connect(byte[] dir);
-
-    private static native void disconnect(long address);
-
-    /** A time of NaN and a negative kind are none; the number is a count or a request's. */
-    private static native void order(Control control, long address, Reply reply, int verb,
-            int entity, double time, long number, double pace, double tolerance, boolean events,
-            int kind, byte[] type, byte[] fields);
-
-    /** False if nothing came in time. */
-    private static native boolean receive(Control control, long address, Reply reply,
-            double seconds);
 }

@@ -1,14 +1,12 @@
 package cwarp;
 
+import static cwarp.codec.Utf8.text;
+
 import cwarp.pack.Packer;
 import java.io.File;
 import java.io.IOException;
-import java.lang.reflect.Constructor;
-import java.lang.reflect.InvocationTargetException;
 import java.net.URL;
 import java.net.URLClassLoader;
-import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
 import java.util.function.Supplier;
 import java.util.jar.JarFile;
 import java.util.jar.Manifest;
@@ -26,7 +24,7 @@ final class Launcher implements Supplier<Model> {
     }
 
     static World open(byte[] path) {
-        return new World(new Launcher(new File(new String(path, StandardCharsets.UTF_8))));
+        return new World(new Launcher(new File(text(path))));
     }
 
     /** Each has a class loader of its own, and so its own statics. */
@@ -36,34 +34,14 @@ final class Launcher implements Supplier<Model> {
             ClassLoader loader = new URLClassLoader(new URL[] {jar.toURI().toURL()},
                     Launcher.class.getClassLoader());
             Thread.currentThread().setContextClassLoader(loader);
-            Constructor<? extends Model> constructor = Class.forName(modelName(), false, loader)
-                    .asSubclass(Model.class).getDeclaredConstructor();
-            constructor.setAccessible(true);
-            return constructor.newInstance();
-        } catch (InvocationTargetException | ExceptionInInitializerError thrown) {
-            throw new Builder.Refusal("in making the model: " + describeCause(thrown));
+            return ModelSource.make(
+                    Class.forName(modelName(), false, loader).asSubclass(Model.class));
         } catch (UnsupportedClassVersionError newer) {
             throw new Builder.Refusal(newer.getMessage() + ". This is Java "
                     + Runtime.version().feature() + "; name another in JAVA_HOME");
-        } catch (IOException | ReflectiveOperationException problem) {
+        } catch (IOException | ClassNotFoundException problem) {
             throw new Builder.Refusal("can't load the model from " + jar + ": " + problem);
         }
-    }
-
-    /** Leaves out the frames of the reflection that called the model. */
-    private static String describeCause(Throwable wrapper) {
-        Throwable thrown = wrapper.getCause() == null ? wrapper : wrapper.getCause();
-        StackTraceElement[] frames = thrown.getStackTrace();
-        int end = 0;
-        while (end < frames.length
-                && !frames[end].getClassName().equals(Launcher.class.getName())) {
-            end++;
-        }
-        while (end > 0 && "java.base".equals(frames[end - 1].getModuleName())) {
-            end--;
-        }
-        thrown.setStackTrace(Arrays.copyOf(frames, end));
-        return Traces.describe(thrown);
     }
 
     private String modelName() throws IOException {

@@ -38,7 +38,8 @@ final class LpProcesses {
             command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
             command.add("-D" + LpMain.FOLDER_PROPERTY + "=" + folder); // early, for kill to see
             addDefaults(type, settings.jvmOptions);
-            command.addAll(List.of("-cp", ClassPath.of(type, callers, folder.resolve("classes"))));
+            command.add("-cp");
+            command.add(LpClassPath.of(type, callers, folder.resolve("classes")));
         } catch (IOException | RuntimeException e) {
             close();
             throw new IOException("can't prepare LP processes in " + folder + ": " + e, e);

@@ -4,6 +4,7 @@ import cwarp.codec.Decoder;
 import cwarp.codec.Encoder;
 import cwarp.codec.Schema;
 import cwarp.codec.StateException;
+import cwarp.codec.Types;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
@@ -55,23 +56,40 @@ final class ModelSource {
 
     /** The same in every JVM, which the name of a lambda's class is not. */
     String name() {
-        return type.isHidden() ? World.nameOf(type.getNestHost()) : World.nameOf(type);
+        return type.isHidden() ? Types.nameOf(type.getNestHost()) : Types.nameOf(type);
     }
 
     Model get() {
-        if (instance != null) {
-            return instance;
-        }
+        return instance != null ? instance : make(type);
+    }
+
+    static Model make(Class<? extends Model> type) {
         try {
             Constructor<? extends Model> constructor = type.getDeclaredConstructor();
             constructor.trySetAccessible();
             return constructor.newInstance();
-        } catch (InvocationTargetException e) {
-            throw new Builder.Refusal("can't make the model: " + Traces.describe(e.getCause()));
+        } catch (InvocationTargetException | ExceptionInInitializerError thrown) {
+            throw new Builder.Refusal("in making the model: " + describeCause(thrown));
         } catch (ReflectiveOperationException e) {
             throw new Builder.Refusal("can't make the model " + type.getName()
                     + ": it needs a constructor without arguments that cwarp can reach: " + e);
         }
+    }
+
+    /** Leaves out the frames of the reflection that called the model. */
+    private static String describeCause(Throwable wrapper) {
+        Throwable thrown = wrapper.getCause() == null ? wrapper : wrapper.getCause();
+        StackTraceElement[] frames = thrown.getStackTrace();
+        int end = 0;
+        while (end < frames.length
+                && !frames[end].getClassName().equals(ModelSource.class.getName())) {
+            end++;
+        }
+        while (end > 0 && "java.base".equals(frames[end - 1].getModuleName())) {
+            end--;
+        }
+        thrown.setStackTrace(Arrays.copyOf(frames, end));
+        return Traces.describe(thrown);
     }
 
     /** One that build has not touched, as another process would have; if there can be one. */

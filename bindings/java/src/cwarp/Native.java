@@ -30,6 +30,8 @@ final class Native {
 
     static native void refuse(long b, byte[] message);
 
+    static native void refuseCommands(long b, byte[] reason);
+
     static native void warn(long b, byte[] message);
 
     static native void lookahead(long b, double delay, boolean ofStops);

@@ -1,6 +1,7 @@
 package cwarp;
 
-import java.nio.charset.StandardCharsets;
+import static cwarp.codec.Utf8.text;
+
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -45,9 +46,5 @@ final class Outcome {
 
     void addChoice(double from, byte[] protocol, byte[] reason) {
         choices.add(new Result.Choice(from, text(protocol), text(reason)));
-    }
-
-    static String text(byte[] bytes) {
-        return new String(bytes, StandardCharsets.UTF_8);
     }
 }

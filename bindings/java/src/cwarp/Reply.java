@@ -1,5 +1,7 @@
 package cwarp;
 
+import static cwarp.codec.Utf8.text;
+
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HexFormat;
@@ -11,7 +13,10 @@ import java.util.Map;
 final class Reply {
     private final List<String> texts = new ArrayList<>();
     private final List<Control.Lp> lps = new ArrayList<>();
-    private final List<Control.News> parts = new ArrayList<>();
+    private final List<Control.Range> ranges = new ArrayList<>();
+    private final Map<Integer, List<String>> payloads = new LinkedHashMap<>();
+    private final Map<String, Result.Tally> tallies = new LinkedHashMap<>();
+    private final List<Object> parts = new ArrayList<>();
     private Control.Event event;
     private double time = Double.NaN;
     private String error;
@@ -25,8 +30,12 @@ final class Reply {
         return this;
     }
 
-    List<Control.News> parts() {
-        return parts;
+    /** The other parts are late answers to orders that were interrupted. */
+    List<Control.News> news() {
+        return parts.stream().filter(part -> part instanceof Control.Request
+                || part instanceof Control.Sight sight && sight.type() == null
+                || part instanceof Control.Status status && status.state() == Control.State.ENDED)
+                .map(Control.News.class::cast).toList();
     }
 
     <T> T only(Class<T> type) {
@@ -53,8 +62,8 @@ final class Reply {
 
     // ---- For C ----
 
-    void addText(byte[] text) {
-        texts.add(text == null ? null : Outcome.text(text));
+    void addText(byte[] bytes) {
+        texts.add(text(bytes));
     }
 
     void setOutcome(int status, double when) {
@@ -83,6 +92,28 @@ final class Reply {
     void addRequest(int entity, long number, double start, double end) {
         parts.add(new Control.Request(entity, number, start, end, event));
         event = null;
+    }
+
+    void addRange(int first, int count) {
+        ranges.add(new Control.Range(lastText(), first, count));
+    }
+
+    void addPayload(int kind) {
+        lastText(); // a type, which a kind doesn't have
+        payloads.put(kind, List.copyOf(takeFields().keySet()));
+    }
+
+    void addOutline(int entities) {
+        parts.add(new Control.Outline(entities, List.copyOf(ranges),
+                Collections.unmodifiableMap(payloads)));
+    }
+
+    void addTally(long count, double sum, double mean, double deviation, double min, double max) {
+        tallies.put(lastText(), new Result.Tally(count, sum, mean, deviation, min, max));
+    }
+
+    void addStatistics(double when) {
+        parts.add(new Control.Statistics(when, Collections.unmodifiableMap(tallies)));
     }
 
     void addLp(long entities, long events, long undone, double nextTime, double busySeconds) {

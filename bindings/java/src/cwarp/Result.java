@@ -1,5 +1,7 @@
 package cwarp;
 
+import static cwarp.codec.Utf8.text;
+
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
@@ -112,7 +114,7 @@ public final class Result {
 
     /** {@return the protocol's name; under {@code auto}, its last choice} */
     public String sync() {
-        return Outcome.text(outcome.sync);
+        return text(outcome.sync);
     }
 
     /** {@return the number of LPs} */

@@ -1,7 +1,11 @@
 package cwarp;
 
+import static cwarp.codec.Utf8.text;
+import static cwarp.codec.Utf8.utf8;
+
 import cwarp.SimulationException.Status;
 import cwarp.codec.StateException;
+import cwarp.codec.Utf8;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -51,7 +55,7 @@ final class Run {
 
     private Run(Settings settings) {
         this.settings = settings;
-        callers = settings.onProcesses() ? ClassPath.callers() : List.of();
+        callers = settings.onProcesses() ? LpClassPath.callers() : List.of();
     }
 
     static Run start(Settings settings) {
@@ -168,7 +172,7 @@ final class Run {
             return exception(Status.INTERRUPTED, "interrupted"); // its LPs may have been killed
         }
         return outcome.status == 0 ? null
-                : exception(Status.of(outcome.status), Outcome.text(outcome.message));
+                : exception(Status.of(outcome.status), text(outcome.message));
     }
 
     private SimulationException exception(Status status, String message) {
@@ -193,7 +197,7 @@ final class Run {
     }
 
     String verdict() {
-        return Outcome.text(outcome.message);
+        return text(outcome.message);
     }
 
     // ---- On any thread ----
@@ -285,8 +289,8 @@ final class Run {
             if (settings.onProcesses()) {
                 processes = new LpProcesses(settings, callers);
             }
-            execute(this, settings, Context.utf8(settings.source.name()), list(settings.params),
-                    processes == null ? null : list(processes.command()), outcome);
+            execute(this, settings, utf8(settings.source.name()), Utf8.list(settings.params),
+                    processes == null ? null : Utf8.list(processes.command()), outcome);
         } catch (Throwable thrown) {
             breakDown(thrown);
         } finally {
@@ -297,7 +301,7 @@ final class Run {
     private void tidy() {
         try {
             if (settings.dir == null && outcome.dir != null) {
-                LpProcesses.removeTree(Path.of(Outcome.text(outcome.dir)));
+                LpProcesses.removeTree(Path.of(text(outcome.dir)));
             }
             if (processes != null) {
                 processes.close();
@@ -319,13 +323,6 @@ final class Run {
         } catch (IllegalStateException exiting) {
             return; // hooks no longer matter
         }
-    }
-
-    /** For jvm_list. */
-    static byte[] list(List<String> texts) {
-        StringBuilder all = new StringBuilder();
-        texts.forEach(text -> all.append(text).append('\0'));
-        return Context.utf8(all.toString());
     }
 
     private synchronized void breakDown(Throwable thrown) {
@@ -393,7 +390,7 @@ final class Run {
     }
 
     private void takeWarning(byte[] text) {
-        post(() -> settings.warnings.accept(Outcome.text(text)));
+        post(() -> settings.warnings.accept(text(text)));
     }
 
     private synchronized void takeProgress(double gvt, double end, double seconds, long events,

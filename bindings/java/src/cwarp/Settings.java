@@ -7,8 +7,6 @@ import java.util.function.Consumer;
 
 /** What a {@link Simulation} is told before it runs. */
 final class Settings {
-    enum Task { RUN, CHECK }
-
     // native/simulation_fields.c reads these by name, into cw_options. Text is UTF-8.
     double end = Double.NaN;
     long seed = 1;
@@ -42,7 +40,6 @@ final class Settings {
     final ModelSource source;
     final List<String> params = new ArrayList<>();
     final List<String> jvmOptions = new ArrayList<>();
-    Task task;
     boolean seeded;
     OutputStream output;
     Consumer<? super Simulation.Progress> progress;
@@ -63,27 +60,26 @@ final class Settings {
     }
 
     /** Checks the settings against each other, and fills in those that follow from the rest. */
-    void fix(Task chosen, double firstPause) {
+    void fix(boolean isCheck, double firstPause) {
         if (resuming && (seeded || !params.isEmpty())) {
             throw new IllegalStateException("a resume has the run's own parameters and seed");
         }
         if (dir == null && Double.isFinite(checkpointEvery) && checkpointEvery > 0) {
             throw new IllegalStateException("checkpointEvery needs a folder; give one with dir");
         }
-        if ((steerable || pace > 0) && chosen == Task.CHECK) {
+        if ((steerable || pace > 0) && isCheck) {
             throw new IllegalStateException("a check can't be steered or paced");
         }
         if (steerable && dir == null) {
             throw new IllegalStateException("steering needs a folder; give one with dir");
         }
-        if (dir != null && chosen == Task.CHECK) {
+        if (dir != null && isCheck) {
             throw new IllegalStateException("a check has no folder");
         }
-        if (trace != null && chosen == Task.CHECK) {
+        if (trace != null && isCheck) {
             throw new IllegalStateException("a check has no trace");
         }
-        task = chosen;
-        checking = chosen == Task.CHECK;
+        checking = isCheck;
         pauseAt = firstPause;
         if (dir == null) { // pauses and saved states may need one, but nobody will resume it
             temporaryDir = onProcesses() || stateStack != null;

@@ -1,13 +1,17 @@
 package cwarp;
 
+import static cwarp.Arguments.path;
+import static cwarp.Arguments.plain;
+import static cwarp.Arguments.require;
+import static cwarp.Arguments.requireCount;
+import static cwarp.codec.Utf8.utf8;
+
 import java.io.OutputStream;
-import java.lang.ref.Cleaner;
-import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * One run of a model, from a program's own {@code main} or from a test.
@@ -31,14 +35,9 @@ public final class Simulation implements AutoCloseable {
     private static final int MOST_SAVE_EVERY = 65_535;
     private static final int MOST_TRACE_STEPS = 10_000_000;
     private static final int MOST_STEPS = 2_000_000_000;
-    private static final Cleaner CLEANER = Cleaner.create();
 
-    private final Object lock = new Object();
     private final Settings settings;
-    private Run run;
-    private Cleaner.Cleanable cleanable;
-    private boolean busy;
-    private boolean closed;
+    private final Lifecycle lifecycle;
 
     /**
      * How far a run has got.
@@ -55,6 +54,7 @@ public final class Simulation implements AutoCloseable {
 
     private Simulation(ModelSource source) {
         settings = new Settings(source);
+        lifecycle = new Lifecycle(settings);
     }
 
     /**
@@ -83,9 +83,9 @@ public final class Simulation implements AutoCloseable {
      * @return this
      */
     public Simulation param(String name, Object value) {
-        require(!text(name, "name").isEmpty() && !name.contains("="),
+        require(!plain(name, "name").isEmpty() && !name.contains("="),
                 "a parameter's name can't be empty or have \"=\"", name);
-        String param = name + "=" + text(value, "value");
+        String param = name + "=" + plain(value, "value");
         return set(() -> settings.params.add(param));
     }
 
@@ -171,7 +171,7 @@ public final class Simulation implements AutoCloseable {
     public Simulation jvmOptions(String... options) {
         List<String> all = List.of(options);
         for (String option : all) {
-            require(text(option, "option").startsWith("-"), "a JVM option begins with -", option);
+            require(plain(option, "option").startsWith("-"), "a JVM option begins with -", option);
         }
         return set(() -> settings.jvmOptions.addAll(all));
     }
@@ -184,8 +184,7 @@ public final class Simulation implements AutoCloseable {
      * @return this
      */
     public Simulation sync(String name) {
-        byte[] bytes = Context.utf8(text(name, "name"));
-        return set(() -> settings.sync = bytes);
+        return set(() -> settings.sync = utf8(plain(name, "name")));
     }
 
     /**
@@ -217,8 +216,7 @@ public final class Simulation implements AutoCloseable {
      * @return this
      */
     public Simulation stateStack(String name) {
-        byte[] bytes = Context.utf8(text(name, "name"));
-        return set(() -> settings.stateStack = bytes);
+        return set(() -> settings.stateStack = utf8(plain(name, "name")));
     }
 
     /**
@@ -228,8 +226,7 @@ public final class Simulation implements AutoCloseable {
      * @return this
      */
     public Simulation stateSaving(String name) {
-        byte[] bytes = Context.utf8(text(name, "name"));
-        return set(() -> settings.stateSaving = bytes);
+        return set(() -> settings.stateSaving = utf8(plain(name, "name")));
     }
 
     /**
@@ -239,8 +236,7 @@ public final class Simulation implements AutoCloseable {
      * @return this
      */
     public Simulation cancellation(String name) {
-        byte[] bytes = Context.utf8(text(name, "name"));
-        return set(() -> settings.cancellation = bytes);
+        return set(() -> settings.cancellation = utf8(plain(name, "name")));
     }
 
     /**
@@ -250,8 +246,7 @@ public final class Simulation implements AutoCloseable {
      * @return this
      */
     public Simulation gvt(String name) {
-        byte[] bytes = Context.utf8(text(name, "name"));
-        return set(() -> settings.gvt = bytes);
+        return set(() -> settings.gvt = utf8(plain(name, "name")));
     }
 
     /**
@@ -358,8 +353,7 @@ public final class Simulation implements AutoCloseable {
      * @return this
      */
     public Simulation trace(Path file) {
-        require(!text(file, "file").isEmpty(), "a trace needs a name", "\"\"");
-        byte[] bytes = Context.utf8(file.toFile().getAbsolutePath());
+        byte[] bytes = path(file, "trace");
         return set(() -> settings.trace = bytes);
     }
 
@@ -414,7 +408,7 @@ public final class Simulation implements AutoCloseable {
      * @throws SimulationException if the run is refused, fails, or is interrupted or closed
      */
     public Result run() {
-        return exclusively(() -> advance(Settings.Task.RUN, Double.POSITIVE_INFINITY).result());
+        return lifecycle.advance(false, Double.POSITIVE_INFINITY).result();
     }
 
     /**
@@ -426,11 +420,9 @@ public final class Simulation implements AutoCloseable {
      * @throws SimulationException as for {@link #run}
      */
     public Simulation runUntil(double time) {
-        return exclusively(() -> {
-            require(time >= time(), "runUntil needs a time of at least " + time(), time);
-            advance(Settings.Task.RUN, Math.min(time, Double.MAX_VALUE));
-            return this;
-        });
+        require(time >= time(), "runUntil needs a time of at least " + time(), time);
+        lifecycle.advance(false, Math.min(time, Double.MAX_VALUE));
+        return this;
     }
 
     /**
@@ -441,18 +433,18 @@ public final class Simulation implements AutoCloseable {
      * @throws SimulationException with {@code MODEL_ERROR} and the findings, if there are any
      */
     public String check() {
-        return exclusively(() -> advance(Settings.Task.CHECK, Double.POSITIVE_INFINITY).verdict());
+        return lifecycle.advance(true, Double.POSITIVE_INFINITY).verdict();
     }
 
     /** {@return the virtual time of the last pause, or of the end; 0 before either} */
     public double time() {
-        Run current = current();
+        Run current = lifecycle.current();
         return current == null ? 0 : current.time();
     }
 
     /** {@return the output captured so far; empty if it is streamed} */
     public String output() {
-        Run current = current();
+        Run current = lifecycle.current();
         return current == null ? "" : current.output();
     }
 
@@ -466,7 +458,7 @@ public final class Simulation implements AutoCloseable {
      */
     public <T> T entity(int id, Class<T> type) {
         Objects.requireNonNull(type, "type");
-        Entity[] all = exclusively(this::pausedEntities);
+        Entity[] all = lifecycle.pausedEntities();
         require(id >= 0 && id < all.length, "entity needs an id below " + all.length, id);
         if (!type.isInstance(all[id])) {
             throw new IllegalArgumentException("entity " + id + " is a "
@@ -483,8 +475,8 @@ public final class Simulation implements AutoCloseable {
      */
     public <T> List<T> entities(Class<T> type) {
         Objects.requireNonNull(type, "type");
-        return List.of(exclusively(this::pausedEntities)).stream()
-                .filter(type::isInstance).map(type::cast).toList();
+        return Stream.of(lifecycle.pausedEntities()).filter(type::isInstance).map(type::cast)
+                .toList();
     }
 
     /**
@@ -495,20 +487,11 @@ public final class Simulation implements AutoCloseable {
      */
     @Override
     public void close() {
-        Run current;
-        synchronized (lock) {
-            closed = true;
-            current = run;
-        }
-        if (current != null) {
-            cleanable.clean();
-            current.close();
-        }
+        lifecycle.close();
     }
 
     private Simulation useFolder(Path folder, boolean resuming) {
-        require(!text(folder, "folder").isEmpty(), "a folder needs a name", "\"\"");
-        byte[] bytes = Context.utf8(folder.toFile().getAbsolutePath());
+        byte[] bytes = path(folder, "folder");
         return set(() -> {
             settings.dir = bytes;
             settings.resuming = resuming;
@@ -516,86 +499,7 @@ public final class Simulation implements AutoCloseable {
     }
 
     private Simulation set(Runnable change) {
-        synchronized (lock) {
-            if (current() != null) {
-                throw new IllegalStateException("the run has begun, so its settings are fixed");
-            }
-            change.run();
-        }
+        lifecycle.beforeStart(change);
         return this;
-    }
-
-    private Run current() {
-        synchronized (lock) {
-            if (closed) {
-                throw new IllegalStateException("the simulation is closed");
-            }
-            return run;
-        }
-    }
-
-    private <T> T exclusively(Supplier<T> action) {
-        synchronized (lock) {
-            current();
-            if (busy) {
-                throw new IllegalStateException("the simulation is running; wait until run or "
-                        + "runUntil has returned");
-            }
-            busy = true;
-        }
-        try {
-            return action.get();
-        } finally {
-            synchronized (lock) {
-                busy = false;
-            }
-            Reference.reachabilityFence(this); // or the cleaner might end a run that is awaited
-        }
-    }
-
-    private Run advance(Settings.Task task, double pause) {
-        Run current;
-        synchronized (lock) {
-            current = current();
-            if (current == null) {
-                settings.fix(task, pause);
-                current = Run.start(settings);
-                run = current;
-                cleanable = CLEANER.register(this, current::cancel);
-            } else if (task != settings.task) {
-                throw new IllegalStateException("a Simulation is for one run or one check");
-            } else {
-                current.goOn(pause);
-            }
-        }
-        current.await();
-        return current;
-    }
-
-    private Entity[] pausedEntities() {
-        Run current = current();
-        if (current == null || !current.isPaused()) {
-            throw new IllegalStateException("entities can be read only after runUntil; for their "
-                    + "last states, call runUntil(Double.POSITIVE_INFINITY) before run");
-        }
-        return current.entities();
-    }
-
-    static String text(Object value, String what) {
-        String text = Objects.requireNonNull(value, what).toString();
-        if (text.indexOf('\0') >= 0) {
-            throw new IllegalArgumentException("the " + what + " can't have a NUL character");
-        }
-        return text;
-    }
-
-    private static void requireCount(String method, int count, int most) {
-        require(count >= 1 && count <= most, method + " needs a count from 1 to " + most, count);
-    }
-
-    static void require(boolean holds, String rule, Object given) {
-        if (!holds) {
-            throw new IllegalArgumentException(rule + "; it was given " + given);
-        }
     }
 }

@@ -1,10 +1,14 @@
 package cwarp;
 
+import static cwarp.codec.Utf8.text;
+import static cwarp.codec.Utf8.utf8;
+
 import cwarp.check.Inspector;
 import cwarp.codec.Encoder;
 import cwarp.codec.EventParser;
 import cwarp.codec.Schema;
 import cwarp.codec.StateException;
+import cwarp.codec.Utf8;
 import java.util.Arrays;
 import java.util.function.Supplier;
 
@@ -15,7 +19,6 @@ final class World {
     private Entity[] entities = new Entity[0];
     private Schema schema;
     private double lookahead;
-    private String againstCommands;
     private Inspector inspector;
 
     World(Supplier<? extends Model> source) {
@@ -33,7 +36,6 @@ final class World {
             model.build(builder);
             entities = builder.entities();
             lookahead = builder.declaredLookahead();
-            againstCommands = builder.reasonAgainstCommands();
             schema = new Schema(Entity.class, model, builder.sharedObjects(), entities);
             Native.signature(b, schema.signature());
             if (inspector != null) {
@@ -43,12 +45,12 @@ final class World {
             if (inspector != null) {
                 inspector.refuse(refusal.getMessage());
             } else {
-                Native.refuse(b, Context.utf8(refusal.getMessage()));
+                Native.refuse(b, utf8(refusal.getMessage()));
             }
         } catch (Builder.Refusal refusal) {
-            Native.refuse(b, Context.utf8(refusal.getMessage()));
+            Native.refuse(b, utf8(refusal.getMessage()));
         } catch (Throwable thrown) {
-            Native.refuse(b, Context.utf8("in build: " + Traces.describe(thrown)));
+            Native.refuse(b, utf8("in build: " + Traces.describe(thrown)));
         } finally {
             builder.close();
         }
@@ -59,14 +61,11 @@ final class World {
      * latter. Handlers may be running, so it touches nothing of theirs.
      */
     byte[] parse(byte[] type, byte[][] fields) {
-        if (againstCommands != null) {
-            return objection(againstCommands);
-        }
         try {
             Encoder encoder = new Encoder(schema);
             encoder.encodeValue(new EventParser(schema).parse(
-                    type == null ? null : Outcome.text(type),
-                    Arrays.stream(fields).map(Outcome::text).toList()));
+                    text(type),
+                    Arrays.stream(fields).map(Utf8::text).toList()));
             return flagged(encoder.bytes(), encoder.size(), 0);
         } catch (RuntimeException | LinkageError refusal) {
             return objection(refusal instanceof StateException
@@ -75,7 +74,7 @@ final class World {
     }
 
     private static byte[] objection(String text) {
-        byte[] bytes = Context.utf8(text);
+        byte[] bytes = utf8(text);
         return flagged(bytes, bytes.length, 1);
     }
 
@@ -108,9 +107,5 @@ final class World {
 
     ClassLoader classLoader() {
         return model.getClass().getClassLoader();
-    }
-
-    static String nameOf(Class<?> type) {
-        return type.isAnonymousClass() ? type.getName() : type.getSimpleName();
     }
 }

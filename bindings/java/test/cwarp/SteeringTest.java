@@ -84,6 +84,36 @@ class SteeringTest {
         return refusal;
     }
 
+    private static final class Idle extends Entity {
+        @Override
+        protected void handle(Object event) {
+        }
+    }
+
+    @Test
+    void aRunDescribesItsModelAndItsStatisticsSoFar() throws Exception {
+        Model model = b -> {
+            Statistic times = b.statistic("times", "");
+            b.add(2, () -> new Trials.Scripted(e -> e.send(e.id(), 1, null), (e, event) -> {
+                e.observe(times, e.now());
+                e.send(e.id(), 1, null);
+            }));
+            b.add(new Idle());
+        };
+        try (Steered run = new Steered(Simulation.of(model).end(9))) {
+            Control.Outline outline = run.control.describe();
+            assertEquals(3, outline.entities());
+            assertEquals(List.of(new Control.Range("Scripted", 0, 2),
+                    new Control.Range("Idle", 2, 1)), outline.ranges());
+            run.control.until(3.5);
+            Control.Statistics sofar = run.control.statistics();
+            Result.Tally tally = sofar.tallies().get("times");
+            assertEquals(List.of(3.5, 6L, 12.0, 2.0, 1.0, 3.0), List.of(sofar.time(),
+                    tally.count(), tally.sum(), tally.mean(), tally.min(), tally.max()));
+            run.finish();
+        }
+    }
+
     @Test
     void aQueryOnFourLpsShowsTheSequentialStateAndChangesNothing() throws Exception {
         Simulation sequential = plant();

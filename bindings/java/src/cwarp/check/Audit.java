@@ -2,6 +2,7 @@ package cwarp.check;
 
 import cwarp.check.Listing.Method;
 import cwarp.check.Snapshot.Node;
+import cwarp.codec.Types;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
@@ -103,7 +104,7 @@ final class Audit {
                 disorderAt(code, at).ifPresent(flaws::add);
                 if (tabooAt(method, at).filter(t -> t.varies() && t != Taboo.PROCESS).isPresent()) {
                     fieldSetFrom(code, at).filter(f -> !placesOf(f, false).isEmpty()).ifPresent(
-                            field -> flaws.add(new Flaw("sets `" + Classes.nameOf(field)
+                            field -> flaws.add(new Flaw("sets `" + Classes.fieldName(field)
                                     + "`, which handlers read, from " + nameOf(op) + " at "
                                     + op.place(), BUILD_ADVICE, false)));
                 }
@@ -147,7 +148,7 @@ final class Audit {
         if (!buildOpensFiles || !op.readsField() || !STREAM.matcher(op.descriptor()).matches()) {
             return Optional.empty();
         }
-        return op.field().map(field -> new Flaw("can use the stream `" + Classes.nameOf(field)
+        return op.field().map(field -> new Flaw("can use the stream `" + Classes.fieldName(field)
                 + "` at " + op.place(), Taboo.FILE.advice(), false));
     }
 
@@ -159,7 +160,7 @@ final class Audit {
             Optional<Class<?>> receiver = op.owner().equals(Object.class.getName())
                     ? producer(method.code(), at).flatMap(i -> method.code().get(i).result())
                     : op.ownerClass();
-            taboo = receiver.filter(type -> Classes.hashesByIdentity(type) && type != Object.class
+            taboo = receiver.filter(type -> Types.hashesByIdentity(type) && type != Object.class
                     && (type.isEnum() || type.isArray() || type == Enum.class
                             || !Modifier.isAbstract(type.getModifiers())))
                     .map(type -> Taboo.IDENTITY);
@@ -214,12 +215,12 @@ final class Audit {
                     Order.flawOfImmutable(source.owner().endsWith("Map")), false));
         }
         return source.field().filter(disorders::containsKey).map(field -> new Flaw(
-                "can iterate over `" + Classes.nameOf(field) + "` at " + place,
+                "can iterate over `" + Classes.fieldName(field) + "` at " + place,
                 disorders.get(field), false));
     }
 
     private static String nameOf(Op op) {
-        String owner = op.ownerClass().map(Classes::nameOf).orElse(op.owner());
+        String owner = op.ownerClass().map(Types::nameOf).orElse(op.owner());
         String arguments = !op.isCall() ? "" : op.descriptor().startsWith("()") ? "()" : "(...)";
         return (op.name().equals("<init>") ? "new " + owner : owner + "." + op.name()) + arguments;
     }

@@ -1,6 +1,7 @@
 package cwarp.check;
 
 import cwarp.Entity;
+import cwarp.codec.Types;
 import cwarp.pack.Packer;
 import java.io.IOException;
 import java.io.InputStream;
@@ -56,13 +57,8 @@ final class Classes {
     }
 
     boolean isOwn(Class<?> type) {
-        return !isJdk(type) && owned.computeIfAbsent(type, t -> !t.isArray() && !isCwarp(t)
+        return !Types.isJdk(type) && owned.computeIfAbsent(type, t -> !t.isArray() && !isCwarp(t)
                 && homes.contains(homeOf(t)) && !libraries.contains(t.getNestHost().getName()));
-    }
-
-    static boolean isJdk(Class<?> type) {
-        ClassLoader loader = type.getClassLoader();
-        return loader == null || loader == ClassLoader.getPlatformClassLoader();
     }
 
     private static boolean isCwarp(Class<?> type) {
@@ -75,7 +71,7 @@ final class Classes {
     List<Field> fieldsOf(Class<?> type) {
         return fields.computeIfAbsent(type, leaf -> {
             List<Field> all = new ArrayList<>();
-            for (Class<?> c = leaf; c != null && c != Entity.class && !isJdk(c);
+            for (Class<?> c = leaf; c != null && c != Entity.class && !Types.isJdk(c);
                     c = c.getSuperclass()) {
                 all.addAll(declared(c, false));
             }
@@ -123,24 +119,7 @@ final class Classes {
         return all;
     }
 
-    /** Whether its hashCode differs from one JVM to the next. */
-    static boolean hashesByIdentity(Class<?> type) {
-        try {
-            Class<?> declarer = type.getMethod("hashCode").getDeclaringClass();
-            return declarer == Object.class || declarer == Enum.class;
-        } catch (NoSuchMethodException | LinkageError unknown) { // as for most interfaces
-            return false;
-        }
-    }
-
-    static String nameOf(Class<?> type) {
-        if (type.isHidden()) {
-            return "lambda";
-        }
-        return type.isAnonymousClass() ? type.getName() : type.getSimpleName();
-    }
-
-    static String nameOf(Field field) {
-        return nameOf(field.getDeclaringClass()) + "." + field.getName();
+    static String fieldName(Field field) {
+        return Types.nameOf(field.getDeclaringClass()) + "." + field.getName();
     }
 }

@@ -2,6 +2,7 @@ package cwarp.check;
 
 import cwarp.Entity;
 import cwarp.check.Snapshot.Node;
+import cwarp.codec.Types;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -51,7 +52,7 @@ final class Commons {
         this.classes = classes;
         snapshot = new Snapshot(this::watchedFields, object -> false);
         addStatics(withStatics);
-        add(Classes.nameOf(subject.model().getClass()), subject.model(), Kind.MODEL);
+        add(Types.nameOf(subject.model().getClass()), subject.model(), Kind.MODEL);
         snapshot.walk();
         // An entity's field is the best name for whatever it leads to.
         Set<Object> shared = Collections.newSetFromMap(new IdentityHashMap<>());
@@ -61,7 +62,7 @@ final class Commons {
             addHeldInCommon(entity, shared, held);
         }
         for (Object root : subject.schema().sharedRoots()) {
-            add("(" + Classes.nameOf(root.getClass()) + ")", root, Kind.SHARED);
+            add("(" + Types.nameOf(root.getClass()) + ")", root, Kind.SHARED);
         }
         snapshot.walk();
     }
@@ -69,7 +70,7 @@ final class Commons {
     void addStatics(Collection<Class<?>> types) {
         // All at first, since one class's initialiser may fill another's statics.
         for (Class<?> type : types.stream().filter(Commons::initialise).toList()) {
-            kinds.put(snapshot.addFields(Classes.nameOf(type), null, Classes.declared(type, true)),
+            kinds.put(snapshot.addFields(Types.nameOf(type), null, Classes.declared(type, true)),
                     Kind.STATIC);
         }
         snapshot.walk();
@@ -109,7 +110,7 @@ final class Commons {
     private void addHeldInCommon(Entity entity, Set<Object> shared, Set<Object> held) {
         Snapshot own = new Snapshot(this::watchedFields,
                 object -> snapshot.has(object) || shared.contains(object) || held.contains(object));
-        own.addFields(Classes.nameOf(entity.getClass()), entity,
+        own.addFields(Types.nameOf(entity.getClass()), entity,
                 classes.fieldsOf(entity.getClass()));
         List<Object> fresh = new ArrayList<>();
         for (Node node : own.walk().nodes()) {

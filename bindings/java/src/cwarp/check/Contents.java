@@ -1,5 +1,6 @@
 package cwarp.check;
 
+import cwarp.codec.Types;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
@@ -91,7 +92,7 @@ final class Contents {
             return object;
         }
         Class<?> base = object.getClass();
-        while (!Classes.isJdk(base)) {
+        while (!Types.isJdk(base)) {
             base = base.getSuperclass();
         }
         // A model's own collection is all in its fields, and its methods might do anything.

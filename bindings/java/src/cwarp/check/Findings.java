@@ -1,6 +1,7 @@
 package cwarp.check;
 
-import java.nio.charset.StandardCharsets;
+import static cwarp.codec.Utf8.utf8;
+
 import java.util.HashSet;
 import java.util.Set;
 
@@ -28,9 +29,5 @@ final class Findings {
 
     void leaveClue(long clue) {
         Engine.leaveClue(builder, clue);
-    }
-
-    static byte[] utf8(String text) {
-        return text == null ? null : text.getBytes(StandardCharsets.UTF_8);
     }
 }

@@ -1,8 +1,11 @@
 package cwarp.check;
 
+import static cwarp.codec.Utf8.utf8;
+
 import cwarp.Entity;
 import cwarp.codec.Decoder;
 import cwarp.codec.Schema;
+import cwarp.codec.Types;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -168,7 +171,7 @@ public final class Inspector {
 
     /** For C. */
     private byte[] answer(int question, int id, byte[] first, byte[] second) {
-        return Findings.utf8(switch (question) {
+        return utf8(switch (question) {
             case CATCH_UP -> catchUp();
             case NAME_EVENT -> nameEvent(first);
             case COMPARE_STATES -> compare(subject.entities()[id], first, second);
@@ -188,11 +191,11 @@ public final class Inspector {
     private String nameEvent(byte[] payload) {
         Object event = decoder.decodeValue(decoder.take(payload));
         if (event instanceof Enum<?> constant) {
-            return "the event " + Classes.nameOf(constant.getDeclaringClass()) + "."
+            return "the event " + Types.nameOf(constant.getDeclaringClass()) + "."
                     + constant.name();
         }
         return event == null ? "a null event"
-                : "an event of class " + Classes.nameOf(event.getClass());
+                : "an event of class " + Types.nameOf(event.getClass());
     }
 
     /** The entity is null for events. */
@@ -215,11 +218,11 @@ public final class Inspector {
         if (entity == null) {
             Optional<Object> event =
                     Optional.ofNullable(decoder.decodeValue(decoder.take(bytes)));
-            snapshot.add(event.map(e -> Classes.nameOf(e.getClass())).orElse("null"),
+            snapshot.add(event.map(e -> Types.nameOf(e.getClass())).orElse("null"),
                     new AtomicReference<>(event.orElse(null)));
         } else {
             decoder.decodeState(entity, decoder.take(bytes));
-            snapshot.addFields(Classes.nameOf(entity.getClass()), entity,
+            snapshot.addFields(Types.nameOf(entity.getClass()), entity,
                     stateFieldsOf(entity.getClass()));
         }
         return snapshot.walk();
@@ -240,7 +243,8 @@ public final class Inspector {
         Set<Field> changed = transients.changed(id);
         String suspects = audit.transientsReadBy(type).stream()
                 .filter(f -> changed.contains(f) || !f.getDeclaringClass().isAssignableFrom(type))
-                .map(field -> "`" + Classes.nameOf(field) + "`").collect(Collectors.joining(", "));
+                .map(field -> "`" + Classes.fieldName(field) + "`")
+                .collect(Collectors.joining(", "));
         if (betweenTwins && !audit.varyingCallsOfBuild().isEmpty()) {
             return adviseOnBuild();
         }

@@ -1,5 +1,6 @@
 package cwarp.check;
 
+import cwarp.codec.Types;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.net.URL;
@@ -49,7 +50,7 @@ final class Listing {
 
     private Listing(Class<?> type) {
         this.type = type;
-        file = Classes.nameOf(type);
+        file = Types.nameOf(type);
     }
 
     /** The methods that have code, by signature. Empty if javap can't tell them. */

@@ -1,5 +1,6 @@
 package cwarp.check;
 
+import cwarp.codec.Types;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Optional;
@@ -40,7 +41,7 @@ record Op(Class<?> user, String code, String owner, String name, String descript
             return Optional.empty();
         }
         return ownerClass().map(Classes::lineage).orElse(List.of()).stream()
-                .filter(type -> !Classes.isJdk(type))
+                .filter(type -> !Types.isJdk(type))
                 .flatMap(type -> Classes.declared(type, code.endsWith("static")).stream())
                 .filter(field -> field.getName().equals(name)).findFirst();
     }

@@ -1,5 +1,6 @@
 package cwarp.check;
 
+import cwarp.codec.Types;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -22,7 +23,7 @@ final class Order {
     /** Why the object's order varies, and what to use instead. */
     static Optional<String> flawOf(Object object, Classes classes) {
         boolean isMap = object instanceof Map;
-        if (!(isMap || object instanceof Set) || !Classes.isJdk(object.getClass())) {
+        if (!(isMap || object instanceof Set) || !Types.isJdk(object.getClass())) {
             return Optional.empty();
         }
         Collection<?> keys = isMap ? ((Map<?, ?>) object).keySet() : (Set<?>) object;
@@ -56,6 +57,6 @@ final class Order {
             return classes.fieldsOf(key.getClass()).stream()
                     .anyMatch(field -> hashVaries(Contents.read(field, key), classes, depth - 1));
         }
-        return key != null && Classes.hashesByIdentity(key.getClass());
+        return key != null && Types.hashesByIdentity(key.getClass());
     }
 }

@@ -1,8 +1,9 @@
 package cwarp.check;
 
 import cwarp.Entity;
-import cwarp.devs.Atomic;
 import cwarp.check.Listing.Method;
+import cwarp.codec.Types;
+import cwarp.devs.Atomic;
 import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -226,7 +227,7 @@ final class Program {
         /** The JDK may call what overrides its own methods, such as a Runnable's run. */
         private void enterCallbacks(Class<?> type) {
             for (Class<?> base : Classes.lineage(type)) {
-                if (Classes.isJdk(base) && base != Object.class && base != Record.class) {
+                if (Types.isJdk(base) && base != Object.class && base != Record.class) {
                     Arrays.stream(base.getMethods()).map(Program::signatureOf).sorted()
                             .forEach(signature -> enter(resolve(type, signature)));
                 }

@@ -1,5 +1,6 @@
 package cwarp.check;
 
+import cwarp.codec.Types;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -82,7 +83,7 @@ enum Taboo {
         }
         // A model's subclass of Thread has Thread's start. Its constructors are its own.
         Class<?> owner = op.ownerClass().orElse(Object.class);
-        while (!op.name().equals("<init>") && !Classes.isJdk(owner) && !owner.isInterface()) {
+        while (!op.name().equals("<init>") && !Types.isJdk(owner) && !owner.isInterface()) {
             owner = owner.getSuperclass();
         }
         String member = owner.getName() + "." + op.name() + op.descriptor();

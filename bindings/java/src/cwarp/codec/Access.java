@@ -59,11 +59,6 @@ final class Access {
         return handle.asType(handle.type().erase());
     }
 
-    static boolean isJdk(Class<?> type) {
-        ClassLoader loader = type.getClassLoader();
-        return loader == null || loader == ClassLoader.getPlatformClassLoader();
-    }
-
     static Class<?> jdkClass(String name) {
         return find(() -> Class.forName(name));
     }

@@ -132,7 +132,7 @@ final class Constants {
     /** Whether it will always refer to the same objects and hold the same values. */
     private boolean isFrozen(Object object) {
         Class<?> type = object.getClass();
-        if (Access.isJdk(type) && !type.isHidden()) {
+        if (Types.isJdk(type) && !type.isHidden()) {
             return type == Object.class || type.getName().startsWith("java.util.Immutable")
                     || type.getName().startsWith("java.util.Optional");
         }

@@ -47,7 +47,7 @@ public final class EventParser {
 
     private static boolean mayBeMade(Class<?> type) {
         return type.getProtectionDomain() != Entity.class.getProtectionDomain()
-                && !Access.isJdk(type) && !type.isAnonymousClass() && !type.isSynthetic()
+                && !Types.isJdk(type) && !type.isAnonymousClass() && !type.isSynthetic()
                 && !Entity.class.isAssignableFrom(type) && !Model.class.isAssignableFrom(type)
                 && (type.isEnum() || !Modifier.isAbstract(type.getModifiers()));
     }
@@ -176,7 +176,7 @@ public final class EventParser {
             Access.setter(fields.get(i)).invoke(object, values[i]);
         }
         for (Class<?> level = type; level != Object.class; level = level.getSuperclass()) {
-            if (Access.isJdk(level)) {
+            if (Types.isJdk(level)) {
                 throw new StateException("it extends " + level.getName() + "; use a record");
             }
             for (Field field : ObjectForm.stateFields(level)) {

@@ -63,8 +63,8 @@ final class Forms extends ClassValue<Form> {
         if (type.isArray()) {
             return new ArrayForm(type.getComponentType());
         }
-        Form form = type.isEnum() || Access.isJdk(type) ? ValueForms.of(type) : null;
-        if (form == null && Access.isJdk(type) && !JdkClasses.isListed(type)) {
+        Form form = type.isEnum() || Types.isJdk(type) ? ValueForms.of(type) : null;
+        if (form == null && Types.isJdk(type) && !JdkClasses.isListed(type)) {
             form = RefilledForm.of(type);
         }
         if (form != null) {
@@ -89,15 +89,15 @@ final class Forms extends ClassValue<Form> {
             return null;
         }
         if (type.isHidden() || Modifier.isAbstract(type.getModifiers())
-                || Access.isJdk(type) && type != Object.class && !JdkClasses.isListed(type)) {
+                || Types.isJdk(type) && type != Object.class && !JdkClasses.isListed(type)) {
             return "which can't be saved or sent. " + advice(type);
         }
         for (Class<?> level : lineage(type)) {
-            if (Access.isJdk(level) && !JdkClasses.covers(level)) {
+            if (Types.isJdk(level) && !JdkClasses.covers(level)) {
                 return "whose superclass " + level.getName() + " can't be saved or sent. "
                         + advice(type);
             }
-            if (!Access.isJdk(level) && !isEntity(type) && rebuildsItself(level)) {
+            if (!Types.isJdk(level) && !isEntity(type) && rebuildsItself(level)) {
                 return "which keeps data in transient fields and serializes them itself, so saving "
                         + "would lose them. Use a java.util collection or a plain class, or if it "
                         + "never changes, pass it through Builder.share";

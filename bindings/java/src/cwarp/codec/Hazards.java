@@ -25,17 +25,6 @@ final class Hazards {
             + "or the process that it is in. Use ";
     private static final String FIXED = "java.util.ImmutableCollections$";
 
-    private static final ClassValue<Boolean> HASHED_BY_IDENTITY = new ClassValue<>() {
-        @Override
-        protected Boolean computeValue(Class<?> type) {
-            try {
-                Class<?> owner = type.getMethod("hashCode").getDeclaringClass();
-                return owner == Object.class || owner == Enum.class;
-            } catch (NoSuchMethodException e) {
-                throw new IllegalStateException(e);
-            }
-        }
-    };
 
     private Hazards() {
     }
@@ -112,7 +101,7 @@ final class Hazards {
         Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
         Deque<Object> left = new ArrayDeque<>();
         for (Object next = key; next != null; next = left.poll()) {
-            if (HASHED_BY_IDENTITY.get(next.getClass())) {
+            if (Types.hashesByIdentity(next.getClass())) {
                 return next;
             }
             for (Object part : hashedParts(next)) {

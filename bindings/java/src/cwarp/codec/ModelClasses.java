@@ -114,7 +114,7 @@ final class ModelClasses {
 
     private boolean isForeign(Class<?> type) {
         return !type.isArray()
-                && (Access.isJdk(type) || type == entityBase || Forms.isEngine(type));
+                && (Types.isJdk(type) || type == entityBase || Forms.isEngine(type));
     }
 
     private void explore(Class<?> type) {

@@ -65,7 +65,7 @@ final class ObjectForm extends Form {
 
     /** The fields that one class declares and that are written one by one, in their order. */
     static List<Field> stateFields(Class<?> level) {
-        if (Access.isJdk(level) && !level.isHidden()) {
+        if (Types.isJdk(level) && !level.isHidden()) {
             return JdkClasses.fields(level);
         }
         return Arrays.stream(level.getDeclaredFields())

@@ -37,7 +37,7 @@ final class Paths {
         if (Lambdas.isLambda(type)) {
             return "(lambda in " + Lambdas.holderOf(type.getName()) + ")";
         }
-        return type.isAnonymousClass() ? type.getName() : type.getSimpleName();
+        return Types.nameOf(type);
     }
 
     /** Nothing, for a step from one of the JDK's objects to its own insides. */
@@ -45,7 +45,7 @@ final class Paths {
         if (Lambdas.isLambda(parent.getClass())) {
             return ".(captured)";
         }
-        for (Class<?> level = parent.getClass(); !Access.isJdk(level);
+        for (Class<?> level = parent.getClass(); !Types.isJdk(level);
                 level = level.getSuperclass()) {
             for (Field field : ObjectForm.stateFields(level)) {
                 if (Access.valueOf(field, parent) == child) {

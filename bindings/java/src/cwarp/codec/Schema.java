@@ -52,7 +52,7 @@ public final class Schema {
         constantsByNumber = constants.objects().toArray();
         classes.all().forEach(type -> known.put(type.getName(), type));
         for (Class<?> type : constants.classesMet()) {
-            if (!Access.isJdk(type) || Lambdas.isLambda(type)) {
+            if (!Types.isJdk(type) || Lambdas.isLambda(type)) {
                 known.putIfAbsent(Lambdas.stableName(type), type);
             }
         }
@@ -82,7 +82,7 @@ public final class Schema {
         }
         for (Object constant : constantsByNumber) {
             hash = Hash.mix(hash, constant instanceof String text ? Hash.of(text)
-                    : Access.isJdk(constant.getClass()) ? 0 : Probe.hashOf(constant.getClass()));
+                    : Types.isJdk(constant.getClass()) ? 0 : Probe.hashOf(constant.getClass()));
         }
         return ByteBuffer.allocate(Integer.BYTES + Long.BYTES).putInt(FORMAT).putLong(hash).array();
     }
@@ -107,7 +107,7 @@ public final class Schema {
                             .append(field.getType().getName());
                 }
             }
-            if (type.isEnum() && !Access.isJdk(type)) {
+            if (type.isEnum() && !Types.isJdk(type)) {
                 Stream.of(type.getEnumConstants())
                         .forEach(constant -> text.append(' ').append(((Enum<?>) constant).name()));
             }

@@ -31,6 +31,8 @@ import java.util.regex.Pattern;
 
 /** The JDK's classes that refer to nothing else, and are written through their public methods. */
 final class ValueForms {
+    /** For each character. A builder begins with one, and widens to a copy with two. */
+    private static final int BUILDER_BYTES = 3;
     private static final Map<Class<?>, Form> FORMS = new LinkedHashMap<>();
 
     private ValueForms() {
@@ -122,11 +124,11 @@ final class ValueForms {
         add(StringBuilder.class, (out, text) -> {
             out.writeCount(text.capacity());
             out.writeText(text.toString());
-        }, in -> new StringBuilder(in.readCapacity(Byte.BYTES)).append(in.readText()));
+        }, in -> new StringBuilder(in.readCapacity(BUILDER_BYTES)).append(in.readText()));
         add(StringBuffer.class, (out, text) -> {
             out.writeCount(text.capacity());
             out.writeText(text.toString());
-        }, in -> new StringBuffer(in.readCapacity(Byte.BYTES)).append(in.readText()));
+        }, in -> new StringBuffer(in.readCapacity(BUILDER_BYTES)).append(in.readText()));
         add(Date.class, (out, date) -> out.writeLong(date.getTime()),
                 in -> new Date(in.readLong()));
     }

@@ -53,7 +53,7 @@ public final class Values {
     private static final ClassValue<List<Field>> FIELDS = new ClassValue<>() {
         @Override
         protected List<Field> computeValue(Class<?> type) {
-            if (Access.isJdk(type) || type == cwarp.Entity.class) {
+            if (Types.isJdk(type) || type == cwarp.Entity.class) {
                 return List.of();
             }
             List<Field> fields = new ArrayList<>(get(type.getSuperclass()));
@@ -132,8 +132,8 @@ public final class Values {
         }
         Values values = new Values(true);
         Class<?> type = Forms.standIn(event.getClass());
-        values.text.append("class=").append(nameOf(type));
-        if (type.isEnum() || type.isArray() || Access.isJdk(type) || inheritsItems(type)) {
+        values.text.append("class=").append(Types.nameOf(type));
+        if (type.isEnum() || type.isArray() || Types.isJdk(type) || inheritsItems(type)) {
             values.text.append("\nvalue=");
             values.put(event, 0);
         } else {
@@ -145,11 +145,6 @@ public final class Values {
     /** Those that the class's source declares, with its superclasses' first. */
     static List<Field> fieldsOf(Class<?> type) {
         return FIELDS.get(type);
-    }
-
-    private static String nameOf(Class<?> type) {
-        return type.isHidden() ? "lambda"
-                : type.isAnonymousClass() ? type.getName() : type.getSimpleName();
     }
 
     private boolean isFull() {
@@ -196,7 +191,7 @@ public final class Values {
 
     private void put(Object found, int depth) {
         Object value = shownAs.apply(found);
-        boolean isJdk = value != null && Access.isJdk(value.getClass());
+        boolean isJdk = value != null && Types.isJdk(value.getClass());
         if (!inFull && value instanceof Double real && Double.isFinite(real) && real != 0) {
             text.append(new BigDecimal(real, NINE_DIGITS).doubleValue());
         } else if (value == null || value instanceof Boolean || isJdk && value instanceof Number) {
@@ -219,10 +214,10 @@ public final class Values {
         if (type.isArray()) {
             putItems(IntStream.range(0, Array.getLength(value))
                     .mapToObj(i -> Array.get(value, i)).iterator(), depth);
-        } else if (Access.isJdk(type)) {
+        } else if (Types.isJdk(type)) {
             putJdkObject(value, depth);
         } else {
-            text.append(nameOf(type));
+            text.append(Types.nameOf(type));
             if (!fieldsOf(type).isEmpty()) {
                 text.append('(');
                 putFields(value, ", ", depth + 1);
@@ -240,7 +235,7 @@ public final class Values {
             return false;
         }
         Class<?> level = type;
-        for (; !Access.isJdk(level); level = level.getSuperclass()) {
+        for (; !Types.isJdk(level); level = level.getSuperclass()) {
             for (Method method : level.getDeclaredMethods()) {
                 if (method.getName().matches("iterator|listIterator|entrySet")) {
                     return false;
@@ -268,7 +263,7 @@ public final class Values {
             value.toString().chars().takeWhile(c -> !isFull())
                     .forEach(c -> text.append(c < ' ' ? ' ' : (char) c));
         } else {
-            text.append(nameOf(value.getClass()));
+            text.append(Types.nameOf(value.getClass()));
         }
     }
 

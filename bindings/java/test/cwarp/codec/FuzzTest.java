@@ -106,7 +106,8 @@ class FuzzTest {
                 Optional<StackTraceElement> place = Stream.of(thrown.getStackTrace())
                         .filter(frame -> frame.getClassName().startsWith("cwarp.")).findFirst();
                 if (FINDS.add(thrown.getClass().getName() + " at " + place.orElse(null))) {
-                    System.out.println(current + ": " + thrown);
+                    System.out.print(current + ": ");
+                    thrown.printStackTrace(System.out);
                 }
             }
         }

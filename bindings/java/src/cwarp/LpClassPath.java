@@ -14,10 +14,10 @@ import java.util.List;
 import java.util.Set;
 
 /** A class path on which another JVM finds what a model's class loader finds in this one. */
-final class ClassPath {
+final class LpClassPath {
     private final Set<String> entries = new LinkedHashSet<>();
 
-    private ClassPath() {
+    private LpClassPath() {
     }
 
     /** The classes on this thread's stack, which are the ones that may have configured a model. */
@@ -28,14 +28,14 @@ final class ClassPath {
 
     /** Classes that are in no file here, as under {@code java Main.java}, go into {@code spare}. */
     static String of(Class<?> model, List<Class<?>> callers, Path spare) throws IOException {
-        ClassPath path = new ClassPath();
+        LpClassPath path = new LpClassPath();
         if (!path.addLoader(model.getClassLoader())) {
             ClassExport.write(model, callers, spare);
             path.entries.add(spare.toString());
         }
         path.addLayer(model.getModule().getLayer());
         path.addSource(model);
-        path.addSource(ClassPath.class);
+        path.addSource(LpClassPath.class);
         return String.join(File.pathSeparator, path.entries);
     }
 

@@ -116,6 +116,13 @@ def test_a_compile_error_is_in_javacs_words(cwarp, write_model, tmp_path):
     assert not list((tmp_path / "cache").iterdir())
 
 
+def test_a_run_warns_once_of_a_static_that_handlers_change(cwarp, write_model):
+    source = saying("Slip", "++count", "package town;").replace("{", "{ static int count;", 1)
+    write_model(source, "Slip.java")
+    run = cwarp("run", "Slip.java", "--model-class", "Slip", "-q", "--lps", 2, expect=0)
+    assert re.fullmatch(r"cwarp: warning: a handler changed `Slip.count`, .*\n", run.stderr)
+
+
 def test_help_lists_the_parameters(cwarp):
     assert "-p act=<text>" in cwarp("run", PROBE, "--help", expect=0).stdout
 

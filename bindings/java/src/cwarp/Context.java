@@ -119,6 +119,8 @@ final class Context {
         }
         if (what == START) {
             encode(id); // so that a sequential run refuses what a parallel one would
+        } else if (what == FINISH && id == entities.length - 1) {
+            world.afterLastFinish();
         }
         return exchange.takeQueue();
     }

@@ -1,5 +1,7 @@
 package cwarp;
 
+import java.util.Collections;
+import java.util.List;
 import java.util.Objects;
 
 /**
@@ -248,6 +250,18 @@ public final class Draws {
         int index = Native.choose(exchange.address(), exchange.takeQueue(), weights);
         load();
         return index;
+    }
+
+    /**
+     * Puts a list in a random order, as {@code Collections.shuffle} would with another generator.
+     *
+     * @param list each place from the last down to 1 is swapped with {@code below(place + 1)}
+     */
+    public void shuffle(List<?> list) {
+        guard.run();
+        for (int place = list.size() - 1; place > 0; place--) {
+            Collections.swap(list, place, below(place + 1));
+        }
     }
 
     private double real(Real which, double a, double b, double c) {

@@ -214,10 +214,18 @@ public abstract class Entity {
     private Context active() {
         Context current = context;
         if (current == null || !current.isHandling(id)) {
-            throw new IllegalStateException("this is only for the entity's own start, handle and "
-                    + "finish; to act on another entity, send it an event");
+            throw misplaced(current);
         }
         return current;
+    }
+
+    private static IllegalStateException misplaced(Context own) {
+        String remedy = Context.ofThisThread() != null
+                ? "to act on another entity, send it an event"
+                : own == null ? "in a constructor, leave it to start() or use Builder.draws()"
+                : "another thread can't act for it, not even that of a parallel stream";
+        return new IllegalStateException(
+                "this is only for the entity's own start, handle and finish; " + remedy);
     }
 
     // Static, so that they can't clash with a model's own methods.

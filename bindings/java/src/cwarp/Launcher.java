@@ -24,7 +24,7 @@ final class Launcher implements Supplier<Model> {
     }
 
     static World open(byte[] path) {
-        return new World(new Launcher(new File(text(path))));
+        return new World(new Launcher(new File(text(path))), true);
     }
 
     /** Each has a class loader of its own, and so its own statics. */

@@ -31,7 +31,8 @@ final class LpMain {
         byte[] model = Files.readAllBytes(folder.resolve(MODEL_FILE));
         NativeLibrary.load();
         // Not a return, since threads that the model started would keep the process alive.
-        System.exit(serve(new World(() -> ModelSource.decode(find(arguments[0]), model).get())));
+        System.exit(serve(
+                new World(() -> ModelSource.decode(find(arguments[0]), model).get(), false)));
     }
 
     private static Class<? extends Model> find(String name) {

@@ -358,7 +358,8 @@ final class Run {
     private static native boolean fetch(long pause);
 
     private World newWorld() {
-        World fresh = new World(settings.checking ? settings.source::copy : settings.source::get);
+        World fresh =
+                new World(settings.checking ? settings.source::copy : settings.source::get, false);
         world = fresh;
         return fresh;
     }

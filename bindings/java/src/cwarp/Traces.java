@@ -10,6 +10,9 @@ import java.util.Set;
 final class Traces {
     private static final int MOST_FRAMES = 32;
     private static final int MOST_CAUSES = 8;
+    private static final Set<String> CALLERS = Set.of("cwarp.Context.handle",
+            "cwarp.Context.startOrFinish", "cwarp.Context.encode", "cwarp.Context.restore",
+            "cwarp.Context.call", "cwarp.World.build");
 
     private Traces() {
     }
@@ -56,7 +59,9 @@ final class Traces {
 
     /** Our frames lie above the model's, if it called us, and below, where we called it. */
     private static void appendFrames(StringBuilder text, Throwable thrown) {
-        StackTraceElement[] frames = thrown.getStackTrace();
+        StackTraceElement[] frames = Arrays.stream(thrown.getStackTrace())
+                .filter(frame -> !frame.getClassName().equals(Builder.class.getName()))
+                .toArray(StackTraceElement[]::new);
         int end = 0;
         while (end < frames.length && !callsModels(frames[end])) {
             end++;
@@ -76,10 +81,6 @@ final class Traces {
     }
 
     private static boolean callsModels(StackTraceElement frame) {
-        String method = frame.getClassName() + "." + frame.getMethodName();
-        return method.equals("cwarp.Context.handle")
-                || method.equals("cwarp.Context.startOrFinish")
-                || method.equals("cwarp.Context.call")
-                || method.equals("cwarp.World.build");
+        return CALLERS.contains(frame.getClassName() + "." + frame.getMethodName());
     }
 }

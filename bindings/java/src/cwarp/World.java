@@ -4,25 +4,31 @@ import static cwarp.codec.Utf8.text;
 import static cwarp.codec.Utf8.utf8;
 
 import cwarp.check.Inspector;
+import cwarp.check.Tripwire;
 import cwarp.codec.Encoder;
 import cwarp.codec.EventParser;
 import cwarp.codec.Schema;
 import cwarp.codec.StateException;
 import cwarp.codec.Utf8;
 import java.util.Arrays;
+import java.util.ConcurrentModificationException;
 import java.util.function.Supplier;
 
 /** A model as built in this process: its entities, and how they are encoded. */
 final class World {
     private final Supplier<? extends Model> source;
+    private final boolean ownsStatics;
     private Model model;
     private Entity[] entities = new Entity[0];
     private Schema schema;
     private double lookahead;
     private Inspector inspector;
+    private Tripwire tripwire;
 
-    World(Supplier<? extends Model> source) {
+    /** A model has its statics to itself under the command, but not in another's program. */
+    World(Supplier<? extends Model> source, boolean ownsStatics) {
         this.source = source;
+        this.ownsStatics = ownsStatics;
     }
 
     /** Fills in a cw_builder. C calls {@link #release} when the run is over. */
@@ -35,11 +41,16 @@ final class World {
             Thread.currentThread().setContextClassLoader(classLoader());
             model.build(builder);
             entities = builder.entities();
+            if (entities.length == 0) {
+                builder.warn("build added no entities; add them with Builder.add");
+            }
             lookahead = builder.declaredLookahead();
             schema = new Schema(Entity.class, model, builder.sharedObjects(), entities);
             Native.signature(b, schema.signature());
             if (inspector != null) {
                 inspector.begin(model, entities, schema, builder::warn);
+            } else if (ownsStatics) {
+                tripwire = new Tripwire(model, entities, schema);
             }
         } catch (StateException refusal) {
             if (inspector != null) {
@@ -82,6 +93,18 @@ final class World {
         byte[] longer = Arrays.copyOf(bytes, size + 1);
         longer[size] = (byte) flag;
         return longer;
+    }
+
+    /** Called once in a run, in whichever process has the last entity. */
+    void afterLastFinish() {
+        try {
+            String warning = tripwire == null ? null : tripwire.warning();
+            if (warning != null) {
+                System.err.println("cwarp: warning: " + warning);
+            }
+        } catch (ConcurrentModificationException inUse) {
+            return; // by a thread of the model's, which must not cost the run its result
+        }
     }
 
     void release() {

@@ -27,6 +27,11 @@ class DrawsTest {
             new Known(d -> Long.bitCount(d.bits()), 32, 4),
             new Known(Draws::uniform, 0.5, Math.sqrt(1 / 12.0)),
             new Known(d -> d.below(7), 3, 2),
+            new Known(d -> {
+                List<Integer> list = new ArrayList<>(List.of(0, 1, 2, 3, 4, 5, 6));
+                d.shuffle(list);
+                return list.indexOf(0);
+            }, 3, 2),
             new Known(d -> d.below(3L << 61), 0x3p60, 0x3p61 / Math.sqrt(12)),
             new Known(d -> d.exponential(3), 3, 3),
             new Known(d -> d.bernoulli(0.2) ? 1 : 0, 0.2, 0.4),

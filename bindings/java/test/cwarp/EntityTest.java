@@ -188,7 +188,15 @@ class EntityTest {
         }));
         assertEnds(MODEL_ERROR, "send it an event", Simulation.of(meddling)::run);
         assertSays(IllegalStateException.class, "own start", all.get(0)::now);
-        assertFails("own start", e -> CompletableFuture.runAsync(() -> e.send(0, 1, null)).join());
+        assertFails("another thread",
+                e -> CompletableFuture.runAsync(() -> e.send(0, 1, null)).join());
+        String early = assertEnds(SimulationException.Status.BAD_INPUT, "leave it to start()",
+                Simulation.of(b -> b.add(1, () -> {
+                    new Scripted(e -> { }).uniform();
+                    return null;
+                }))::run).getMessage();
+        assertEquals(List.of(), early.lines().filter(line -> line.contains("at cwarp.Builder"))
+                .toList());
         assertSays(IllegalStateException.class, "no id", new Scripted(e -> { })::id);
     }
 

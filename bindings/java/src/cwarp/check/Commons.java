@@ -11,6 +11,7 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -125,6 +126,18 @@ final class Commons {
         }
         held.addAll(fresh);
         snapshot.walk();
+    }
+
+    /** The path of an entity that any handler could reach from here. */
+    Optional<String> pathToEntity() {
+        for (Node node : snapshot.nodes()) {
+            for (int slot = 0; slot < node.contents().references(); slot++) {
+                if (node.contents().get(slot) instanceof Entity) {
+                    return Optional.of(node.path(slot));
+                }
+            }
+        }
+        return Optional.empty();
     }
 
     Snapshot snapshot() {

@@ -253,7 +253,9 @@ public final class Inspector {
                     + " doesn't restore. Remove `transient`, or keep there only what can be worked"
                     + " out again.";
         }
-        return "Look for state outside the entity, such as in a library or a lambda; for an"
+        return commons.pathToEntity().map(path -> "`" + path + "` is an entity. A handler must not"
+                + " read or change another entity; send it an event. ").orElse("")
+                + "Look for state outside the entity, such as in a library or a lambda; for an"
                 + " identity hash code, as in a default toString or the order of a HashSet; for =="
                 + " between objects; and for a build that doesn't do the same each time.";
     }

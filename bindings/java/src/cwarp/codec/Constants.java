@@ -159,7 +159,7 @@ final class Constants {
         return true;
     }
 
-    private boolean contains(Object object) {
+    boolean contains(Object object) {
         Group group = groups.get(object.getClass());
         return group != null && group.numberOf(object) >= 0;
     }

@@ -92,6 +92,15 @@ public final class Schema {
         return List.copyOf(constants.roots());
     }
 
+    /**
+     * {@return whether it is one of the objects that every process has, and that none may change}
+     *
+     * @param object any
+     */
+    public boolean isConstant(Object object) {
+        return constants.contains(object);
+    }
+
     /** {@return the model's classes, sorted by name, without arrays and lambdas} */
     public List<Class<?>> modelClasses() {
         return known.values().stream().filter(type -> !type.isArray() && !type.isHidden()).toList();

@@ -9,13 +9,13 @@ public abstract class Component {
     }
 
     /**
-     * {@return a new input port} Declare ports in fields or in the constructor.
+     * {@return a new input port} Declare ports before the run has the model.
      *
      * @param <T> its payload
      * @param name unique among this model's ports
      * @param type any class that can be an event, or {@code Void.class}
      */
-    protected final <T> Port<T> inPort(String name, Class<T> type) {
+    public final <T> Port<T> inPort(String name, Class<T> type) {
         return declare(new Port<>(ref, name, type, true));
     }
 
@@ -26,7 +26,7 @@ public abstract class Component {
      * @param name unique among this model's ports
      * @param type as for {@link #inPort}
      */
-    protected final <T> Port<T> outPort(String name, Class<T> type) {
+    public final <T> Port<T> outPort(String name, Class<T> type) {
         return declare(new Port<>(ref, name, type, false));
     }
 

@@ -3,7 +3,7 @@ package cwarp.pack;
 import cwarp.Model;
 import java.lang.reflect.Modifier;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 
@@ -34,23 +34,15 @@ final class ModelFinder extends ClassLoader {
             return checked(named(wanted));
         }
         for (Set<String> group : groups) {
-            List<String> models = new ArrayList<>();
-            for (String name : group) {
-                if (isModel(load(name))) {
-                    models.add(name);
-                }
-            }
-            if (models.size() > 1) {
-                throw new Problem(origin + " has several models: " + String.join(", ", models)
-                        + ". Choose one with --model-class");
-            } else if (models.size() == 1) {
-                return checked(load(models.get(0)));
+            Class<?> model = onlyModelAmong(group);
+            if (model != null) {
+                return checked(model);
             }
         }
         throw new Problem(origin + " has no class that implements cwarp.Model" + excuse());
     }
 
-    /** A nested class may be named with dots. */
+    /** A nested class may be named with dots, and a model without its package. */
     private Class<?> named(String wanted) {
         for (String name : contents.classNames()) {
             if (name.equals(wanted) || name.replace('$', '.').equals(wanted)) {
@@ -62,7 +54,22 @@ final class ModelFinder extends ClassLoader {
                         + excuse());
             }
         }
-        throw new Problem(origin + " has no class " + wanted + "; give its package too");
+        Class<?> model = onlyModelAmong(contents.classNames().stream()
+                .filter(name -> name.replace('$', '.').endsWith("." + wanted)).toList());
+        if (model == null) {
+            throw new Problem(origin + " has no model " + wanted + excuse());
+        }
+        return model;
+    }
+
+    /** Null if there is none. */
+    private Class<?> onlyModelAmong(Collection<String> names) {
+        List<String> models = names.stream().filter(name -> isModel(load(name))).toList();
+        if (models.size() > 1) {
+            throw new Problem(origin + " has several models: " + String.join(", ", models)
+                    + ". Choose one with --model-class");
+        }
+        return models.isEmpty() ? null : load(models.get(0));
     }
 
     private String excuse() {

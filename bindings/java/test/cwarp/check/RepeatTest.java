@@ -4,6 +4,8 @@ import static cwarp.check.Stage.AT_THREE;
 import static cwarp.check.Stage.assertFinds;
 import static cwarp.check.Stage.assertSound;
 
+import cwarp.Builder;
+import cwarp.Model;
 import cwarp.check.Stage.Player;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -49,6 +51,30 @@ class RepeatTest {
     void namesATransientThatMattersAndWhatItChanged() {
         assertFinds(Forgetful.class, 1, AT_THREE, "when rolled back and repeated",
                 "it left another value in `Forgetful.total`", "transient `Forgetful.seen`, which");
+    }
+
+    static final class Neighbours implements Model {
+        private final List<Neighbour> all = new ArrayList<>();
+
+        final class Neighbour extends Player {
+            private int pokes;
+
+            @Override
+            void play() {
+                all.get(1 - id()).pokes++;
+            }
+        }
+
+        @Override
+        public void build(Builder b) {
+            all.addAll(List.of(new Neighbour(), new Neighbour()));
+            all.forEach(b::add);
+        }
+    }
+
+    @Test
+    void namesTheWayToAnotherEntity() {
+        assertFinds(new Neighbours(), 1, "`Neighbour.pokes`", "`Neighbours.all[0]` is an entity");
     }
 
     static class Prepared extends Player {

@@ -17,7 +17,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Hashtable;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +39,7 @@ class FuzzTest {
     private static final long SECOND = 1_000_000_000;
     private static final long HANG_SECONDS = 10;
     private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
-    private static final Set<String> FINDS = new HashSet<>();
+    private static final Set<String> FINDS = ConcurrentHashMap.newKeySet();
     private static volatile String current;
 
     /** Returns false for a refusal. */
@@ -72,24 +71,27 @@ class FuzzTest {
         List<Target> targets =
                 List.of(events(), states(), commands(), classFiles(), sources(), listings());
         watchForHangs(Thread.currentThread());
+        long[] inputs = new long[targets.size()];
         long[] accepted = new long[targets.size()];
-        long rounds = 0;
-        do {
-            for (int i = 0; i < accepted.length; i++) {
-                accepted[i] += round(targets.get(i), first + rounds);
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> { // so that Ctrl-C reports too
+            for (int i = 0; i < inputs.length; i++) {
+                System.out.printf("%s: %d inputs from seed %d, %d accepted%n",
+                        targets.get(i).name(), inputs[i], first, accepted[i]);
             }
-            rounds++;
+            FINDS.forEach(System.out::println);
+        }));
+        long seed = first;
+        do {
+            for (int i = 0; i < inputs.length; i++) {
+                accepted[i] += round(targets.get(i), seed);
+                inputs[i] += targets.get(i).perRound();
+            }
+            seed++;
         } while (THREADS.getCurrentThreadCpuTime() < seconds * SECOND);
-        for (int i = 0; i < accepted.length; i++) {
-            long inputs = rounds * targets.get(i).perRound();
-            System.out.printf("%s: %d inputs from seed %d, %d accepted%n", targets.get(i).name(),
-                    inputs, first, accepted[i]);
-        }
-        if (LongStream.of(accepted).min().orElseThrow() == 0 || LongStream.of(accepted).sum()
-                > rounds * targets.stream().mapToInt(Target::perRound).sum() / 2) {
+        if (LongStream.of(accepted).anyMatch(count -> count == 0)
+                || LongStream.of(accepted).sum() > LongStream.of(inputs).sum() / 2) {
             FINDS.add("each parser should accept some inputs, and most should be refused");
         }
-        FINDS.forEach(System.out::println);
         System.exit(FINDS.isEmpty() ? 0 : 1);
     }
 

@@ -1,13 +1,15 @@
 """Programs that embed a Java model, started in each of the ways that a JVM can find its classes."""
 
 import subprocess
+from pathlib import Path
 
 import pytest
-from conftest import COMMAND_SECONDS
+from conftest import COMMAND_SECONDS, SOAK
 from manual import follow
 
 pytestmark = pytest.mark.usefixtures("java")
 
+JUNIT = Path("/usr/share/java/junit-platform-console-standalone.jar")
 NATIVE_ACCESS = "--enable-native-access=ALL-UNNAMED"
 
 # Only main names the class Doubling, so following the model's references wouldn't find it.
@@ -66,8 +68,11 @@ def tool(java, tmp_path):
 
 
 def test_manual_shows_what_happens(cwarp, java, tmp_path):
-    env = {"CWARP_JAR": str(java.jar)}
-    assert len(follow(cwarp, tmp_path, "docs/java-embedding.md", env)) == 2
+    env = {"CWARP_JAR": str(java.jar), "JUNIT_JAR": str(JUNIT)}
+    with_junit = SOAK and JUNIT.exists()  # which is slow to start
+    commands = follow(cwarp, tmp_path, "docs/java-embedding.md", env,
+                      wanted=lambda command: with_junit or "JUNIT_JAR" not in command)
+    assert len(commands) == (4 if with_junit else 2)
 
 
 def test_source_file_whose_classes_are_only_in_memory(tool, java):

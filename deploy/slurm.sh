@@ -23,6 +23,9 @@ fi
 
 # A run's folder keeps its inputs, so a resume is given only the other options.
 dir=cwarp-$SLURM_JOB_ID inputs=("$1") options=()
+while [[ ${2--} != -* ]]; do # the model's other sources
+    shift && inputs+=("$1")
+done
 while shift && (($#)); do
     case $1 in
     --dir) dir=${2-} && shift ;;

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from conftest import SOAK
+from conftest import REPOSITORY, SOAK
 from runs import PROGRAMS, ZOO, plain_only, result, some
 
 SMALL = ("phold", "-p", "entities=16", "--end", 3)
@@ -91,6 +91,15 @@ def test_what_leaves_an_allocation_unused(cwarp, allocation, tmp_path, change):
 def test_an_allocation_that_makes_no_sense_is_refused(cwarp, allocation, nodes, tasks):
     refused = cwarp("run", *SMALL, env=allocation(nodes, tasks), expect=2)
     assert f"SLURM_JOB_NODELIST={nodes} " in refused.stderr
+
+
+@plain_only
+def test_the_batch_script_gives_a_resume_none_of_the_inputs(cwarp, tmp_path):
+    (tmp_path / "run.pb").touch()
+    given = "a.c b.c --end 5 -p n=1 --commands list --dir . --seed=2 -q".split()
+    run = cwarp(*given, program=REPOSITORY / "deploy/slurm.sh", expect=0,
+                env={"CWARP": "echo", "SLURM_JOB_ID": 7, "SLURM_RESTART_COUNT": 1})
+    assert run.stdout == "resume --end 5 -q -- .\n"
 
 
 def test_a_node_that_fails_is_named(cwarp, allocation):

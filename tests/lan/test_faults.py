@@ -10,7 +10,7 @@ import time
 import pytest
 from conftest import wait_until
 from lans import C_MODEL, JAVA_MODEL, Trial, root_of, shell, with_thread
-from runs import amount
+from runs import PROGRAMS, amount, result
 
 HASTY = ("--patience", 4)
 FORBEARING = ("--patience", 60)
@@ -190,3 +190,22 @@ def test_random_faults_on_top_of_each_other(cwarp, make_lan, seed):
     lan.loss(0)
     lan.delay(0)
     assert trial.finish().summary["restarts"] >= 2
+
+
+@pytest.mark.parametrize("sync", ["breathing", "auto"])
+def test_a_steered_lua_run_loses_a_host_and_keeps_the_coordinators_own(cwarp, lan, lua, sync):
+    model = (PROGRAMS / "gossip/gossip.lua", "--end", 40)
+    lan.host_file.write_text("localhost\nhost[1-2]\n")  # head refuses guest, so ssh would fail
+    running = cwarp.start("run", *model, "--hosts", lan.host_file, "--sync", sync, "--dir", "kept",
+                          "--paused", *HASTY, prefix=lan.prefix())
+
+    def order(*words):
+        return cwarp("ctl", "kept", *words, "--wait", 60, prefix=lan.prefix(), expect=0).stdout
+
+    assert "paused at time 10" in order("until", 10)
+    order("checkpoint")
+    lan.remove("host2")
+    order("go")
+    run, whole = running.wait(expect=0), cwarp("run", *model, expect=0)
+    assert (run.stdout, result(run)) == (whole.stdout, result(whole))
+    assert run.summary["restarts"] >= 1 or run.summary["lps"] == 1 and sync == "auto"

@@ -10,7 +10,8 @@ from lans import Trial, root_of, shell, with_thread
 
 
 def listening_ports(lan, node):
-    listed = shell(lan, node, "ss -Hltn").splitlines()
+    """Those that other nodes can reach, which that for steering is not."""
+    listed = shell(lan, node, "ss -Hltn not src 127.0.0.1").splitlines()
     return {int(line.split()[3].rpartition(":")[2]) for line in listed} - {22}
 
 

@@ -142,7 +142,7 @@ static contents packed(const words *list)
     contents all = {0};
     for (size_t i = 0; i < list->count; i++)
         all.size += strlen(list->items[i]) + 1;
-    char *end = all.data = keep(must(malloc(all.size + 1)));
+    char *end = all.data = keep(cw_allocate(all.size + 1));
     for (size_t i = 0; i < list->count; i++)
         end = stpcpy(end, list->items[i]) + 1;
     return all;
@@ -329,7 +329,7 @@ static void evict(const cache *store)
     int found = scandir(store->folder, &names, is_ours, NULL);
     if (found < 0)
         return;
-    entry *entries = must(calloc((size_t)found + 1, sizeof *entries));
+    entry *entries = cw_zeroed((size_t)found + 1, sizeof *entries);
     size_t count = 0;
     for (int i = 0; i < found; i++) {
         const char *path = format("%s/%s", store->folder, names[i]->d_name);

@@ -154,18 +154,11 @@ const char *console_output_failure(void)
                   strerror(console.output_error));
 }
 
-/* The result is for free. */
-__attribute__((format(printf, 1, 0))) static char *expand(const char *pattern, va_list arguments)
-{
-    char *text = NULL;
-    return must(vasprintf(&text, pattern, arguments) < 0 ? NULL : text);
-}
-
 /* `prefix`, `text` with its control characters spelt out, then `suffix`. The result is for free. */
 static char *printable(const char *prefix, const char *text, const char *suffix)
 {
     const size_t spelt = strlen("\\x1b");
-    char *shown = must(malloc(strlen(prefix) + spelt * strlen(text) + strlen(suffix) + 1));
+    char *shown = cw_allocate(strlen(prefix) + spelt * strlen(text) + strlen(suffix) + 1);
     char *end = stpcpy(shown, prefix);
     for (; *text; text++) {
         if (iscntrl((unsigned char)*text) && *text != '\n' && *text != '\t')
@@ -181,7 +174,7 @@ void print(const char *pattern, ...)
 {
     va_list arguments;
     va_start(arguments, pattern);
-    char *text = expand(pattern, arguments);
+    char *text = cw_text_v(pattern, arguments);
     va_end(arguments);
     char *shown = printable("", text, "");
     console_output(shown, strlen(shown));
@@ -202,7 +195,7 @@ static void write_message(const char *lines)
 __attribute__((format(printf, 2, 0))) static void
 write_formatted(const char *prefix, const char *pattern, va_list arguments)
 {
-    char *text = expand(pattern, arguments);
+    char *text = cw_text_v(pattern, arguments);
     size_t length = strlen(text);
     char *shown = printable(prefix, text, length && text[length - 1] == '\n' ? "" : "\n");
     write_message(shown);

@@ -26,7 +26,7 @@ int read_open_file(int descriptor, contents *file)
         return EFBIG;
 
     size_t size = (size_t)status.st_size;
-    file->data = must(calloc(size + 1, 1));
+    file->data = cw_zeroed(size + 1, 1);
     while (file->size < size) {
         ssize_t got = read(descriptor, file->data + file->size, size - file->size);
         if (got > 0) {

@@ -29,18 +29,10 @@ static cw_status refuse(const request *asked, cw_status status, const char *text
     return status;
 }
 
-static size_t count_of(const char *const *texts)
-{
-    size_t count = 0;
-    while (texts[count])
-        count++;
-    return count;
-}
-
 static const char *in_hex(const cw_command_info *command, size_t most)
 {
     size_t shown = command->size < most ? command->size : most;
-    char *text = keep(must(calloc(shown + 1, 2)));
+    char *text = keep(cw_zeroed(shown + 1, 2));
     for (size_t i = 0; i < shown; i++)
         (void)snprintf(text + 2 * i, 3, "%02x", ((const unsigned char *)command->data)[i]);
     return shown < command->size ? format("%s...", text) : text;
@@ -109,7 +101,7 @@ static void put_command(json_t *list, const cw_command_info *command)
     put(entry, "entity", whole(command->entity));
     put(entry, "kind", whole(command->kind));
     put(entry, "type", text_or_null(command->type));
-    put(entry, "fields", typed_fields(command->fields, count_of(command->fields)));
+    put(entry, "fields", typed_fields(command->fields, cw_count_texts(command->fields)));
     put(entry, "bytes", text_or_null(in_hex(command, command->size)));
     put(entry, "request", command->is_answer ? whole(command->request) : json_null());
     put(entry, "unanswered", json_boolean(command->is_unanswered));
@@ -166,7 +158,7 @@ static cw_status show_entity(const request *asked, cw_id entity)
                                              .time = seen->time,
                                              .type = seen->type,
                                              .fields = seen->fields,
-                                             .field_count = count_of(seen->fields)});
+                                             .field_count = cw_count_texts(seen->fields)});
     cw_snapshot_free(seen);
     return status;
 }

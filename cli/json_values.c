@@ -27,7 +27,7 @@ static size_t character_length(const char *text)
 
 static char *as_unicode(const char *text)
 {
-    char *valid = must(calloc(strlen(text) + 1, sizeof REPLACEMENT_CHARACTER));
+    char *valid = cw_zeroed(strlen(text) + 1, sizeof REPLACEMENT_CHARACTER);
     for (char *end = valid; *text;) {
         size_t length = (unsigned char)*text < 0x80 ? 1 : character_length(text);
         end = length ? mempcpy(end, text, length) : stpcpy(end, REPLACEMENT_CHARACTER);

@@ -5,7 +5,6 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -73,12 +72,7 @@ bool parse_size(const char *text, size_t *bytes)
 
 short_text exactly(double value)
 {
-    short_text out;
-    int digits = DBL_DIG;
-    do
-        (void)snprintf(out.text, sizeof out.text, "%.*g", digits, value);
-    while (strtod(out.text, NULL) != value && ++digits <= DBL_DECIMAL_DIG);
-    return out;
+    return cw_digits(value);
 }
 
 short_text abbreviated(double amount)

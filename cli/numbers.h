@@ -3,9 +3,7 @@
 #ifndef CLI_NUMBERS_H
 #define CLI_NUMBERS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "support/memory.h"
 
 bool parse_whole(const char *text, uint64_t least, uint64_t most, uint64_t *value);
 /* A finite decimal, such as 2.5 or 1e6. */
@@ -14,9 +12,7 @@ bool parse_real(const char *text, double *value);
 bool parse_size(const char *text, size_t *bytes);
 
 /* Returned by value, so that the progress bar can use it without allocating. */
-typedef struct short_text {
-    char text[32];
-} short_text;
+typedef cw_digits_text short_text;
 
 short_text exactly(double value);      /* with the digits that it takes to read back the same */
 short_text abbreviated(double amount); /* "950", "12.3k", "4.56M" */

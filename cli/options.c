@@ -155,7 +155,7 @@ bool options_parse(request *asked, int count, char **arguments)
     size_t total = 0;
     while (option_specs[total].name)
         total++;
-    struct option *long_options = keep(must(calloc(total + 1, sizeof *long_options)));
+    struct option *long_options = keep(cw_zeroed(total + 1, sizeof *long_options));
     const char *letters = "-:"; /* operands come in order, and getopt prints nothing */
     for (size_t i = 0; i < total; i++) {
         const option_spec *spec = &option_specs[i];

@@ -192,7 +192,7 @@ static bool read_commands(request *asked)
     if (!text)
         return false;
     size_t skipped = (uintptr_t)text - (uintptr_t)saved.data; /* a BOM, unless it was recoded */
-    cw_file *file = keep(must(malloc(sizeof *file)));
+    cw_file *file = keep(cw_allocate(sizeof *file));
     *file = (cw_file){path, text, skipped <= saved.size ? saved.size - skipped : strlen(text)};
     asked->options.commands = file;
     return true;

@@ -30,7 +30,7 @@ void *must(void *memory)
 void *keep(void *memory)
 {
     if (memory) {
-        kept_block *block = must(malloc(sizeof *block));
+        kept_block *block = cw_allocate(sizeof *block);
         *block = (kept_block){kept, memory};
         kept = block;
     }
@@ -39,12 +39,12 @@ void *keep(void *memory)
 
 char *format(const char *pattern, ...)
 {
-    char *text = NULL;
     va_list arguments;
     va_start(arguments, pattern);
-    int length = vasprintf(&text, pattern, arguments);
+    char *text = cw_text_v(pattern, arguments);
     va_end(arguments);
-    return must(length < 0 ? NULL : keep(text));
+    keep(text);
+    return text;
 }
 
 bool starts_with(const char *text, const char *prefix)
@@ -103,7 +103,7 @@ void words_add(words *list, const char *word)
 {
     if (list->count + 1 >= list->capacity) {
         list->capacity = 2 * list->capacity + 8;
-        const char **items = keep(must(calloc(list->capacity, sizeof *items)));
+        const char **items = keep(cw_zeroed(list->capacity, sizeof *items));
         for (size_t i = 0; i < list->count; i++)
             items[i] = list->items[i];
         list->items = items;
@@ -164,7 +164,7 @@ const char *words_joined(const words *list, const char *separator)
     size_t size = 1;
     for (size_t i = 0; i < list->count; i++)
         size += strlen(separator) + strlen(list->items[i]);
-    char *text = keep(must(calloc(size, 1)));
+    char *text = keep(cw_zeroed(size, 1));
     char *end = text;
     for (size_t i = 0; i < list->count; i++)
         end = stpcpy(stpcpy(end, i ? separator : ""), list->items[i]);

@@ -5,7 +5,7 @@
 #ifndef CLI_TEXT_H
 #define CLI_TEXT_H
 
-#include <cwarp.h>
+#include "support/memory.h"
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 

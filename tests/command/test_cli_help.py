@@ -69,6 +69,7 @@ def test_choices_offered_are_those_of_the_library(cwarp, option):
     ("cwarp run a.c ", r"\*\.c\n"),
     ("cwarp run 'open quote", r"\*\.c [^\n]*\n"),
     ("cwarp run --nothing=", r"\n"),
+    ("cwarp ctl kept u", r"\nuntil\n"),
     ("cwarp nothing ", r"\n"),
 ])
 @pytest.mark.thinned

@@ -1,7 +1,10 @@
 // Making the pages that tests open, and moving about in them.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { cwarp, REPOSITORY } from "./harness.js";
+import { createInterface } from "node:readline";
+import { commandOptions, CWARP, cwarp, REPOSITORY, test } from "./harness.js";
 
 export const LESSONS = readdirSync(join(REPOSITORY, "lessons"))
   .sort()
@@ -52,5 +55,29 @@ export function queuesOf(page, lp) {
     return Object.fromEntries(
       queues.map((queue) => [queue.dataset.stage, [...queue.children].map(spelt).join(" ")]),
     );
+  });
+}
+
+/** Gives `body` a way to start commands and open their live pages. None outlives it. */
+export function testWithCommands(name, body) {
+  test(name, async (tools) => {
+    const children = [];
+    const start = (line, ...more) => {
+      const options = { ...commandOptions, stdio: ["ignore", "pipe", "ignore"], timeout: 120_000 };
+      const child = spawn(CWARP, [...line.split(" "), ...more], options);
+      children.push(child);
+      return Object.assign(child, { ended: once(child, "exit") });
+    };
+    const serve = async (line) => {
+      const server = start(line);
+      const lines = createInterface(server.stdout);
+      const [address] = await Promise.race([once(lines, "line"), server.ended]);
+      return { server, address, page: await openReady(tools.open, address) };
+    };
+    try {
+      await body({ ...tools, start, serve });
+    } finally {
+      for (const child of children) child.kill("SIGKILL");
+    }
   });
 }

@@ -1,38 +1,11 @@
 // The page of a running simulation: cwarp view DIR.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
-import { commandOptions, CWARP, cwarp, REPOSITORY, scratch, SOAK, test } from "./harness.js";
-import { openReady } from "./pages.js";
+import { cwarp, REPOSITORY, scratch, SOAK } from "./harness.js";
+import { testWithCommands } from "./pages.js";
 
 const MODEL = join(REPOSITORY, "tests/models/gauges.c");
-
-/** Gives `body` a way to start commands, none of which outlives it. */
-function testWithCommands(name, body) {
-  test(name, async (tools) => {
-    const children = [];
-    const start = (line, ...more) => {
-      const options = { ...commandOptions, stdio: ["ignore", "pipe", "ignore"], timeout: 120_000 };
-      const child = spawn(CWARP, [...line.split(" "), ...more], options);
-      children.push(child);
-      return Object.assign(child, { ended: once(child, "exit") });
-    };
-    const view = async (dir) => {
-      const server = start(`view ${dir}`);
-      const lines = createInterface(server.stdout);
-      const [address] = await Promise.race([once(lines, "line"), server.ended]);
-      return { server, address, page: await openReady(tools.open, address) };
-    };
-    try {
-      await body({ ...tools, start, view });
-    } finally {
-      for (const child of children) child.kill("SIGKILL");
-    }
-  });
-}
 
 const figure = (page, name, text) =>
   page.waitForSelector(`[data-figure=${name}] :text-is("${text}")`);
@@ -64,8 +37,8 @@ async function showsValues(page, id, values) {
   );
 }
 
-testWithCommands("the page steers a run, and follows it", async ({ start, view, complaints }) => {
-  const { server, page } = await view("steered/");
+testWithCommands("the page steers a run, and follows it", async ({ start, serve, complaints }) => {
+  const { server, page } = await serve("view steered/");
   await state(page, "absent");
   const run = start("run --dir steered --paused --end 1e9 --threads 2", MODEL);
   await state(page, "paused");
@@ -131,10 +104,10 @@ testWithCommands("the page steers a run, and follows it", async ({ start, view, 
   for (const complaint of complaints.splice(0)) assert.match(complaint, /^Failed to load resource/);
 });
 
-testWithCommands("closing the page of a run leaves it as it was", async ({ start, view }) => {
+testWithCommands("closing the page of a run leaves it as it was", async ({ start, serve }) => {
   const lps = SOAK ? 1024 : 16;
   start(`run --dir left --paused --end 9 --lps ${lps} --simulated 1 -p gauges=${lps}`, MODEL);
-  const first = await view("left/");
+  const first = await serve("view left/");
   await state(first.page, "paused");
   for (const body of ["", '{"verb":"stop"}', '{"verb":"step","count":-1}', '{"verb":"go","x":1}'])
     assert.equal((await fetch(`${first.address}order`, { method: "POST", body })).status, 400);
@@ -144,7 +117,7 @@ testWithCommands("closing the page of a run leaves it as it was", async ({ start
   first.server.kill("SIGINT");
   await first.server.ended;
 
-  const { page } = await view("left");
+  const { page } = await serve("view left");
   await state(page, "paused");
   await figure(page, "time", "2.0");
   await page.waitForSelector(`caption:text-is('The busiest of ${lps.toLocaleString("en")}')`);

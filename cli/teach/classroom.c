@@ -3,7 +3,7 @@
 #include "classroom.h"
 
 #include "serve.h"
-#include "support.h"
+#include "values.h"
 
 static server_reply rerun(void *taught, json_t *changes)
 {

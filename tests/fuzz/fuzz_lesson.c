@@ -11,8 +11,7 @@ static void seed_with_changes(const char *path)
                            "\"save_every\": 3}";
     cw_bytes input = fuzz_read_source(path);
     fuzz_seed(input.at, input.count);
-    for (size_t i = 0; i < sizeof changes - 1; i++)
-        CW_PUSH(input) = changes[i];
+    cw_append(&input, changes, sizeof changes - 1);
     fuzz_seed(input.at, input.count);
     free(input.at);
 }

@@ -47,10 +47,10 @@ static void send_with_token(int link, const uint8_t *data, size_t size)
 {
     cw_bytes request = {0};
     for (size_t i = 0; i < size && request.count < MOST_INPUT; i++) {
-        if (data[i] != '@')
-            CW_PUSH(request) = (char)data[i];
-        for (const char *at = token_path; data[i] == '@' && *at; at++)
-            CW_PUSH(request) = *at;
+        if (data[i] == '@')
+            cw_append(&request, token_path, strlen(token_path));
+        else
+            cw_append(&request, &data[i], 1);
     }
     FUZZ_REQUIRE(send(link, request.at, request.count, MSG_NOSIGNAL) == (ssize_t)request.count);
     free(request.at);

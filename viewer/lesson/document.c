@@ -1,7 +1,7 @@
 /* viewer/lesson/document.c: libyaml's nodes as texts, numbers and lists. */
 #include "document.h"
 
-#include "support.h"
+#include "support/memory.h"
 
 #include <math.h>
 #include <strings.h>
@@ -25,9 +25,9 @@ void mistake_at(reader *r, size_t line, const char *format, ...)
         return;
     va_list arguments;
     va_start(arguments, format);
-    char *cause = text_printf_v(format, arguments);
+    char *cause = cw_text_v(format, arguments);
     va_end(arguments);
-    r->problem = text_printf("%s:%zu: %s", r->name, line, cause);
+    r->problem = cw_text("%s:%zu: %s", r->name, line, cause);
     free(cause);
 }
 
@@ -35,10 +35,10 @@ char *unknown_name(const char *what, const char *name, const char *const *names)
 {
     const char *nearest = cw_nearest_name(name, names);
     if (nearest)
-        return text_printf("there is no %s '%s'; did you mean '%s'?", what, name, nearest);
-    char *text = text_printf("there is no %s '%s'", what, name);
+        return cw_text("there is no %s '%s'; did you mean '%s'?", what, name, nearest);
+    char *text = cw_text("there is no %s '%s'", what, name);
     for (const char *const *known = names; *known; known++) {
-        char *longer = text_printf("%s%s %s", text, known == names ? "; choose from" : ",", *known);
+        char *longer = cw_text("%s%s %s", text, known == names ? "; choose from" : ",", *known);
         free(text);
         text = longer;
     }

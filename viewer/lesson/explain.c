@@ -2,7 +2,7 @@
 #include "sentences/sentences.h"
 #include "sentences/wording.h"
 #include "showing.h"
-#include "support.h"
+#include "support/memory.h"
 
 #include <string.h>
 
@@ -24,7 +24,7 @@ static void write_prose(FILE *out, const char *lead, const char *text)
             if (strlen(lead) + longer > WIDTH)
                 break;
         }
-        char *words = text_printf("%.*s", (int)length, line);
+        char *words = cw_text("%.*s", (int)length, line);
         (void)fprintf(out, "%*s", length ? (int)strlen(lead) : 0, line == text ? lead : "");
         wording_text(out, words, "");
         (void)fputc('\n', out);
@@ -42,7 +42,7 @@ static void write_section(FILE *out, const char *lead, const char *text)
 
 static void write_choice(FILE *out, const char *before, const json_t *question, size_t index)
 {
-    char *lead = text_printf("%s%zu. ", before, index + 1);
+    char *lead = cw_text("%s%zu. ", before, index + 1);
     write_prose(out, lead,
                 json_string_value(json_array_get(json_object_get(question, "choices"), index)));
     free(lead);

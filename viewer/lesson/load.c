@@ -5,7 +5,7 @@
  * directives, and an alias may repeat any amount of text, or contain itself. */
 #include "document.h"
 
-#include "support.h"
+#include "support/memory.h"
 
 #include <ctype.h>
 
@@ -53,7 +53,8 @@ static void report_syntax(reader *r, const yaml_parser_t *parser, const char *te
 
 static void begin_parser(yaml_parser_t *parser, const char *text)
 {
-    must_have(yaml_parser_initialize(parser) ? parser : NULL);
+    if (!yaml_parser_initialize(parser))
+        cw_out_of_memory(sizeof *parser);
     yaml_parser_set_input_string(parser, (const unsigned char *)text, strlen(text));
 }
 
@@ -159,7 +160,7 @@ static void check_expansion(reader *r, int id, int depth, size_t *size)
 /* A copy, for free. What is pasted from a web page or a slide is indented with no-break spaces. */
 static char *with_plain_spaces(const char *text)
 {
-    char *plain = must_have(calloc(strlen(text) + 1, 1));
+    char *plain = cw_zeroed(strlen(text) + 1, 1);
     for (char *end = plain; *text; text++) {
         bool is_space = strncmp(text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) == 0;
         *end++ = (char)(is_space ? ' ' : *text);

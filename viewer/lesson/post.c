@@ -4,7 +4,7 @@
  * student makes to one message stays with it through the next. */
 #include "post.h"
 
-#include "support.h"
+#include "values.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -54,14 +54,14 @@ static char *numbered(post *p, char *name)
 {
     json_int_t count = json_integer_value(json_object_get(p->namesakes, name)) + 1;
     json_object_set_new(p->namesakes, name, json_integer(count));
-    char *unique = count > 1 ? text_printf("%s (%d)", name, (int)count) : text_printf("%s", name);
+    char *unique = count > 1 ? cw_text("%s (%d)", name, (int)count) : cw_text("%s", name);
     free(name);
     return unique;
 }
 
 static char *batch_key(uint32_t from, uint32_t to, uint64_t number)
 {
-    return text_printf("%u %u %" PRIu64, from, to, number);
+    return cw_text("%u %u %" PRIu64, from, to, number);
 }
 
 /* A batch goes by its first event. */
@@ -78,10 +78,10 @@ static label label_batch(post *p, const cw_parcel *parcel)
     }
     const cw_parcel_event *first = parcel->events;
     const char *const *entities = p->taught->entity_names.at;
-    char *name = numbered(p, text_printf("%s%s for %g from %s to %s",
-                                         first->is_anti ? "anti-message of " : "",
-                                         p->taught->event_names.at[first->kind], first->time,
-                                         entities[first->sender], entities[first->receiver]));
+    char *name =
+        numbered(p, cw_text("%s%s for %g from %s to %s", first->is_anti ? "anti-message of " : "",
+                            p->taught->event_names.at[first->kind], first->time,
+                            entities[first->sender], entities[first->receiver]));
     char *key = batch_key(parcel->from, parcel->to, parcel->number);
     json_object_set_new(p->acks, key, json_pack("[sf]", name, total_delay(p, applies_to_ack)));
     free(key);
@@ -93,7 +93,7 @@ static label label_ack(const post *p, const cw_parcel *parcel)
     char *key = batch_key(parcel->to, parcel->from, parcel->number);
     const json_t *ack = json_object_get(p->acks, key);
     free(key);
-    return (label){CARGO_ACK, text_printf("ack of %s", json_string_value(json_array_get(ack, 0))),
+    return (label){CARGO_ACK, cw_text("ack of %s", json_string_value(json_array_get(ack, 0))),
                    json_number_value(json_array_get(ack, 1))};
 }
 
@@ -104,8 +104,8 @@ static label label_round(post *p, const cw_parcel *parcel)
     pattern seen = {.lp = is_report ? parcel->from : parcel->to, .round = (uint32_t)parcel->number};
     bool applies[MOST_ITEMS] = {0};
     match_delays(p, kind, seen, applies);
-    char *name = text_printf("%s of round %u %s LP %u", cargo_names[kind], seen.round,
-                             is_report ? "from" : "to", seen.lp);
+    char *name = cw_text("%s of round %u %s LP %u", cargo_names[kind], seen.round,
+                         is_report ? "from" : "to", seen.lp);
     return (label){kind, numbered(p, name), total_delay(p, applies)};
 }
 
@@ -117,9 +117,9 @@ static label label_signal(post *p, const cw_parcel *parcel)
                     .round = ++p->signals[kind][parcel->from][parcel->to]};
     bool applies[MOST_ITEMS] = {0};
     match_delays(p, kind, seen, applies);
-    char *name = text_printf("%s %u from LP %u to LP %u",
-                             kind == CARGO_NULL_MESSAGE ? "null message" : cargo_names[kind],
-                             seen.round, parcel->from, parcel->to);
+    char *name = cw_text("%s %u from LP %u to LP %u",
+                         kind == CARGO_NULL_MESSAGE ? "null message" : cargo_names[kind],
+                         seen.round, parcel->from, parcel->to);
     return (label){kind, name, total_delay(p, applies)};
 }
 

@@ -1,6 +1,6 @@
 /* viewer/lesson/read.c: from a lesson's file to its texts, network and notes. */
 #include "model.h"
-#include "support.h"
+#include "support/memory.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -23,7 +23,7 @@ static json_t *prose(reader *r, node *n)
 {
     const char *from = text_of(r, n);
     bool keeps_lines = *from && n->data.scalar.style == YAML_LITERAL_SCALAR_STYLE;
-    char *text = text_printf("%s%s", from, from); /* a newline may become two */
+    char *text = cw_text("%s%s", from, from); /* a newline may become two */
     size_t size = 0;
     bool is_in_list = false;
     while (*from) {
@@ -302,8 +302,8 @@ static void read_lesson(reader *r, node *root, lesson *taught)
 
 lesson *lesson_read(const char *name, const char *text, char **problem)
 {
-    lesson *taught = must_have(calloc(1, sizeof *taught));
-    taught->name = text_printf("%s", name);
+    lesson *taught = cw_zeroed(1, sizeof *taught);
+    taught->name = cw_text("%s", name);
     reader r = {.name = name, .document = &taught->document};
     read_lesson(&r, document_load(&r, text), taught);
     *problem = r.problem;

@@ -8,7 +8,7 @@
 #include "rules.h"
 
 #include "document.h"
-#include "support.h"
+#include "support/memory.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -124,8 +124,8 @@ static const char *advice(cursor c)
 static void want(cursor *c, const char *what)
 {
     int rest = rest_length(c);
-    give_up(c, rest ? text_printf("expected %s before '%.*s'%s", what, rest, c->at, advice(*c))
-                    : text_printf("expected %s at the end of the line", what));
+    give_up(c, rest ? cw_text("expected %s before '%.*s'%s", what, rest, c->at, advice(*c))
+                    : cw_text("expected %s at the end of the line", what));
 }
 
 static void expect(cursor *c, const char *token)
@@ -145,7 +145,7 @@ static uint32_t take_name(cursor *c, const char *what, const name_list *names)
         c->at += length;
         return place;
     }
-    char *name = text_printf("%.*s", (int)length, c->at);
+    char *name = cw_text("%.*s", (int)length, c->at);
     if (length)
         give_up(c, unknown_name(what, name, names->at));
     else
@@ -163,14 +163,14 @@ static bool accept_about_event(cursor *c, const char *word)
 {
     bool found = accept(c, word);
     if (found && !c->has_event)
-        give_up(c, text_printf("start and finish have no event, and so no '%s'", word));
+        give_up(c, cw_text("start and finish have no event, and so no '%s'", word));
     return found;
 }
 
 static int64_t whole(cursor *c, double value)
 {
     if (is_acting(c) && !(fabs(value) <= MOST_WHOLE))
-        give_up(c, text_printf("%g is not within %g of 0", value, MOST_WHOLE));
+        give_up(c, cw_text("%g is not within %g of 0", value, MOST_WHOLE));
     return is_acting(c) ? (int64_t)value : 0;
 }
 
@@ -220,7 +220,7 @@ static double operate(cursor *c, operation what, double a, double b)
 {
     if (what >= OVER && b == 0) {
         if (is_acting(c))
-            give_up(c, text_printf("a division by 0"));
+            give_up(c, cw_text("a division by 0"));
         b = 1;
     }
     const double results[OPERATIONS] = {a || b, a && b, a == b,        a != b,
@@ -292,8 +292,8 @@ static void send(cursor *c)
     expect(c, "to");
     cw_id to = take_receiver(c);
     if (!c->problem && to != ANY && !taught->entities[to].on_event[kind].given)
-        give_up(c, text_printf("%s has no rule 'on %s'", taught->entity_names.at[to],
-                               taught->event_names.at[kind]));
+        give_up(c, cw_text("%s has no rule 'on %s'", taught->entity_names.at[to],
+                           taught->event_names.at[kind]));
     bool is_delay = accept(c, "after");
     if (!is_delay && !accept(c, "at"))
         want(c, "'at TIME' or 'after DELAY'");
@@ -304,7 +304,7 @@ static void send(cursor *c)
     if (time >= cw_now(c->cw))
         cw_send_at(c->cw, to, time, kind, &value, has_value ? sizeof value : 0);
     else
-        give_up(c, text_printf("an event for time %g would be in the past", time));
+        give_up(c, cw_text("an event for time %g would be in the past", time));
 }
 
 /* At its end, or at a comment. */
@@ -334,7 +334,7 @@ char *rules_check(const lesson *taught, cw_id entity, const char *text, bool has
 {
     cursor c = {.taught = taught, .self = entity, .at = text, .has_event = has_event};
     if (rest_length(&c) > LONGEST_STATEMENT)
-        return text_printf("a line of a rule has at most %d characters", LONGEST_STATEMENT);
+        return cw_text("a line of a rule has at most %d characters", LONGEST_STATEMENT);
     read_line(&c);
     return c.problem;
 }

@@ -2,7 +2,7 @@
 #include "model.h"
 #include "notes.h"
 #include "post.h"
-#include "support.h"
+#include "values.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -34,22 +34,22 @@ static char *apply_changes(timing *t, uint32_t lps, const json_t *changes)
     json_error_t error;
     if (json_unpack_ex((json_t *)changes, &error, JSON_STRICT, "{s?o s?o s?o}", "delays", &delays,
                        "event_ms", &speeds, "save_every", &save_every) != 0)
-        return text_printf("the changes may have only delays, event_ms and save_every");
+        return cw_text("the changes may have only delays, event_ms and save_every");
     bool valid = !delays || json_is_object(delays);
     for (void *at = json_object_iter(delays); at; at = json_object_iter_next(delays, at))
         valid &= is_within(json_object_iter_value(at), -LESSON_MOST_MS, LESSON_MOST_MS);
     if (!valid)
-        return text_printf("delays needs names, each with a number within %d of 0", LESSON_MOST_MS);
+        return cw_text("delays needs names, each with a number within %d of 0", LESSON_MOST_MS);
     t->delays = delays;
     for (uint32_t lp = 0; speeds && lp < lps; lp++) {
         if (json_array_size(speeds) != lps ||
             !is_within(json_array_get(speeds, lp), 0, LESSON_MOST_MS))
-            return text_printf("event_ms needs %u numbers from 0 to %d", lps, LESSON_MOST_MS);
+            return cw_text("event_ms needs %u numbers from 0 to %d", lps, LESSON_MOST_MS);
         t->event_ms[lp] = json_number_value(json_array_get(speeds, lp));
     }
     if (save_every &&
         !(json_is_integer(save_every) && is_within(save_every, 1, LESSON_MOST_SAVE_EVERY)))
-        return text_printf("save_every needs a whole number from 1 to %d", LESSON_MOST_SAVE_EVERY);
+        return cw_text("save_every needs a whole number from 1 to %d", LESSON_MOST_SAVE_EVERY);
     t->save_every = save_every ? (uint32_t)json_integer_value(save_every) : t->save_every;
     return NULL;
 }
@@ -166,9 +166,9 @@ json_t *lesson_run(const lesson *taught, size_t run, const json_t *changes, cons
         return NULL;
     json_t *sequential = run_sequentially(taught, status);
     if (*status) {
-        *problem = *status == CW_BAD_INPUT ? text_printf("%s: %s; an 'end' would stop it sooner",
-                                                         taught->name, failure_of(sequential))
-                                           : text_printf("%s", failure_of(sequential));
+        *problem = *status == CW_BAD_INPUT ? cw_text("%s: %s; an 'end' would stop it sooner",
+                                                     taught->name, failure_of(sequential))
+                                           : cw_text("%s", failure_of(sequential));
         json_decref(sequential);
         return NULL;
     }
@@ -177,9 +177,9 @@ json_t *lesson_run(const lesson *taught, size_t run, const json_t *changes, cons
     cw_trace *trace = cw_trace_read(trace_path);
     if (trace->error || !trace->ended) { /* the run could not begin, or not be recorded */
         *status = CW_FAILED;
-        *problem = text_printf("%s", failure_of(outcome) ? failure_of(outcome)
-                                     : trace->error      ? trace->error
-                                                         : trace->cut_short);
+        *problem = cw_text("%s", failure_of(outcome) ? failure_of(outcome)
+                                 : trace->error      ? trace->error
+                                                     : trace->cut_short);
         json_decref(outcome);
         outcome = NULL;
     } else {

@@ -2,7 +2,7 @@
 #include "showing.h"
 
 #include "page/page.h"
-#include "support.h"
+#include "values.h"
 
 #include <errno.h>
 #include <string.h>
@@ -11,10 +11,10 @@ static cw_status add_run(lesson_showing *shown, const lesson *taught, const json
 {
     FILE *file = tmpfile();
     if (!file) {
-        shown->problem = text_printf("cannot make a temporary file: %s", strerror(errno));
+        shown->problem = cw_text("cannot make a temporary file: %s", strerror(errno));
         return CW_FAILED;
     }
-    char *path = text_printf("/proc/self/fd/%d", fileno(file));
+    char *path = cw_text("/proc/self/fd/%d", fileno(file));
     cw_status status = CW_DONE;
     json_t *outcome = lesson_run(taught, shown->count, changes, path, &status, &shown->problem);
     if (outcome) {

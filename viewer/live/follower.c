@@ -6,7 +6,7 @@
 
 #include "history.h"
 #include "run_data.h"
-#include "support.h"
+#include "support/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -67,7 +67,7 @@ static void hang_up(cw_control **connection)
 
 follower *follower_open(const char *dir)
 {
-    follower *f = must_have(calloc(1, sizeof *f));
+    follower *f = cw_zeroed(1, sizeof *f);
     f->dir = dir;
     return f;
 }

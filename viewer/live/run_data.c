@@ -1,7 +1,7 @@
 /* viewer/live/run_data.c: between the structs of cwarp_control.h and JSON. */
 #include "run_data.h"
 
-#include "support.h"
+#include "values.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -4,7 +4,7 @@
  * it, the check of Origin keeps out its posts, and that of Host a name pointed at loopback. */
 #include "server.h"
 
-#include "support.h"
+#include "values.h"
 
 #include <errno.h>
 #include <microhttpd.h>
@@ -126,7 +126,7 @@ static enum MHD_Result admit(server *serving, struct MHD_Connection *connection,
     const char *length = header(connection, "Content-Length");
     if (length && strtoull(length, NULL, 10) > SERVER_MOST_BODY)
         return refuse(connection, MHD_HTTP_CONTENT_TOO_LARGE, "The request is too long.\n");
-    request *asked = must_have(calloc(1, sizeof *asked));
+    request *asked = cw_zeroed(1, sizeof *asked);
     asked->route = route;
     *admitted = asked;
     return MHD_YES;
@@ -141,9 +141,9 @@ static enum MHD_Result answer(const server *serving, struct MHD_Connection *conn
     if (body)
         reply = asked->route->answer(serving->context, body);
     bool is_ok = reply.status == SERVER_OK;
-    char *text = !body   ? text_printf("the request is not JSON: %s", error.text)
+    char *text = !body   ? cw_text("the request is not JSON: %s", error.text)
                  : is_ok ? must_have(json_dumps(reply.value, JSON_COMPACT | JSON_ENCODE_ANY))
-                         : text_printf("%s", json_string_value(reply.value));
+                         : cw_text("%s", json_string_value(reply.value));
     enum MHD_Result queued =
         respond(connection, reply.status, is_ok ? "application/json" : PLAIN_TEXT, text);
     free(text);
@@ -201,7 +201,7 @@ static void set_address(secret *drawn, struct MHD_Daemon *daemon)
 
 server *server_open(const char *page, const server_route *routes, void *context)
 {
-    server *serving = must_have(malloc(sizeof *serving));
+    server *serving = cw_allocate(sizeof *serving);
     *serving = (server){.page = page, .routes = routes, .context = context};
     struct sockaddr_in loopback = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
     /* That is select. With epoll, a close that comes along with data is missed until the time-out,

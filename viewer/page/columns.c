@@ -5,7 +5,7 @@
  * multiple of 8, only the new values, little-endian. A row is named by how far back it lies. */
 #include "columns.h"
 
-#include "support.h"
+#include "values.h"
 
 #include <cwarp_trace.h>
 #include <endian.h>
@@ -100,7 +100,7 @@ static char *gather_numbers(table from, const column *of, size_t *size)
     size_t width = types[of->type].width;
     const column *subjects = subjects_for(from, of);
     *size = (from.row_count + 7) / 8 * 8;
-    char *bytes = must_have(calloc(*size + from.row_count * width + 1, 1));
+    char *bytes = cw_zeroed(*size + from.row_count * width + 1, 1);
     for (size_t row = 0; row < from.row_count; row++) {
         bytes[row] = source_of(from, of, subjects, row);
         if (bytes[row] != FROM_NEW)
@@ -117,7 +117,7 @@ static char *gather_texts(table from, const column *of, size_t *size)
     *size = 0;
     for (size_t row = 0; row < from.row_count; row++)
         *size += strlen(text_at(from, of, row)) + 1;
-    char *bytes = must_have(malloc(*size + 1));
+    char *bytes = cw_allocate(*size + 1);
     char *next = bytes;
     for (size_t row = 0; row < from.row_count; row++)
         next = stpcpy(next, text_at(from, of, row)) + 1;
@@ -129,9 +129,10 @@ static json_t *packed(table from, const column *of)
     size_t size = 0;
     char *bytes = (of->type == COLUMN_TEXT ? gather_texts : gather_numbers)(from, of, &size);
     uLongf deflated_size = compressBound(size);
-    Bytef *deflated = must_have(malloc(deflated_size));
-    int status = compress2(deflated, &deflated_size, (Bytef *)bytes, size, Z_BEST_SPEED);
-    char *text = text_in_base64(must_have(status == Z_OK ? deflated : NULL), deflated_size);
+    Bytef *deflated = cw_allocate(deflated_size);
+    if (compress2(deflated, &deflated_size, (Bytef *)bytes, size, Z_BEST_SPEED) != Z_OK)
+        cw_out_of_memory(size);
+    char *text = text_in_base64(deflated, deflated_size);
     json_t *result = json_pack("{ss sI so}", "type", types[of->type].name, "size", (json_int_t)size,
                                "data", json_string_nocheck(text));
     free(text);
@@ -175,7 +176,7 @@ json_t *columns_packed(table from)
     while (from.columns[p.count].name)
         p.count++;
     json_t *columns = json_object(); /* the first also seeds jansson, before any thread starts */
-    p.results = must_have(calloc(p.count + 1, sizeof(json_t *)));
+    p.results = cw_zeroed(p.count + 1, sizeof(json_t *));
     pack_all(&p);
     for (size_t i = 0; i < p.count; i++)
         json_object_set_new(columns, from.columns[i].name, must_have(p.results[i]));

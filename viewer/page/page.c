@@ -6,7 +6,7 @@
 #include "page.h"
 
 #include "sentences/sentences.h"
-#include "support.h"
+#include "values.h"
 
 #include <errno.h>
 #include <glob.h>
@@ -30,13 +30,13 @@ typedef struct maker {
 static void fail(maker *making, const char *what, int error)
 {
     if (!making->problem)
-        making->problem = text_printf("cannot make the page: %s: %s", what, strerror(error));
+        making->problem = cw_text("cannot make the page: %s: %s", what, strerror(error));
 }
 
 /* For free; NULL after a failure. */
 static char *read_text(maker *making, const char *name)
 {
-    char *path = text_printf("%s/%s", making->contents->web_folder, name);
+    char *path = cw_text("%s/%s", making->contents->web_folder, name);
     char *text = NULL;
     size_t capacity = 0;
     errno = ENODATA;
@@ -108,8 +108,9 @@ static void write_module(maker *making, const char *name, const char *text)
     size_t size = 0;
     FILE *out = must_have(open_memstream(&resolved, &size));
     write_resolved(out, name, text);
-    int error = fclose(out);
-    char *encoded = text_in_base64(must_have(error ? NULL : resolved), size);
+    if (fclose(out) != 0)
+        cw_out_of_memory(strlen(text));
+    char *encoded = text_in_base64(resolved, size);
     (void)fprintf(making->out, "\"web/%s\": \"data:text/javascript;base64,%s\",\n", name, encoded);
     free(encoded);
     free(resolved);

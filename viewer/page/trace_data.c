@@ -1,7 +1,7 @@
 /* viewer/page/trace_data.c: a trace as JSON. web/trace.js describes the result. */
 #include "columns.h"
 #include "page.h"
-#include "support.h"
+#include "values.h"
 
 #include <inttypes.h>
 #include <stddef.h>

@@ -1,6 +1,7 @@
 /* runtime/steer/client.c: the entry points of cwarp_control.h. A connection is made once: to the
  * run, a client that came back would be another, without its monitors and modules. */
 #include "checkpoint/files.h"
+#include "cwarp_sweep.h"
 #include "platform/linux.h"
 #include "proto/packing.h"
 #include "runtime/folder.h"
@@ -12,7 +13,9 @@
 
 enum { LOOK_MILLISECONDS = 50, MOST_KEPT = 256, MOST_WAITING_FRAMES = 64 };
 #define HANDSHAKE_SECONDS 10.0
-#define MONITOR "inproc://monitor"
+#define WATCHED                                                                                    \
+    (ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CLOSED |                   \
+     ZMQ_EVENT_CONNECT_RETRIED)
 
 struct cw_control {
     char *dir;
@@ -30,8 +33,14 @@ struct cw_control {
 static void explain_absence(cw_control *c, int error)
 {
     char *description = cw_text("%s/" CW_DESCRIPTION, c->dir);
-    c->is_absent = error == ENOENT;
-    if (error != ENOENT)
+    bool is_sweep = cw_holds_sweep(c->dir);
+    c->is_absent = error == ENOENT && !is_sweep;
+    if (is_sweep)
+        cw_note_problem(&c->problem, CW_BAD_INPUT,
+                        "the folder %s holds a sweep, whose runs can't be steered: start one of "
+                        "them with cwarp run",
+                        c->dir);
+    else if (error != ENOENT)
         cw_note_problem(&c->problem, CW_BAD_INPUT, "can't read %s/" CW_CONTROL_FILE ": %s", c->dir,
                         strerror(error));
     else if (access(description, F_OK) == 0)
@@ -67,13 +76,12 @@ static void connect_to(cw_control *c, const Cwpb__Invitation *invitation)
     cw_keys keys;
     if (!cw_keys_from_secret(&keys, invitation->secret_key.data, &c->problem))
         return;
-    if (!(c->context = zmq_ctx_new()) || !(c->socket = cw_socket_open(c->context, ZMQ_DEALER)) ||
-        !(c->monitor = cw_socket_open(c->context, ZMQ_PAIR)) ||
+    c->context = zmq_ctx_new();
+    if (!(c->socket = cw_socket_open(c->context, ZMQ_DEALER)) ||
         !cw_socket_set(c->socket, ZMQ_RCVHWM, MOST_WAITING_FRAMES) ||
-        zmq_socket_monitor(c->socket, MONITOR, ZMQ_EVENT_ALL) != 0 ||
-        zmq_connect(c->monitor, MONITOR) != 0 ||
+        !(c->monitor = cw_socket_monitor(c->context, c->socket, "inproc://monitor", WATCHED)) ||
         !cw_socket_connect(c->socket, invitation->endpoint, &keys, invitation->server_key.data))
-        cw_note_problem(&c->problem, CW_FAILED, "can't open a socket: %s", zmq_strerror(errno));
+        cw_socket_failed(&c->problem);
 }
 
 cw_control *cw_control_open(const char *dir)
@@ -89,14 +97,8 @@ cw_control *cw_control_open(const char *dir)
 
 static void hang_up(cw_control *c)
 {
-    if (c->socket) {
-        /* ZeroMQ's thread would wait for ever to tell a monitor that is closed. */
-        zmq_socket_monitor(c->socket, NULL, 0);
-        zmq_close(c->socket);
-    }
-    if (c->monitor)
-        zmq_close(c->monitor);
-    c->socket = c->monitor = NULL;
+    cw_socket_close(&c->socket);
+    cw_socket_close(&c->monitor);
 }
 
 void cw_control_close(cw_control *c)
@@ -106,8 +108,7 @@ void cw_control_close(cw_control *c)
     if (c->socket && !c->problem.text) /* for what was told, and not waited for */
         cw_socket_set(c->socket, ZMQ_LINGER, LOOK_MILLISECONDS);
     hang_up(c);
-    while (c->context && zmq_ctx_term(c->context) != 0 && errno == EINTR)
-        continue;
+    cw_context_destroy(c->context);
     for (size_t i = 0; i < c->kept.count; i++)
         cw_unpacked_free(c->kept.at[i]);
     free(c->kept.at);
@@ -159,7 +160,7 @@ static Cwpb__Reply *take_reply(cw_control *c)
     Cwpb__Reply *reply = NULL;
     zmq_msg_t frame;
     zmq_msg_init(&frame);
-    while (!reply && c->socket && zmq_msg_recv(&frame, c->socket, ZMQ_DONTWAIT) >= 0)
+    while (!reply && c->socket && cw_socket_take(c->socket, &frame))
         if (zmq_msg_size(&frame))
             reply = cw_unpack(&cwpb__reply__descriptor, zmq_msg_data(&frame), zmq_msg_size(&frame));
     zmq_msg_close(&frame);
@@ -172,7 +173,7 @@ static Cwpb__Reply *take_reply(cw_control *c)
 static Cwpb__Reply *await_reply(cw_control *c, double deadline, bool *gave_up)
 {
     for (bool first = true;; first = false) {
-        if (c->socket)
+        if (c->monitor)
             watch_connection(c);
         if ((*gave_up = c->gives_up && c->gives_up(c->user))) /* even while replies keep coming */
             return NULL;
@@ -208,9 +209,8 @@ static bool send_order(cw_control *c, const cw_order *order)
 {
     cw_bytes frame = cw_order_pack(order, ++c->last_id);
     bool fits = frame.count < CW_LARGEST_ORDER - CW_MIB;
-    while (fits && c->socket && zmq_send(c->socket, frame.at, frame.count, ZMQ_DONTWAIT) < 0 &&
-           errno == EINTR)
-        continue;
+    if (fits && c->socket)
+        cw_socket_send(c->socket, frame.at, frame.count, false);
     free(frame.at);
     return fits;
 }

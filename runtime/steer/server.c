@@ -35,15 +35,13 @@ static bool invite(cw_server *server, const cw_keys *own, const cw_keys *guest, 
 bool cw_server_open(cw_server *server, const char *dir, cw_listening listening, cw_problem *problem)
 {
     *server = (cw_server){.context = zmq_ctx_new(), .path = cw_text("%s/" CW_CONTROL_FILE, dir)};
-    const int64_t largest = CW_LARGEST_ORDER;
-    void *socket = server->socket =
-        server->context ? cw_socket_open(server->context, ZMQ_ROUTER) : NULL;
+    void *socket = server->socket = cw_socket_open(server->context, ZMQ_ROUTER);
     if (!socket || !cw_socket_set(socket, ZMQ_ROUTER_MANDATORY, 1) ||
         !cw_socket_set(socket, ZMQ_SNDHWM, MOST_WAITING_FRAMES) ||
         !cw_socket_set(socket, ZMQ_RCVHWM, MOST_WAITING_FRAMES) ||
         !cw_socket_set(socket, ZMQ_LINGER, FAREWELL_MILLISECONDS) ||
-        zmq_setsockopt(socket, ZMQ_MAXMSGSIZE, &largest, sizeof largest) != 0)
-        return CW_RAISE(problem, CW_FAILED, "can't open a socket: %s", zmq_strerror(errno));
+        !cw_socket_limit(socket, CW_LARGEST_ORDER))
+        return cw_socket_failed(problem);
     cw_keys own;
     cw_keys guest;
     if (!cw_keys_generate(&own, problem) || !cw_keys_generate(&guest, problem) ||
@@ -85,11 +83,9 @@ void cw_server_close(cw_server *server)
         poll(NULL, 0, 1);
         cw_server_probe(server, server->probed_at);
     }
-    if (server->socket)
-        zmq_close(server->socket);
+    cw_socket_close(&server->socket);
     cw_door_close(&server->door);
-    while (server->context && zmq_ctx_term(server->context) != 0 && errno == EINTR)
-        continue;
+    cw_context_destroy(server->context);
     while (server->callers.count)
         forget(server, server->callers.at);
     free(server->callers.at);
@@ -109,21 +105,12 @@ bool cw_server_has(const cw_server *server, cw_client client)
     return caller_of(server, client);
 }
 
-static int send_part(void *socket, cw_bytes part, int flags)
-{
-    int sent;
-    while ((sent = zmq_send(socket, part.at, part.count, ZMQ_DONTWAIT | flags)) < 0 &&
-           errno == EINTR)
-        continue;
-    return sent;
-}
-
 typedef enum outcome { SENT, NO_ROOM, GONE } outcome;
 
 static outcome send_frame(cw_server *server, cw_caller *to, cw_bytes frame)
 {
-    if (send_part(server->socket, to->address, ZMQ_SNDMORE) >= 0)
-        return send_part(server->socket, frame, 0) >= 0 ? SENT : NO_ROOM;
+    if (cw_socket_send(server->socket, to->address.at, to->address.count, true))
+        return cw_socket_send(server->socket, frame.at, frame.count, false) ? SENT : NO_ROOM;
     if (errno != EHOSTUNREACH)
         return NO_ROOM;
     forget(server, to);
@@ -206,23 +193,15 @@ static cw_client client_at(cw_server *server, zmq_msg_t *address)
     return fresh.client;
 }
 
-static bool receive_part(cw_server *server, zmq_msg_t *part)
-{
-    int size;
-    while ((size = zmq_msg_recv(part, server->socket, ZMQ_DONTWAIT)) < 0 && errno == EINTR)
-        continue;
-    return size >= 0;
-}
-
 /* False if nothing has come. Of a message of several frames, the last is the order. */
 static bool receive_message(cw_server *server, cw_client *from, Cwpb__Order **order)
 {
     zmq_msg_t part;
     zmq_msg_init(&part);
-    bool has_come = receive_part(server, &part);
+    bool has_come = cw_socket_take(server->socket, &part);
     if (has_come) {
         *from = client_at(server, &part);
-        while (zmq_msg_more(&part) && receive_part(server, &part))
+        while (zmq_msg_more(&part) && cw_socket_take(server->socket, &part))
             continue;
         *order = cw_unpack(&cwpb__order__descriptor, zmq_msg_data(&part), zmq_msg_size(&part));
     }

@@ -39,8 +39,9 @@ bool cw_steering_open(cw_steering *s, cw_job *job)
         .opened_at = cw_clock()};
     if (job->handover)
         take_over(s, job);
-    /* Loopback needs no hole in a firewall, so a narrow range is left to the LPs. */
-    bool has_spare_port = o->last_port - o->first_port > (int)o->lps + SPARE_PORTS;
+    /* Loopback needs no hole in a firewall, so a narrow range is left to the LPs; and so is
+     * any range with hosts, whose LPs are not yet counted. */
+    bool has_spare_port = !o->lan && o->last_port - o->first_port > (int)o->lps + SPARE_PORTS;
     cw_listening listening = {false, o->first_port * has_spare_port, o->last_port * has_spare_port};
     return !o->steerable || !job->folder.path || job->folder.temporary ||
            cw_server_open(&s->server, job->folder.path, listening, &job->problem);

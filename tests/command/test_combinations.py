@@ -341,8 +341,12 @@ def interval(t):
 
 
 def rebalance(t):
+    """On a pretend network an LP's load is its count of events, and elsewhere their real time."""
+    is_pretend = t.placement == "simulated"
+    ends = (1000, 4000) if is_pretend else (32, 128, 512)
     t.run_until_seen("rebalance", lambda run: run.summary["entities_migrated"],
-                     ends=(500, 2000, 8000) if t.has_use_for("rebalance") else (END,))
+                     "-p", f"slow={not is_pretend:d}",
+                     ends=ends if t.has_use_for("rebalance") else (END,))
 
 
 def rows_of(text):
@@ -451,20 +455,22 @@ def test_each_row_holds(request, other):
     t = Trial(request, {DEVS: "devsc", "a Lua model": "lua"}.get(other, "c"))
     known = examples(t)
     verb = (other if other in VERBS else "run", t.model, "--end", 1)
-    if other == "resume of a sweep":
+    if other.endswith("of a sweep"):
         t("sweep", *verb[1:], "--dir", "study")
         verb = ("resume", "study")
     elif other in ("resume in place", "--into"):
         verb = ("resume", t.original())
     for row in (row for row in EXEMPTIONS if row.other == other and row.this != "ctl send"):
         words = (*verb, *words_for(row.this, known), *words_for(other, known))
+        if other == "the folder of a sweep":
+            words = (row.this, "study", "status" if row.this == "ctl" else 0)
         if not row.is_refused:
             running = t.start(*words, *(("--threads", 2) if other != "one LP" else ()))
             assert running.idle == {row.this} and t.finish(running)
             continue
         with pytest.raises(Refused) as refusal:
             t(*words, facts=[other])
-        names = re.findall(r"--[\w-]+|DEVS", f"{row.this} {other}")
+        names = re.findall(r"--[\w-]+|DEVS|sweep$", f"{row.this} {other}")
         assert any(name in str(refusal.value) for name in names), row
 
 
@@ -480,7 +486,8 @@ def test_no_other_pair_of_options_is_refused_or_ignored(request, first):
     terms = sorted(term for term in terms if term.split()[0] in offered
                    and term not in ("--join", "--param", "--sync", "--memory", "--save-every"))
     for one, other in itertools.product(terms[first::36], terms):
-        if one >= other or one.split()[0] == other.split()[0]:
+        if one >= other or one.split()[0] in words_for(other, known) or (
+                other in words_for(one, known)):
             continue
         words = (*words_for(one, known), *words_for(other, known))
         words = [f"run-{terms.index(one)}-{terms.index(other)}" if word == "run" else word

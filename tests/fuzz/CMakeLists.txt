@@ -41,6 +41,7 @@ add_fuzzer(foreign_database 1000)
 add_fuzzer(trace 1000 LIBRARIES fuzz_specimen)
 
 # Steering.
+add_fuzzer(steering 200)
 
 # Hosts.
 add_fuzzer(hosts 3000 SOURCES cli/cluster/slurm.c cli/files.c cli/hostfile.c cli/hostnames.c

@@ -1,6 +1,7 @@
 import cwarp.Builder;
 import cwarp.Entity;
 import cwarp.Model;
+import java.util.concurrent.locks.LockSupport;
 
 /** See gossip.c. */
 public class Gossip implements Model {
@@ -12,8 +13,13 @@ public class Gossip implements Model {
     record News(int value) {}
 
     static class Node extends Entity {
+        private final boolean isSlow;
         private int heard;
         private int sum;
+
+        Node(boolean isSlow) {
+            this.isSlow = isSlow;
+        }
 
         private void tell(int value) {
             send((id() + STRIDE) % NODES, LOOKAHEAD, new News(value));
@@ -35,6 +41,7 @@ public class Gossip implements Model {
                 }
                 return;
             }
+            LockSupport.parkNanos(isSlow ? 200_000 : 0);
             int value = below(1000);
             if (value % 4 == 0) {
                 tell(value / 4);
@@ -45,7 +52,8 @@ public class Gossip implements Model {
 
     @Override
     public void build(Builder b) {
-        b.add(NODES, Node::new);
+        boolean slow = b.intParam("slow", 0, "1 makes the talkers take their time") != 0;
+        b.add(NODES, id -> new Node(slow && id < TALKERS));
         b.lookahead(LOOKAHEAD);
     }
 }

@@ -1,6 +1,8 @@
 /* See gossip.c. Here what a node hears changes only its state, so that it has a lookahead. */
 #include <cwarp_devs.h>
 
+#include <unistd.h>
+
 enum { NODES = 24, TALKERS = 6 };
 enum { IN, OUT };
 
@@ -20,10 +22,14 @@ static const cw_devs_data news_data = CW_DEVS_DATA(news, CW_FIELD(news, value, C
 static const cw_devs_port ports[] = {
     {.name = "in", CW_DEVS_IN, &news_data}, {.name = "out", CW_DEVS_OUT, &news_data}, {0}};
 
+static int64_t slow;
+
 static void await_tick(cw_devs *d, void *state)
 {
     (void)d;
     node *n = state;
+    if (slow && n->id < TALKERS)
+        usleep(200);
     n->value = (n->value * 75 + n->id + 74) % 997;
     n->due += (1 + n->value % 4) / (n->id < TALKERS ? 16.0 : 1.0);
 }
@@ -63,6 +69,7 @@ static const cw_devs_atomic node_type = {.name = "node",
 
 static void build(cw_builder *b)
 {
+    slow = cw_param_int(b, "slow", 0, "1 makes the talkers take their time");
     cw_devs *d = cw_devs_begin(b);
     cw_devs_id ids[NODES];
     for (uint32_t i = 0; i < NODES; i++) {

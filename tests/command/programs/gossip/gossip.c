@@ -3,6 +3,8 @@
  */
 #include <cwarp.h>
 
+#include <unistd.h>
+
 enum { NODES = 24, TALKERS = 6, STRIDE = 7, RECALLED = 16 };
 enum { TICK, NEWS };
 #define LOOKAHEAD 0.25
@@ -15,6 +17,8 @@ typedef struct node {
 typedef struct news {
     uint32_t value;
 } news;
+
+static int64_t slow;
 
 static void tell(cw_ctx *cw, uint32_t value)
 {
@@ -32,6 +36,8 @@ static void handle(cw_ctx *cw, void *state, const cw_event *e)
 {
     node *n = state;
     if (e->kind == TICK) {
+        if (slow && cw_self(cw) < TALKERS)
+            usleep(200);
         uint32_t value = (uint32_t)cw_below(cw, 1000);
         if (value % 4 == 0)
             tell(cw, value / 4);
@@ -52,6 +58,7 @@ static void build(cw_builder *b)
                                       CW_FIELD(node, sum, CW_U32),
                                       CW_FIELD(node, latest, CW_U32),
                                       {0}};
+    slow = cw_param_int(b, "slow", 0, "1 makes the talkers take their time");
     cw_add(b, &(cw_type){"node", sizeof(node), await_tick, handle, .fields = fields}, NODES);
     cw_payload_fields(b, NEWS, (cw_field[]){CW_FIELD(news, value, CW_U32), {0}});
     cw_lookahead(b, LOOKAHEAD);

@@ -1,5 +1,6 @@
 -- See gossip.c. Sites are dealt to the LPs in turn, so here the talkers are every sixth node.
 local NODES, STRIDE = 24, 7
+local slow = param("slow", 0, "1 makes the talkers take their time")
 sites(NODES + 1)
 
 local Node = atom "Node"
@@ -7,6 +8,7 @@ function Node:init(id) self.id, self.heard, self.sum = id, 0, 0; self:await_tick
 function Node:meet(other) self.other = other end
 function Node:await_tick() self:after((1 + below(4)) / (self.id % 6 == 0 and 16 or 1)):tick() end
 function Node:tick()
+  for _ = 1, self.id % 6 == 0 and slow * 40000 or 0 do end
   local value = below(1000)
   if value % 4 == 0 then self.other:after(0.25):news(value // 4) end
   self:await_tick()

@@ -211,7 +211,7 @@ static void warn_of_idle_options(const cw_job *job)
         {"--cancellation lazy", job->plan.tuning.lazy, why_no_anti_messages(job)},
         {"--gvt mattern", job->plan.tuning.mattern, why_no_partition(job)},
         {"--rebalance", o->rebalance, why_no_partition(job)},
-        {"--tolerance", o->tolerance, why_no_pace(o)},
+        {"--tolerance", o->tolerance > 0, why_no_pace(o)},
     };
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)
         if (all[i].is_given && all[i].reason)

@@ -61,11 +61,12 @@ void cw_server_withdraw(cw_server *server)
 
 static void forget(cw_server *server, cw_caller *caller)
 {
-    for (size_t i = 0; i < caller->backlog.count; i++)
-        free(caller->backlog.at[i].at);
-    free(caller->backlog.at);
-    free(caller->address.at);
+    cw_caller gone = *caller;
     *caller = server->callers.at[--server->callers.count];
+    for (size_t i = 0; i < gone.backlog.count; i++)
+        free(gone.backlog.at[i].at);
+    free(gone.backlog.at);
+    free(gone.address.at);
 }
 
 static bool has_backlog(const cw_server *server)

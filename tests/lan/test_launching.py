@@ -49,6 +49,13 @@ def test_a_firewall_that_opens_only_the_ports(cwarp, lan):
     assert trial.finish().summary["restarts"] >= 1
 
 
+def test_steering_leaves_the_ports_to_the_lps(cwarp, lan):
+    lan.host_file.write_text("localhost:9\n")
+    run = cwarp("run", "phold", "--end", 0.5, "--hosts", lan.host_file, "--ports", "40000-40010",
+                "--dir", lan.folder.parent / "kept", prefix=lan.prefix(), expect=0)
+    assert run.summary["lps"] == 9
+
+
 def test_the_users_ssh_config_is_honoured(cwarp, lan):
     config = lan.home / ".ssh/config"
     config.write_text("""

@@ -15,7 +15,8 @@ SMALLEST = {"LPS": 2, "SENDS": 1, "ROUNDS": 2, "CUTS": 0, "LOOKAHEAD": 0, "EAGER
 
 # In 2 rounds a cut can come to rest, and in 3 the run can go on after it.
 RUNS = {
-    "every buffer": {"EAGER": 0, "CUTS": 1},
+    "two rounds": {"EAGER": 0},
+    "two rounds and a cut": {"EAGER": 0, "CUTS": 1},
     "a sleeper": {"ROUNDS": 4},
     "a cut": {"ROUNDS": 4, "CUTS": 1, "LOOKAHEAD": 1, "SECOND": 0b010},
     "two cuts": {"ROUNDS": 4, "CUTS": 2},
@@ -29,10 +30,10 @@ RUNS = {
 # A part, the run that shows why it is needed, and the claims of which one must then fail.
 GVT_IS_WRONG = "gvt_is_below_every_event|gvt_never_falls|nothing_arrives_too_late"
 FAULTS = [
-    ("MARKS", "every buffer", "gvt_is_below_every_event"),
-    ("ACKS", "every buffer", GVT_IS_WRONG),
-    ("EARLY_MARKS", "every buffer", GVT_IS_WRONG),
-    ("OUTBOX", "every buffer", GVT_IS_WRONG),
+    ("MARKS", "two rounds", "gvt_is_below_every_event"),
+    ("ACKS", "two rounds", GVT_IS_WRONG),
+    ("EARLY_MARKS", "two rounds", GVT_IS_WRONG),
+    ("OUTBOX", "two rounds", GVT_IS_WRONG),
     ("WAKING", "a sleeper", GVT_IS_WRONG),
     ("ROUSING", "a sleeper", GVT_IS_WRONG),
     ("FREEZING", "a cut", "the_limit_can_be_reached"),
@@ -57,7 +58,7 @@ def search(folder, **sizes):
                           timeout=3600 if SOAK else 240).stdout
 
 
-@pytest.mark.parametrize("run", RUNS if SOAK else ["every buffer"])
+@pytest.mark.parametrize("run", RUNS if SOAK else ["two rounds and a cut"])
 def test_no_order_of_steps_breaks_a_claim(tmp_path, run):
     report = search(tmp_path, **RUNS[run])
     assert "errors: 0" in report, report

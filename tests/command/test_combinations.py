@@ -405,7 +405,7 @@ def selection():
     in_java = {"recovery": "devsjava", "steering": "java", "trace": "devsjava", "lmdb": "java"}
     quick = itertools.cycle(["c", "lua", "devsc"])
     tried = collections.Counter()
-    chosen = []
+    chosen = [Case("trace", "devsc", "auto", "one")]  # no GVT rounds may be counted there
     for feature in FEATURES:
         able = [case for case in CASES if case.feature == feature and shows_its_feature(case)]
         for language in next(quick), next(quick), None if SANITIZE else in_java.get(feature):

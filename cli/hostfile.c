@@ -4,7 +4,6 @@
 #include "console.h"
 #include "hostnames.h"
 #include "numbers.h"
-#include "recode.h"
 
 #include <arpa/inet.h>
 #include <ctype.h>
@@ -166,34 +165,27 @@ static const char *parse_line(char *line, host_list *list)
 /* It may be a pipe. NULL after a complaint. */
 static char *read_text(const char *path)
 {
-    static char bytes[LARGEST_FILE + 2];
-    contents file = {.data = bytes};
+    static char bytes[LARGEST_FILE + 1];
     FILE *stream = fopen(path, "re");
-    if (stream)
-        file.size = fread(bytes, 1, LARGEST_FILE + 1, stream);
-    bytes[file.size] = '\0';
-    const char *wrong = !stream || ferror(stream)  ? strerror(errno)
-                        : file.size > LARGEST_FILE ? "it is over 1 MiB"
-                                                   : NULL;
+    size_t size = stream ? fread(bytes, 1, sizeof bytes, stream) : 0;
+    const char *wrong = !stream || ferror(stream) ? strerror(errno)
+                        : size > LARGEST_FILE     ? "it is over 1 MiB"
+                                                  : NULL;
     if (stream)
         (void)fclose(stream);
     else if (strpbrk(path, ",["))
         wrong = format("%s; write the hosts' names in a file, and give its name", wrong);
-    const char *text = wrong ? NULL : recode_text(&file);
-    if (text && (text != bytes || strlen(text) == file.size))
-        return format("%s", text);
-    complain("cannot read the host file %s: %s", path, wrong ? wrong : "it is not text");
-    return NULL;
+    char *text = wrong ? NULL : keep(cw_decode_text(bytes, size, &wrong));
+    if (!text)
+        complain("cannot read the host file %s: %s", path, wrong);
+    return text;
 }
 
 bool hostfile_read(const char *path, host_list *list)
 {
     char *text = read_text(path);
     for (unsigned number = 1; text && *text; number++) {
-        char *line = text;
-        char *end = line + strcspn(line, "\r\n");
-        text = end + (starts_with(end, "\r\n") ? 2 : *end != '\0');
-        *end = '\0';
+        char *line = strsep(&text, "\n");
         const char *wrong = parse_line(line, list);
         if (wrong) {
             complain("%s:%u: %s", path, number, wrong);

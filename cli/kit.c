@@ -70,15 +70,12 @@ const cw_file *kit_of_source(const char *source, const words *more, const words 
                   (const char *[]){KIT_FORMAT, folder, words_joined(&flags, " "), source, NULL});
     for (size_t i = 0; i < inputs->count; i++) {
         const char *name = inputs->items[i];
-        contents file;
         if (i > 0 && is_system_header(name))
             continue;
-        if (!stays_within(folder, name) || texts.count == FIRST_FILE + 2 * MOST_FILES ||
-            read_file(name, &file) != 0)
+        if (!stays_within(folder, name) || texts.count == FIRST_FILE + 2 * MOST_FILES)
             return NULL;
-        keep(file.data);
-        const char *text = recode_text(&file);
-        if (!text || (text == file.data && strlen(text) != file.size))
+        const char *text = recode_file(name, &(const char *){NULL});
+        if (!text)
             return NULL;
         words_add_all(&texts, (const char *[]){name, text, NULL});
     }

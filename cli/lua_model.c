@@ -10,21 +10,6 @@
 #include <errno.h>
 #include <string.h>
 
-static const char *read_script(const char *path, const char **cause)
-{
-    contents saved;
-    int error = read_file(path, &saved);
-    if (error) {
-        *cause = error == EFBIG ? format("it is over %d MiB", MAX_FILE_MIB) : strerror(error);
-        return NULL;
-    }
-    keep(saved.data);
-    const char *text = recode_text(&saved);
-    size_t skipped = (uintptr_t)text - (uintptr_t)saved.data; /* a BOM, unless it was recoded */
-    *cause = "it is not text";
-    return text && skipped <= saved.size && skipped + strlen(text) < saved.size ? NULL : text;
-}
-
 cw_status lua_model_open(model *found, const char *path)
 {
     cache_open(&found->cache, CACHED_OBJECT);
@@ -35,7 +20,7 @@ cw_status lua_model_open(model *found, const char *path)
     found->source = path;
     found->file = format("%s/model." LUA_KIND, work);
     FILE *out = fopen(found->file, "wbe");
-    const char *refusal = out ? keep(atoms_pack(path, read_script, out)) : NULL;
+    const char *refusal = out ? keep(atoms_pack(path, recode_file, out)) : NULL;
     bool failed = !out || ferror(out);
     if ((out && fclose(out) != 0) || failed) {
         complain("cannot write %s: %s", found->file, strerror(errno));

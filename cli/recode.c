@@ -6,16 +6,15 @@
 #include "recode.h"
 
 #include "console.h"
+#include "files.h"
 #include "text.h"
 
+#include <cwarp_run.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-#define UTF8_BOM "\xEF\xBB\xBF"
 
 typedef struct sources {
     words names;  /* as a compiler would show them */
@@ -24,44 +23,26 @@ typedef struct sources {
     bool any_wide;
 } sources;
 
-/* NULL for UTF-8 and its like. Without a BOM the zeroes tell: C starts with an ASCII character. */
-static const char *wide_encoding(const contents *file)
+/* Text that is not wide has no zero bytes. */
+static const char *read_any_text(const char *path, bool *is_wide, const char **cause)
 {
-    const unsigned char *start = (const unsigned char *)file->data;
-    if (file->size < 4)
+    contents file;
+    int error = read_file(path, &file);
+    if (error) {
+        *cause = error == EFBIG    ? format("it is over %d MiB", MAX_FILE_MIB)
+                 : error == EINVAL ? "it is not a regular file"
+                                   : strerror(error);
         return NULL;
-    if (!start[0] && !start[1])
-        return "UTF-32BE";
-    if (!start[2] && !start[3])
-        return "UTF-32LE";
-    if (!start[0] || (start[0] == 0xFE && start[1] == 0xFF))
-        return "UTF-16BE";
-    if (!start[1] || (start[0] == 0xFF && start[1] == 0xFE))
-        return "UTF-16LE";
-    return NULL;
+    }
+    *is_wide = memchr(file.data, '\0', file.size) != NULL;
+    const char *text = keep(cw_decode_text(file.data, file.size, cause));
+    free(file.data);
+    return text;
 }
 
-/* NULL if the file isn't valid in that encoding. */
-static const char *to_utf8(const contents *file, const char *encoding)
+const char *recode_file(const char *path, const char **cause)
 {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return NULL;
-    char *in = file->data;
-    size_t in_left = file->size;
-    size_t out_left = 2 * file->size; /* two bytes become three at most */
-    char *text = keep(must(calloc(out_left + 1, 1)));
-    char *out = text;
-    size_t converted = iconv(converter, &in, &in_left, &out, &out_left);
-    iconv_close(converter);
-    return converted == (size_t)-1 ? NULL : text;
-}
-
-const char *recode_text(const contents *file)
-{
-    const char *encoding = wide_encoding(file);
-    const char *text = encoding ? to_utf8(file, encoding) : file->data;
-    return text && starts_with(text, UTF8_BOM) ? text + strlen(UTF8_BOM) : text;
+    return read_any_text(path, &(bool){false}, cause);
 }
 
 /* Complains and returns false if the file can't be read as text. */
@@ -72,21 +53,14 @@ static bool add_source(sources *all, const char *name)
     if (words_contain(&all->places, place))
         return true;
 
-    contents file;
-    int error = read_file(name, &file);
-    keep(file.data);
-    if (error) {
-        complain("cannot read %s: %s", name,
-                 error == EFBIG ? format("it is over %d MiB", MAX_FILE_MIB) : strerror(error));
-        return false;
-    }
-    const char *encoding = wide_encoding(&file);
-    const char *text = recode_text(&file);
+    const char *cause;
+    bool is_wide;
+    const char *text = read_any_text(name, &is_wide, &cause);
     if (!text) {
-        complain("cannot read %s: it starts like %s text, but is not", name, encoding);
+        complain("cannot read %s: %s", name, cause);
         return false;
     }
-    all->any_wide = all->any_wide || encoding;
+    all->any_wide |= is_wide;
     words_add(&all->names, name);
     words_add(&all->places, place);
     words_add(&all->texts, text);
@@ -108,22 +82,20 @@ static const char *included_by(const char *line)
             return NULL;
         line += strlen(tokens[i]);
     }
-    size_t length = strcspn(line, "\"\r\n");
+    size_t length = strcspn(line, "\"\n");
     return line[length] == '"' && *line != '/' ? format("%.*s", (int)length, line) : NULL;
 }
 
 static bool add_headers_of(sources *all, size_t includer)
 {
     const char *folder = folder_of(all->names.items[includer]);
-    for (const char *line = all->texts.items[includer]; *line;) {
+    for (const char *line = all->texts.items[includer]; *line; line = strchr(line, '\n') + 1) {
         const char *header = included_by(line);
         if (header && strcmp(folder, ".") != 0)
             header = format("%s/%s", folder, header);
         /* One that isn't there is the compiler's to find elsewhere, or to miss. */
         if (header && access(header, R_OK) == 0 && !add_source(all, header))
             return false;
-        line += strcspn(line, "\r\n");
-        line += strspn(line, "\r\n");
     }
     return true;
 }

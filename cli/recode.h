@@ -2,10 +2,10 @@
 #ifndef CLI_RECODE_H
 #define CLI_RECODE_H
 
-#include "files.h"
+#include <stdbool.h>
 
-/* The file's text in UTF-8, less any BOM. NULL if it starts like wider text, but is not. */
-const char *recode_text(const contents *file);
+/* The file as cw_decode_text gives it. NULL if it can't be read as text; `cause` then says why. */
+const char *recode_file(const char *path, const char **cause);
 
 /* Writes a C source, whose messages will speak of `name`. False after a complaint. */
 bool recode_write_copy(const char *copy, const char *name, const char *text);

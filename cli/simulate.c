@@ -180,20 +180,14 @@ static bool read_commands(request *asked)
     const char *path = asked->commands_file;
     if (!path)
         return true;
-    contents saved;
-    int error = read_file(path, &saved);
-    const char *text = error ? NULL : recode_text(&saved);
-    if (error)
-        complain("can't read %s: %s", path, strerror(error));
-    else if (!text)
-        complain("%s is not text", path);
-    if (!error)
-        keep(saved.data);
-    if (!text)
+    const char *cause;
+    const char *text = recode_file(path, &cause);
+    if (!text) {
+        complain("can't read %s: %s", path, cause);
         return false;
-    size_t skipped = (uintptr_t)text - (uintptr_t)saved.data; /* a BOM, unless it was recoded */
+    }
     cw_file *file = keep(cw_allocate(sizeof *file));
-    *file = (cw_file){path, text, skipped <= saved.size ? saved.size - skipped : strlen(text)};
+    *file = (cw_file){path, text, strlen(text)};
     asked->options.commands = file;
     return true;
 }

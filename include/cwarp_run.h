@@ -336,6 +336,9 @@ CW_API const char *cw_version(void);
 /* Of `names`, which ends with NULL, the one that `name` likeliest misspells; NULL if none is near.
  */
 CW_API const char *cw_nearest_name(const char *name, const char *const *names);
+/* Text as cw_param_text_file gives it, to free. NULL if the bytes are not text; `objection` then
+ * says why. Bytes that are in no Unicode encoding, such as Latin-1, pass unchanged. */
+CW_API char *cw_decode_text(const char *data, size_t size, const char **objection);
 
 #ifdef __cplusplus
 }

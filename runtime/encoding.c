@@ -1,6 +1,9 @@
 /* runtime/encoding.c: recognising an encoding, and converting it with iconv. */
 #include "runtime/encoding.h"
 
+#include "cwarp_run.h"
+#include "support/memory.h"
+
 #include <iconv.h>
 
 /* A wide encoding is told by its byte-order mark, or by the zero bytes of a first ASCII letter. */
@@ -17,49 +20,55 @@ static const char *wide_encoding(const unsigned char *start, size_t size)
     return NULL;
 }
 
-static bool convert(const char *encoding, const char *data, size_t size, cw_bytes *text)
+/* Returns the size of the UTF-8, or SIZE_MAX if the data is not valid in that encoding. */
+static size_t convert(const char *encoding, const char *data, size_t size, char *text, size_t room)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
-        return false;
-    size_t room = size / 2 * 3;
-    CW_RESERVE(*text, room + 2);
+        return SIZE_MAX;
     char *in = (char *)data;
-    char *out = text->at;
+    char *out = text;
     bool converted = iconv(converter, &in, &size, &out, &room) != (size_t)-1;
-    text->count = (size_t)(out - text->at);
     iconv_close(converter);
-    return converted;
+    return converted ? (size_t)(out - text) : SIZE_MAX;
 }
 
-const char *cw_decode_text(const char *data, size_t size, cw_bytes *text)
+/* Copies `from` to `to`, which may be the same and has room for two bytes more. */
+static void tidy_lines(char *to, const char *from, size_t size)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < size; i++) {
+        bool line_starts = !kept || to[kept - 1] == '\n';
+        /* On any line, since joining files leaves their marks in the middle. */
+        if (line_starts && size - i >= 3 && memcmp(from + i, "\xef\xbb\xbf", 3) == 0)
+            i += 2;
+        else if (from[i] != '\r')
+            to[kept++] = from[i];
+        else if (i + 1 == size || from[i + 1] != '\n')
+            to[kept++] = '\n';
+    }
+    if (kept && to[kept - 1] != '\n')
+        to[kept++] = '\n';
+    to[kept] = '\0';
+}
+
+char *cw_decode_text(const char *data, size_t size, const char **objection)
 {
     const char *encoding = wide_encoding((const unsigned char *)data, size);
-    *text = (cw_bytes){0};
-    CW_RESERVE(*text, size + 2);
-    if (!encoding)
-        cw_append(text, data, size);
-    else if (!convert(encoding, data, size, text))
-        return "it starts like UTF-16 or UTF-32, but isn't valid as that";
-    if (memchr(text->at, '\0', text->count))
-        return "it holds zero bytes, so it is not text";
-
-    char *at = text->at;
-    size_t kept = 0;
-    for (size_t i = 0; i < text->count; i++) {
-        bool line_starts = !kept || at[kept - 1] == '\n';
-        /* On any line, since joining files leaves their marks in the middle. */
-        if (line_starts && text->count - i >= 3 && memcmp(at + i, "\xef\xbb\xbf", 3) == 0)
-            i += 2;
-        else if (at[i] != '\r')
-            at[kept++] = at[i];
-        else if (i + 1 == text->count || at[i + 1] != '\n')
-            at[kept++] = '\n';
+    size_t room = encoding ? size / 2 * 3 : size;
+    char *text = malloc(room + 2);
+    const char *narrow = encoding ? text : data;
+    if (!text) {
+        *objection = "there is no memory for its text";
+    } else if (encoding && (size = convert(encoding, data, size, text, room)) == SIZE_MAX) {
+        *objection = "it starts like UTF-16 or UTF-32, but isn't valid as that";
+    } else if (size && memchr(narrow, '\0', size)) {
+        *objection = "it is not text: it holds zero bytes";
+    } else {
+        tidy_lines(text, narrow, size);
+        return text;
     }
-    if (kept && at[kept - 1] != '\n')
-        at[kept++] = '\n';
-    at[kept] = '\0';
-    text->count = kept;
+    free(text);
     return NULL;
 }
 

@@ -1,7 +1,6 @@
 /* runtime/params.c: -p name=value, from the user's text to what build asks for. */
 #include "checkpoint/files.h"
 #include "runtime/builder.h"
-#include "runtime/encoding.h"
 
 #include <errno.h>
 
@@ -145,7 +144,7 @@ const cw_file *cw_param_file(cw_builder *b, const char *name, const char *help)
                     : cw_read_file(source, &bytes);
     if (error) {
         cw_refuse(b, "can't read \"%s\", the parameter %s: %s", source, name,
-                  error == EFBIG ? "it is over the limit of 1 GiB" : strerror(error));
+                  cw_read_failure(error));
         return NULL;
     }
     const cw_file *file = own_file(b, path, bytes);
@@ -158,12 +157,11 @@ const cw_file *cw_param_text_file(cw_builder *b, const char *name, const char *h
     const cw_file *raw = cw_param_file(b, name, help);
     if (!raw)
         return NULL;
-    cw_bytes text;
-    const char *objection = cw_decode_text(raw->data, raw->size, &text);
-    const cw_file *file = own_file(b, raw->path, text);
-    if (objection)
+    const char *objection;
+    char *text = cw_decode_text(raw->data, raw->size, &objection);
+    if (!text)
         cw_refuse(b, "%s: %s", raw->path, objection);
-    return objection ? NULL : file;
+    return text ? own_file(b, raw->path, (cw_bytes){.at = text, .count = strlen(text)}) : NULL;
 }
 
 cw_stream cw_param_output(cw_builder *b, const char *name, const char *help)

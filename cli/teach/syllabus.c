@@ -48,18 +48,10 @@ words learn_names(void)
 
 static bool open_file(const char *name, const char *path, lesson_file *found)
 {
-    contents file = {0};
-    int error = read_file(path, &file);
-    if (error) {
-        complain("cannot read the lesson %s: %s", path,
-                 error == EINVAL ? "it is not a regular file" : strerror(error));
-        return false;
-    }
-    keep(file.data);
-    *found = (lesson_file){.name = name, .text = recode_text(&file)};
-    bool is_narrow = found->text >= file.data && found->text <= file.data + file.size;
-    if (!found->text || (is_narrow && memchr(file.data, '\0', file.size))) {
-        complain("%s is not a lesson, which is a file of text", path);
+    const char *cause;
+    *found = (lesson_file){.name = name, .text = recode_file(path, &cause)};
+    if (!found->text) {
+        complain("cannot read the lesson %s: %s", path, cause);
         return false;
     }
     char *problem = NULL;

@@ -148,7 +148,7 @@ def test_host_file_of_an_mpi_or_slurm_user(cwarp):
     ("b[1-999][1-999][1-999]", "names over 1024 hosts"),
     ("b:1024", "hosts:2: the slots add up to over 1024"),
     ("b" * 400, "hosts:2: a name has at most 320 bytes"),
-    ("b\0c", "hosts: it is not text"),
+    ("node\0c", "hosts: it is not text"),
 ])
 def test_bad_host_file_launches_nothing(cwarp, lab, line, message):
     lab.list("node1", line)

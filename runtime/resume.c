@@ -88,7 +88,7 @@ static bool build_as_stored(cw_job *job)
                                        .max_steps = o->max_steps ? o->max_steps : run->max_steps,
                                        .dir = dir}))
         return false;
-    if (!cw_is_model_of(&job->model, run) ||
+    if (!cw_is_model_of(&job->model, run) || run->n_stream_path != job->model.stream_paths.count ||
         (o->model_name && strcmp(o->model_name, run->model_name) != 0))
         return CW_RAISE(&job->problem, CW_BAD_INPUT,
                         "the model has changed since the run in %s began: its name, types, "

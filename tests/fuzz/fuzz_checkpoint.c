@@ -36,21 +36,26 @@ static void add_file(cw_bytes *input, unsigned kind, const char *name)
     free(path);
 }
 
-static void seed_from_folder(void)
+/* Without the stream that the model writes, it is a bad seed. */
+static void seed_from_folder(bool has_stream)
 {
     cw_problem none = {0};
     cw_bytes input = {0};
     cw_share_reader reader = {dir, cw_checkpoint_before(dir, UINT64_MAX), 0, .end = UINT32_MAX};
     Cwpb__Run *run = cw_folder_read_run(dir, &none);
-    fuzz_add_message(&input, RUN, &run->base);
+    Cwpb__Run listed = *run;
+    listed.n_stream_path = has_stream;
+    fuzz_add_message(&input, RUN, &listed.base);
     for (Cwpb__Record *record; (record = cw_share_reader_next(&reader, &none));) {
         fuzz_add_message(&input, SHARE + reader.next_share - 1, &record->base);
         cw_unpacked_free(record);
     }
-    fuzz_add_message(&input, MANIFEST, &reader.manifest->base);
+    Cwpb__Manifest manifest = *reader.manifest;
+    manifest.n_output = 1 + has_stream;
+    fuzz_add_message(&input, MANIFEST, &manifest.base);
     add_file(&input, OUTPUT, "output.txt");
     add_file(&input, STREAM, "stream-1");
-    fuzz_seed(input.at, input.count);
+    (has_stream ? fuzz_seed : fuzz_seed_bad)(input.at, input.count);
     cw_share_reader_close(&reader);
     cw_unpacked_free(run);
     free(input.at);
@@ -63,7 +68,8 @@ void fuzz_prepare(void)
     options.lps = SHARES;
     options.simulated = true;
     require_done(cw_run(&options));
-    seed_from_folder();
+    seed_from_folder(true);
+    seed_from_folder(false);
 
     cw_problem none = {0};
     cw_folder folder;
@@ -73,7 +79,7 @@ void fuzz_prepare(void)
     cw_folder_close(&folder);
     cw_checkpoints_drop(dir, UINT64_MAX, 0);
     require_done(cw_resume(&options));
-    seed_from_folder();
+    seed_from_folder(true);
 }
 
 static void write_run(fuzz_part part)

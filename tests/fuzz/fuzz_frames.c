@@ -1,7 +1,8 @@
-/* tests/fuzz/fuzz_frames.c: a series of frames, for LP 0 of two and for the GVT master.
+/* tests/fuzz/fuzz_frames.c: a series of frames, each of which must survive being encoded again.
  *
- * Each is decoded, must survive being encoded again, and goes where the pipeline would take it.
- * The seeds are all that was said in short runs under each protocol. */
+ * Those that carry events, entities or orders also go to the LPs of a run that stands at a cut,
+ * which then goes on. The rest are claims about GVT: an LP has to believe those, so only a true
+ * master and a true peer make them here. */
 #include "core/master.h"
 #include "fuzz.h"
 #include "proto/frame_codec.h"
@@ -14,7 +15,7 @@
 
 enum { FRAME = 1, SETTING }; /* the kinds of part; a setting is one byte, and comes first */
 enum { PROTOCOL_BITS = 3, UNLIKE = 4, LAZY = 8, MATTERN = 16, INCREMENTAL = 32 };
-enum { LPS = 2, SLICE = 3, MOST_TURNS = 1000 };
+enum { LPS = 2, SLICE = 3, MOST_TURNS = 100000 };
 #define CUT_TIME 3.0
 
 static cw_builder models[2]; /* in a run of this machine's ABI, and of another */
@@ -24,6 +25,8 @@ typedef struct world {
     cw_master master;
     cw_worker workers[LPS];
     cw_mail mail;
+    cw_bytes *seed; /* if set, it gets a frame of each kind that is sent */
+    uint32_t kinds_seen;
 } world;
 
 static void open_world(world *w, uint8_t setting)
@@ -78,49 +81,59 @@ static bool give_turn(world *w, cw_worker *worker)
     return is_well;
 }
 
-/* Takes over the message. False if it is refused. */
-static bool deliver(world *w, cw_message *m)
+/* As the pipeline does. It takes over the message, and is false if that is refused. */
+static bool give_to_lp(world *w, cw_message *m)
 {
-    bool is_sound = m->from != m->to && (m->from < LPS || m->from == CW_MASTER) &&
-                    (m->to < LPS || m->to == CW_MASTER);
-    if (is_sound && m->to == CW_MASTER) {
-        if (cw_master_read(&w->master, m, &w->mail) && !cw_master_end_round(&w->master, &w->mail))
-            w->master.wanted = true;
-        cw_master_start_round(&w->master, &w->mail);
-        cw_message_free(m);
-        return true;
-    }
+    cw_worker *worker = &w->workers[m->to];
+    bool is_sound = true;
     for (size_t i = 0; is_sound && m->kind == CW_BATCH && i < m->batch.events.count; i++)
-        is_sound = !cw_lp_objection(w->workers[m->to].lp, &m->batch.events.at[i]);
+        is_sound = !cw_lp_objection(worker->lp, &m->batch.events.at[i]);
     if (!is_sound || !translate(w, CW_IN_RUN, m)) {
         cw_message_free(m);
         return false;
     }
-    if (m->kind == CW_SAVE)
-        m->checkpoint = 0; /* there is no folder */
-    cw_worker *worker = &w->workers[m->to];
     cw_message *ack = cw_inbox_accept(&worker->lp->inbox, m);
     if (ack)
         cw_mail_put(&w->mail, ack);
     return give_turn(w, worker);
 }
 
-/* Delivers all the mail and all that it leads to, and adds what isn't for LP 1 to the input. */
-static void record(world *w, cw_bytes *input)
+static void give_to_master(world *w, cw_message *m)
+{
+    if (m->kind == CW_DEPARTURES) {
+        *m = (cw_message){.kind = CW_ARRIVALS, CW_MASTER, m->luggage.lp, .luggage = m->luggage};
+        cw_mail_put(&w->mail, m);
+        return;
+    }
+    if (cw_master_read(&w->master, m, &w->mail) && !cw_master_end_round(&w->master, &w->mail))
+        w->master.wanted = true;
+    cw_master_start_round(&w->master, &w->mail);
+    cw_message_free(m);
+}
+
+static void add_to_seed(cw_bytes *seed, const cw_message *m)
+{
+    cw_bytes frame = cw_frame_encode(m);
+    fuzz_add_part(seed, FRAME, frame.at, frame.count);
+    free(frame.at);
+}
+
+/* Carries the mail, and all that it leads to. False if an LP gives up. */
+static bool carry_mail(world *w)
 {
     size_t turns = 0;
     for (cw_message *m; (m = cw_mail_take(&w->mail));) {
-        cw_bytes frame = cw_frame_encode(m);
-        if (m->to != 1)
-            fuzz_add_part(input, FRAME, frame.at, frame.count);
-        free(frame.at);
-        if (m->kind == CW_DEPARTURES) {
-            *m = (cw_message){.kind = CW_ARRIVALS, CW_MASTER, m->luggage.lp, .luggage = m->luggage};
-            cw_mail_put(&w->mail, m);
-        } else {
-            FUZZ_REQUIRE(deliver(w, m) && ++turns < MOST_TURNS);
+        FUZZ_REQUIRE(++turns < MOST_TURNS);
+        if (w->seed && m->to != 1 && !(w->kinds_seen >> m->kind & 1)) {
+            w->kinds_seen |= 1U << m->kind;
+            add_to_seed(w->seed, m);
         }
+        if (m->to == CW_MASTER)
+            give_to_master(w, m);
+        else if (!give_to_lp(w, m))
+            return false;
     }
+    return true;
 }
 
 static cw_message *order(world *w, cw_message_kind kind, uint32_t lp)
@@ -128,36 +141,52 @@ static cw_message *order(world *w, cw_message_kind kind, uint32_t lp)
     return cw_mail_write(&w->mail, kind, CW_MASTER, lp);
 }
 
+static bool go_on_from_cut(world *w)
+{
+    w->master.end = 2 * CUT_TIME;
+    w->master.wanted = w->master.members[0].roused = w->master.members[1].roused = true;
+    cw_master_start_round(&w->master, &w->mail);
+    if (!carry_mail(w))
+        return false;
+    for (uint32_t lp = 0; lp < LPS; lp++)
+        order(w, CW_FINISH, lp)->finish_time = w->master.end;
+    return carry_mail(w);
+}
+
+static void order_swap(world *w, uint32_t lp)
+{
+    cw_placement swapped = {.lps = LPS, .owners = cw_zeroed(SPECIMEN_ENTITIES, sizeof(uint16_t))};
+    swapped.owners[0] = swapped.owners[2] = 1;
+    order(w, CW_REGROUP, lp)->regrouping =
+        (cw_regrouping){&cw_timewarp, true, swapped, SPECIMEN_ENTITIES};
+}
+
+/* All are for what LP 0 hosts after the swap, which comes first. */
 static void seed_from_run(uint8_t setting)
 {
     world w;
     cw_bytes input = {0};
     fuzz_add_part(&input, SETTING, &setting, 1);
     open_world(&w, setting);
-    record(&w, &input);
-    FUZZ_REQUIRE(w.master.known.gvt.time == CUT_TIME);
-
+    w.seed = &input;
+    w.kinds_seen = 1U << CW_BATCH; /* one from before the cut would come too late */
+    FUZZ_REQUIRE(carry_mail(&w) && w.master.known.gvt.time == CUT_TIME);
     for (uint32_t lp = 0; lp < LPS; lp++) {
-        cw_placement swapped = {.lps = LPS, .owners = cw_zeroed(SPECIMEN_ENTITIES, 2)};
-        swapped.owners[0] = swapped.owners[2] = 1;
         order(&w, CW_SAVE, lp);
-        order(&w, CW_REGROUP, lp)->regrouping =
-            (cw_regrouping){&cw_timewarp, true, swapped, SPECIMEN_ENTITIES};
+        order_swap(&w, lp);
     }
-    record(&w, &input);
-    cw_envelope command = {
-        .time = CUT_TIME, .sender = CW_FROM_OUTSIDE, .to = 1, .tag = CW_POSITIVE};
-    cw_batch *commands = &order(&w, CW_COMMAND, 0)->batch;
-    CW_PUSH(commands->events) = command;
-    order(&w, CW_LOOK, 0)->look = (cw_look){.entity = 1, .post = 1};
-    w.master.end = 2 * CUT_TIME;
-    w.master.wanted = w.master.members[0].roused = w.master.members[1].roused = true;
-    cw_master_start_round(&w.master, &w.mail);
-    record(&w, &input);
-    FUZZ_REQUIRE(w.master.known.gvt.time == w.master.end);
+    FUZZ_REQUIRE(carry_mail(&w));
 
-    order(&w, CW_FINISH, 0)->finish_time = w.master.end;
-    record(&w, &input);
+    cw_batch *commands = &order(&w, CW_COMMAND, 0)->batch;
+    CW_PUSH(commands->events) =
+        (cw_envelope){.time = CUT_TIME, .sender = CW_FROM_OUTSIDE, .to = 1, .tag = CW_POSITIVE};
+    order(&w, CW_LOOK, 0)->look = (cw_look){.entity = 1, .post = 1};
+    cw_samples *samples = &cw_mail_write(&w.mail, CW_SAMPLES, 0, CW_MASTER)->samples;
+    CW_PUSH(*samples) = (cw_sample){0, 1, 10, 1e-3F};
+    cw_mail_write(&w.mail, CW_FAULT, 0, CW_MASTER)->fault.text = cw_text("a reason");
+    cw_append(&cw_mail_write(&w.mail, CW_NOTES, 0, CW_MASTER)->notes.bytes, "page", 4);
+    w.kinds_seen &= ~(1U << CW_BATCH);
+    FUZZ_REQUIRE(carry_mail(&w) && go_on_from_cut(&w) && w.kinds_seen >> CW_BATCH & 1);
     close_world(&w);
     fuzz_seed(input.at, input.count);
     free(input.at);
@@ -190,6 +219,27 @@ static void check_round_trip(const cw_message *message)
     free(second.at);
 }
 
+/* Takes over the message. False if an LP refuses it. */
+static bool inject(world *w, cw_message *m)
+{
+    bool is_batch = m->kind == CW_BATCH && !w->plan.tuning.mattern; /* which counts them */
+    if (!is_batch && (m->kind < CW_REGROUP || m->kind > CW_LOOK)) {
+        cw_message_free(m);
+        return true;
+    }
+    m->from = is_batch ? 1 : CW_MASTER;
+    m->to = 0;
+    if (m->kind == CW_REGROUP) {
+        for (uint32_t lp = 0; lp < LPS; lp++)
+            order(w, CW_SAVE, lp);
+        cw_regrouping *twin = &order(w, CW_REGROUP, 1)->regrouping;
+        *twin = m->regrouping;
+        twin->placement = cw_placement_copy(&m->regrouping.placement, twin->entities);
+    }
+    cw_mail_put(&w->mail, m);
+    return carry_mail(w);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     fuzz_part part;
@@ -197,16 +247,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return fuzz_verdict(false);
     world w;
     open_world(&w, part.data[0]);
-    bool accepted = true;
+    bool accepted = carry_mail(&w);
     while (accepted && fuzz_next_part(&data, &size, &part)) {
         const char *objection;
         cw_message *message = cw_frame_decode(part.data, part.size, &objection);
         FUZZ_REQUIRE(!message != !objection);
         if (message)
             check_round_trip(message);
-        accepted = message && deliver(&w, message);
-        cw_mail_clear(&w.mail);
+        accepted = message && inject(&w, message);
     }
+    accepted = accepted && go_on_from_cut(&w);
     close_world(&w);
     return fuzz_verdict(accepted);
 }

@@ -357,48 +357,6 @@ static void a_truncated_batch_is_refused(void)
     free(frame.at);
 }
 
-static size_t mutation_count(void)
-{
-    return suite_soaking() ? 200000 : suite_sanitized() ? 1000 : 5000;
-}
-
-/* Returns bytes to free. */
-static cw_bytes mutate(const cw_bytes *original, cw_random *r)
-{
-    cw_bytes bytes = {0};
-    cw_append(&bytes, original->at, original->count);
-    for (uint64_t left = 1 + cw_random_next(r) % 3; left && bytes.count; left--) {
-        size_t place = cw_random_next(r) % bytes.count;
-        uint64_t bits = cw_random_next(r);
-        if (bits % 8 == 0)
-            memmove(bytes.at + place, bytes.at + place + 1, --bytes.count - place);
-        else if (bits % 8 == 1)
-            cw_append(&bytes, original->at + place, original->count - place);
-        else
-            bytes.at[place] =
-                (char)(bits % 2 ? bits >> 8 : bytes.at[place] ^ 1U << (bits >> 8) % 8);
-        if (bytes.count > original->count)
-            break;
-    }
-    return bytes;
-}
-
-static void mutated_frames_do_no_harm(void)
-{
-    cw_random r = cw_random_stream(1, 0);
-    for (cw_message_kind kind = 0; kind <= CW_NOTES_TAKEN; kind++) {
-        cw_bytes frame = sample_frame(kind);
-        size_t refused = 0;
-        for (size_t i = 0; i < mutation_count(); i++) {
-            cw_bytes mutant = mutate(&frame, &r);
-            refused += is_refused(mutant.at, mutant.count);
-            free(mutant.at);
-        }
-        CU_ASSERT(refused > 0 && refused < mutation_count());
-        free(frame.at);
-    }
-}
-
 static void live_a_little(lone_lp *l, int first, int last)
 {
     for (int time = first; time <= last; time++)
@@ -497,18 +455,6 @@ static void damaged_entities_are_refused(void)
     cw_bytes saved = sample_entities();
     for (size_t i = 0; i < sizeof damages / sizeof *damages; i++)
         CU_ASSERT_EQUAL(load_entities(&l, &saved, damages[i]), 0);
-
-    cw_random r = cw_random_stream(2, 0);
-    size_t accepted = 0;
-    for (size_t i = 0; i < mutation_count(); i++) {
-        cw_bytes mutant = mutate(&saved, &r);
-        if (load_entities(&l, &mutant, NULL)) {
-            free(pack_entities(&l).at); /* reads all that they own */
-            accepted++;
-        }
-        free(mutant.at);
-    }
-    CU_ASSERT(accepted > 0 && accepted < mutation_count());
     free(saved.at);
     lone_lp_close(&l);
 }
@@ -516,6 +462,6 @@ static void damaged_entities_are_refused(void)
 TEST_MAIN(TEST(every_kind_of_message_survives), TEST(the_largest_batch_fits_a_frame),
           TEST(a_frame_that_makes_no_sense_is_refused),
           TEST(a_senseless_promise_or_vote_is_refused), TEST(a_senseless_migration_is_refused),
-          TEST(a_truncated_batch_is_refused), TEST(mutated_frames_do_no_harm),
+          TEST(a_truncated_batch_is_refused),
           TEST(a_decoded_entity_carries_on_as_the_original_does),
           TEST(damaged_entities_are_refused))

@@ -1,8 +1,8 @@
 /* checkpoint/database.c: batched writes, and a map that grows by itself. */
 #include "checkpoint/database.h"
 
-#include "checkpoint/files.h"
 #include "checkpoint/foreign_database.h"
+#include "checkpoint/seal.h"
 #include "checkpoint/stand_in.h"
 #include "proto/packing.h"
 

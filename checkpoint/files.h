@@ -1,14 +1,8 @@
-/* checkpoint/files.h: whole files: reading, writing, summing, and sealing with a checksum. */
+/* checkpoint/files.h: whole files: reading, writing and summing them. */
 #ifndef CW_CHECKPOINT_FILES_H
 #define CW_CHECKPOINT_FILES_H
 
 #include "core/problem.h"
-
-#include <protobuf-c/protobuf-c.h>
-
-/* Of run.pb, manifest.pb and the records in LMDB. Raise it with any change that an older cwarp
- * would misread, and keep reading the old ones. */
-enum { CW_FORMAT_VERSION = 1 };
 
 #define CW_MAX_FILE ((size_t)1 << 30)
 
@@ -43,12 +37,5 @@ bool cw_verify_file(const char *path, cw_file_sum expected, cw_problem *problem)
 /* Makes the folders that `path` is in, as far as it can. */
 void cw_make_parents(char *path);
 void cw_remove_tree(const char *path);
-
-/* A sealed file is "cwarp\n", a version, a protobuf message and a checksum of all those. */
-bool cw_write_sealed(const char *path, const ProtobufCMessage *message, bool durable,
-                     cw_problem *problem);
-/* Returns a message for cw_unpacked_free, or raises CW_BAD_INPUT. */
-void *cw_read_sealed(const char *path, const ProtobufCMessageDescriptor *descriptor,
-                     cw_problem *problem);
 
 #endif

@@ -1,6 +1,7 @@
 /* checkpoint/series.c: naming, committing, finding and dropping checkpoints. */
 #include "checkpoint/series.h"
 
+#include "checkpoint/seal.h"
 #include "core/event.h"
 #include "proto/packing.h"
 
@@ -49,17 +50,6 @@ static entries list(const char *dir)
     if (listing)
         closedir(listing);
     return found;
-}
-
-uint64_t cw_checkpoint_before(const char *dir, uint64_t bound)
-{
-    entries found = list(dir);
-    uint64_t greatest = 0;
-    for (size_t i = 0; i < found.count; i++)
-        if (!found.at[i].partial && found.at[i].number < bound && found.at[i].number > greatest)
-            greatest = found.at[i].number;
-    free(found.at);
-    return greatest;
 }
 
 bool cw_checkpoint_begin(const char *dir, uint64_t checkpoint, cw_problem *problem)
@@ -127,6 +117,16 @@ cw_checkpoint_numbers cw_checkpoints_list(const char *dir)
         qsort(numbers.at, numbers.count, sizeof *numbers.at, compare_numbers);
     free(found.at);
     return numbers;
+}
+
+uint64_t cw_checkpoint_before(const char *dir, uint64_t bound)
+{
+    cw_checkpoint_numbers numbers = cw_checkpoints_list(dir);
+    uint64_t greatest = 0;
+    for (size_t i = 0; i < numbers.count && numbers.at[i] < bound; i++)
+        greatest = numbers.at[i];
+    free(numbers.at);
+    return greatest;
 }
 
 static bool is_kept(const char *dir, uint64_t checkpoint)

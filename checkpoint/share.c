@@ -1,7 +1,7 @@
 /* checkpoint/share.c: an LP as records of about a mebibyte, and back. */
 #include "checkpoint/share.h"
 
-#include "checkpoint/files.h"
+#include "checkpoint/seal.h"
 #include "proto/entity_codec.h"
 #include "proto/event_codec.h"
 #include "proto/packing.h"

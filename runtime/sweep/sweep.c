@@ -1,5 +1,6 @@
 /* runtime/sweep/sweep.c: the entry points of cwarp_sweep.h. */
 #include "checkpoint/files.h"
+#include "checkpoint/seal.h"
 #include "platform/linux.h"
 #include "proto/packing.h"
 #include "runtime/sweep/study.h"

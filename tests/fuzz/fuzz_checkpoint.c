@@ -14,11 +14,18 @@ enum { RUN = 1, MANIFEST, OUTPUT, STREAM, SHARE, SHARES = 2 }; /* the kinds of p
 
 static char *dir;
 
-/* Nothing here needs to outlast a crash, and waiting for the disk would take most of the time. */
-int fsync(int file) /* NOLINT(readability-inconsistent-declaration-parameter-name) */
+/* Nothing here needs to outlast a crash, and waiting for the disk would take most of the time.
+ * NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
+int fsync(int file)
 {
     return file < 0 ? -1 : 0;
 }
+
+CW_API int fdatasync(int file) /* LMDB's */
+{
+    return fsync(file);
+}
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
 static void require_done(cw_result *result)
 {

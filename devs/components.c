@@ -177,6 +177,7 @@ void devs_bury(cw_devs *d)
         devs_agenda_set(&host->agenda, slot, INFINITY);
         devs_set_drop(&host->imminent, slot);
     }
+    d->self = NULL; /* its slot may be gone */
     if (host->gone * 2 > host->slots.count)
         compact(host, d->now);
 }

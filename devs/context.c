@@ -34,6 +34,7 @@ cw_devs *devs_enter(cw_ctx *cw, devs_host *host)
     cw_devs *d = *slot;
     d->cw = cw;
     d->host = host;
+    d->self = NULL;
     d->phase = DEVS_READING;
     d->failed = false;
     d->doomed.count = 0;
@@ -47,12 +48,21 @@ void devs_error(cw_devs *d, const char *format, ...)
     va_start(arguments, format);
     devs_put_v(&text, format, arguments);
     va_end(arguments);
+    d->failed = true;
     if (d->builder)
         cw_refuse(d->builder, "%s", text.at);
     else if (!d->is_scouting) /* the real atomic will fail in its own time, or never */
         cw_fail(d->cw, "%s", text.at);
-    d->failed = true;
     free(text.at);
+}
+
+char *devs_explain(cw_ctx *cw, const char *cause)
+{
+    cw_devs *d = *cw_binding_slot(cw);
+    devs_bytes text = {0};
+    if (d && d->self && !d->failed)
+        devs_put(&text, "%s: %s", devs_path(d, d->self->node), cause);
+    return text.at;
 }
 
 const char *devs_keep(cw_devs *d, char *text)

@@ -129,6 +129,8 @@ void devs_context_destroy(cw_devs *d);
 cw_devs *devs_enter(cw_ctx *cw, devs_host *host);
 /* Refuses the run in build. Later it is a model error. */
 void devs_error(cw_devs *d, const char *format, ...) CW_PRINTF(2);
+/* For cw_explain_errors: names the atomic whose call of the engine has failed. */
+char *devs_explain(cw_ctx *cw, const char *cause);
 /* Takes over text from malloc, and keeps it for as long as devs_path promises. */
 const char *devs_keep(cw_devs *d, char *text);
 void devs_tidy(cw_devs *d);
@@ -169,18 +171,19 @@ void devs_finish(cw_ctx *cw, void *state);
 /* The time of the current atomic's next internal transition. */
 double devs_next_time(cw_devs *d);
 
-/* ---- routing.c ---- */
+/* ---- routing.c and held.c ---- */
 
 /* Sends what is in the outboxes. */
 void devs_flush(cw_devs *d);
-void devs_receive_direct(cw_devs *d, const cw_event *e);
-void devs_receive_ahead(cw_devs *d, const cw_event *e);
+void devs_receive_direct(cw_devs *d, devs_reader *in);
+void devs_receive_ahead(cw_devs *d, devs_reader *in);
 /* Delivers what was held for this step. */
 void devs_release_held(cw_devs *d);
 /* A record is a message with its sender, slot and port. */
 void devs_write_record(devs_bytes *out, cw_devs_id sender, uint32_t slot, uint32_t port,
                        const devs_layout *layout, const void *data, size_t size);
-void devs_deliver_record(cw_devs *d, const char **in);
+void devs_deliver_record(cw_devs *d, devs_reader *in);
+bool devs_skip_record(const devs_host *host, devs_reader *in);
 
 /* ---- scout.c ---- */
 
@@ -195,6 +198,10 @@ double devs_scouting_time(const devs_host *host, uint32_t slot);
 
 /* ---- saving.c ---- */
 
+void devs_encode_host(const devs_host *host, devs_bytes *out);
+/* Into the context's host, which is zeroed. False if the bytes are damaged; destroy it either way.
+ */
+bool devs_decode_host(cw_devs *d, cw_id id, const void *data, size_t size);
 extern const cw_hooks devs_hooks;
 
 /* ---- tracer.c and graph.c ---- */

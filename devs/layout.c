@@ -151,11 +151,9 @@ void devs_encode_values(const devs_layout *layout, const void *values, size_t co
         }
 }
 
-void devs_decode_values(const devs_layout *layout, const char **in, size_t count, void *values)
+void devs_decode_values(const devs_layout *layout, const char *from, size_t count, void *values)
 {
-    const char *from = *in;
     size_t size = count * layout->size;
-    *in += count * layout->encoded_size;
     if (!size)
         return;
     if (layout->is_verbatim) {

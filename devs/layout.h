@@ -34,7 +34,7 @@ static inline size_t devs_values_in(size_t size, size_t each)
 
 void devs_encode_values(const devs_layout *layout, const void *values, size_t count,
                         devs_bytes *out);
-void devs_decode_values(const devs_layout *layout, const char **in, size_t count, void *values);
+void devs_decode_values(const devs_layout *layout, const char *from, size_t count, void *values);
 
 /* One of a field's numbers, without its sign extended. */
 uint64_t devs_field_bits(const devs_field *field, const void *value, size_t index);

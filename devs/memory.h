@@ -81,23 +81,53 @@ static inline void devs_write_time(devs_bytes *out, double value)
     devs_write_u64(out, devs_bits_of(value));
 }
 
-static inline uint64_t devs_read_u64(const char **in)
+/* Once it is damaged, nothing is left in it and every number reads as 0. */
+typedef struct devs_reader {
+    const char *at, *end;
+    bool is_damaged;
+} devs_reader;
+
+static inline devs_reader devs_reader_of(const void *data, size_t size)
 {
-    uint64_t value;
-    memcpy(&value, *in, sizeof value);
-    *in += sizeof value;
+    return (devs_reader){data, (const char *)data + size, false};
+}
+
+/* Marks the reader as damaged unless the condition holds. False if it is, now or from before. */
+static inline bool devs_expect(devs_reader *in, bool condition)
+{
+    if (__builtin_expect(!condition, 0))
+        *in = (devs_reader){in->end, in->end, true};
+    return condition && !in->is_damaged;
+}
+
+/* The next `size` bytes, or NULL. */
+static inline const char *devs_take(devs_reader *in, uint64_t size)
+{
+    if (!devs_expect(in, size <= (size_t)(in->end - in->at)))
+        return NULL;
+    in->at += size;
+    return in->at - size;
+}
+
+static inline uint64_t devs_read_u64(devs_reader *in)
+{
+    uint64_t value = 0;
+    const char *bytes = devs_take(in, sizeof value);
+    if (bytes)
+        memcpy(&value, bytes, sizeof value);
     return le64toh(value);
 }
 
-static inline uint32_t devs_read_u32(const char **in)
+static inline uint32_t devs_read_u32(devs_reader *in)
 {
-    uint32_t value;
-    memcpy(&value, *in, sizeof value);
-    *in += sizeof value;
+    uint32_t value = 0;
+    const char *bytes = devs_take(in, sizeof value);
+    if (bytes)
+        memcpy(&value, bytes, sizeof value);
     return le32toh(value);
 }
 
-static inline double devs_read_time(const char **in)
+static inline double devs_read_time(devs_reader *in)
 {
     uint64_t bits = devs_read_u64(in);
     double value;

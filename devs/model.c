@@ -148,6 +148,7 @@ void cw_devs_end(cw_devs *d)
         devs_error(d, "a DEVS model may add no entities of its own");
     cw_share(b, model);
     cw_show_values(b, devs_show);
+    cw_explain_errors(b, devs_explain);
     declare_delays(b, model);
     sign(b, model);
     devs_tracer_init();

@@ -127,6 +127,16 @@ void devs_node_destroy(devs_node *node);
 const char *devs_path(cw_devs *d, const devs_node *node);
 const char *devs_port_name(cw_devs *d, const devs_node *node, uint32_t port);
 
+/* False, after an error, unless the structure may be changed now. */
+bool devs_may_change(cw_devs *d);
+/* A component that `call` may change; NULL after an error. */
+devs_node *devs_require(cw_devs *d, cw_devs_id id, const char *call);
+
+/* ---- couplings.c ---- */
+
+/* Whether a decoded node of a dynamic host has only couplings that cw_devs_couple could make. */
+bool devs_has_sound_couplings(const cw_devs *d, const devs_node *node);
+
 /* ---- flatten.c ---- */
 
 /* Makes the plans and the routes. */

@@ -208,95 +208,54 @@ void cw_devs_send(cw_devs *d, uint32_t port, const void *data, size_t size)
 
 /* ---- From another host ---- */
 
-static const devs_layout *layout_at(const devs_host *host, uint32_t slot, uint32_t port)
+typedef struct record {
+    cw_devs_id sender;
+    uint32_t slot, port, count;
+    const devs_layout *layout;
+    const char *values;
+} record;
+
+/* False if it is cut short, or is not for an input of this host. */
+static inline bool read_record(const devs_host *host, devs_reader *in, record *r)
 {
-    return host->slots.at[slot].kind->ports.at[port].layout;
+    r->sender = devs_read_u64(in);
+    r->slot = devs_read_u32(in);
+    r->port = devs_read_u32(in);
+    r->count = devs_read_u32(in);
+    if (!devs_expect(in, r->slot < host->slots.count))
+        return false;
+    const devs_kind *kind = host->slots.at[r->slot].kind;
+    if (!devs_expect(in, r->port < kind->ports.count && (kind->atomic || r->slot == 0)))
+        return false;
+    const devs_port *port = &kind->ports.at[r->port];
+    r->layout = port->layout;
+    r->values = devs_take(in, (uint64_t)r->count * r->layout->encoded_size);
+    return devs_expect(in, port->declared->direction == CW_DEVS_IN &&
+                               (r->count == 1 || r->layout->is_list || !r->layout->size));
 }
 
-void devs_deliver_record(cw_devs *d, const char **in)
+bool devs_skip_record(const devs_host *host, devs_reader *in)
+{
+    return read_record(host, in, &(record){0});
+}
+
+void devs_deliver_record(cw_devs *d, devs_reader *in)
 {
     devs_host *host = d->host;
-    cw_devs_id sender = devs_read_u64(in);
-    uint32_t slot = devs_read_u32(in);
-    uint32_t port = devs_read_u32(in);
-    size_t count = devs_read_u32(in);
-    const devs_layout *layout = layout_at(host, slot, port);
-    devs_parcel parcel = make_parcel(host, count * layout->size);
-    devs_decode_values(layout, in, count, host->store.at + parcel.offset);
-    if (host->slots.at[slot].kind->atomic)
-        add_input(host, sender, slot, port, parcel);
+    record r;
+    if (!read_record(host, in, &r))
+        return;
+    devs_parcel parcel = make_parcel(host, r.count * r.layout->size);
+    devs_decode_values(r.layout, r.values, r.count, host->store.at + parcel.offset);
+    if (host->slots.at[r.slot].kind->atomic)
+        add_input(host, r.sender, r.slot, r.port, parcel);
     else
-        follow_couplings(d, sender, host->slots.at[slot].node, port, parcel);
+        follow_couplings(d, r.sender, host->slots.at[r.slot].node, r.port, parcel);
 }
 
-void devs_receive_direct(cw_devs *d, const cw_event *e)
+void devs_receive_direct(cw_devs *d, devs_reader *in)
 {
-    const char *in = e->data;
-    const char *end = in + e->size;
-    d->host->step = devs_read_u32(&in);
-    while (in < end)
-        devs_deliver_record(d, &in);
-}
-
-static bool precedes(const devs_held *a, const devs_held *b)
-{
-    if (a->time != b->time)
-        return a->time < b->time;
-    return a->step != b->step ? a->step < b->step : a->serial < b->serial;
-}
-
-static size_t size_of_record(const devs_host *host, const char *record)
-{
-    const char *in = record + sizeof(cw_devs_id);
-    uint32_t slot = devs_read_u32(&in);
-    uint32_t port = devs_read_u32(&in);
-    size_t count = devs_read_u32(&in);
-    return (size_t)(in - record) + count * layout_at(host, slot, port)->encoded_size;
-}
-
-void devs_receive_ahead(cw_devs *d, const cw_event *e)
-{
-    devs_host *host = d->host;
-    for (const char *in = e->data, *end = in + e->size; in < end;) {
-        devs_held held = {.time = devs_read_time(&in), .serial = host->held_so_far++};
-        held.step = devs_read_u32(&in);
-        held.size = (uint32_t)size_of_record(host, in);
-        held.record = devs_copy(in, held.size);
-        in += held.size;
-
-        RESERVE(host->held, host->held.count + 1);
-        devs_held *heap = host->held.at;
-        size_t place = host->held.count++;
-        for (; place && precedes(&held, &heap[(place - 1) / 2]); place = (place - 1) / 2)
-            heap[place] = heap[(place - 1) / 2];
-        heap[place] = held;
-    }
-}
-
-static char *take_first_held(devs_host *host)
-{
-    devs_held *heap = host->held.at;
-    char *record = heap[0].record;
-    devs_held last = heap[--host->held.count];
-    size_t place = 0;
-    for (size_t child; (child = 2 * place + 1) < host->held.count; place = child) {
-        child += child + 1 < host->held.count && precedes(&heap[child + 1], &heap[child]);
-        if (!precedes(&heap[child], &last))
-            break;
-        heap[place] = heap[child];
-    }
-    heap[place] = last;
-    heap[host->held.count].record = NULL;
-    return record;
-}
-
-void devs_release_held(cw_devs *d)
-{
-    devs_host *host = d->host;
-    while (host->held.count && host->held.at[0].time == d->now &&
-           host->held.at[0].step == host->step) {
-        char *record = take_first_held(host);
-        devs_deliver_record(d, &(const char *){record});
-        free(record);
-    }
+    d->host->step = devs_read_u32(in);
+    while (in->at < in->end)
+        devs_deliver_record(d, in);
 }

@@ -209,6 +209,21 @@ static void wake(cw_devs *d)
         take_steps(d);
 }
 
+static void receive(cw_devs *d, const cw_event *e)
+{
+    devs_reader in = devs_reader_of(e->data, e->size);
+    if (e->kind == DEVS_AHEAD) {
+        devs_receive_ahead(d, &in);
+    } else {
+        devs_receive_direct(d, &in);
+        if (!d->host->is_open)
+            cw_send_in_steps(d->cw, 1, DEVS_CLOSE);
+        d->host->is_open = true;
+    }
+    if (in.is_damaged)
+        devs_error(d, "the messages from entity %" PRIu32 " are damaged", e->sender);
+}
+
 void devs_handle(cw_ctx *cw, void *state, const cw_event *e)
 {
     devs_host *host = state;
@@ -223,13 +238,8 @@ void devs_handle(cw_ctx *cw, void *state, const cw_event *e)
     } else if (e->kind == DEVS_CLOSE) {
         if (make_transitions(d))
             take_steps(d);
-    } else if (e->kind == DEVS_AHEAD) {
-        devs_receive_ahead(d, e);
     } else {
-        devs_receive_direct(d, e);
-        if (!host->is_open)
-            cw_send_in_steps(cw, 1, DEVS_CLOSE);
-        host->is_open = true;
+        receive(d, e);
     }
     if (!host->is_open && !d->failed)
         ask_for_wake(d);
@@ -238,9 +248,8 @@ void devs_handle(cw_ctx *cw, void *state, const cw_event *e)
 static devs_node *copy_of(const devs_node *node)
 {
     devs_node *copy = devs_zeroed(1, sizeof *copy);
-    devs_bytes name = {0};
-    devs_put(&name, "%s", node->name);
-    *copy = (devs_node){node->id, node->parent, node->kind, name.at, .depth = node->depth};
+    char *name = devs_copy(node->name, strlen(node->name) + 1);
+    *copy = (devs_node){node->id, node->parent, node->kind, name, .depth = node->depth};
     for (size_t i = 0; i < node->couplings.count; i++)
         if (node->network != node->id || devs_is_input(node, node->couplings.at[i].port))
             PUSH(copy->couplings) = node->couplings.at[i]; /* the others are routes */

@@ -1,8 +1,7 @@
-/* devs/structure.c: adding, coupling and removing components, in build and during the run.
+/* devs/structure.c: adding and removing components, in build and during the run.
  *
  * Invariant: during the run only a dynamic model's inside changes, and all of that is in one host
- * (as in Barros's DSDEVS, 1995). No message is routed while transitions are made, so a coupling
- * can change at once and still count only from the next step. */
+ * (as in Barros's DSDEVS, 1995). */
 #include "devs/host.h"
 
 #include <inttypes.h>
@@ -57,7 +56,7 @@ const char *devs_port_name(cw_devs *d, const devs_node *node, uint32_t port)
     return devs_keep(d, name.at);
 }
 
-static bool may_change(cw_devs *d)
+bool devs_may_change(cw_devs *d)
 {
     if (d->builder && d->phase != DEVS_BUILDING)
         devs_error(d, "the model was changed after cw_devs_end");
@@ -68,7 +67,7 @@ static bool may_change(cw_devs *d)
     return !d->failed;
 }
 
-static devs_node *require(cw_devs *d, cw_devs_id id, const char *call)
+devs_node *devs_require(cw_devs *d, cw_devs_id id, const char *call)
 {
     devs_node *node = changeable(d, id);
     if (!node)
@@ -76,8 +75,6 @@ static devs_node *require(cw_devs *d, cw_devs_id id, const char *call)
                      d->builder ? "was never added" : "is gone, or outside this dynamic model");
     return node;
 }
-
-/* ---- Components ---- */
 
 static bool has_room_for(cw_devs *d, const devs_node *node, const devs_node *parent)
 {
@@ -125,11 +122,12 @@ static cw_devs_id add(cw_devs *d, cw_devs_id parent_id, const cw_devs_atomic *at
                       const cw_devs_coupled *coupled, const void *state, const char *name_format,
                       va_list arguments)
 {
-    if (!may_change(d))
+    if (!devs_may_change(d))
         return 0;
     const devs_node *parent = NULL;
     if ((parent_id || !d->builder) &&
-        !(parent = require(d, parent_id, atomic ? "cw_devs_add_atomic" : "cw_devs_add_coupled")))
+        !(parent =
+              devs_require(d, parent_id, atomic ? "cw_devs_add_atomic" : "cw_devs_add_coupled")))
         return 0;
     devs_bytes name = {0};
     devs_put_v(&name, name_format ? name_format : "", arguments);
@@ -172,7 +170,7 @@ void cw_devs_remove(cw_devs *d, cw_devs_id component)
 {
     if (d->builder)
         devs_error(d, "cw_devs_remove is only for an atomic's functions, not for build");
-    if (!may_change(d) || !require(d, component, __func__))
+    if (!devs_may_change(d) || !devs_require(d, component, __func__))
         return;
     devs_component *found = devs_find(d->host, component);
     if (found == d->host->slots.at) {
@@ -188,7 +186,7 @@ void cw_devs_lookahead(cw_devs *d, cw_devs_id atomic, double span)
 {
     if (!d->builder)
         cw_devs_fail(d, "cw_devs_lookahead is only for build");
-    devs_node *node = may_change(d) ? require(d, atomic, __func__) : NULL;
+    devs_node *node = devs_may_change(d) ? devs_require(d, atomic, __func__) : NULL;
     if (!node)
         return;
     if (!node->kind->atomic)
@@ -197,138 +195,4 @@ void cw_devs_lookahead(cw_devs *d, cw_devs_id atomic, double span)
         devs_error(d, "%s was given a lookahead of %s; it must be finite and not negative",
                    devs_path(d, node), devs_digits_of(span).text);
     node->lookahead = span;
-}
-
-/* ---- Couplings ---- */
-
-typedef struct end {
-    devs_node *node;
-    const char *name;
-    uint32_t port;
-} end;
-
-static const char *path_of_end(cw_devs *d, const end *e)
-{
-    devs_bytes path = {0};
-    devs_put(&path, "%s.%s", devs_path(d, e->node), e->name);
-    return devs_keep(d, path.at);
-}
-
-/* The index in a text such as "[12]", or else UINT32_MAX. */
-static uint32_t index_in(const char *text)
-{
-    size_t digits = *text == '[' ? strspn(text + 1, "0123456789") : 0;
-    bool is_index = digits && digits < 10 && strcmp(text + 1 + digits, "]") == 0;
-    return is_index ? (uint32_t)strtoul(text + 1, NULL, 10) : UINT32_MAX;
-}
-
-static bool find_end(cw_devs *d, end *e, cw_devs_id id, const char *name, const char *call)
-{
-    *e = (end){require(d, id, call), name ? name : "", 0};
-    if (!e->node)
-        return false;
-    const cw_devs_port *ports = e->node->kind->declared_ports;
-    for (const cw_devs_port *port = ports; port && port->name; port++) {
-        size_t length = strlen(port->name);
-        if (strncmp(e->name, port->name, length) == 0) {
-            uint32_t index = port->count ? index_in(e->name + length) : 0;
-            if (port->count ? index < port->count : !e->name[length]) {
-                e->port += index;
-                return true;
-            }
-        }
-        e->port += port->count ? port->count : 1;
-    }
-    devs_bytes known = {0};
-    for (const cw_devs_port *port = ports; port && port->name; port++) {
-        devs_put(&known, "%s%s", known.count ? ", " : "", port->name);
-        if (port->count)
-            devs_put(&known, "[0..%" PRIu32 "]", port->count - 1);
-    }
-    devs_error(d, "there is no port %s. Its model has: %s", path_of_end(d, e),
-               known.at ? known.at : "none");
-    free(known.at);
-    return false;
-}
-
-static const char *flaw_of(const end *from, const end *to)
-{
-    bool from_input = devs_is_input(from->node, from->port);
-    bool to_input = devs_is_input(to->node, to->port);
-    if (from->node == to->node)
-        return "a model can't be coupled to itself";
-    if (to->node->parent == from->node->id)
-        return from_input && to_input ? NULL
-                                      : "a coupling to a child goes from an input to an input";
-    if (from->node->parent == to->node->id)
-        return !from_input && !to_input
-                   ? NULL
-                   : "a coupling to the parent goes from an output to an output";
-    if (from->node->parent == to->node->parent)
-        return !from_input && to_input ? NULL
-                                       : "a coupling to a sibling goes from an output to an input";
-    return "they are neither siblings, nor parent and child";
-}
-
-static void check_types(cw_devs *d, const end *from, const end *to, uint32_t translation)
-{
-    const devs_layout *sent = from->node->kind->ports.at[from->port].layout;
-    const devs_layout *taken = to->node->kind->ports.at[to->port].layout;
-    const devs_translation *t = translation ? &d->model->translations.at[translation - 1] : NULL;
-    if (t && (t->from != sent || t->to != taken))
-        devs_error(d, "can't couple %s (%s) to %s (%s): the translator is from %s to %s",
-                   path_of_end(d, from), sent->name, path_of_end(d, to), taken->name, t->from->name,
-                   t->to->name);
-    else if (!t && sent != taken && strcmp(sent->name, taken->name) == 0)
-        devs_error(d,
-                   "can't couple %s to %s: each has a description of its own for %s; "
-                   "point both ports to one cw_devs_data",
-                   path_of_end(d, from), path_of_end(d, to), sent->name);
-    else if (!t && sent != taken)
-        devs_error(
-            d, "can't couple %s (%s) to %s (%s): their types differ, and there is no translator",
-            path_of_end(d, from), sent->name, path_of_end(d, to), taken->name);
-}
-
-void cw_devs_couple(cw_devs *d, cw_devs_id from, const char *from_port, cw_devs_id to,
-                    const char *to_port, const cw_devs_translator *translator)
-{
-    end a;
-    end b;
-    if (!may_change(d) || !find_end(d, &a, from, from_port, __func__) ||
-        !find_end(d, &b, to, to_port, __func__))
-        return;
-    const char *flaw = flaw_of(&a, &b);
-    if (flaw)
-        devs_error(d, "can't couple %s to %s: %s", path_of_end(d, &a), path_of_end(d, &b), flaw);
-    uint32_t translation = translator ? devs_translation_of(d, translator, path_of_end(d, &a)) : 0;
-    check_types(d, &a, &b, translation);
-    if (d->builder)
-        devs_tidy(d);
-    if (d->failed)
-        return;
-    size_t place = devs_first_coupling(a.node, a.port + 1);
-    RESERVE(a.node->couplings, a.node->couplings.count + 1);
-    devs_coupling *at = a.node->couplings.at + place;
-    memmove(at + 1, at, (a.node->couplings.count++ - place) * sizeof *at);
-    *at = (devs_coupling){to, a.port, b.port, translation};
-}
-
-void cw_devs_uncouple(cw_devs *d, cw_devs_id from, const char *from_port, cw_devs_id to,
-                      const char *to_port)
-{
-    end a;
-    end b;
-    if (!may_change(d) || !find_end(d, &a, from, from_port, __func__) ||
-        !find_end(d, &b, to, to_port, __func__))
-        return;
-    for (size_t i = devs_first_coupling(a.node, a.port); i < a.node->couplings.count; i++) {
-        devs_coupling *at = a.node->couplings.at + i;
-        if (at->port == a.port && at->to == to && at->to_port == b.port) {
-            memmove(at, at + 1, (--a.node->couplings.count - i) * sizeof *at);
-            return;
-        }
-    }
-    devs_error(d, "can't uncouple %s from %s: they are not coupled", path_of_end(d, &a),
-               path_of_end(d, &b));
 }

@@ -10,5 +10,5 @@ endif()
 
 file(GLOB lua_sources CONFIGURE_DEPENDS *.c)
 add_library(cwarp_lua STATIC ${lua_sources})
-target_link_libraries(cwarp_lua PUBLIC cwarp cwarp_support PRIVATE PkgConfig::CWARP_LUA_DEPS m)
+target_link_libraries(cwarp_lua PUBLIC cwarp cwarp_support PkgConfig::CWARP_LUA_DEPS PRIVATE m)
 target_compile_definitions(cwarp_lua INTERFACE CWARP_HAS_LUA)

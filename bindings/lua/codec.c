@@ -7,6 +7,8 @@
 #include "references.h"
 #include "tables.h"
 
+#include <limits.h>
+
 enum { NIL, NO, YES, INTEGER, REAL, TEXT, TABLE, CONSTANT, ATOM, FUTURE_MARK };
 /* An atom is its contents and these two, which are its first tables, and never guarded. */
 enum { ATOM_PARTS = ATOM_FUTURES };
@@ -153,12 +155,17 @@ void put_values(lua_State *L, int first, int count)
         put_number(&site_of(L)->out, 0);
 }
 
+static void expect(lua_State *L, bool condition)
+{
+    if (!condition)
+        fail(L, "a message or a state is damaged");
+}
+
 /* Of things that take at least a byte each. */
 static int take_count(lua_State *L, reader *in)
 {
     uint64_t count = take_number(in);
-    if (count > left_in(*in))
-        fail(L, "a message or a state is damaged");
+    expect(L, count <= left_in(*in) && count < INT_MAX / 2);
     return (int)count;
 }
 
@@ -169,6 +176,7 @@ static void take_table(coder *c)
         lua_rawgeti(c->L, c->tables, number);
         return;
     }
+    expect(c->L, number == c->count + 1);
     lua_newtable(c->L);
     lua_pushvalue(c->L, -1);
     add_table(c);
@@ -177,6 +185,7 @@ static void take_table(coder *c)
 static void take_value(coder *c)
 {
     lua_State *L = c->L;
+    expect(L, left_in(*c->in));
     uint64_t tag = take_number(c->in);
     if (tag == INTEGER) {
         uint64_t folded = take_number(c->in);
@@ -189,14 +198,13 @@ static void take_value(coder *c)
     } else if (tag == TABLE) {
         take_table(c);
     } else if (tag == CONSTANT) {
-        push_entry(L, CONSTANTS, (lua_Integer)take_number(c->in));
+        expect(L, push_entry(L, CONSTANTS, (lua_Integer)take_number(c->in)) != LUA_TNIL);
     } else if (tag == ATOM) {
         push_atom(L, take_number(c->in));
-    } else if (tag == FUTURE_MARK) {
-        push_registered(L, FUTURE_METATABLE);
     } else if (tag == NIL) {
         lua_pushnil(L);
     } else {
+        expect(L, tag == NO || tag == YES);
         lua_pushboolean(L, tag == YES);
     }
 }
@@ -216,11 +224,14 @@ static void take_body(coder *c, lua_Integer number)
         take_value(c);
         lua_rawset(L, -3);
     }
-    take_value(c);
-    if (lua_istable(L, -1))
-        lua_setmetatable(L, -2);
-    else
-        lua_pop(L, 1);
+    if (c->is_state && number > ATOM_PARTS && left_in(*c->in) && *c->in->at == FUTURE_MARK) {
+        c->in->at++;
+        push_registered(L, FUTURE_METATABLE);
+    } else {
+        take_value(c);
+    }
+    expect(L, lua_isnil(L, -1) || lua_istable(L, -1));
+    lua_setmetatable(L, -2);
     lua_pop(L, 1);
     if (c->is_state) {
         lua_pushinteger(L, (lua_Integer)take_number(c->in));
@@ -231,14 +242,25 @@ static void take_body(coder *c, lua_Integer number)
 static void guard_all(coder *c)
 {
     lua_State *L = c->L;
-    for (lua_Integer number = ATOM_PARTS + 1; number <= c->count; number++, lua_pop(L, 2)) {
+    lua_newtable(L);
+    int ranks_taken = lua_gettop(L);
+    for (lua_Integer number = ATOM_PARTS + 1; number <= c->count;
+         number++, lua_settop(L, ranks_taken)) {
         lua_rawgeti(L, c->tables, -number);
+        lua_Integer rank = lua_tointeger(L, -1);
         lua_rawgeti(L, c->tables, number);
-        if (!is_future(L, -1))
-            guard(L, -1, 0);
-        if (lua_tointeger(L, -2))
-            set_guard_value(L, -1, GUARD_RANK, lua_tointeger(L, -2));
+        if (is_future(L, -1))
+            continue;
+        guard(L, -1, 0);
+        if (!rank)
+            continue;
+        set_guard_value(L, -1, GUARD_RANK, rank);
+        expect(L, (uint64_t)rank <= site_of(L)->atom->ranks &&
+                      lua_rawgeti(L, ranks_taken, rank) == LUA_TNIL);
+        lua_pushboolean(L, true);
+        lua_rawseti(L, ranks_taken, rank);
     }
+    lua_pop(L, 1);
 }
 
 static int take_all(lua_State *L, reader *in, bool is_state)
@@ -248,8 +270,10 @@ static int take_all(lua_State *L, reader *in, bool is_state)
         return 0;
     luaL_checkstack(L, count + 2 * LUA_MINSTACK, "too many values");
     coder c = begin(L, in, is_state);
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         take_value(&c);
+        expect(L, !is_state || c.count == i + 1); /* each of an atom's parts is a new table */
+    }
     for (lua_Integer number = 1; number <= c.count; number++)
         take_body(&c, number);
     if (is_state)
@@ -283,6 +307,8 @@ void put_atom(lua_State *L, int holder, bool is_moving)
 static void push_shell(lua_State *L, atom record)
 {
     site *s = site_of(L);
+    expect(L, push_entry(L, CLASSES, class_of(record.self)) == LUA_TTABLE);
+    lua_pop(L, 1);
     *(atom *)lua_newuserdatauv(L, sizeof(atom), ATOM_VALUES) = record;
     make_present(L, -1);
     lua_newtable(L);
@@ -309,8 +335,7 @@ void take_atom(lua_State *L, reader *in)
     a.made_at = take_real(in);
     push_shell(L, a);
     int self = lua_gettop(L);
-    if (take_all(L, in, true) != ATOM_PARTS || !lua_istable(L, self + 1))
-        fail(L, "a state is damaged");
+    expect(L, take_all(L, in, true) == ATOM_PARTS);
     lua_setiuservalue(L, self - 1, ATOM_FUTURES);
     lua_setiuservalue(L, self - 1, ATOM_CHILDREN);
     guard_around(L, self);

@@ -190,6 +190,7 @@ def test_whole_times_are_exact(cwarp):
     ("x group=-1", 2, "group must be from 0"),
     ("negative", 1, "shop.till[2]: its time advance is -1"),
     ("nan", 1, "shop.till[2]: its time advance is nan"),
+    ("draw", 1, "shop.till[2]: cw_exponential"),
     ("zeno", 1, "shop.till[2]: never lets time pass"),
     ("port", 1, "shop.till[2].in (text) sent 1 bytes, but it is an input"),
     ("size", 1, "shop.till[2].bell (nothing) sent 1 bytes, but that is not the size"),

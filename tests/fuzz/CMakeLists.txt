@@ -49,6 +49,10 @@ add_fuzzer(hosts 3000 SOURCES cli/cluster/slurm.c cli/files.c cli/hostfile.c cli
 add_fuzzer(links 3000)
 
 # Lua and DEVS.
+add_fuzzer(devs 1500)
+if(TARGET cwarp_lua)
+  add_fuzzer(lua 3000 LIBRARIES cwarp_lua)
+endif()
 
 # Teaching.
 if(CWARP_VIEWER)

@@ -62,6 +62,8 @@ static void till_external(cw_devs *d, void *state, double elapsed, cw_devs_bag b
         s->remaining = has("negative") ? -1 : has("nan") ? NAN : has("late") ? 15 : 2;
     if (has("static") || has("undeclared"))
         cw_devs_add_atomic(d, cw_devs_parent(d), &stranger, NULL, "new");
+    if (has("draw"))
+        cw_exponential(cw_devs_random(d), -1);
     if (has("outside"))
         cw_devs_remove(d, bag.messages[0].sender);
     if (has("gone") && s->seen == 1)

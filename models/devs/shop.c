@@ -76,9 +76,12 @@ static void see_out(cw_devs *d, void *state, double elapsed, cw_devs_bag bag)
 {
     (void)elapsed;
     customer *left = state;
-    for (size_t i = 0; i<bag.count; i++, left->number -= left->number> 0)
-        cw_devs_print(d, "%g: customer %u leaves\n", cw_devs_now(d),
-                      ((const customer *)bag.messages[i].data)->number);
+    for (size_t i = 0; i < bag.count; i++) {
+        const customer *c = bag.messages[i].data;
+        cw_devs_print(d, "%g: customer %u leaves\n", cw_devs_now(d), c->number);
+        if (left->number)
+            left->number--;
+    }
 }
 
 static bool all_have_left(cw_devs *d, const void *state)

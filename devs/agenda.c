@@ -8,7 +8,7 @@ void devs_agenda_fit(devs_agenda *agenda, size_t count)
     size_t leaves = 1;
     while (leaves < count)
         leaves *= 2;
-    devs_appointment *tree = devs_zeroed(2 * leaves, sizeof *tree);
+    devs_appointment *tree = cw_zeroed(2 * leaves, sizeof *tree);
     for (size_t slot = 0; slot < leaves; slot++)
         tree[leaves + slot] = agenda->tree && slot < agenda->leaves
                                   ? agenda->tree[agenda->leaves + slot]
@@ -47,5 +47,5 @@ void devs_agenda_gather(const devs_agenda *agenda, size_t place, devs_set *set)
 void devs_set_fit(devs_set *set, size_t count)
 {
     while (set->words.count * 64 < count)
-        PUSH(set->words) = 0;
+        CW_PUSH(set->words) = 0;
 }

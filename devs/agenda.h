@@ -5,7 +5,7 @@
 #ifndef CW_DEVS_AGENDA_H
 #define CW_DEVS_AGENDA_H
 
-#include "devs/memory.h"
+#include "devs/bytes.h"
 
 typedef struct devs_appointment {
     uint64_t time; /* its bits, which sort as it does since it is never negative */
@@ -43,7 +43,7 @@ static inline uint32_t devs_agenda_first(const devs_agenda *agenda)
 }
 
 typedef struct devs_set {
-    ARRAY(uint64_t) words;
+    CW_ARRAY(uint64_t) words;
     size_t first, end; /* the words that may have members; it is empty if they are equal */
 } devs_set;
 

@@ -9,7 +9,7 @@ static const devs_layout *layout_of(cw_devs *d, const cw_devs_data *data, const 
     for (size_t i = 0; i < model->layouts.count; i++)
         if (model->layouts.at[i]->data == data)
             return model->layouts.at[i];
-    devs_layout *layout = PUSH(model->layouts) = devs_zeroed(1, sizeof *layout);
+    devs_layout *layout = CW_PUSH(model->layouts) = cw_zeroed(1, sizeof *layout);
     const char *flaw = devs_layout_init(layout, data);
     if (flaw)
         devs_error(d, "%s uses the data type \"%s\", but %s", path, layout->name, flaw);
@@ -29,17 +29,26 @@ static void list_ports(cw_devs *d, devs_kind *kind, const char *path)
         if (d->failed)
             return;
         while (count--)
-            PUSH(kind->ports) = (devs_port){port, layout};
+            CW_PUSH(kind->ports) = (devs_port){port, layout};
     }
+}
+
+const devs_kind *devs_known_kind(const devs_model *model, const cw_devs_atomic *atomic,
+                                 const cw_devs_coupled *coupled)
+{
+    for (size_t i = model->kinds.count; i-- > 0;)
+        if (model->kinds.at[i]->atomic == atomic && model->kinds.at[i]->coupled == coupled)
+            return model->kinds.at[i];
+    return NULL;
 }
 
 const devs_kind *devs_kind_of(cw_devs *d, const cw_devs_atomic *atomic,
                               const cw_devs_coupled *coupled, const char *path)
 {
     devs_model *model = d->model;
-    for (size_t i = model->kinds.count; i-- > 0;)
-        if (model->kinds.at[i]->atomic == atomic && model->kinds.at[i]->coupled == coupled)
-            return model->kinds.at[i];
+    const devs_kind *known = devs_known_kind(model, atomic, coupled);
+    if (known)
+        return known;
     if (!atomic && !coupled)
         devs_error(d, "%s was given no type", path);
     else if (!d->builder)
@@ -53,14 +62,14 @@ const devs_kind *devs_kind_of(cw_devs *d, const cw_devs_atomic *atomic,
     if (d->failed || (!atomic && !coupled))
         return NULL;
 
-    devs_kind *kind = devs_zeroed(1, sizeof *kind);
+    devs_kind *kind = cw_zeroed(1, sizeof *kind);
     *kind = (devs_kind){.atomic = atomic,
                         .coupled = coupled,
                         .number = (uint32_t)model->kinds.count,
                         .state = layout_of(d, atomic ? atomic->state : NULL, path),
                         .item = layout_of(d, atomic ? atomic->item : NULL, path),
                         .declared_ports = atomic ? atomic->ports : coupled->ports};
-    PUSH(model->kinds) = kind;
+    CW_PUSH(model->kinds) = kind;
     list_ports(d, kind, path);
     return d->failed ? NULL : kind;
 }
@@ -87,7 +96,7 @@ uint32_t devs_translation_of(cw_devs *d, const cw_devs_translator *translator, c
     if (translation.from->is_list && translation.to->size && !translation.to->is_list)
         devs_error(d, "%s has a translator from a list of \"%s\", so \"%s\" must be a list too",
                    path, translation.from->name, translation.to->name);
-    PUSH(model->translations) = translation;
+    CW_PUSH(model->translations) = translation;
     return (uint32_t)model->translations.count;
 }
 

@@ -24,7 +24,7 @@ static void fit(devs_host *host)
 static devs_component *append(cw_devs *d, const devs_node *node, void *state)
 {
     uint64_t low = devs_mix(d->model->seed ^ devs_mix(node->id));
-    devs_component *component = &PUSH(d->host->slots);
+    devs_component *component = &CW_PUSH(d->host->slots);
     *component = (devs_component){.kind = node->kind,
                                   .node = node,
                                   .state = state,
@@ -42,23 +42,24 @@ void devs_host_init(cw_devs *d, cw_id id)
     size_t size = 0;
     for (size_t i = 0; i < plan->nodes.count; i++)
         size += room_for(plan->nodes.at[i]);
-    char *state = host->states = devs_zeroed(size, 1);
-    RESERVE(host->slots, plan->nodes.count);
+    char *state = host->states = cw_zeroed(size, 1);
+    CW_RESERVE(host->slots, plan->nodes.count);
     for (size_t i = 0; i < plan->nodes.count; state += room_for(plan->nodes.at[i++]))
         append(d, plan->nodes.at[i], state);
     if (plan->lookahead > 0)
-        host->forecasts = devs_zeroed(plan->nodes.count, sizeof *host->forecasts);
+        host->forecasts = cw_zeroed(plan->nodes.count, sizeof *host->forecasts);
     fit(host);
 }
 
-devs_component *devs_adopt(cw_devs *d, devs_node *node, const void *state)
+void devs_adopt(cw_devs *d, devs_node node, const void *state)
 {
-    size_t size = node->kind->state->size;
-    devs_component *component = append(d, node, devs_zeroed(1, size));
+    size_t size = node.kind->state->size;
+    devs_node *owned = cw_allocate(sizeof node);
+    *owned = node;
+    devs_component *component = append(d, owned, cw_zeroed(1, size));
     if (state)
         memcpy(component->state, state, size);
     fit(d->host);
-    return component;
 }
 
 static void destroy_component(const devs_host *host, const devs_component *component)
@@ -155,7 +156,7 @@ static void doom_descendants(cw_devs *d)
         devs_component *component = &host->slots.at[slot];
         if (!component->is_doomed && devs_find(host, component->node->parent)->is_doomed) {
             component->is_doomed = true;
-            PUSH(d->doomed) = (uint32_t)slot;
+            CW_PUSH(d->doomed) = (uint32_t)slot;
         }
     }
 }

@@ -3,7 +3,7 @@
 
 cw_devs *devs_context_create(devs_model *model)
 {
-    cw_devs *d = devs_zeroed(1, sizeof *d);
+    cw_devs *d = cw_zeroed(1, sizeof *d);
     d->model = model;
     d->is_traced = model->text_trace || model->json_trace;
     d->next = atomic_exchange(&model->contexts, d);
@@ -43,31 +43,28 @@ cw_devs *devs_enter(cw_ctx *cw, devs_host *host)
 
 void devs_error(cw_devs *d, const char *format, ...)
 {
-    devs_bytes text = {0};
     va_list arguments;
     va_start(arguments, format);
-    devs_put_v(&text, format, arguments);
+    char *text = cw_text_v(format, arguments);
     va_end(arguments);
     d->failed = true;
     if (d->builder)
-        cw_refuse(d->builder, "%s", text.at);
+        cw_refuse(d->builder, "%s", text);
     else if (!d->is_scouting) /* the real atomic will fail in its own time, or never */
-        cw_fail(d->cw, "%s", text.at);
-    free(text.at);
+        cw_fail(d->cw, "%s", text);
+    free(text);
 }
 
 char *devs_explain(cw_ctx *cw, const char *cause)
 {
     cw_devs *d = *cw_binding_slot(cw);
-    devs_bytes text = {0};
-    if (d && d->self && !d->failed)
-        devs_put(&text, "%s: %s", devs_path(d, d->self->node), cause);
-    return text.at;
+    return d && d->self && !d->failed ? cw_text("%s: %s", devs_path(d, d->self->node), cause)
+                                      : NULL;
 }
 
 const char *devs_keep(cw_devs *d, char *text)
 {
-    return PUSH(d->texts) = text;
+    return CW_PUSH(d->texts) = text;
 }
 
 void devs_tidy(cw_devs *d)
@@ -143,7 +140,7 @@ void *cw_devs_resize(cw_devs *d, size_t count)
         return NULL;
     }
     if (count > self->items.capacity || !self->items.at)
-        self->items.at = devs_grow(self->items.at, &self->items.capacity, count + !count, size);
+        self->items.at = cw_grow(self->items.at, &self->items.capacity, count + !count, size);
     if (count > self->items.count)
         memset(self->items.at + self->items.count * size, 0, (count - self->items.count) * size);
     self->items.count = count;
@@ -180,14 +177,13 @@ void cw_devs_observe(cw_devs *d, cw_stat stat, double value)
 
 void cw_devs_fail(cw_devs *d, const char *format, ...)
 {
-    devs_bytes cause = {0};
     va_list arguments;
     va_start(arguments, format);
-    devs_put_v(&cause, format, arguments);
+    char *cause = cw_text_v(format, arguments);
     va_end(arguments);
     if (d->builder)
-        devs_error(d, "%s", cause.at);
+        devs_error(d, "%s", cause);
     else
-        devs_error(d, "%s: %s", devs_path(d, d->self->node), cause.at);
-    free(cause.at);
+        devs_error(d, "%s: %s", devs_path(d, d->self->node), cause);
+    free(cause);
 }

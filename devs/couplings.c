@@ -15,9 +15,7 @@ typedef struct end {
 
 static const char *path_of_end(cw_devs *d, const end *e)
 {
-    devs_bytes path = {0};
-    devs_put(&path, "%s.%s", devs_path(d, e->node), e->name);
-    return devs_keep(d, path.at);
+    return devs_keep(d, cw_text("%s.%s", devs_path(d, e->node), e->name));
 }
 
 /* The index in a text such as "[12]", or else UINT32_MAX. */
@@ -45,7 +43,7 @@ static bool find_end(cw_devs *d, end *e, cw_devs_id id, const char *name, const 
         }
         e->port += port->count ? port->count : 1;
     }
-    devs_bytes known = {0};
+    cw_bytes known = {0};
     for (const cw_devs_port *port = ports; port && port->name; port++) {
         devs_put(&known, "%s%s", known.count ? ", " : "", port->name);
         if (port->count)
@@ -115,7 +113,7 @@ void cw_devs_couple(cw_devs *d, cw_devs_id from, const char *from_port, cw_devs_
     if (d->failed)
         return;
     size_t place = devs_first_coupling(a.node, a.port + 1);
-    RESERVE(a.node->couplings, a.node->couplings.count + 1);
+    CW_RESERVE(a.node->couplings, a.node->couplings.count + 1);
     devs_coupling *at = a.node->couplings.at + place;
     memmove(at + 1, at, (a.node->couplings.count++ - place) * sizeof *at);
     *at = (devs_coupling){to, a.port, b.port, translation};

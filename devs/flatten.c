@@ -40,20 +40,20 @@ static void assign_hosts(devs_model *model)
         devs_node *node = &model->nodes.at[i];
         if (node->network == node->id) {
             node->host = (uint32_t)model->plans.count;
-            PUSH(model->plans) = (devs_plan){.is_dynamic = true};
+            CW_PUSH(model->plans) = (devs_plan){.is_dynamic = true};
         } else if (node->network) {
             node->host = model->nodes.at[node->network - 1].host;
         } else if (node->kind->atomic) {
             if (filling == SIZE_MAX || model->plans.at[filling].nodes.count == group) {
                 filling = model->plans.count;
-                PUSH(model->plans) = (devs_plan){0};
+                CW_PUSH(model->plans) = (devs_plan){0};
             }
             node->host = (uint32_t)filling;
         } else {
             continue;
         }
         node->slot = (uint32_t)model->plans.at[node->host].nodes.count;
-        PUSH(model->plans.at[node->host].nodes) = node;
+        CW_PUSH(model->plans.at[node->host].nodes) = node;
     }
 }
 
@@ -64,7 +64,7 @@ static uint32_t peer_for(walk *w, uint32_t host)
     if (host == w->sender->host)
         return DEVS_LOCAL;
     if (!w->peer_of[host]) {
-        PUSH(plan->peers) = (devs_peer){host, false};
+        CW_PUSH(plan->peers) = (devs_peer){host, false};
         w->peer_of[host] = (uint32_t)plan->peers.count;
     }
     if (w->sender->lookahead > 0) {
@@ -86,7 +86,7 @@ static void follow(walk *w, const devs_node *node, uint32_t port, uint32_t chain
         const devs_node *to = &model->nodes.at[coupling->to - 1];
         uint32_t longer = chain;
         if (coupling->translation) {
-            PUSH(model->chains) = (devs_chain){coupling->translation, chain};
+            CW_PUSH(model->chains) = (devs_chain){coupling->translation, chain};
             longer = (uint32_t)model->chains.count;
         }
         if (++w->hops > MOST_HOPS || model->routes.count + model->chains.count > MOST_ROUTES) {
@@ -97,7 +97,7 @@ static void follow(walk *w, const devs_node *node, uint32_t port, uint32_t chain
         } else if (to->kind->atomic || to->network) {
             devs_route route = {peer_for(w, to->host), to->slot, coupling->to_port, longer, false};
             w->receiver = coupling->to - 1;
-            PUSH(model->routes) = route;
+            CW_PUSH(model->routes) = route;
         } else {
             follow(w, to, coupling->to_port, longer);
         }
@@ -135,7 +135,7 @@ static void route_from(walk *w, devs_node *node)
     node->first_port = (uint32_t)model->first_route.count;
     for (uint32_t port = 0; port < node->kind->ports.count && !w->d->failed; port++) {
         uint32_t first = devs_is_input(node, port) ? 0 : route_output(w, port);
-        PUSH(model->first_route) = first;
+        CW_PUSH(model->first_route) = first;
     }
     devs_plan *plan = &model->plans.at[node->host];
     if (!w->sends_ahead)
@@ -149,8 +149,8 @@ void devs_flatten(cw_devs *d)
     devs_model *model = d->model;
     assign_hosts(model);
     walk w = {.d = d,
-              .peer_of = devs_zeroed(model->plans.count, sizeof *w.peer_of),
-              .lone_route = devs_zeroed(model->nodes.count, sizeof *w.lone_route)};
+              .peer_of = cw_zeroed(model->plans.count, sizeof *w.peer_of),
+              .lone_route = cw_zeroed(model->nodes.count, sizeof *w.lone_route)};
     for (size_t host = 0; host < model->plans.count && !d->failed; host++) {
         const devs_plan *plan = &model->plans.at[host];
         for (size_t slot = 0; slot < (plan->is_dynamic ? 1 : plan->nodes.count); slot++)

@@ -5,7 +5,7 @@
 
 #include <inttypes.h>
 
-static void put_label(devs_bytes *text, const char *attribute, const char *label)
+static void put_label(cw_bytes *text, const char *attribute, const char *label)
 {
     devs_put(text, "%s=\"", attribute);
     for (; *label; label++) {
@@ -24,7 +24,7 @@ static void print_line(cw_devs *d)
     devs_tidy(d);
 }
 
-static void put_end(devs_bytes *text, const devs_node *node, uint32_t port)
+static void put_end(cw_bytes *text, const devs_node *node, uint32_t port)
 {
     devs_put(text, "n%" PRIu64, node->id);
     if (node->kind->coupled)
@@ -33,7 +33,7 @@ static void put_end(devs_bytes *text, const devs_node *node, uint32_t port)
 
 static void print_node(cw_devs *d, const devs_node *node)
 {
-    devs_bytes *text = &d->scratch;
+    cw_bytes *text = &d->scratch;
     devs_put(text, node->kind->atomic ? "n%" PRIu64 " [" : "subgraph cluster_%" PRIu64 " { ",
              node->id);
     put_label(text, "label", node->name);
@@ -53,7 +53,7 @@ static void print_node(cw_devs *d, const devs_node *node)
 
 static void print_couplings(cw_devs *d, const devs_node *from)
 {
-    devs_bytes *text = &d->scratch;
+    cw_bytes *text = &d->scratch;
     for (size_t i = 0; i < from->couplings.count; i++) {
         const devs_coupling *coupling = &from->couplings.at[i];
         const devs_node *to = &d->model->nodes.at[coupling->to - 1];
@@ -74,8 +74,8 @@ void devs_print_graph(cw_devs *d)
 {
     const devs_node *nodes = d->model->nodes.at;
     size_t count = d->model->nodes.count;
-    cw_devs_id *first_child = devs_zeroed(count + 1, sizeof *first_child); /* both by identity */
-    cw_devs_id *next_sibling = devs_zeroed(count + 1, sizeof *next_sibling);
+    cw_devs_id *first_child = cw_zeroed(count + 1, sizeof *first_child); /* both by identity */
+    cw_devs_id *next_sibling = cw_zeroed(count + 1, sizeof *next_sibling);
     for (size_t id = count; id; id--) {
         next_sibling[id] = first_child[nodes[id - 1].parent];
         first_child[nodes[id - 1].parent] = id;

@@ -20,9 +20,9 @@ void devs_receive_ahead(cw_devs *d, devs_reader *in)
         if (!devs_skip_record(host, in))
             return;
         held.size = (uint32_t)(in->at - record);
-        held.record = devs_copy(record, held.size);
+        held.record = cw_text_copy(record, held.size);
 
-        RESERVE(host->held, host->held.count + 1);
+        CW_RESERVE(host->held, host->held.count + 1);
         devs_held *heap = host->held.at;
         size_t place = host->held.count++;
         for (; place && precedes(&held, &heap[(place - 1) / 2]); place = (place - 1) / 2)

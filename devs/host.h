@@ -38,7 +38,7 @@ typedef struct devs_component {
     uint32_t first_input, last_input; /* among the host's inputs, from 1 */
     bool is_disordered;               /* its inputs, by sender */
     bool is_doomed, is_gone;
-    ARRAY(char) items; /* both counts are of items */
+    CW_ARRAY(char) items; /* both counts are of items */
     uint64_t random[2];
 } devs_component;
 
@@ -65,22 +65,22 @@ typedef struct devs_held {
 /* The entity's state. */
 typedef struct devs_host {
     const devs_plan *plan;
-    ARRAY(devs_component) slots; /* by identity; a dynamic model is its host's first */
-    char *states;                /* of a host that is not dynamic */
-    devs_forecast *forecasts;    /* by slot, if any atomic sends ahead */
-    devs_agenda agenda;          /* of internal transitions; the imminent may linger in it */
+    CW_ARRAY(devs_component) slots; /* by identity; a dynamic model is its host's first */
+    char *states;                   /* of a host that is not dynamic */
+    devs_forecast *forecasts;       /* by slot, if any atomic sends ahead */
+    devs_agenda agenda;             /* of internal transitions; the imminent may linger in it */
     devs_agenda scouts;
-    ARRAY(devs_held) held; /* a heap */
+    CW_ARRAY(devs_held) held; /* a heap */
     uint64_t held_so_far;
-    ARRAY(double) wakes; /* the WAKEs under way, the earliest last */
+    CW_ARRAY(double) wakes; /* the WAKEs under way, the earliest last */
 
     double now;   /* the time of its last event */
     bool is_open; /* a CLOSE is to come */
     uint32_t step;
     devs_set imminent; /* to give output */
     devs_set active;   /* to make a transition */
-    ARRAY(devs_input) inputs;
-    devs_bytes store;
+    CW_ARRAY(devs_input) inputs;
+    cw_bytes store;
 
     uint32_t created; /* components, since build */
     size_t gone;      /* slots */
@@ -107,17 +107,17 @@ struct cw_devs {
     bool failed;
     bool is_traced;
     bool is_scouting;
-    bool is_muted;          /* the scout has passed this way before */
-    bool is_drawing;        /* the entity's stream is standing in for the atomic's */
-    ARRAY(uint32_t) doomed; /* the slots that were removed in this step */
-    double arrival;         /* of what is being sent ahead */
+    bool is_muted;             /* the scout has passed this way before */
+    bool is_drawing;           /* the entity's stream is standing in for the atomic's */
+    CW_ARRAY(uint32_t) doomed; /* the slots that were removed in this step */
+    double arrival;            /* of what is being sent ahead */
     devs_component scout;
-    devs_bytes scout_state;
-    ARRAY(cw_devs_message) bag;
-    ARRAY(devs_bytes) outboxes; /* by peer */
-    ARRAY(uint32_t) filled;     /* those that are not empty */
-    ARRAY(char *) texts;
-    devs_bytes scratch;
+    cw_bytes scout_state;
+    CW_ARRAY(cw_devs_message) bag;
+    CW_ARRAY(cw_bytes) outboxes; /* by peer */
+    CW_ARRAY(uint32_t) filled;   /* those that are not empty */
+    CW_ARRAY(char *) texts;
+    cw_bytes scratch;
     cw_devs *next;
 };
 
@@ -154,8 +154,8 @@ static inline void devs_leave(cw_devs *d)
 /* Gives a host its plan. Unless that is dynamic, it gets its slots too, with zeroed states. */
 void devs_host_init(cw_devs *d, cw_id id);
 void devs_host_destroy(devs_host *host);
-/* Appends a slot to a dynamic host, which takes over the node. The state may be NULL. */
-devs_component *devs_adopt(cw_devs *d, devs_node *node, const void *state);
+/* Appends a slot to a dynamic host, which takes over the node's memory. The state may be NULL. */
+void devs_adopt(cw_devs *d, devs_node node, const void *state);
 /* NULL if a dynamic host has no such component, or no longer. */
 devs_component *devs_find(const devs_host *host, cw_devs_id id);
 /* Ends a step in which components were removed. */
@@ -180,7 +180,7 @@ void devs_receive_ahead(cw_devs *d, devs_reader *in);
 /* Delivers what was held for this step. */
 void devs_release_held(cw_devs *d);
 /* A record is a message with its sender, slot and port. */
-void devs_write_record(devs_bytes *out, cw_devs_id sender, uint32_t slot, uint32_t port,
+void devs_write_record(cw_bytes *out, cw_devs_id sender, uint32_t slot, uint32_t port,
                        const devs_layout *layout, const void *data, size_t size);
 void devs_deliver_record(cw_devs *d, devs_reader *in);
 bool devs_skip_record(const devs_host *host, devs_reader *in);
@@ -198,7 +198,7 @@ double devs_scouting_time(const devs_host *host, uint32_t slot);
 
 /* ---- saving.c ---- */
 
-void devs_encode_host(const devs_host *host, devs_bytes *out);
+void devs_encode_host(const devs_host *host, cw_bytes *out);
 /* Into the context's host, which is zeroed. False if the bytes are damaged; destroy it either way.
  */
 bool devs_decode_host(cw_devs *d, cw_id id, const void *data, size_t size);

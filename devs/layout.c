@@ -20,14 +20,13 @@ static const char *repeat(devs_layout *layout, size_t start, const cw_field *arr
     size_t items = stride ? array->size / stride : 0;
     if (!items || !count || items > MOST_FIELDS / count)
         return "an array in it has no fields, or more than 100000";
-    RESERVE(layout->fields, start + items * count);
+    CW_RESERVE(layout->fields, start + items * count);
     for (size_t i = items * count; i-- > 0;) {
         devs_field field = layout->fields.at[start + i % count];
-        devs_bytes name = {0};
-        devs_put(&name, "%s[%zu].%s", array->name, i / count, field.name);
+        char *name = cw_text("%s[%zu].%s", array->name, i / count, field.name);
         if (i < count)
             free(field.name);
-        field.name = name.at;
+        field.name = name;
         field.offset += array->offset + i / count * stride;
         layout->fields.at[start + i] = field;
     }
@@ -55,10 +54,8 @@ static const char *list_fields(devs_layout *layout, const cw_field *fields)
         } else if (!width || !field->size || field->size % width) {
             return "a field's size doesn't suit its type";
         } else {
-            devs_bytes name = {0};
-            devs_put(&name, "%s", field->name);
-            PUSH(layout->fields) =
-                (devs_field){name.at, field->type, field->offset, field->size, width, 0};
+            CW_PUSH(layout->fields) = (devs_field){
+                cw_text("%s", field->name), field->type, field->offset, field->size, width, 0};
         }
     }
     return depth ? "a CW_EACH_BEGIN has no CW_EACH_END" : NULL;
@@ -132,8 +129,7 @@ static void move_field(const devs_field *field, char *to, const char *from)
         to[i] = from[i ^ (field->width - 1)];
 }
 
-void devs_encode_values(const devs_layout *layout, const void *values, size_t count,
-                        devs_bytes *out)
+void devs_encode_values(const devs_layout *layout, const void *values, size_t count, cw_bytes *out)
 {
     size_t size = count * layout->encoded_size;
     if (!size)
@@ -179,11 +175,12 @@ uint64_t devs_field_bits(const devs_field *field, const void *value, size_t inde
 uint64_t devs_hash_values(const devs_layout *layout, const void *values, size_t count,
                           uint64_t hash)
 {
-    for (const char *value = values; count--; value += layout->size)
+    for (size_t each = 0; each < count; each++)
         for (size_t i = 0; i < layout->fields.count; i++) {
             const devs_field *field = &layout->fields.at[i];
             for (size_t at = 0; at * field->width < field->size; at++)
-                hash = devs_mix(hash + devs_field_bits(field, value, at));
+                hash = devs_mix(
+                    hash + devs_field_bits(field, (const char *)values + each * layout->size, at));
         }
     return hash;
 }

@@ -5,7 +5,7 @@
 #ifndef CW_DEVS_LAYOUT_H
 #define CW_DEVS_LAYOUT_H
 
-#include "devs/memory.h"
+#include "devs/bytes.h"
 
 typedef struct devs_field {
     char *name;
@@ -19,7 +19,7 @@ typedef struct devs_layout {
     size_t size, encoded_size;
     bool is_list;
     bool is_verbatim; /* encoding copies it */
-    ARRAY(devs_field) fields;
+    CW_ARRAY(devs_field) fields;
 } devs_layout;
 
 /* Returns what is wrong with the description, or NULL. Destroy the layout either way. */
@@ -32,8 +32,7 @@ static inline size_t devs_values_in(size_t size, size_t each)
     return size == each ? 1 : size / each;
 }
 
-void devs_encode_values(const devs_layout *layout, const void *values, size_t count,
-                        devs_bytes *out);
+void devs_encode_values(const devs_layout *layout, const void *values, size_t count, cw_bytes *out);
 void devs_decode_values(const devs_layout *layout, const char *from, size_t count, void *values);
 
 /* One of a field's numbers, without its sign extended. */

@@ -30,7 +30,7 @@ static void release(void *data)
 
 cw_devs *cw_devs_begin(cw_builder *b)
 {
-    devs_model *model = devs_zeroed(1, sizeof *model);
+    devs_model *model = cw_zeroed(1, sizeof *model);
     cw_on_release(b, release, model);
     cw_refuse_commands(b, "a DEVS model takes no events from outside");
     cw_refuse_if_empty(b, "build called cw_devs_begin, but not cw_devs_end");
@@ -65,8 +65,8 @@ static void declare_delays(cw_builder *b, const devs_model *model)
     bool is_linked = false;
     for (cw_id host = 0; host < model->plans.count; host++) {
         const devs_plan *plan = &model->plans.at[host];
-        for (const devs_peer *peer = plan->peers.at; peer != plan->peers.at + plan->peers.count;
-             peer++) {
+        for (size_t i = 0; i < plan->peers.count; i++) {
+            const devs_peer *peer = &plan->peers.at[i];
             cw_link(b, host, peer->host, peer->is_direct ? 0 : plan->lookahead * DEVS_LINK_SHARE);
             is_linked = true;
         }

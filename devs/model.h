@@ -21,7 +21,7 @@ typedef struct devs_kind {
     uint32_t number;
     const devs_layout *state, *item;
     const cw_devs_port *declared_ports;
-    ARRAY(devs_port) ports;
+    CW_ARRAY(devs_port) ports;
 } devs_kind;
 
 typedef struct devs_translation {
@@ -39,7 +39,7 @@ typedef struct devs_node {
     cw_devs_id id, parent;
     const devs_kind *kind;
     char *name;
-    ARRAY(devs_coupling) couplings; /* that start here: by port, then in the order of coupling */
+    CW_ARRAY(devs_coupling) couplings; /* that start here: by port, then in the order of coupling */
     uint32_t depth;
     /* The rest is only for what build added. */
     uint32_t host, slot;
@@ -71,22 +71,22 @@ typedef struct devs_peer {
 
 /* What one entity hosts: some atomics, or a dynamic model with all that it holds. */
 typedef struct devs_plan {
-    ARRAY(const devs_node *) nodes; /* by identity */
-    ARRAY(devs_peer) peers;
+    CW_ARRAY(const devs_node *) nodes; /* by identity */
+    CW_ARRAY(devs_peer) peers;
     bool is_dynamic;
     bool keeps_step;  /* it sends or gets direct messages */
     double lookahead; /* the least among its atomics that send ahead; 0 if none does */
 } devs_plan;
 
 typedef struct devs_model {
-    ARRAY(devs_layout *) layouts;
-    ARRAY(devs_kind *) kinds;
-    ARRAY(devs_translation) translations;
-    ARRAY(devs_node) nodes; /* by identity - 1 */
-    ARRAY(devs_plan) plans;
-    ARRAY(uint32_t) first_route; /* by output, from 1; 0 if it has none */
-    ARRAY(devs_route) routes;
-    ARRAY(devs_chain) chains;
+    CW_ARRAY(devs_layout *) layouts;
+    CW_ARRAY(devs_kind *) kinds;
+    CW_ARRAY(devs_translation) translations;
+    CW_ARRAY(devs_node) nodes; /* by identity - 1 */
+    CW_ARRAY(devs_plan) plans;
+    CW_ARRAY(uint32_t) first_route; /* by output, from 1; 0 if it has none */
+    CW_ARRAY(devs_route) routes;
+    CW_ARRAY(devs_chain) chains;
     const void *shared;
     uint64_t seed;
     int64_t group, max_steps;
@@ -117,6 +117,9 @@ static inline bool devs_is_input(const devs_node *node, uint32_t port)
 
 const devs_kind *devs_kind_of(cw_devs *d, const cw_devs_atomic *atomic,
                               const cw_devs_coupled *coupled, const char *path);
+/* The same without adding, and with no error. */
+const devs_kind *devs_known_kind(const devs_model *model, const cw_devs_atomic *atomic,
+                                 const cw_devs_coupled *coupled);
 uint32_t devs_translation_of(cw_devs *d, const cw_devs_translator *translator, const char *path);
 void devs_catalogue_destroy(devs_model *model);
 

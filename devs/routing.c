@@ -45,7 +45,7 @@ static inline void add_input(devs_host *host, cw_devs_id sender, uint32_t slot, 
                              devs_parcel parcel)
 {
     devs_component *to = &host->slots.at[slot];
-    PUSH(host->inputs) = (devs_input){sender, parcel.offset, parcel.size, port, 0};
+    CW_PUSH(host->inputs) = (devs_input){sender, parcel.offset, parcel.size, port, 0};
     uint32_t place = (uint32_t)host->inputs.count;
     if (to->first_input) {
         devs_input *last = &host->inputs.at[to->last_input - 1];
@@ -60,7 +60,7 @@ static inline void add_input(devs_host *host, cw_devs_id sender, uint32_t slot, 
 
 /* ---- Between hosts ---- */
 
-void devs_write_record(devs_bytes *out, cw_devs_id sender, uint32_t slot, uint32_t port,
+void devs_write_record(cw_bytes *out, cw_devs_id sender, uint32_t slot, uint32_t port,
                        const devs_layout *layout, const void *data, size_t size)
 {
     size_t count = devs_values_in(size, layout->size);
@@ -73,7 +73,7 @@ void devs_write_record(devs_bytes *out, cw_devs_id sender, uint32_t slot, uint32
 
 static void send_outbox(cw_devs *d, uint32_t peer)
 {
-    devs_bytes *outbox = &d->outboxes.at[peer];
+    cw_bytes *outbox = &d->outboxes.at[peer];
     if (outbox->count)
         cw_send_at(d->cw, d->host->plan->peers.at[peer].host, d->is_scouting ? d->arrival : d->now,
                    d->is_scouting ? DEVS_AHEAD : DEVS_DIRECT, outbox->at, outbox->count);
@@ -92,10 +92,10 @@ static void post(cw_devs *d, cw_devs_id sender, const devs_route *route, const d
                  devs_parcel parcel)
 {
     while (d->outboxes.count <= route->peer)
-        PUSH(d->outboxes) = (devs_bytes){0};
-    devs_bytes *outbox = &d->outboxes.at[route->peer];
+        CW_PUSH(d->outboxes) = (cw_bytes){0};
+    cw_bytes *outbox = &d->outboxes.at[route->peer];
     if (!outbox->count)
-        PUSH(d->filled) = route->peer;
+        CW_PUSH(d->filled) = route->peer;
     if (d->is_scouting)
         devs_write_time(outbox, d->now);
     if (d->is_scouting || !outbox->count)

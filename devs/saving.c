@@ -4,7 +4,7 @@
  * data is described. Agendas and sets are not written, since they follow from the times. */
 #include "devs/host.h"
 
-static void write_node(const devs_host *host, const devs_node *node, devs_bytes *out)
+static void write_node(const devs_host *host, const devs_node *node, cw_bytes *out)
 {
     size_t name_size = strlen(node->name) + 1;
     devs_write_u64(out, node->id);
@@ -48,17 +48,17 @@ static void read_node(cw_devs *d, devs_reader *in)
     const char *name = devs_take(in, name_size);
     if (!devs_expect(in, name && node.kind && fits(d->host, &node)))
         return;
-    node.name = devs_copy(name, name_size);
+    node.name = cw_text_copy(name, name_size);
     for (cw_devs_id to; (to = devs_read_u64(in));) {
         devs_coupling coupling = {.to = to, .port = devs_read_u32(in)};
         coupling.to_port = devs_read_u32(in);
         coupling.translation = devs_read_u32(in);
-        PUSH(node.couplings) = coupling;
+        CW_PUSH(node.couplings) = coupling;
     }
-    devs_adopt(d, devs_copy(&node, sizeof node), NULL);
+    devs_adopt(d, node, NULL);
 }
 
-static void write_atomic(const devs_component *atomic, devs_bytes *out)
+static void write_atomic(const devs_component *atomic, cw_bytes *out)
 {
     devs_write_time(out, atomic->last);
     devs_write_time(out, atomic->next);
@@ -86,12 +86,12 @@ static void read_atomic(devs_component *atomic, devs_reader *in)
     devs_decode_values(atomic->kind->state, state, 1, atomic->state);
     if (!count)
         return;
-    atomic->items.at = devs_grow(NULL, &atomic->items.capacity, count, item->size);
+    atomic->items.at = cw_grow(NULL, &atomic->items.capacity, count, item->size);
     atomic->items.count = count;
     devs_decode_values(item, items, count, atomic->items.at);
 }
 
-static void write_forecast(const devs_forecast *forecast, devs_bytes *out)
+static void write_forecast(const devs_forecast *forecast, cw_bytes *out)
 {
     devs_write_time(out, forecast->told);
     devs_write_time(out, forecast->quiet);
@@ -111,7 +111,7 @@ static void read_forecast(devs_forecast *forecast, devs_reader *in)
     forecast->digest = devs_read_u64(in);
 }
 
-static void write_slots(const devs_host *host, devs_bytes *out)
+static void write_slots(const devs_host *host, cw_bytes *out)
 {
     devs_write_u32(out, host->slots.count - host->gone);
     for (size_t slot = 0; slot < host->slots.count; slot++) {
@@ -144,7 +144,7 @@ static void read_slots(cw_devs *d, devs_reader *in)
         devs_expect(in, devs_has_sound_couplings(d, host->slots.at[slot].node));
 }
 
-static void write_future(const devs_host *host, devs_bytes *out)
+static void write_future(const devs_host *host, cw_bytes *out)
 {
     devs_write_u32(out, host->wakes.count);
     for (size_t i = 0; i < host->wakes.count; i++)
@@ -164,7 +164,7 @@ static void write_future(const devs_host *host, devs_bytes *out)
 static void read_future(devs_host *host, devs_reader *in)
 {
     for (size_t left = devs_read_u32(in); left && !in->is_damaged; left--)
-        PUSH(host->wakes) = devs_read_time(in);
+        CW_PUSH(host->wakes) = devs_read_time(in);
     host->held_so_far = devs_read_u64(in);
     for (size_t left = devs_read_u32(in); left && !in->is_damaged; left--) {
         devs_held held = {.time = devs_read_time(in)};
@@ -174,12 +174,12 @@ static void read_future(devs_host *host, devs_reader *in)
         const char *record = in->at;
         if (!devs_skip_record(host, in) || !devs_expect(in, (size_t)(in->at - record) == held.size))
             return;
-        held.record = devs_copy(record, held.size);
-        PUSH(host->held) = held;
+        held.record = cw_text_copy(record, held.size);
+        CW_PUSH(host->held) = held;
     }
 }
 
-static void write_inputs(const devs_host *host, devs_bytes *out)
+static void write_inputs(const devs_host *host, cw_bytes *out)
 {
     uint32_t written_slot = 0;
     for (size_t slot = 0; host->inputs.count && slot < host->slots.count; slot++) {
@@ -195,7 +195,7 @@ static void write_inputs(const devs_host *host, devs_bytes *out)
     }
 }
 
-void devs_encode_host(const devs_host *host, devs_bytes *out)
+void devs_encode_host(const devs_host *host, cw_bytes *out)
 {
     devs_write_time(out, host->now);
     devs_write_u32(out, host->is_open ? host->step + 1 : 0);
@@ -234,7 +234,7 @@ static void encode(cw_ctx *cw, const void *state)
     const devs_host *host = state;
     if (!host->plan)
         return;
-    devs_bytes *out = &devs_enter(cw, NULL)->scratch;
+    cw_bytes *out = &devs_enter(cw, NULL)->scratch;
     out->count = 0;
     devs_encode_host(host, out);
     cw_encode(cw, out->at, out->count);

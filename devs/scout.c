@@ -78,7 +78,7 @@ static devs_component *copy_atomic(cw_devs *d, const devs_component *real)
     *copy = *real;
     copy->items.capacity = real->items.count;
     copy->items.at =
-        real->items.count ? devs_copy(real->items.at, real->items.count * item_size) : NULL;
+        real->items.count ? cw_text_copy(real->items.at, real->items.count * item_size) : NULL;
     d->scout_state.count = 0;
     copy->state = devs_extend(&d->scout_state, real->kind->state->size);
     memcpy(copy->state, real->state, real->kind->state->size);

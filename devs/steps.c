@@ -152,7 +152,7 @@ static bool make_transitions(cw_devs *d)
     devs_host *host = d->host;
     size_t slots_before = host->slots.count;
     d->step = host->step;
-    RESERVE(d->bag, host->inputs.count);
+    CW_RESERVE(d->bag, host->inputs.count);
     for (uint32_t slot; !d->failed && devs_set_take(&host->active, &slot);)
         make_transition(d, slot);
     host->inputs.count = host->store.count = 0;
@@ -177,7 +177,7 @@ static inline void ask_for_wake(cw_devs *d)
     if (!devs_set_is_empty(&host->imminent))
         next = d->now;
     if (next < (host->wakes.count ? host->wakes.at[host->wakes.count - 1] : INFINITY)) {
-        PUSH(host->wakes) = next;
+        CW_PUSH(host->wakes) = next;
         if (d->now + (next - d->now) == next) /* a delay takes the engine's quick way */
             cw_send(d->cw, cw_self(d->cw), next - d->now, DEVS_WAKE, NULL, 0);
         else
@@ -245,14 +245,13 @@ void devs_handle(cw_ctx *cw, void *state, const cw_event *e)
         ask_for_wake(d);
 }
 
-static devs_node *copy_of(const devs_node *node)
+static devs_node copy_of(const devs_node *node)
 {
-    devs_node *copy = devs_zeroed(1, sizeof *copy);
-    char *name = devs_copy(node->name, strlen(node->name) + 1);
-    *copy = (devs_node){node->id, node->parent, node->kind, name, .depth = node->depth};
+    devs_node copy = {node->id, node->parent, node->kind, cw_text("%s", node->name),
+                      .depth = node->depth};
     for (size_t i = 0; i < node->couplings.count; i++)
         if (node->network != node->id || devs_is_input(node, node->couplings.at[i].port))
-            PUSH(copy->couplings) = node->couplings.at[i]; /* the others are routes */
+            CW_PUSH(copy.couplings) = node->couplings.at[i]; /* the others are routes */
     return copy;
 }
 

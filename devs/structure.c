@@ -34,7 +34,7 @@ const char *devs_path(cw_devs *d, const devs_node *node)
     size_t size = 0;
     for (const devs_node *part = node; part; part = parent_of(d, part))
         size += strlen(part->name) + 1;
-    char *path = devs_zeroed(size, 1);
+    char *path = cw_zeroed(size, 1);
     for (const devs_node *part = node; part; part = parent_of(d, part)) {
         size_t length = strlen(part->name);
         path[--size] = part == node ? '\0' : '.';
@@ -51,9 +51,7 @@ const char *devs_port_name(cw_devs *d, const devs_node *node, uint32_t port)
         return declared->name;
     for (const cw_devs_port *before = node->kind->declared_ports; before < declared; before++)
         port -= before->count ? before->count : 1;
-    devs_bytes name = {0};
-    devs_put(&name, "%s[%" PRIu32 "]", declared->name, port);
-    return devs_keep(d, name.at);
+    return devs_keep(d, cw_text("%s[%" PRIu32 "]", declared->name, port));
 }
 
 bool devs_may_change(cw_devs *d)
@@ -96,12 +94,8 @@ static bool has_room_for(cw_devs *d, const devs_node *node, const devs_node *par
 static const devs_kind *kind_for(cw_devs *d, const devs_node *node, const cw_devs_atomic *atomic,
                                  const cw_devs_coupled *coupled)
 {
-    for (size_t i = d->model->kinds.count; i-- > 0;) {
-        const devs_kind *kind = d->model->kinds.at[i];
-        if (kind->atomic == atomic && kind->coupled == coupled)
-            return kind;
-    }
-    return devs_kind_of(d, atomic, coupled, devs_path(d, node));
+    const devs_kind *known = devs_known_kind(d->model, atomic, coupled);
+    return known ? known : devs_kind_of(d, atomic, coupled, devs_path(d, node));
 }
 
 static cw_devs_id add_in_build(cw_devs *d, devs_node node, const devs_node *parent,
@@ -113,8 +107,8 @@ static cw_devs_id add_in_build(cw_devs *d, devs_node node, const devs_node *pare
         node.network = node.id;
     size_t size = node.kind->state->size;
     if (state && size)
-        node.initial = devs_copy(state, size);
-    PUSH(d->model->nodes) = node;
+        node.initial = cw_text_copy(state, size);
+    CW_PUSH(d->model->nodes) = node;
     return node.id;
 }
 
@@ -129,19 +123,17 @@ static cw_devs_id add(cw_devs *d, cw_devs_id parent_id, const cw_devs_atomic *at
         !(parent =
               devs_require(d, parent_id, atomic ? "cw_devs_add_atomic" : "cw_devs_add_coupled")))
         return 0;
-    devs_bytes name = {0};
-    devs_put_v(&name, name_format ? name_format : "", arguments);
-    devs_node node = {
-        .parent = parent_id, .name = name.at, .depth = parent ? parent->depth + 1 : 1};
+    char *name = cw_text_v(name_format ? name_format : "", arguments);
+    devs_node node = {.parent = parent_id, .name = name, .depth = parent ? parent->depth + 1 : 1};
     if (!has_room_for(d, &node, parent) || !(node.kind = kind_for(d, &node, atomic, coupled))) {
-        free(name.at);
+        free(name);
         return 0;
     }
     if (d->builder)
         return add_in_build(d, node, parent, state);
 
     node.id = d->host->slots.at[0].node->id << 32 | ++d->host->created;
-    devs_adopt(d, devs_copy(&node, sizeof node), state);
+    devs_adopt(d, node, state);
     d->self = &d->host->slots.at[d->slot]; /* the slots may have moved */
     return node.id;
 }
@@ -178,7 +170,7 @@ void cw_devs_remove(cw_devs *d, cw_devs_id component)
                      devs_path(d, found->node));
     } else if (!found->is_doomed) {
         found->is_doomed = true;
-        PUSH(d->doomed) = (uint32_t)(found - d->host->slots.at);
+        CW_PUSH(d->doomed) = (uint32_t)(found - d->host->slots.at);
     }
 }
 

@@ -22,7 +22,7 @@ static json_t *json_of_real(double value)
 
 static json_t *json_of_hex(const unsigned char *bytes, size_t size)
 {
-    devs_bytes text = {0};
+    cw_bytes text = {0};
     devs_put(&text, "0x");
     for (size_t i = 0; i < size; i++) {
         *devs_extend(&text, 1) = "0123456789abcdef"[bytes[i] >> 4];
@@ -137,7 +137,7 @@ static json_t *json_of_bag(cw_devs *d, cw_devs_bag bag)
 
 /* ---- The same for people ---- */
 
-static void put_json(devs_bytes *text, const json_t *json)
+static void put_json(cw_bytes *text, const json_t *json)
 {
     char *dump = json_dumps(json, JSON_COMPACT | JSON_ENCODE_ANY);
     devs_put(text, "%s", dump ? dump : "null");
@@ -145,7 +145,7 @@ static void put_json(devs_bytes *text, const json_t *json)
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): values nest four deep at most. */
-static void put_value(devs_bytes *text, json_t *json)
+static void put_value(cw_bytes *text, json_t *json)
 {
     const char *key;
     json_t *member;
@@ -176,8 +176,7 @@ static void put_value(devs_bytes *text, json_t *json)
     }
 }
 
-static void put_line(cw_devs *d, devs_bytes *text, const char *what, json_t *messages,
-                     json_t *state)
+static void put_line(cw_devs *d, cw_bytes *text, const char *what, json_t *messages, json_t *state)
 {
     devs_put(text, "%s #%" PRIu32 " %s %s", devs_digits_of(d->now).text, d->step, cw_devs_path(d),
              what);
@@ -199,7 +198,7 @@ void devs_trace(cw_devs *d, const char *what, cw_devs_bag bag)
     bool has_state = strcmp(what, "output") != 0 && strcmp(what, "removed") != 0;
     json_t *messages = json_of_bag(d, bag);
     json_t *state = has_state ? json_of_state(d->self) : NULL;
-    devs_bytes *text = &d->scratch;
+    cw_bytes *text = &d->scratch;
     if (d->model->text_trace) {
         text->count = 0;
         put_line(d, text, what, messages, state);
@@ -222,7 +221,7 @@ void devs_trace(cw_devs *d, const char *what, cw_devs_bag bag)
 
 char *devs_show(cw_ctx *cw, cw_id entity, const void *payload, size_t size)
 {
-    devs_bytes text = {0};
+    cw_bytes text = {0};
     if (payload) {
         if (size)
             devs_put(&text, "batch=%zu bytes\n", size);

@@ -13,7 +13,7 @@ enum { MOST_SOURCES = 1000, FORMS = 2 };
 
 static char *path_of(const char *module, size_t length, int form)
 {
-    char *path = new_text("%.*s%s", (int)length, module, form ? "/init.lua" : ".lua");
+    char *path = cw_text("%.*s%s", (int)length, module, form ? "/init.lua" : ".lua");
     for (size_t i = 0; i < length; i++)
         if (path[i] == '.')
             path[i] = '/';
@@ -56,18 +56,17 @@ typedef struct packer {
 
 static void add(packer *p, const char *path, bool must_be_text)
 {
-    char *whole = new_text("%s%s", p->folder, path);
+    char *whole = cw_text("%s%s", p->folder, path);
     struct stat file;
     if (!p->error && !find_path(&p->found, path) && stat(whole, &file) == 0) {
         const char *cause = NULL;
         const char *text = p->read(whole, &cause);
         if (!text && must_be_text)
-            p->error = new_text("cannot read %s: %s", whole, cause);
+            p->error = cw_text("cannot read %s: %s", whole, cause);
         else if (p->found.sources.count == MOST_SOURCES)
-            p->error =
-                new_text("the model has over %d Lua files, which is the limit", MOST_SOURCES);
+            p->error = cw_text("the model has over %d Lua files, which is the limit", MOST_SOURCES);
         else if (text)
-            APPEND(p->found.sources) = source_of(new_text("%s", path), text);
+            CW_PUSH(p->found.sources) = source_of(cw_text("%s", path), text);
     }
     free(whole);
 }
@@ -78,7 +77,7 @@ static void add_whole_folder(packer *p)
     static const char *const depths[] = {"*.lua", "*/*.lua", "*/*/*.lua"};
     p->has_whole_folder = true;
     for (size_t depth = 0; depth < sizeof depths / sizeof *depths; depth++) {
-        bytes pattern = {0};
+        cw_bytes pattern = {0};
         for (const char *c = p->folder; *c; c++)
             put_text(&pattern, "%s%c", strchr("*?[\\", *c) ? "\\" : "", *c);
         put_text(&pattern, "%s", depths[depth]);
@@ -108,7 +107,7 @@ char *atoms_pack(const char *script, atoms_reader *read, FILE *out)
 {
     const char *slash = strrchr(script, '/');
     const char *name = slash ? slash + 1 : script;
-    packer p = {.folder = new_text("%.*s", (int)(name - script), script), .read = read};
+    packer p = {.folder = cw_text("%.*s", (int)(name - script), script), .read = read};
     add(&p, name, true);
     for (size_t i = 0; i < p.found.sources.count; i++)
         add_required(&p, p.found.sources.at[i].text);
@@ -130,7 +129,7 @@ bool bundle_read(bundle *sources, const char *file)
         return false;
     char block[4096];
     while (!feof(in) && !ferror(in))
-        put_bytes(&sources->file, block, fread(block, 1, sizeof block, in));
+        cw_append(&sources->file, block, fread(block, 1, sizeof block, in));
     (void)fclose(in);
     const char *start = sources->file.at;
     size_t size = sources->file.count;
@@ -140,7 +139,7 @@ bool bundle_read(bundle *sources, const char *file)
         const char *text = path + strlen(path) + 1;
         if (text == start + size)
             return false;
-        APPEND(sources->sources) = source_of(path, text);
+        CW_PUSH(sources->sources) = source_of(path, text);
         path = text + strlen(text) + 1;
     }
     return true;

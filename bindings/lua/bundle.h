@@ -12,8 +12,8 @@ typedef struct source {
 } source;
 
 typedef struct bundle {
-    bytes file;
-    LIST_OF(source) sources;
+    cw_bytes file;
+    CW_ARRAY(source) sources;
 } bundle;
 
 /* False if the file can't be read or is no bundle. Destroy it either way. */

@@ -1,53 +1,19 @@
-/* bindings/lua/bytes.c: memory, text, and the longer forms of bytes.h. */
+/* bindings/lua/bytes.c: text, and the longer forms of bytes.h. */
 #include "bytes.h"
 
-#include <cwarp_run.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <unistd.h>
-
-void *present(void *memory)
-{
-    if (memory)
-        return memory;
-    (void)fputs("cwarp: out of memory\n", stderr);
-    _exit(CW_FAILED);
-}
-
-void *grown(void *array, size_t *capacity, size_t needed, size_t size)
-{
-    *capacity = needed + needed / 2 + 8;
-    return present(reallocarray(array, *capacity, size));
-}
-
-static char *formatted(const char *format, va_list arguments)
-{
-    char *text;
-    return present(vasprintf(&text, format, arguments) < 0 ? NULL : text);
-}
-
-char *new_text(const char *format, ...)
+void put_text(cw_bytes *out, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    char *text = formatted(format, arguments);
+    char *text = cw_text_v(format, arguments);
     va_end(arguments);
-    return text;
-}
-
-void put_text(bytes *out, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    char *text = formatted(format, arguments);
-    va_end(arguments);
-    put_bytes(out, text, strlen(text) + 1);
+    cw_append(out, text, strlen(text) + 1);
     out->count--;
     free(text);
 }
 
 /* Reversed, since the low bytes of a round number are zero. */
-void put_real(bytes *out, double real)
+void put_real(cw_bytes *out, double real)
 {
     uint64_t bits;
     memcpy(&bits, &real, sizeof bits);
@@ -62,10 +28,10 @@ double take_real(reader *in)
     return real;
 }
 
-void put_piece(bytes *out, const void *data, size_t size)
+void put_piece(cw_bytes *out, const void *data, size_t size)
 {
     put_number(out, size);
-    put_bytes(out, data, size);
+    cw_append(out, data, size);
 }
 
 reader take_piece(reader *in)

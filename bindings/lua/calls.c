@@ -60,7 +60,7 @@ static int after(lua_State *L)
         fail(L, "`after` takes only the delay, and the call follows, as in self:after(1):tick()");
     site *s = sending_site(L);
     uintptr_t place = s->first_delayed + s->delayed.count;
-    APPEND(s->delayed) = (target){to.atom, to.delay + delay};
+    CW_PUSH(s->delayed) = (target){to.atom, to.delay + delay};
     lua_pushlightuserdata(L, (void *)place); /* NOLINT(performance-no-int-to-ptr) */
     return 1;
 }

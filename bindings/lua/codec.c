@@ -15,7 +15,7 @@ enum { ATOM_PARTS = ATOM_FUTURES };
 
 typedef struct coder {
     lua_State *L;
-    bytes *out;
+    cw_bytes *out;
     reader *in;
     bool is_state;
     const char *limited; /* what it is called, if it must fit in an event */

@@ -73,7 +73,7 @@ static int write_command(lua_State *L)
     begin_message(s, &(message){COMMAND, .to = (address)number << CLASS_BITS});
     put_values(L, lua_gettop(L) - 1, 2);
     c->parsed.size = s->out.count;
-    c->parsed.data = memcpy(present(malloc(s->out.count)), s->out.at, s->out.count);
+    c->parsed.data = cw_text_copy(s->out.at, s->out.count);
     return 0;
 }
 

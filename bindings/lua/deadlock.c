@@ -26,7 +26,7 @@ static void extend(lua_State *L, reader chain)
     const atom *a = s->atom;
     message m = {PROBE, a->awaited_atom, a->self, .ticket = a->awaited};
     begin_message(s, &m);
-    put_bytes(&s->out, chain.at, left_in(chain));
+    cw_append(&s->out, chain.at, left_in(chain));
     put_number(&s->out, a->self);
     put_number(&s->out, a->awaited_atom);
     put_number(&s->out, a->awaited);

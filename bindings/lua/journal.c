@@ -98,7 +98,7 @@ void journal_begin(lua_State *L, double horizon)
         drop_settled(L, horizon);
     if (!j->is_on)
         return;
-    APPEND(j->steps) =
+    CW_PUSH(j->steps) =
         (step){.time = s->now, .log_start = j->log_size, .born = s->born, .waiting = s->waiting};
 }
 
@@ -115,7 +115,7 @@ void journal_end(site *s, reader message)
 {
     step *last = s->journal.is_on ? &s->journal.steps.at[s->journal.steps.count - 1] : NULL;
     if (last && (last->waiting || s->waiting))
-        put_bytes(&last->message, message.at, left_in(message));
+        cw_append(&last->message, message.at, left_in(message));
     s->journal.is_on = false;
 }
 
@@ -141,7 +141,7 @@ static void undo_writes(lua_State *L, journal *j, lua_Integer size)
     lua_pop(L, 1);
 }
 
-void journal_rewind(lua_State *L, uint64_t mark, bytes *to_repeat)
+void journal_rewind(lua_State *L, uint64_t mark, cw_bytes *to_repeat)
 {
     site *s = site_of(L);
     journal *j = &s->journal;

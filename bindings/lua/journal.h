@@ -24,7 +24,7 @@ void journal_keep(site *s, atom *changed);
 uint64_t journal_mark(const site *s);
 /* Undoes all since `mark`, and more if an atom waited there. Appends the time and message of each
  * event that must then be repeated. */
-void journal_rewind(lua_State *L, uint64_t mark, bytes *to_repeat);
+void journal_rewind(lua_State *L, uint64_t mark, cw_bytes *to_repeat);
 void journal_destroy(journal *j);
 
 #endif

@@ -77,7 +77,7 @@ static int format_text(lua_State *L)
 void write_output(site *s, const char *text, size_t length)
 {
     if (s->builder && !s->is_silent)
-        put_bytes(&s->script->greeting, text, length);
+        cw_append(&s->script->greeting, text, length);
     else if (!s->is_silent)
         cw_write(s->cw, text, length);
 }

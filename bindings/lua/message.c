@@ -15,7 +15,7 @@ message read_message(reader whole)
     return m;
 }
 
-void put_head(bytes *out, const message *m)
+void put_head(cw_bytes *out, const message *m)
 {
     put_number(out, m->verb);
     put_number(out, m->to);

@@ -42,7 +42,7 @@ static inline void check_size(lua_State *L, const char *what, size_t size)
 }
 
 message read_message(reader whole);
-void put_head(bytes *out, const message *m);
+void put_head(cw_bytes *out, const message *m);
 /* Starts the site's `out` anew. The body may follow. */
 void begin_message(site *s, const message *m);
 /* Sends `out` to the first site of the atom that `m` is for. */

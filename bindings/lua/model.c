@@ -72,7 +72,7 @@ static void start(cw_ctx *cw, void *state)
     if (cw_self(cw) != 0)
         return;
     cw_write(cw, model->greeting.at, model->greeting.count);
-    bytes out = {0};
+    cw_bytes out = {0};
     put_head(&out, &(message){CREATE, .to = (address)model->root_class});
     put_number(&out, cw_bits(cw));
     put_number(&out, cw_bits(cw) | 1);
@@ -99,11 +99,11 @@ static void finish(cw_ctx *cw, void *state)
 
 static void encode(cw_ctx *cw, const void *state)
 {
-    bytes out = {0};
+    cw_bytes out = {0};
     if (*(site *const *)state)
         enter(cw, *(site *const *)state, encode_site, &out);
     else
-        put_bytes(&out, (char[2]){0}, 2); /* as a site with no atoms would */
+        cw_append(&out, (char[2]){0}, 2); /* as a site with no atoms would */
     cw_encode(cw, out.at, out.count);
     free(out.at);
 }
@@ -177,13 +177,13 @@ static char *name_event(void *data, cw_encoded payload)
 static char *compare(void *data, cw_id entity, bool is_state, cw_encoded first, cw_encoded second)
 {
     (void)data, (void)entity, (void)first, (void)second;
-    return new_text(is_state ? "it left other values in its atoms" : "it sent other values");
+    return cw_text(is_state ? "it left other values in its atoms" : "it sent other values");
 }
 
 static char *advise(void *data, cw_id entity, cw_mismatch mismatch)
 {
     (void)data, (void)entity, (void)mismatch;
-    return new_text("Look for a file that it reads, and for state that is not in self.");
+    return cw_text("Look for a file that it reads, and for state that is not in self.");
 }
 
 /* Reversing the bits puts sites with close numbers, and so the root's children, far apart. */
@@ -215,7 +215,7 @@ static void add_sites(cw_builder *b, script *model)
 
 void atoms_load(cw_builder *b, const char *file)
 {
-    script *model = present(malloc(sizeof *model));
+    script *model = cw_allocate(sizeof *model);
     *model = (script){.site_count = DEFAULT_SITES, .checker = cw_being_checked(b) ? b : NULL};
     pthread_mutex_init(&model->lock, NULL);
     cw_on_release(b, release, model);

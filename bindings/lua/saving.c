@@ -53,8 +53,8 @@ int encode_site(lua_State *L)
         if (is_here)
             put_atom(L, HOLDER, false);
     }
-    put_bytes(&s->out, since.at, left_in(since));
-    put_bytes(lua_touserdata(L, 1), s->out.at, s->out.count);
+    cw_append(&s->out, since.at, left_in(since));
+    cw_append(lua_touserdata(L, 1), s->out.at, s->out.count);
     repeat(L, since);
     return 0;
 }

@@ -39,8 +39,10 @@ static int run_script(lua_State *L)
 
 site *site_create(script *model, cw_ctx *cw, cw_builder *builder, char **error)
 {
-    site *s = present(malloc(sizeof *s));
-    *s = (site){.L = present(luaL_newstate()), .script = model, .cw = cw, .builder = builder};
+    site *s = cw_allocate(sizeof *s);
+    *s = (site){.L = luaL_newstate(), .script = model, .cw = cw, .builder = builder};
+    if (!s->L)
+        cw_out_of_memory(sizeof *s);
     *(site **)lua_getextraspace(s->L) = s;
     uint64_t *words = cw_random_words(cw);
     uint64_t own[2] = {words[0], words[1]};

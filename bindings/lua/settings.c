@@ -23,14 +23,14 @@ static void declare(script *model, cw_builder *b, const char *name, const char *
         cw_param_real(b, name, strtod(fallback, NULL), help);
     else
         cw_param_text(b, name, fallback, help);
-    APPEND(model->parameters) = (parameter){new_text("%s", name), cw_param_text(b, name, NULL, "")};
+    CW_PUSH(model->parameters) = (parameter){cw_text("%s", name), cw_param_text(b, name, NULL, "")};
 }
 
 static void declare_found(script *model, cw_builder *b, const token given[SCANNED_ARGUMENTS])
 {
     char *texts[SCANNED_ARGUMENTS];
     for (int i = 0; i < SCANNED_ARGUMENTS; i++)
-        texts[i] = given[i].kind ? new_text("%.*s", given[i].length, given[i].at) : NULL;
+        texts[i] = given[i].kind ? cw_text("%.*s", given[i].length, given[i].at) : NULL;
     declare(model, b, texts[0], texts[1], given[1].kind == TOKEN_NUMBER,
             given[2].kind == TOKEN_TEXT ? texts[2] : "");
     for (int i = 0; i < SCANNED_ARGUMENTS; i++)
@@ -168,8 +168,8 @@ static int statistic(lua_State *L)
     if (i == model->statistics.count && !b)
         fail(L, "declare the statistic '%s' at the top of the script, before the run", name);
     if (i == model->statistics.count)
-        APPEND(model->statistics) =
-            (declared_statistic){new_text("%s", name), cw_statistic(b, name, help)};
+        CW_PUSH(model->statistics) =
+            (declared_statistic){cw_text("%s", name), cw_statistic(b, name, help)};
     lua_pushinteger(L, model->statistics.at[i].id);
     lua_pushcclosure(L, observe, 1);
     return 1;

@@ -11,7 +11,7 @@
 enum { DEEPEST = 8, BRIEF = 512, FULL = 1 << 20 };
 
 typedef struct display {
-    bytes text;
+    cw_bytes text;
     size_t limit;
     reader message;
     const void *open[DEEPEST]; /* the tables that are being shown */
@@ -42,7 +42,7 @@ static void show_scalar(lua_State *L, display *d, int index)
         if (text[i] == '\n' || !text[i])
             put_text(&d->text, text[i] ? "\\n" : "\\0");
         else
-            put_bytes(&d->text, &text[i], 1);
+            cw_append(&d->text, &text[i], 1);
     }
     lua_settop(L, top);
 }
@@ -172,7 +172,7 @@ char *name_message(script *model, reader whole)
     display d = {.limit = BRIEF, .message = whole};
     free(ask_clerk(model, show_message, &d));
     const char *first = d.text.at ? strchr(d.text.at, '=') + 1 : "unknown";
-    char *name = new_text("the message `%.*s`", (int)strcspn(first, "\n"), first);
+    char *name = cw_text("the message `%.*s`", (int)strcspn(first, "\n"), first);
     free(d.text.at);
     return name;
 }

@@ -62,10 +62,9 @@ char *site_enter(site *s, lua_CFunction work, void *data)
     if (status == LUA_OK)
         return NULL;
     s->is_out_of_memory |= status == LUA_ERRMEM;
-    char *error =
-        lua_type(s->L, -1) == LUA_TSTRING
-            ? new_text("%s", lua_tostring(s->L, -1))
-            : new_text("the script raised an error that is a %s", luaL_typename(s->L, -1));
+    char *error = lua_type(s->L, -1) == LUA_TSTRING
+                      ? cw_text("%s", lua_tostring(s->L, -1))
+                      : cw_text("the script raised an error that is a %s", luaL_typename(s->L, -1));
     lua_pop(s->L, 1);
     return error;
 }

@@ -51,9 +51,9 @@ typedef struct script {
     cw_id site_count;
     int root_class;
     uint64_t random[2]; /* the stream with which the script's own statements begin */
-    bytes greeting;     /* what they print */
-    LIST_OF(parameter) parameters;
-    LIST_OF(declared_statistic) statistics;
+    cw_bytes greeting;  /* what they print */
+    CW_ARRAY(parameter) parameters;
+    CW_ARRAY(declared_statistic) statistics;
     cw_builder *checker; /* under cw_check */
 
     atomic_bool has_warned;
@@ -100,13 +100,13 @@ typedef struct step {
     uint64_t born;
     uint32_t waiting;
     atom *changed, before;
-    bytes message; /* kept if an atom waited before or after it */
+    cw_bytes message; /* kept if an atom waited before or after it */
 } step;
 
 typedef struct journal {
     bool is_on;
     uint64_t first; /* the mark of steps.at[0] */
-    LIST_OF(step) steps;
+    CW_ARRAY(step) steps;
     size_t review_at; /* the count of steps at which to look for settled ones */
     lua_Integer log_size;
 } journal;
@@ -139,10 +139,10 @@ typedef struct site {
     lua_Integer upvalues_size; /* of the table UPVALUES */
     /* What `after` has returned since no atom last waited. Each is a light userdata, which counts
      * from `first_delayed`, so that planning a call leaves no garbage. */
-    LIST_OF(target) delayed;
+    CW_ARRAY(target) delayed;
     uintptr_t first_delayed;
     journal journal;
-    bytes out; /* the message being written */
+    cw_bytes out; /* the message being written */
     struct site *next_spare;
 } site;
 

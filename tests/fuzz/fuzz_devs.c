@@ -20,9 +20,9 @@ static const cw_devs_port ports[] = {{.name = "in", CW_DEVS_IN, &job_data},
 
 static cw_bytes input; /* empty while seeds are being made */
 
-static devs_bytes encoded(const devs_host *host)
+static cw_bytes encoded(const devs_host *host)
 {
-    devs_bytes out = {0};
+    cw_bytes out = {0};
     devs_encode_host(host, &out);
     return out;
 }
@@ -35,10 +35,10 @@ static void try_input(cw_devs *d)
     cw_id id = (cw_id)(input.at[0] & 1);
     d->host = &hosts[0];
     if (devs_decode_host(d, id, input.at + 1, input.count - 1)) {
-        devs_bytes first = encoded(&hosts[0]);
+        cw_bytes first = encoded(&hosts[0]);
         d->host = &hosts[1];
         FUZZ_REQUIRE(devs_decode_host(d, id, first.at, first.count));
-        devs_bytes second = encoded(&hosts[1]);
+        cw_bytes second = encoded(&hosts[1]);
         FUZZ_REQUIRE(first.count == second.count && memcmp(first.at, second.at, first.count) == 0);
         for (size_t slot = 0; slot < hosts[1].slots.count; slot++)
             FUZZ_REQUIRE(devs_path(d, hosts[1].slots.at[slot].node));
@@ -54,8 +54,8 @@ static void try_input(cw_devs *d)
 
 static void give_seed(const cw_devs *d)
 {
-    devs_bytes seed = {0};
-    PUSH(seed) = (char)cw_self(d->cw);
+    cw_bytes seed = {0};
+    CW_PUSH(seed) = (char)cw_self(d->cw);
     devs_encode_host(d->host, &seed);
     fuzz_seed(seed.at, seed.count);
     fuzz_seed_bad(seed.at, seed.count - 1);

@@ -36,7 +36,7 @@ static script model = {.site_count = 4, .lock = PTHREAD_MUTEX_INITIALIZER, .rand
 static cw_entity entity;
 static cw_ctx context;
 static site *one, *other;
-static bytes started; /* the state of a site whose root has run `init` */
+static cw_bytes started; /* the state of a site whose root has run `init` */
 
 static bool succeeds(site *s, lua_CFunction work, void *data)
 {
@@ -64,8 +64,8 @@ static int deliver_one(lua_State *L)
 /* Whatever a site has taken in, it must save as bytes that give the same site again. */
 static bool saves_faithfully(site *s)
 {
-    bytes first = {0};
-    bytes second = {0};
+    cw_bytes first = {0};
+    cw_bytes second = {0};
     bool is_saved = succeeds(s, encode_site, &first);
     if (is_saved) {
         FUZZ_REQUIRE(restore(other, reader_of(first.at, first.count)));
@@ -125,9 +125,9 @@ static bool try_bundle(reader file)
 
 static void seed(char kind, const void *data, size_t size, void (*keep)(const void *, size_t))
 {
-    bytes input = {0};
-    put_bytes(&input, &kind, 1);
-    put_bytes(&input, data, size);
+    cw_bytes input = {0};
+    cw_append(&input, &kind, 1);
+    cw_append(&input, data, size);
     keep(input.at, input.count);
     free(input.at);
 }
@@ -143,9 +143,9 @@ static site *new_site(void)
 /* Each event's last message stays in the site's `out`. */
 static void seed_by_running(void)
 {
-    bytes m = {0};
+    cw_bytes m = {0};
     put_head(&m, &(message){CREATE, .to = 1});
-    put_bytes(&m, "\1\1\0", 3); /* a random stream, and no arguments */
+    cw_append(&m, "\1\1\0", 3); /* a random stream, and no arguments */
     FUZZ_REQUIRE(succeeds(one, deliver_one, &(reader){m.at, m.at + m.count}));
     seed(AS_MESSAGE, one->out.at, one->out.count, fuzz_seed);
     FUZZ_REQUIRE(succeeds(one, encode_site, &started));

@@ -1,45 +1,21 @@
-/* devs/memory.h: arrays that grow, text, and numbers as little-endian bytes. */
-#ifndef CW_DEVS_MEMORY_H
-#define CW_DEVS_MEMORY_H
+/* devs/bytes.h: writing text, and writing and reading numbers as little-endian bytes. */
+#ifndef CW_DEVS_BYTES_H
+#define CW_DEVS_BYTES_H
 
 #include "cwarp_devs.h"
+#include "support/memory.h"
 
 #include <endian.h>
-#include <stdarg.h>
-#include <stdlib.h>
-#include <string.h>
-
-#define ARRAY(type)                                                                                \
-    struct {                                                                                       \
-        type *at;                                                                                  \
-        size_t count, capacity;                                                                    \
-    }
-
-/* NOLINTBEGIN(bugprone-sizeof-expression): the items may be pointers. */
-#define RESERVE(array, wanted)                                                                     \
-    ((wanted) > (array).capacity ? (void)((array).at = devs_grow((array).at, &(array).capacity,    \
-                                                                 (wanted), sizeof *(array).at))    \
-                                 : (void)0)
-/* NOLINTEND(bugprone-sizeof-expression) */
-
-#define PUSH(array) (*(RESERVE(array, (array).count + 1), &(array).at[(array).count++]))
-
-typedef ARRAY(char) devs_bytes;
-
-/* Like the engine, these end the process with status 3 if there is no memory. */
-void *devs_zeroed(size_t count, size_t size);
-void *devs_copy(const void *data, size_t size);
-void *devs_grow(void *items, size_t *capacity, size_t wanted, size_t size);
 
 /* Appends to text, and keeps a NUL after it. */
-void devs_put(devs_bytes *text, const char *format, ...) CW_PRINTF(2);
-void devs_put_v(devs_bytes *text, const char *format, va_list arguments);
+void devs_put(cw_bytes *text, const char *format, ...) CW_PRINTF(2);
+void devs_put_v(cw_bytes *text, const char *format, va_list arguments);
 
-/* The fewest digits that read back as the same number. */
-typedef struct devs_digits {
-    char text[32];
-} devs_digits;
-devs_digits devs_digits_of(double value);
+/* Like cw_digits, but traces spell NaN as printf does. */
+static inline cw_digits_text devs_digits_of(double value)
+{
+    return isnan(value) ? (cw_digits_text){"nan"} : cw_digits(value);
+}
 
 /* A bijection in which every bit in affects every bit out (Stafford's mix 13). */
 static inline uint64_t devs_mix(uint64_t x)
@@ -50,20 +26,20 @@ static inline uint64_t devs_mix(uint64_t x)
 }
 
 /* Adds `size` bytes, which the caller must fill. */
-static inline char *devs_extend(devs_bytes *out, size_t size)
+static inline char *devs_extend(cw_bytes *out, size_t size)
 {
-    RESERVE(*out, out->count + size + 1); /* so that it is never NULL */
+    CW_RESERVE(*out, out->count + size + 1); /* so that it is never NULL */
     out->count += size;
     return out->at + out->count - size;
 }
 
-static inline void devs_write_u64(devs_bytes *out, uint64_t value)
+static inline void devs_write_u64(cw_bytes *out, uint64_t value)
 {
     value = htole64(value);
     memcpy(devs_extend(out, sizeof value), &value, sizeof value);
 }
 
-static inline void devs_write_u32(devs_bytes *out, size_t value)
+static inline void devs_write_u32(cw_bytes *out, size_t value)
 {
     uint32_t bytes = htole32((uint32_t)value);
     memcpy(devs_extend(out, sizeof bytes), &bytes, sizeof bytes);
@@ -76,7 +52,7 @@ static inline uint64_t devs_bits_of(double value)
     return bits;
 }
 
-static inline void devs_write_time(devs_bytes *out, double value)
+static inline void devs_write_time(cw_bytes *out, double value)
 {
     devs_write_u64(out, devs_bits_of(value));
 }
@@ -95,7 +71,7 @@ static inline devs_reader devs_reader_of(const void *data, size_t size)
 /* Marks the reader as damaged unless the condition holds. False if it is, now or from before. */
 static inline bool devs_expect(devs_reader *in, bool condition)
 {
-    if (__builtin_expect(!condition, 0))
+    if (CW_UNLIKELY(!condition))
         *in = (devs_reader){in->end, in->end, true};
     return condition && !in->is_damaged;
 }

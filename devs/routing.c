@@ -216,12 +216,17 @@ typedef struct record {
 } record;
 
 /* False if it is cut short, or is not for an input of this host. */
-static inline bool read_record(const devs_host *host, devs_reader *in, record *r)
+CW_INLINE bool read_record(const devs_host *host, devs_reader *in, record *r)
 {
-    r->sender = devs_read_u64(in);
-    r->slot = devs_read_u32(in);
-    r->port = devs_read_u32(in);
-    r->count = devs_read_u32(in);
+    enum { HEAD_SIZE = 20 };
+    const char *bytes = devs_take(in, HEAD_SIZE);
+    if (!bytes)
+        return false;
+    devs_reader head = devs_reader_of(bytes, HEAD_SIZE); /* whose checks compile to nothing */
+    r->sender = devs_read_u64(&head);
+    r->slot = devs_read_u32(&head);
+    r->port = devs_read_u32(&head);
+    r->count = devs_read_u32(&head);
     if (!devs_expect(in, r->slot < host->slots.count))
         return false;
     const devs_kind *kind = host->slots.at[r->slot].kind;

@@ -9,7 +9,8 @@
 
 #include <limits.h>
 
-enum { NIL, NO, YES, INTEGER, REAL, TEXT, TABLE, CONSTANT, ATOM, FUTURE_MARK };
+enum { NIL, NO, YES, INTEGER, REAL, TEXT, TABLE, CONSTANT, ATOM, FUTURE_MARK, SAME_TEXT };
+enum { LONG_TEXT = 64 }; /* a state holds such a text only once */
 /* An atom is its contents and these two, which are its first tables, and never guarded. */
 enum { ATOM_PARTS = ATOM_FUTURES };
 
@@ -18,14 +19,16 @@ typedef struct coder {
     cw_bytes *out;
     reader *in;
     bool is_state;
-    const char *limited; /* what it is called, if it must fit in an event */
     int tables; /* the index of a table of them by number, and the reverse; nil until needed */
     lua_Integer count;
+    lua_Integer texts; /* the long ones of a state, in a table just below `tables` */
 } coder;
 
 static coder begin(lua_State *L, reader *in, bool is_state)
 {
     luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
+    if (is_state)
+        lua_newtable(L);
     lua_pushnil(L);
     return (coder){L, &site_of(L)->out, in, is_state, .tables = lua_gettop(L)};
 }
@@ -80,6 +83,30 @@ static void put_object(coder *c, int index, bool keeps_identity)
         fail(L, "can't send %s to an atom", unsavable_kind(L, index));
 }
 
+/* One text in many places would take far more room here than it does in Lua. */
+static void put_string(coder *c, int index)
+{
+    lua_State *L = c->L;
+    size_t length;
+    const char *text = lua_tolstring(L, index, &length);
+    if (length >= LONG_TEXT && c->is_state) {
+        lua_pushvalue(L, index);
+        lua_pushvalue(L, -1);
+        if (lua_rawget(L, c->tables - 1) != LUA_TNIL) {
+            put_tagged(c, SAME_TEXT, (uint64_t)lua_tointeger(L, -1));
+            lua_pop(L, 2);
+            return;
+        }
+        lua_pop(L, 1);
+        lua_pushinteger(L, ++c->texts);
+        lua_rawset(L, c->tables - 1);
+    } else if (length >= LONG_TEXT) {
+        check_size(L, CALL, c->out->count + length);
+    }
+    put_number(c->out, TEXT);
+    put_piece(c->out, text, length);
+}
+
 static void put_value(coder *c, int index, bool keeps_identity)
 {
     lua_State *L = c->L;
@@ -91,12 +118,7 @@ static void put_value(coder *c, int index, bool keeps_identity)
         put_number(c->out, REAL);
         put_real(c->out, lua_tonumber(L, index));
     } else if (type == LUA_TSTRING) {
-        size_t length;
-        const char *text = lua_tolstring(L, index, &length);
-        if (c->limited) /* one text in many places takes far more here than in Lua */
-            check_size(L, c->limited, c->out->count + length);
-        put_number(c->out, TEXT);
-        put_piece(c->out, text, length);
+        put_string(c, index);
     } else if (type == LUA_TNIL || type == LUA_TBOOLEAN) {
         put_number(c->out, type == LUA_TNIL ? NIL : lua_toboolean(L, index) ? YES : NO);
     } else {
@@ -135,22 +157,21 @@ static void put_body(coder *c, lua_Integer number)
     lua_settop(L, table - 1);
 }
 
-static void put_all(lua_State *L, int first, int count, bool is_state, const char *limited)
+static void put_all(lua_State *L, int first, int count, bool is_state)
 {
     coder c = begin(L, NULL, is_state);
-    c.limited = limited;
     put_number(c.out, (uint64_t)count);
     for (int i = 0; i < count; i++)
         put_value(&c, first + i, false);
     for (lua_Integer number = 1; number <= c.count; number++)
         put_body(&c, number);
-    lua_pop(L, 1);
+    lua_pop(L, is_state ? 2 : 1);
 }
 
 void put_values(lua_State *L, int first, int count)
 {
     if (count)
-        put_all(L, first, count, false, A_MESSAGE);
+        put_all(L, first, count, false);
     else
         put_number(&site_of(L)->out, 0);
 }
@@ -195,12 +216,18 @@ static void take_value(coder *c)
     } else if (tag == TEXT) {
         reader text = take_piece(c->in);
         lua_pushlstring(L, text.at, left_in(text));
+        if (c->is_state && left_in(text) >= LONG_TEXT) {
+            lua_pushvalue(L, -1);
+            lua_rawseti(L, c->tables - 1, ++c->texts);
+        }
     } else if (tag == TABLE) {
         take_table(c);
     } else if (tag == CONSTANT) {
         expect(L, push_entry(L, CONSTANTS, (lua_Integer)take_number(c->in)) != LUA_TNIL);
     } else if (tag == ATOM) {
         push_atom(L, take_number(c->in));
+    } else if (tag == SAME_TEXT && c->is_state) {
+        expect(L, lua_rawgeti(L, c->tables - 1, (lua_Integer)take_number(c->in)) != LUA_TNIL);
     } else if (tag == NIL) {
         lua_pushnil(L);
     } else {
@@ -279,6 +306,8 @@ static int take_all(lua_State *L, reader *in, bool is_state)
     if (is_state)
         guard_all(&c);
     lua_remove(L, c.tables);
+    if (is_state)
+        lua_remove(L, c.tables - 1);
     return count;
 }
 
@@ -287,7 +316,7 @@ int take_values(lua_State *L, reader *in)
     return take_all(L, in, false);
 }
 
-void put_atom(lua_State *L, int holder, bool is_moving)
+void put_atom(lua_State *L, int holder)
 {
     const atom *a = lua_touserdata(L, holder);
     const uint64_t numbers[] = {a->self,    a->parent, a->random[0], a->random[1],
@@ -299,7 +328,7 @@ void put_atom(lua_State *L, int holder, bool is_moving)
     push_contents(L, -1);
     for (int part = ATOM_CHILDREN; part <= ATOM_FUTURES; part++)
         push_part(L, holder, part);
-    put_all(L, lua_gettop(L) - ATOM_PARTS + 1, ATOM_PARTS, true, is_moving ? A_MOVING_ATOM : NULL);
+    put_all(L, lua_gettop(L) - ATOM_PARTS + 1, ATOM_PARTS, true);
     lua_pop(L, ATOM_PARTS + 1);
 }
 

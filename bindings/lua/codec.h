@@ -14,7 +14,7 @@ void put_values(lua_State *L, int first, int count);
 int take_values(lua_State *L, reader *in);
 
 /* The same for the present atom, whose userdata is at `holder`. Nothing may wait. */
-void put_atom(lua_State *L, int holder, bool is_moving);
+void put_atom(lua_State *L, int holder);
 /* Pushes the userdata of a new atom, which becomes the present one. */
 void take_atom(lua_State *L, reader *in);
 /* The same, for one with no fields. */

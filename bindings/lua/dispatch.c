@@ -69,7 +69,7 @@ static void move(lua_State *L, int holder, const message *m)
     if (m->subject == s->id)
         return;
     begin_message(s, &(message){ARRIVE, s->atom->self, .from = s->atom->self});
-    put_atom(L, holder, true);
+    put_atom(L, holder);
     send_to_site(L, m->subject, ARRIVE, reader_of(s->out.at, s->out.count), 0);
     lua_pushinteger(L, m->subject);
     set_resident(L);

@@ -36,7 +36,7 @@ void begin_message(site *s, const message *m)
 void send_to_site(lua_State *L, cw_id to, verb kind, reader whole, double delay)
 {
     const site *s = site_of(L);
-    check_size(L, kind == ARRIVE ? A_MOVING_ATOM : A_MESSAGE, left_in(whole));
+    check_size(L, kind, left_in(whole));
     if (!s->is_silent)
         cw_send(s->cw, to, delay, kind, whole.at, left_in(whole));
 }

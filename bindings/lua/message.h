@@ -31,14 +31,12 @@ typedef struct message {
     reader body, whole;
 } message;
 
-#define A_MESSAGE "a message"
-#define A_MOVING_ATOM "an atom that moves"
-
 /* Raises an error if that many bytes don't fit in an event. */
-static inline void check_size(lua_State *L, const char *what, size_t size)
+static inline void check_size(lua_State *L, verb kind, size_t size)
 {
     if (size > CW_MAX_PAYLOAD)
-        fail(L, "%s takes more than 16 MiB, which is the limit", what);
+        fail(L, "%s takes more than 16 MiB, which is the limit",
+             kind == ARRIVE ? "an atom that moves" : "a message");
 }
 
 message read_message(reader whole);

@@ -1,28 +1,6 @@
 /* bindings/lua/references.c: a weak table keeps the one reference to each atom. */
 #include "references.h"
 
-#include "tables.h"
-
-/* A reference is a userdata of an address and a spare byte, and so of a size that no file has. */
-enum { REFERENCE_SIZE = sizeof(address) + 1 };
-
-address reference_at(lua_State *L, int index)
-{
-    return lua_type(L, index) == LUA_TUSERDATA && lua_rawlen(L, index) == REFERENCE_SIZE
-               ? *(const address *)lua_touserdata(L, index)
-               : NOBODY;
-}
-
-address address_at(lua_State *L, int index)
-{
-    const atom *own = site_of(L)->atom;
-    if (!lua_istable(L, index))
-        return reference_at(L, index);
-    return own && own->table == lua_topointer(L, index)
-               ? own->self
-               : (address)guard_value(L, index, GUARD_ATOM);
-}
-
 static void push_reference(lua_State *L, address named)
 {
     *(address *)lua_newuserdatauv(L, REFERENCE_SIZE, 0) = named;

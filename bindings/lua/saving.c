@@ -51,7 +51,7 @@ int encode_site(lua_State *L)
         bool is_here = lua_rawgeti(L, RESIDENTS, lua_tointeger(L, NUMBER)) == LUA_TUSERDATA;
         put_number(&s->out, is_here ? 0 : (uint64_t)lua_tointeger(L, HOLDER) + 1);
         if (is_here)
-            put_atom(L, HOLDER, false);
+            put_atom(L, HOLDER);
     }
     cw_append(&s->out, since.at, left_in(since));
     cw_append(lua_touserdata(L, 1), s->out.at, s->out.count);

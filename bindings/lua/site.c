@@ -69,17 +69,6 @@ char *site_enter(site *s, lua_CFunction work, void *data)
     return error;
 }
 
-void push_part(lua_State *L, int holder, int part)
-{
-    holder = lua_absindex(L, holder);
-    if (lua_getiuservalue(L, holder, part) == LUA_TTABLE)
-        return;
-    lua_pop(L, 1);
-    lua_newtable(L);
-    lua_pushvalue(L, -1);
-    lua_setiuservalue(L, holder, part);
-}
-
 bool push_method(lua_State *L, address named, const char *name)
 {
     push_entry(L, CLASSES, class_of(named));
@@ -88,30 +77,12 @@ bool push_method(lua_State *L, address named, const char *name)
     return type == LUA_TFUNCTION;
 }
 
-site *sending_site(lua_State *L)
-{
-    site *s = site_of(L);
-    if (s->stage == LOADING)
-        fail(L, "atoms exist only once the run has begun; make them in the root atom's init");
-    if (s->stage == FINISHING)
-        fail(L, "in finish the run is over, so no atom can be called, made, moved or destroyed");
-    return s;
-}
-
 void protect(lua_State *L, const char *name)
 {
     lua_pushstring(L, name);
     lua_setfield(L, -2, "__name");
     lua_pushstring(L, name);
     lua_setfield(L, -2, "__metatable");
-}
-
-void make_present(lua_State *L, int holder)
-{
-    site *s = site_of(L);
-    s->atom = lua_touserdata(L, holder);
-    lua_pushvalue(L, holder);
-    lua_rawseti(L, LUA_REGISTRYINDEX, PRESENT_ATOM);
 }
 
 char *ask_clerk(script *model, lua_CFunction work, void *data)

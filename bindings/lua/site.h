@@ -210,14 +210,8 @@ lua_Integer look_up(lua_State *L, int place, int index);
 /* Names the metatable on top, and hides it from the script. */
 void protect(lua_State *L, const char *name);
 
-/* A `holder` is the index of an atom's userdata. */
-void make_present(lua_State *L, int holder);
-/* Pushes a table among an atom's user values, which it makes if need be. */
-void push_part(lua_State *L, int holder, int part);
 /* Pushes a method of the atom's class, or whatever else has that name. True if it is a function. */
 bool push_method(lua_State *L, address named, const char *name);
-/* The site, or an error if no message can be sent now. */
-site *sending_site(lua_State *L);
 
 /* The only way into Lua. `work` finds `data` at index 1. Returns NULL, or an error from malloc. */
 char *site_enter(site *s, lua_CFunction work, void *data);
@@ -237,5 +231,37 @@ position position_in(lua_State *L);
 /* These push text, such as "plant.lua:12" and "Lathe#1", and return it. */
 const char *push_position(lua_State *L, position at);
 const char *push_name(lua_State *L, address atom);
+
+/* Pushes a table among an atom's user values, which it makes if need be. A `holder` is the index
+ * of an atom's userdata. */
+static inline void push_part(lua_State *L, int holder, int part)
+{
+    holder = lua_absindex(L, holder);
+    if (lua_getiuservalue(L, holder, part) == LUA_TTABLE)
+        return;
+    lua_pop(L, 1);
+    lua_newtable(L);
+    lua_pushvalue(L, -1);
+    lua_setiuservalue(L, holder, part);
+}
+
+/* The site, or an error if no message can be sent now. */
+static inline site *sending_site(lua_State *L)
+{
+    site *s = site_of(L);
+    if (s->stage == LOADING)
+        fail(L, "atoms exist only once the run has begun; make them in the root atom's init");
+    if (s->stage == FINISHING)
+        fail(L, "in finish the run is over, so no atom can be called, made, moved or destroyed");
+    return s;
+}
+
+static inline void make_present(lua_State *L, int holder)
+{
+    site *s = site_of(L);
+    s->atom = lua_touserdata(L, holder);
+    lua_pushvalue(L, holder);
+    lua_rawseti(L, LUA_REGISTRYINDEX, PRESENT_ATOM);
+}
 
 #endif

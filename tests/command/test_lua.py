@@ -131,6 +131,14 @@ def test_data_under_the_name_of_a_metamethod_is_saved(cwarp, in_init):
     assert cwarp("run", model, expect=0).stdout == "2\n"
 
 
+def test_a_state_holds_a_long_text_only_once(cwarp, in_init):
+    model = in_init("local long, other = ('x'):rep(1 << 20), ('y'):rep(99)\n"
+                    "for i = 1, 100 do self[i] = i % 3 == 0 and other or long end\n"
+                    "self:move(3)",
+                    "function Root:finish() print(site(), #self[98], #self[99]) end")
+    assert cwarp("run", model, expect=0).stdout == "3\t1048576\t99\n"
+
+
 def test_modules_load_as_in_lua(cwarp, tmp_path):
     files = {
         "m.lua": """# it's a first line that Lua ignores

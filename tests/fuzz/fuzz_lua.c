@@ -26,6 +26,7 @@ static const char packed[] =
     "rawequal})\n"
     "  self.ring, self.set, self.child = ring, {}, Root:new()\n"
     "  self.set[ring], self.set[{}], self.set[self], self.set[self.child] = 1, 2, 3, Point\n"
+    "  self[1] = ('long'):rep(16); self[2] = self[1]\n"
     "  self.future = self.child:keep()\n"
     "  self:after(1):keep(ring, self.child)\n"
     "end\n"

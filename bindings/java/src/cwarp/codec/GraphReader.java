@@ -108,6 +108,19 @@ final class GraphReader extends Reader {
     }
 
     @Override
+    Object readValue() throws Throwable {
+        int tag = readCount();
+        if (tag < Kind.NAMED) {
+            return readKnown(tag);
+        }
+        Form form = readKind(tag).form();
+        if (form.shape() != Form.Shape.VALUE) { // heads could then nest without end
+            throw new IllegalStateException("an object stands where a value should");
+        }
+        return form.readHead(this);
+    }
+
+    @Override
     Class<?> readType() {
         return readKind(readCount()).type();
     }

@@ -98,8 +98,8 @@ final class ObjectForm extends Form {
                     Access.method(Reader.class, "readEnum", Object[].class), 1,
                     (Object) type.getEnumConstants());
         }
-        return Access.method(Reader.class,
-                "read" + (type.isPrimitive() ? suffix(type) : "Reference"));
+        return Access.method(Reader.class, "read" + (type.isPrimitive() ? suffix(type)
+                : holdsOnlyValues(type) ? "Value" : "Reference"));
     }
 
     /** A balanced tree, so that a class with hundreds of fields stays shallow. */

@@ -24,6 +24,9 @@ abstract class Reader {
 
     abstract Object readReference() throws Throwable;
 
+    /** The same for a field that holds only values, and so may be in a head. */
+    abstract Object readValue() throws Throwable;
+
     abstract Class<?> readType();
 
     abstract void later(Rehash rehash);

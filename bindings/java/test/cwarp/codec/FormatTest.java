@@ -64,6 +64,9 @@ class FormatTest {
     record Job(String name, double due) {
     }
 
+    record Word(String text) {
+    }
+
     /** Nothing but decoding ever makes its lambdas' classes. */
     static final class Late {
         static Comparator<Job> order(int sign) {
@@ -136,6 +139,17 @@ class FormatTest {
         assertEquals(rig.copy(random).nextGaussian(), random.nextGaussian());
         assertEquals(rig.copy(random).nextLong(), random.nextLong());
         assertEquals(rig.copy(splittable).nextLong(), splittable.nextLong());
+    }
+
+    @Test
+    void headsThatNestAreRefused() {
+        Rig knowing = new Rig(this, List.of());
+        byte[] tags = new byte[100_000]; // each a Word, as the last one's text
+        byte[] word = knowing.encode(new Word(null));
+        Arrays.fill(tags, word[0]);
+        assertEquals(2, word.length);
+        assertTrue(assertThrows(StateException.class, () -> knowing.decode(tags)).getMessage()
+                .endsWith("an object stands where a value should"));
     }
 
     @Test

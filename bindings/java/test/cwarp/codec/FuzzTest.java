@@ -38,6 +38,7 @@ import org.junit.jupiter.api.Test;
 class FuzzTest {
     private static final long SECOND = 1_000_000_000;
     private static final long HANG_SECONDS = 10;
+    private static final int MOST_FRAMES = 16;
     private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
     private static final Set<String> FINDS = ConcurrentHashMap.newKeySet();
     private static volatile String current;
@@ -86,6 +87,7 @@ class FuzzTest {
                 accepted[i] += round(targets.get(i), seed);
                 inputs[i] += targets.get(i).perRound();
             }
+            forgetClassNames();
             seed++;
         } while (THREADS.getCurrentThreadCpuTime() < seconds * SECOND);
         if (LongStream.of(accepted).anyMatch(count -> count == 0)
@@ -108,12 +110,23 @@ class FuzzTest {
                 Optional<StackTraceElement> place = Stream.of(thrown.getStackTrace())
                         .filter(frame -> frame.getClassName().startsWith("cwarp.")).findFirst();
                 if (FINDS.add(thrown.getClass().getName() + " at " + place.orElse(null))) {
-                    System.out.print(current + ": ");
-                    thrown.printStackTrace(System.out);
+                    System.out.println(current + ": " + thrown);
+                    Stream.of(thrown.getStackTrace()).limit(MOST_FRAMES)
+                            .forEach(frame -> System.out.println("\tat " + frame));
                 }
             }
         }
         return accepted;
+    }
+
+    /** A loader keeps a lock for every name that it is asked for, which would fill the heap. */
+    private static void forgetClassNames() throws Throwable {
+        MethodHandle locks = Access.lookupIn(ClassLoader.class)
+                .findGetter(ClassLoader.class, "parallelLockMap", ConcurrentHashMap.class);
+        for (ClassLoader loader = ClassLoader.getSystemClassLoader(); loader != null;
+                loader = loader.getParent()) {
+            ((Map<?, ?>) locks.invoke(loader)).clear();
+        }
     }
 
     /** By CPU time, so that a busy machine doesn't pass for a hang. */

@@ -35,7 +35,7 @@ static struct {
     char status[MAX_STATUS_WIDTH + 1];
 } console;
 
-static double seconds_now(void)
+double seconds_now(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

@@ -31,6 +31,9 @@ void say_verbatim(const char *line);
 
 /* How many characters fit the status line; 0 if none may be shown now. */
 size_t console_status_width(void);
+
+/* On a clock that is never set. */
+double seconds_now(void);
 /* Replaces the status line. "" takes it away. */
 void console_status(const char *line);
 

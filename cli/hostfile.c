@@ -177,7 +177,7 @@ static char *read_text(const char *path)
         wrong = format("%s; write the hosts' names in a file, and give its name", wrong);
     char *text = wrong ? NULL : keep(cw_decode_text(bytes, size, &wrong));
     if (!text)
-        complain("cannot read the host file %s: %s", path, wrong);
+        complain("can't read the host file %s: %s", path, wrong);
     return text;
 }
 

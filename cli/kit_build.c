@@ -41,7 +41,7 @@ static cw_status build_source(const kit *parts, model *found)
     const char *folder = format(TREE "%s", parts->folder);
     int error = make_folders(folder);
     if (error || chdir(folder) != 0) {
-        complain("cannot make %s: %s", folder, strerror(error ? error : errno));
+        complain("can't make %s: %s", folder, strerror(error ? error : errno));
         return CW_FAILED;
     }
     const char *root = ".";
@@ -72,7 +72,7 @@ static cw_status copy_model(const char *from, const char *to)
     if (!error)
         error = write_file(to, O_TRUNC, keep(object.data), object.size);
     if (error)
-        complain("cannot copy %s to %s: %s", from, to, strerror(error));
+        complain("can't copy %s to %s: %s", from, to, strerror(error));
     return error ? CW_FAILED : CW_DONE;
 }
 

@@ -23,7 +23,7 @@ cw_status lua_model_open(model *found, const char *path)
     const char *refusal = out ? keep(atoms_pack(path, recode_file, out)) : NULL;
     bool failed = !out || ferror(out);
     if ((out && fclose(out) != 0) || failed) {
-        complain("cannot write %s: %s", found->file, strerror(errno));
+        complain("can't write %s: %s", found->file, strerror(errno));
         return CW_FAILED;
     }
     if (refusal)
@@ -42,7 +42,7 @@ void lua_model_load(cw_builder *b, const char *file)
 cw_status lua_model_open(model *found, const char *path)
 {
     (void)found;
-    complain("cannot run %s: " NO_LUA, path);
+    complain("can't run %s: " NO_LUA, path);
     return CW_BAD_INPUT;
 }
 

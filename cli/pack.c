@@ -57,7 +57,7 @@ static cw_status run_packer(const char *model, words *command, const char *work)
         complain("%s", (const char *)keep(problem.data));
         return CW_BAD_INPUT;
     }
-    complain("cannot prepare %s: %s: %s", model, command->items[0],
+    complain("can't prepare %s: %s: %s", model, command->items[0],
              outcome.mishap ? outcome.mishap : "it failed");
     return CW_FAILED;
 }

@@ -57,7 +57,7 @@ static bool add_source(sources *all, const char *name)
     bool is_wide;
     const char *text = read_any_text(name, &is_wide, &cause);
     if (!text) {
-        complain("cannot read %s: %s", name, cause);
+        complain("can't read %s: %s", name, cause);
         return false;
     }
     all->any_wide |= is_wide;
@@ -117,7 +117,7 @@ bool recode_write_copy(const char *copy, const char *name, const char *text)
     if (!error)
         error = write_file(copy, O_TRUNC, text, strlen(text));
     if (error)
-        complain("cannot write %s: %s", copy, strerror(error));
+        complain("can't write %s: %s", copy, strerror(error));
     return !error;
 }
 

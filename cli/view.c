@@ -7,6 +7,7 @@
 #include "stream.h"
 #include "verbs.h"
 
+#include <cwarp_sweep.h>
 #include <errno.h>
 #include <sys/stat.h>
 
@@ -86,6 +87,12 @@ static cw_status view_run(request *asked)
     if (asked->output_file || asked->explain) {
         complain("%s is a folder, and %s needs a trace, from 'cwarp run --trace FILE'",
                  asked->operand, asked->explain ? "--explain" : "-o");
+        return CW_BAD_INPUT;
+    }
+    if (cw_holds_sweep(asked->operand)) {
+        complain("the folder %s holds a sweep, which has no live page; 'cwarp resume' shows its "
+                 "table",
+                 asked->operand);
         return CW_BAD_INPUT;
     }
 #ifdef CWARP_VIEWER

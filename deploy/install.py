@@ -54,7 +54,7 @@ def parcel_of(package: Path, prefix: str | None) -> bytes:
     try:
         content = package.read_bytes()
     except OSError as error:
-        raise Refusal(f"cannot read {package}: {error.strerror}") from None
+        raise Refusal(f"can't read {package}: {error.strerror}") from None
     files = {name_on_hosts(package, content): content, "prefix": os.fsencode(prefix or ".local"),
              "install_here.sh": Path(__file__).resolve().with_name("install_here.sh").read_bytes()}
     if prefix and "package.deb" in files:

@@ -19,7 +19,6 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #define HEAT_VARIABLE "CWARP_HEAT" /* "SYNC THREADS", which outlasts starting over */
@@ -136,13 +135,6 @@ static _Noreturn void become_child(const request *asked, const char *sync, const
 
 /* ---- The parent ---- */
 
-static double clock_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 /* False at the end of the pipe. */
 static bool receive_record(heat *ran, int records)
 {
@@ -176,17 +168,17 @@ static void end_badly(heat *ran, cw_status status, const char *cause)
 static void follow(heat *ran, const request *asked, int records, double most_seconds)
 {
     bool may_be_endless = isnan(asked->options.end) && isinf(most_seconds) && !asked->quiet;
-    double forked = clock_seconds();
+    double forked = seconds_now();
     double began = forked + START_UP_SECONDS;
     while (ran->ending == HEAT_RUNNING) {
         if (poll(&(struct pollfd){records, POLLIN, 0}, 1, POLL_MILLISECONDS) > 0) {
             if (!receive_record(ran, records) || ran->ending != HEAT_RUNNING)
                 break;
-            began = fmin(began, clock_seconds() - ran->seconds);
+            began = fmin(began, seconds_now() - ran->seconds);
             if (!asked->quiet)
                 show_progress(ran);
         }
-        double now = clock_seconds();
+        double now = seconds_now();
         if (signals_interrupted()) {
             end_badly(ran, CW_INTERRUPTED, "interrupted");
         } else if (now - began > most_seconds) {

@@ -67,7 +67,7 @@ bool analyse(analysis *found, cw_sweep *sweep)
     *found = (analysis){.sweep = sweep};
     for (size_t point = 0; point < sweep->points; point++) {
         if (!gather(found, point)) {
-            complain("cannot read the outcomes of the runs back from the sweep's folder");
+            complain("can't read the outcomes of the runs back from the sweep's folder");
             return false;
         }
     }

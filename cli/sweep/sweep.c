@@ -50,7 +50,7 @@ static bool keep_csv(const analysis *found, const char *name, csv_writer *write_
         kept = fclose(out) == 0 && kept && rename(draft, path) == 0;
     }
     if (!kept) {
-        complain("cannot write %s: %s", path, strerror(errno));
+        complain("can't write %s: %s", path, strerror(errno));
         (void)remove(draft);
     }
     return kept;

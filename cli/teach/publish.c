@@ -43,7 +43,7 @@ void browser_open(const char *place)
     const char *command[] = {opener, as_operand(place), NULL};
     int error = posix_spawn(NULL, opener, &files, &attributes, (char *const *)command, environ);
     if (error)
-        warn_user("cannot start %s: %s", opener, strerror(error));
+        warn_user("can't start %s: %s", opener, strerror(error));
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
 }

@@ -22,7 +22,7 @@ cw_status serve_until_interrupted(page_contents page, const server_route *routes
     signals_catch_interrupts();
     server *serving = server_open(html, routes, context);
     if (!serving) {
-        complain("cannot listen on 127.0.0.1: %s", strerror(errno));
+        complain("can't listen on 127.0.0.1: %s", strerror(errno));
         return CW_FAILED;
     }
     print("%s\n", server_address(serving));

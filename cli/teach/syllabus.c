@@ -51,7 +51,7 @@ static bool open_file(const char *name, const char *path, lesson_file *found)
     const char *cause;
     *found = (lesson_file){.name = name, .text = recode_file(path, &cause)};
     if (!found->text) {
-        complain("cannot read the lesson %s: %s", path, cause);
+        complain("can't read the lesson %s: %s", path, cause);
         return false;
     }
     char *problem = NULL;

@@ -31,7 +31,7 @@ void cw_chooser_init(cw_chooser *chooser, const cw_spec *spec, const cw_placemen
         few && has_lookahead ? &cw_time_buckets : NULL,
         &cw_timewarp,
         few ? &cw_breathing : NULL};
-    *chooser = (cw_chooser){.candidates = {{first}}, .count = 1, .began = clock};
+    *chooser = (cw_chooser){.candidates = {{.protocol = first}}, .count = 1, .began = clock};
     for (size_t i = 0; i < CW_PROTOCOLS; i++)
         if (likeliest_first[i] && likeliest_first[i] != first &&
             (placement->lps > 1 || !likeliest_first[i]->parallel))

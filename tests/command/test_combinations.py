@@ -463,7 +463,7 @@ def test_each_row_holds(request, other):
     for row in (row for row in EXEMPTIONS if row.other == other and row.this != "ctl send"):
         words = (*verb, *words_for(row.this, known), *words_for(other, known))
         if other == "the folder of a sweep":
-            words = (row.this, "study", "status" if row.this == "ctl" else 0)
+            words = (row.this, "study", *{"ctl": ["status"], "inspect": [0]}.get(row.this, []))
         if not row.is_refused:
             running = t.start(*words, *(("--threads", 2) if other != "one LP" else ()))
             assert running.idle == {row.this} and t.finish(running)

@@ -160,7 +160,7 @@ def test_a_model_that_cannot_be_made_shows_only_its_own_frames(cwarp, classes, t
 
 
 @pytest.mark.parametrize("arguments, message", [
-    (["junk.jar"], "cannot read junk.jar as a jar"),
+    (["junk.jar"], "can't read junk.jar as a jar"),
     (["word.jar"], "word.jar has no class that implements cwarp.Model"),
     (["word.jar", "--class-path", "typo"], "--class-path names typo, which doesn't exist"),
     (["phold", "--jvm", "-Xmx1g"], "--jvm is for Java models"),

@@ -180,7 +180,7 @@ def test_run_that_ends_behind_a_lost_message_fails(learn):
 
 def test_bad_usage(cwarp):
     assert "did you mean 'straggler'" in cwarp("learn", "stragler", expect=2).stderr
-    assert "cannot read" in cwarp("learn", "absent.lesson", expect=2).stderr
+    assert "can't read" in cwarp("learn", "absent.lesson", expect=2).stderr
     assert "it is not text" in cwarp("learn", cwarp.path, expect=2).stderr
     assert "NAME.html" in cwarp("learn", "1", "-o", "a.pdf", expect=2).stderr
     assert "which lesson" in cwarp("learn", "--explain", expect=2).stderr

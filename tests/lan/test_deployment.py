@@ -109,7 +109,7 @@ def test_bad_input_is_refused_before_any_host_is_tried(install, packages, tmp_pa
         (packages["deb"], "host1\n-oProxyCommand=x", (), "hosts:2: "),
         (packages["deb"], "host1", ("--prefix", "/opt"), "--prefix is for the tarball"),
         (packages["deb"], "host1", ("--rsh", "absent"), "no command 'absent'"),
-        ("absent.deb", "host1", (), "cannot read absent.deb"),
+        ("absent.deb", "host1", (), "can't read absent.deb"),
         ("cut.tar.gz", "host1", (), "is not a whole"),
         ("text.gz", "host1", (), "is not a whole"),
     ):

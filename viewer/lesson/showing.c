@@ -11,7 +11,7 @@ static cw_status add_run(lesson_showing *shown, const lesson *taught, const json
 {
     FILE *file = tmpfile();
     if (!file) {
-        shown->problem = cw_text("cannot make a temporary file: %s", strerror(errno));
+        shown->problem = cw_text("can't make a temporary file: %s", strerror(errno));
         return CW_FAILED;
     }
     char *path = cw_text("/proc/self/fd/%d", fileno(file));

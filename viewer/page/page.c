@@ -30,7 +30,7 @@ typedef struct maker {
 static void fail(maker *making, const char *what, int error)
 {
     if (!making->problem)
-        making->problem = cw_text("cannot make the page: %s: %s", what, strerror(error));
+        making->problem = cw_text("can't make the page: %s: %s", what, strerror(error));
 }
 
 /* For free; NULL after a failure. */

@@ -38,6 +38,6 @@ try {
   Object.assign(window, { cwarp: store }); // for the browser's console, and for tests
   document.body.dataset.ready = "";
 } catch (error) {
-  byId("notice").textContent = `This page cannot be shown: ${error}`;
+  byId("notice").textContent = `This page can't be shown: ${error}`;
   throw error;
 }

@@ -91,7 +91,7 @@ final class ClassPath {
             String value = manifest == null ? null : manifest.getMainAttributes().getValue(name);
             return value == null ? "" : value.strip();
         } catch (IOException problem) {
-            throw new Problem("cannot read " + jar + " as a jar: " + problem.getMessage());
+            throw new Problem("can't read " + jar + " as a jar: " + problem.getMessage());
         }
     }
 }

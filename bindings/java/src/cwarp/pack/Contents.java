@@ -58,7 +58,7 @@ final class Contents {
                 }
             }
         } catch (ZipException damage) {
-            throw new Problem("cannot read " + entry + " as a jar: " + damage.getMessage());
+            throw new Problem("can't read " + entry + " as a jar: " + damage.getMessage());
         }
     }
 

@@ -36,7 +36,7 @@ public final class Packer {
             pack(Path.of(arguments[0]), arguments[1], arguments[2], work);
         } catch (Problem | IOException | UncheckedIOException | InvalidPathException problem) {
             Files.writeString(work.resolve("problem"), problem instanceof Problem
-                    ? problem.getMessage() : "cannot prepare " + arguments[0] + ": " + problem);
+                    ? problem.getMessage() : "can't prepare " + arguments[0] + ": " + problem);
             Runtime.getRuntime().halt(2);
         }
         Runtime.getRuntime().halt(0); // whatever threads a library has started

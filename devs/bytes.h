@@ -85,21 +85,25 @@ static inline const char *devs_take(devs_reader *in, uint64_t size)
     return in->at - size;
 }
 
+static inline void devs_read_bytes(devs_reader *in, void *into, size_t size)
+{
+    if (!devs_expect(in, size <= (size_t)(in->end - in->at)))
+        return;
+    memcpy(into, in->at, size);
+    in->at += size;
+}
+
 static inline uint64_t devs_read_u64(devs_reader *in)
 {
     uint64_t value = 0;
-    const char *bytes = devs_take(in, sizeof value);
-    if (bytes)
-        memcpy(&value, bytes, sizeof value);
+    devs_read_bytes(in, &value, sizeof value);
     return le64toh(value);
 }
 
 static inline uint32_t devs_read_u32(devs_reader *in)
 {
     uint32_t value = 0;
-    const char *bytes = devs_take(in, sizeof value);
-    if (bytes)
-        memcpy(&value, bytes, sizeof value);
+    devs_read_bytes(in, &value, sizeof value);
     return le32toh(value);
 }
 

@@ -46,7 +46,7 @@ static void read_node(cw_devs *d, devs_reader *in)
     node.depth = devs_read_u32(in);
     size_t name_size = strnlen(in->at, (size_t)(in->end - in->at)) + 1;
     const char *name = devs_take(in, name_size);
-    if (!devs_expect(in, name && node.kind && fits(d->host, &node)))
+    if (!devs_expect(in, node.kind && fits(d->host, &node)))
         return;
     node.name = cw_text_copy(name, name_size);
     for (cw_devs_id to; (to = devs_read_u64(in));) {

@@ -154,10 +154,24 @@ void cw_checkpoints_thin(const char *dir, uint64_t newest, uint64_t last_good, u
     free(numbers.at);
 }
 
+/* A comparison with NaN is false, and a run would wait for such a time for ever. */
+static bool has_sound_times(const Cwpb__Manifest *m)
+{
+    for (size_t i = 0; i < m->n_request; i++)
+        if (!(m->request[i]->start >= 0 && m->request[i]->end >= m->request[i]->start))
+            return false;
+    return m->time >= 0 && m->stop >= 0 && m->last_event >= 0 && isfinite(m->last_event);
+}
+
 Cwpb__Manifest *cw_checkpoint_manifest(const char *dir, uint64_t checkpoint, cw_problem *problem)
 {
     char *path = path_of(dir, checkpoint, false, "/manifest.pb");
     Cwpb__Manifest *manifest = cw_read_sealed(path, &cwpb__manifest__descriptor, problem);
+    if (manifest && !has_sound_times(manifest)) {
+        cw_note_problem(problem, CW_BAD_INPUT, "%s is damaged: it holds an impossible time", path);
+        cw_unpacked_free(manifest);
+        manifest = NULL;
+    }
     free(path);
     return manifest;
 }

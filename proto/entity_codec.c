@@ -151,6 +151,8 @@ const char *cw_entities_decode(const Cwpb__Entities *c, cw_lp *lp, uint64_t *loa
         cw_id id = c->id[row];
         if (id >= lp->ctx.spec->count)
             return "an entity that the model doesn't have";
+        if (!isfinite(c->time[row]))
+            return "an entity at an impossible time";
         if (c->state_size[row] > c->states.len - offset)
             return "states that don't match their sizes";
         bool has_extras = next_extras < c->n_extras && c->extras[next_extras]->row == row;

@@ -261,6 +261,11 @@ Cwpb__Run *cw_folder_read_run(const char *path, cw_problem *problem)
     Cwpb__Run *run = check_holds_run(path, folder, problem)
                          ? cw_read_sealed(file, &cwpb__run__descriptor, problem)
                          : NULL;
+    if (run && !(run->end >= 0 && run->checkpoint_every > 0)) {
+        cw_note_problem(problem, CW_BAD_INPUT, "%s is damaged: it holds an impossible time", file);
+        cw_unpacked_free(run);
+        run = NULL;
+    }
     free(file);
     close(folder);
     return run;

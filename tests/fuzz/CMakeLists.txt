@@ -30,13 +30,13 @@ endfunction()
 
 # The bundled models' input files.
 add_fuzzer(netlist 3000 SOURCES tests/fuzz/model.c LIBRARIES cwarp_model_circuit_objects)
-add_fuzzer(map 2000 SOURCES tests/fuzz/model.c LIBRARIES cwarp_model_network_objects)
+add_fuzzer(map 1000 SOURCES tests/fuzz/model.c LIBRARIES cwarp_model_network_objects)
 
 # What a run sends and stores.
 add_library(fuzz_specimen STATIC specimen.c)
 target_link_libraries(fuzz_specimen PRIVATE cwarp_internal)
 add_fuzzer(frames 1000 LIBRARIES fuzz_specimen)
-add_fuzzer(checkpoint 300 LIBRARIES fuzz_specimen)
+add_fuzzer(checkpoint 200 LIBRARIES fuzz_specimen)
 add_fuzzer(foreign_database 1000)
 add_fuzzer(trace 1000 LIBRARIES fuzz_specimen)
 

@@ -43,29 +43,50 @@ static void add_file(cw_bytes *input, unsigned kind, const char *name)
     free(path);
 }
 
-/* Without the stream that the model writes, it is a bad seed. */
-static void seed_from_folder(bool has_stream)
+static void seed_with(Cwpb__Run run, Cwpb__Manifest manifest, const cw_bytes *rest, bool is_valid)
+{
+    cw_bytes input = {0};
+    fuzz_add_message(&input, RUN, &run.base);
+    fuzz_add_message(&input, MANIFEST, &manifest.base);
+    cw_append(&input, rest->at, rest->count);
+    (is_valid ? fuzz_seed : fuzz_seed_bad)(input.at, input.count);
+    free(input.at);
+}
+
+static void seed_faults(const Cwpb__Run *run, const Cwpb__Manifest *manifest, const cw_bytes *rest)
+{
+    Cwpb__Run bad_run = *run;
+    Cwpb__Manifest bad_manifest = *manifest;
+    bad_run.end = NAN;
+    bad_manifest.stop = NAN;
+    seed_with(bad_run, *manifest, rest, false);
+    seed_with(*run, bad_manifest, rest, false);
+
+    bad_run = *run;
+    bad_manifest = *manifest;
+    bad_run.n_stream_path--;
+    bad_manifest.n_output--;
+    seed_with(bad_run, bad_manifest, rest, false);
+}
+
+static void seed_from_folder(bool with_faults)
 {
     cw_problem none = {0};
-    cw_bytes input = {0};
+    cw_bytes rest = {0};
     cw_share_reader reader = {dir, cw_checkpoint_before(dir, UINT64_MAX), 0, .end = UINT32_MAX};
-    Cwpb__Run *run = cw_folder_read_run(dir, &none);
-    Cwpb__Run listed = *run;
-    listed.n_stream_path = has_stream;
-    fuzz_add_message(&input, RUN, &listed.base);
     for (Cwpb__Record *record; (record = cw_share_reader_next(&reader, &none));) {
-        fuzz_add_message(&input, SHARE + reader.next_share - 1, &record->base);
+        fuzz_add_message(&rest, SHARE + reader.next_share - 1, &record->base);
         cw_unpacked_free(record);
     }
-    Cwpb__Manifest manifest = *reader.manifest;
-    manifest.n_output = 1 + has_stream;
-    fuzz_add_message(&input, MANIFEST, &manifest.base);
-    add_file(&input, OUTPUT, "output.txt");
-    add_file(&input, STREAM, "stream-1");
-    (has_stream ? fuzz_seed : fuzz_seed_bad)(input.at, input.count);
+    add_file(&rest, OUTPUT, "output.txt");
+    add_file(&rest, STREAM, "stream-1");
+    Cwpb__Run *run = cw_folder_read_run(dir, &none);
+    seed_with(*run, *reader.manifest, &rest, true);
+    if (with_faults)
+        seed_faults(run, reader.manifest, &rest);
     cw_share_reader_close(&reader);
     cw_unpacked_free(run);
-    free(input.at);
+    free(rest.at);
 }
 
 void fuzz_prepare(void)
@@ -76,7 +97,6 @@ void fuzz_prepare(void)
     options.simulated = true;
     require_done(cw_run(&options));
     seed_from_folder(true);
-    seed_from_folder(false);
 
     cw_problem none = {0};
     cw_folder folder;
@@ -86,7 +106,7 @@ void fuzz_prepare(void)
     cw_folder_close(&folder);
     cw_checkpoints_drop(dir, UINT64_MAX, 0);
     require_done(cw_resume(&options));
-    seed_from_folder(true);
+    seed_from_folder(false);
 }
 
 static void write_run(fuzz_part part)

@@ -435,6 +435,7 @@ static void a_decoded_entity_carries_on_as_the_original_does(void)
 
 /* clang-format off */
 DAMAGE(short_column, c->n_digest--)
+DAMAGE(endless_time, c->time[0] = INFINITY)
 DAMAGE(unknown_entity, c->id[1] = 4)
 DAMAGE(short_states, c->states.len--)
 DAMAGE(other_state_size, c->state_size[1]--)
@@ -448,8 +449,8 @@ DAMAGE(unknown_statistic, c->extras[0]->tallies.data[0] = 1)
 static void damaged_entities_are_refused(void)
 {
     void (*const damages[])(Cwpb__Entities *) = {
-        short_column,   unknown_entity,    short_states,   other_state_size, short_blocks,
-        wild_free_list, endless_free_list, repeated_timer, unknown_statistic};
+        short_column,   unknown_entity,    short_states,   other_state_size,  short_blocks,
+        wild_free_list, endless_free_list, repeated_timer, unknown_statistic, endless_time};
     lone_lp l;
     open_until_100(&l);
     cw_bytes saved = sample_entities();

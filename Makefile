@@ -12,6 +12,7 @@ MODELS := 100000
 PEERS :=
 
 needs := scripts/install_packages.sh
+prefix := "$(patsubst ~/%,$$HOME/%,$(PREFIX))" # some shells leave a tilde after PREFIX=
 options := -DCWARP_WERROR=$(WERROR) $(CMAKE_ARGS)
 release := scripts/build.sh "$(BUILD)" -DCMAKE_BUILD_TYPE=Release $(options)
 without_tests := $(release) -DCWARP_TESTS=OFF
@@ -41,10 +42,11 @@ package:
 	cd "$(BUILD)" && umask 022 && cpack -G "TGZ$$(command -v dpkg >/dev/null && echo ';DEB')"
 
 install: all
-	umask 022 && cmake --install "$(BUILD)" --prefix "$(PREFIX)"
+	rm -f "$(BUILD)/install_manifest.txt" # it may be root's
+	umask 022 && cmake --install "$(BUILD)" --prefix $(prefix)
 
 uninstall: all
-	scripts/uninstall.sh "$(BUILD)" "$(PREFIX)"
+	scripts/uninstall.sh "$(BUILD)" $(prefix)
 
 clean:
 	rm -rf "$(BUILD)"

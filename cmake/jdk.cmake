@@ -1,5 +1,5 @@
 # Looks for a JDK, in JAVA_HOME or else by the javac on PATH, and sets `jdk` to its folder if the
-# Java binding is to be built. Nothing is cached, so a JDK that is installed later is found.
+# Java binding is to be built. It looks anew each time, so a JDK that is installed later is found.
 set(jdk "")
 if(NOT CWARP_JAVA OR (CWARP_SANITIZE AND CWARP_JAVA STREQUAL "AUTO"))
   return() # a JVM can't run under the sanitizers
@@ -16,7 +16,8 @@ if(NOT "$ENV{JAVA_HOME}" STREQUAL "")
   find_program(javac javac PATHS "$ENV{JAVA_HOME}/bin" NO_DEFAULT_PATH NO_CACHE)
   set(jdk_problem "JAVA_HOME, $ENV{JAVA_HOME}, holds no JDK")
 else()
-  find_program(javac javac NO_CACHE)
+  # `sudo make install` has neither the user's JAVA_HOME nor the user's PATH.
+  find_program(javac javac PATHS "${CWARP_LAST_JDK}/bin" NO_CACHE)
   set(jdk_problem "there is no javac on PATH")
 endif()
 if(javac)
@@ -30,6 +31,7 @@ if(javac)
   string(REGEX MATCH "java\\.home = ([^\n]+)" matched "${jdk_settings}")
   if(jdk_version VERSION_GREATER_EQUAL 17 AND EXISTS "${CMAKE_MATCH_1}/include/jni.h")
     set(jdk "${CMAKE_MATCH_1}")
+    set(CWARP_LAST_JDK ${jdk} CACHE INTERNAL "")
     return()
   endif()
   set(jdk_problem "${javac} is older than 17, or has no jni.h")

@@ -8,10 +8,10 @@ set -euo pipefail
 
 folder=${1:?usage: $0 FOLDER PREFIX}
 prefix=${2:?usage: $0 FOLDER PREFIX}
-prefix=${DESTDIR-}$(realpath -ms -- "${prefix/#\~\//$HOME/}") # as CMake reads it
+prefix=${DESTDIR-}$(realpath -ms -- "$prefix")
 
 trial=$(mktemp -d)
-trap 'rm -rf "$trial"' EXIT
+trap 'rm -rf "$trial" "$folder/install_manifest_Unspecified.txt"' EXIT
 DESTDIR='' cmake --install "$folder" --component Unspecified --prefix "$trial" >/dev/null
 
 removed=0

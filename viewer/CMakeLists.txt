@@ -4,8 +4,8 @@ if(NOT CWARP_VIEWER)
   file(REMOVE ${share}/web ${share}/lessons) # an earlier build's
   return()
 endif()
-pkg_check_modules(CWARP_VIEWER_DEPS REQUIRED IMPORTED_TARGET jansson libxxhash zlib yaml-0.1
-                  libmicrohttpd)
+pkg_check_modules(CWARP_VIEWER_DEPS REQUIRED IMPORTED_TARGET jansson>=2.13 libxxhash zlib yaml-0.1
+                  libmicrohttpd>=0.9.74)
 
 file(GLOB viewer_sources CONFIGURE_DEPENDS *.c */*.c)
 add_library(cwarp_viewer STATIC ${viewer_sources})

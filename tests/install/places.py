@@ -2,6 +2,7 @@
 
 import os
 import pwd
+import re
 import shutil
 import signal
 import subprocess
@@ -27,7 +28,8 @@ def execute(argv, expect=0, **popen):
             os.killpg(process.pid, signal.SIGKILL)
             raise
     if process.returncode != expect:
-        pytest.fail(f"{argv[-1]}\nended with {process.returncode}:\n{said[-8000:]}")
+        news = re.sub(r"(?m)^\[ *\d+%\] .*\n", "", said)[-8000:]
+        pytest.fail(f"{argv[-1]}\nended with {process.returncode}:\n{news}", pytrace=False)
     return said
 
 

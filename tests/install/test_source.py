@@ -2,10 +2,10 @@
 
 import pytest
 
-from .places import execute
+from .places import IS_ROOT, execute
 from .trials import TRIALS, try_all, try_c
 
-MAKE = "make -C 'my source' CC=clang WERROR=ON"
+MAKE = "make -C 'my source' CC=clang"
 BUILT = "'my source/build/bin/cwarp'"
 
 
@@ -14,7 +14,7 @@ def user(new_account, snapshot):
     user = new_account("source")
     execute(["git", f"--git-dir={snapshot}", "archive", "--prefix=my source/", "main", "-o",
              user.home / "source.tar"])
-    user(f"tar -xf source.tar; {MAKE}")
+    user(f"tar -xf source.tar; {MAKE} >log 2>&1 || {{ cat log; exit 1; }}")
     return user
 
 
@@ -25,6 +25,10 @@ def files_in(folder):
 def test_the_build_tree_runs_everything(user):
     assert "clang version" in user("readelf -p .comment 'my source/build/lib/libcwarp.so'")
     try_all(user, BUILT)
+
+
+def test_clang_warns_of_nothing(user):
+    assert user("grep -i 'warning[: ]' log || true") == ""
 
 
 def test_the_build_leaves_the_source_alone_and_is_not_repeated(user):
@@ -61,6 +65,17 @@ def test_uninstall_removes_what_install_put_there_and_no_more(user, make, folder
     assert not (user.home / folder / "share/cwarp").exists()
 
 
+@pytest.mark.skipif(not IS_ROOT, reason="it needs root, to stand for sudo")
+def test_the_build_is_still_the_users_after_root_has_installed_it(user):
+    user("rm -f 'my source'/build/install_manifest*")
+    for target in ("install", "uninstall"):
+        execute(["sh", "-c", f"{MAKE} {target} PREFIX=../roots"], cwd=user.home,
+                env={"PATH": user.env["PATH"]})
+    user(f"touch 'my source/CMakeLists.txt' 'my source/cli/main.c'; {MAKE} install PREFIX=../own")
+    user(f"{MAKE} uninstall PREFIX=../own")
+    assert user("find 'my source' -type d -user root") == ""
+
+
 def test_uninstall_says_if_nothing_is_there(user):
     assert "is not installed in" in user(f"{MAKE} uninstall PREFIX=/nowhere", expect=2)
 
@@ -92,3 +107,11 @@ def test_a_part_that_is_demanded_but_missing_stops_the_build(user):
     said = user("JAVA_HOME=/nowhere cmake -S 'my source' -B other -DCWARP_JAVA=ON", expect=1)
     assert "install JDK 17" in " ".join(said.split())
     assert "Java is off" in user("JAVA_HOME=/nowhere cmake other -DCWARP_JAVA=AUTO")
+
+
+def test_the_jdk_is_remembered_for_when_sudo_hides_it(user):
+    hidden = "unset JAVA_HOME; cmake '-DCMAKE_IGNORE_PATH=/usr/bin;/bin;/usr/local/bin' another"
+    user("JAVA_HOME=/nowhere cmake -S 'my source' -B another -DCWARP_TESTS=OFF")
+    assert "Java is off" in user(hidden)
+    user("cmake -UCMAKE_IGNORE_PATH another")
+    assert "Java is off" not in user(hidden)

@@ -3,11 +3,13 @@
 
 static void pass_on(cw_ctx *cw, void *state)
 {
+    (void)state;
     cw_send(cw, (cw_self(cw) + 1) % cw_count(cw), cw_exponential(cw, 1.0), 0, NULL, 0);
 }
 
 static void handle(cw_ctx *cw, void *state, const cw_event *e)
 {
+    (void)e;
     pass_on(cw, state);
 }
 

@@ -91,7 +91,6 @@ find_missing() {
             need nftables file /usr/sbin/nft
             need iputils-ping command ping
             need sudo command sudo
-            need lintian command lintian
             need 'slurmctld slurmd slurm-client munge' command /usr/sbin/slurmctld
             need mpich command mpirun.mpich
             need openmpi-bin command mpirun.openmpi

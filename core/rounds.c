@@ -86,11 +86,12 @@ void cw_report_to_master(cw_lp *lp, cw_gvt_start start)
 
 void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
 {
-    if (cw_before(broadcast->gvt, lp->known.gvt) || broadcast->limit <= lp->irreversible) {
+    if (cw_before(broadcast->gvt, lp->known.gvt) || cw_before(broadcast->safe, broadcast->gvt) ||
+        broadcast->limit <= lp->irreversible) {
         cw_lp_fault(lp, false, cw_text("GVT went backwards"));
         return;
     }
-    const cw_envelope *least = lp->textbook && !lp->halted ? cw_pending_peek(&lp->pending) : NULL;
+    const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
     if (least && cw_before(cw_stamp_of(least), broadcast->gvt)) {
         cw_lp_fault(lp, false,
                     cw_text("GVT has passed an event for time %s, which is still pending",

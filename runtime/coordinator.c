@@ -3,7 +3,7 @@
 
 #include "platform/linux.h"
 #include "runtime/commit.h"
-#include "runtime/drivers.h"
+#include "runtime/drivers/drivers.h"
 #include "runtime/standstill.h"
 
 #include <float.h>

@@ -5,7 +5,7 @@
 #include "checkpoint/seal.h"
 #include "cwarp_hosts.h"
 #include "proto/packing.h"
-#include "runtime/description.h"
+#include "runtime/model/description.h"
 
 #include <dirent.h>
 #include <errno.h>

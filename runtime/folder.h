@@ -8,7 +8,7 @@
 
 #include "checkpoint/claim.h"
 #include "proto/folder.pb-c.h"
-#include "runtime/builder.h"
+#include "runtime/model/builder.h"
 
 #define CW_DESCRIPTION "run.pb"
 /* Marks a mirror. A resume takes it away, and no agent then touches the folder again. */

@@ -2,8 +2,8 @@
 #include "checkpoint/files.h"
 #include "cwarp_hosts.h"
 #include "proto/packing.h"
-#include "runtime/description.h"
 #include "runtime/folder.h"
+#include "runtime/model/description.h"
 
 static bool store(cw_folder *folder, const char *name, const void *data, size_t size,
                   cw_problem *problem)

@@ -2,10 +2,10 @@
 #include "runtime/job.h"
 
 #include "proto/packing.h"
-#include "runtime/description.h"
-#include "runtime/handover.h"
-#include "runtime/lookout.h"
+#include "runtime/model/description.h"
 #include "runtime/planning.h"
+#include "runtime/processes/lookout.h"
+#include "runtime/recovery/handover.h"
 #include "runtime/rewind/command_file.h"
 #include "runtime/rewind/replay.h"
 

@@ -4,9 +4,9 @@
 
 #include "runtime/folder.h"
 #include "runtime/outputs.h"
+#include "runtime/recovery/watchdog.h"
 #include "runtime/steer/steering.h"
 #include "runtime/trace/recorder.h"
-#include "runtime/watchdog.h"
 
 #define CW_DEFAULT_PATIENCE 10.0
 

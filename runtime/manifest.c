@@ -3,7 +3,7 @@
 
 #include "checkpoint/series.h"
 #include "proto/packing.h"
-#include "runtime/description.h"
+#include "runtime/model/description.h"
 
 cw_stock cw_total_stock(const cw_coordinator *c)
 {

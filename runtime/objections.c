@@ -6,7 +6,7 @@
 
 #include "cwarp_hosts.h"
 #include "proto/trace_codec.h"
-#include "runtime/script.h"
+#include "runtime/drivers/script.h"
 
 enum { MOST_SAVE_EVERY = 65535, MOST_STEPS = 2000000000 };
 

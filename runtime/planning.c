@@ -4,8 +4,8 @@
 #include "platform/linux.h"
 #include "runtime/adapt/chooser.h"
 #include "runtime/adapt/partition.h"
+#include "runtime/drivers/script.h"
 #include "runtime/objections.h"
-#include "runtime/script.h"
 
 enum { LEAST_MEMORY_PER_LP = 4096 };
 enum { LARGE_STATE = 4096 }; /* from which --sync auto saves incrementally */

@@ -3,11 +3,11 @@
 #include "checkpoint/series.h"
 #include "cwarp_hosts.h"
 #include "proto/packing.h"
-#include "runtime/abi.h"
-#include "runtime/description.h"
-#include "runtime/handover.h"
 #include "runtime/job.h"
+#include "runtime/model/abi.h"
+#include "runtime/model/description.h"
 #include "runtime/planning.h"
+#include "runtime/recovery/handover.h"
 #include "runtime/rewind/branch.h"
 
 void cw_job_warn_of_edit(const cw_job *job, const Cwpb__Run *run)

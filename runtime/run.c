@@ -1,8 +1,8 @@
 /* runtime/run.c: the entry points of cwarp_run.h. */
 #include "checkpoint/series.h"
-#include "runtime/children.h"
 #include "runtime/hosts/hosts.h"
-#include "runtime/recovery.h"
+#include "runtime/processes/children.h"
+#include "runtime/recovery/recovery.h"
 #include "runtime/result.h"
 
 const char *cw_version(void)

@@ -4,7 +4,7 @@
 #include "checkpoint/disk_stack.h"
 #include "checkpoint/share.h"
 #include "platform/linux.h"
-#include "runtime/guard.h"
+#include "runtime/recovery/guard.h"
 #include "transport/mailbox.h"
 
 #include <sched.h>

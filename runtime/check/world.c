@@ -6,7 +6,7 @@
 
 #include "core/outside.h"
 #include "proto/entity_codec.h"
-#include "runtime/guard.h"
+#include "runtime/recovery/guard.h"
 
 #include <alloca.h>
 #include <sys/mman.h>

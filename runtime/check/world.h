@@ -3,8 +3,8 @@
 #ifndef CW_CHECK_WORLD_H
 #define CW_CHECK_WORLD_H
 
-#include "runtime/builder.h"
 #include "runtime/check/findings.h"
+#include "runtime/model/builder.h"
 
 typedef struct cw_world cw_world;
 

@@ -6,7 +6,7 @@
 
 #include "platform/linux.h"
 #include "proto/packing.h"
-#include "runtime/children.h"
+#include "runtime/processes/children.h"
 #include "runtime/result.h"
 
 #include <poll.h>

@@ -1,9 +1,9 @@
 /* runtime/hosts/arrival.c: an agent's way from its invitation to its seat. */
 #include "platform/linux.h"
 #include "proto/packing.h"
-#include "runtime/abi.h"
 #include "runtime/hosts/agent.h"
 #include "runtime/hosts/invitation.h"
+#include "runtime/model/abi.h"
 #include "transport/node.h"
 
 #include <poll.h>

@@ -3,7 +3,7 @@
 #define CW_RUNTIME_HOSTS_HOSTS_H
 
 #include "runtime/job.h"
-#include "runtime/launcher.h"
+#include "runtime/processes/launcher.h"
 
 /* The job has a folder. The first muster fails unless all the hosts come; later ones take those
  * that are left. */

@@ -3,8 +3,8 @@
 
 #include "checkpoint/files.h"
 #include "platform/linux.h"
-#include "runtime/description.h"
 #include "runtime/folder.h"
+#include "runtime/model/description.h"
 
 #include <errno.h>
 #include <fcntl.h>

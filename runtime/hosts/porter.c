@@ -7,7 +7,7 @@
 #include "proto/packing.h"
 #include "runtime/hosts/command.h"
 #include "runtime/hosts/lodging.h"
-#include "runtime/lifeline.h"
+#include "runtime/processes/lifeline.h"
 
 #include <errno.h>
 #include <fcntl.h>

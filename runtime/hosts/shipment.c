@@ -2,7 +2,7 @@
 #include "runtime/hosts/shipment.h"
 
 #include "proto/packing.h"
-#include "runtime/lifeline.h"
+#include "runtime/processes/lifeline.h"
 
 #include <errno.h>
 #include <fcntl.h>

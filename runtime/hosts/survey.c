@@ -1,6 +1,6 @@
 /* runtime/hosts/survey.c: a fleet that is launched only to be looked at. */
-#include "runtime/abi.h"
 #include "runtime/hosts/fleet.h"
+#include "runtime/model/abi.h"
 
 #include <math.h>
 

@@ -5,7 +5,7 @@
 #include "cwarp_control.h"
 #include "platform/linux.h"
 #include "proto/packing.h"
-#include "runtime/description.h"
+#include "runtime/model/description.h"
 #include "runtime/rewind/command_file.h"
 
 #include <errno.h>

@@ -2,7 +2,7 @@
  */
 #include "checkpoint/series.h"
 #include "proto/packing.h"
-#include "runtime/description.h"
+#include "runtime/model/description.h"
 #include "runtime/rewind/branch.h"
 #include "runtime/rewind/command_file.h"
 

@@ -2,7 +2,7 @@
 #include "runtime/rewind/replay.h"
 
 #include "checkpoint/files.h"
-#include "runtime/abi.h"
+#include "runtime/model/abi.h"
 #include "runtime/rewind/branch.h"
 #include "runtime/rewind/command_file.h"
 

@@ -3,7 +3,7 @@
 #define CW_RUNTIME_STEER_PAYLOADS_H
 
 #include "proto/control.pb-c.h"
-#include "runtime/builder.h"
+#include "runtime/model/builder.h"
 
 /* Appends the bytes, in the run's ABI. Returns NULL, or text to free on why it won't do. `payload`
  * may be NULL, and its own kind is not used. */

@@ -3,7 +3,7 @@
 
 #include "platform/linux.h"
 #include "proto/packing.h"
-#include "runtime/handover.h"
+#include "runtime/recovery/handover.h"
 #include "runtime/steer/course.h"
 #include "runtime/steer/orders.h"
 #include "runtime/steer/service.h"

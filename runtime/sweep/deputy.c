@@ -3,9 +3,9 @@
 
 #include "platform/linux.h"
 #include "proto/packing.h"
-#include "runtime/children.h"
-#include "runtime/crash.h"
-#include "runtime/lifeline.h"
+#include "runtime/processes/children.h"
+#include "runtime/processes/lifeline.h"
+#include "runtime/recovery/crash.h"
 #include "runtime/sweep/runner.h"
 
 #include <errno.h>

@@ -3,7 +3,7 @@
  * Invariant: a sweep that is refused has changed nothing. */
 #include "checkpoint/files.h"
 #include "proto/packing.h"
-#include "runtime/description.h"
+#include "runtime/model/description.h"
 #include "runtime/sweep/grid.h"
 #include "runtime/sweep/study.h"
 

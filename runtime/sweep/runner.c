@@ -3,7 +3,7 @@
 
 #include "proto/packing.h"
 #include "runtime/job.h"
-#include "runtime/lifeline.h"
+#include "runtime/processes/lifeline.h"
 #include "runtime/sweep/grid.h"
 
 #include <errno.h>

@@ -4,7 +4,7 @@
 #include "core/pages.h"
 #include "proto/packing.h"
 #include "proto/trace_codec.h"
-#include "runtime/encoding.h"
+#include "runtime/model/encoding.h"
 #include "runtime/trace/kinds.h"
 #include "runtime/trace/ordering.h"
 

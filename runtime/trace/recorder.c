@@ -5,7 +5,7 @@
 #include "platform/linux.h"
 #include "proto/packing.h"
 #include "proto/trace_codec.h"
-#include "runtime/drivers.h"
+#include "runtime/drivers/drivers.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* runtime/trace/values.c: by the binding, by the model's field descriptions, or else in hex. */
 #include "runtime/trace/values.h"
 
-#include "runtime/builder.h"
+#include "runtime/model/builder.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -8,8 +8,8 @@
 #include "proto/frame_codec.h"
 #include "proto/packing.h"
 #include "proto/translation.h"
-#include "runtime/abi.h"
-#include "runtime/description.h"
+#include "runtime/model/abi.h"
+#include "runtime/model/description.h"
 #include "runtime/worker.h"
 #include "specimen.h"
 

@@ -7,7 +7,7 @@
 #include "proto/packing.h"
 #include "runtime/hosts/tether.h"
 #include "runtime/hosts/whereabouts.h"
-#include "runtime/lifeline.h"
+#include "runtime/processes/lifeline.h"
 #include "runtime/sweep/ledger.h"
 
 #include <endian.h>

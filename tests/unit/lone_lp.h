@@ -4,7 +4,7 @@
 #define CW_TESTS_UNIT_LONE_LP_H
 
 #include "core/lp.h"
-#include "runtime/builder.h"
+#include "runtime/model/builder.h"
 #include "tests/unit/envelopes.h"
 
 enum { REMOTE = 2 }; /* an entity of the other LP */

@@ -5,8 +5,8 @@
 #include "proto/event_codec.h"
 #include "proto/packing.h"
 #include "proto/translation.h"
-#include "runtime/abi.h"
-#include "runtime/description.h"
+#include "runtime/model/abi.h"
+#include "runtime/model/description.h"
 #include "tests/unit/envelopes.h"
 #include "tests/unit/suite.h"
 

@@ -1,7 +1,7 @@
 /* tests/unit/trial.c: running, watching and comparing. */
 #include "tests/unit/trial.h"
 
-#include "runtime/drivers.h"
+#include "runtime/drivers/drivers.h"
 #include "runtime/result.h"
 
 #include <signal.h>

@@ -165,9 +165,9 @@ const sentence_template sentence_templates[] = {
      "run "
      "can resume from {time}.]"},
     {CW_STEP_FAULT, NULL, "core/lp.c", "{lp} gives up[text?: {text}]."},
-    {CW_STEP_LOST, NULL, "runtime/recovery.c",
+    {CW_STEP_LOST, NULL, "runtime/recovery/recovery.c",
      "This attempt is over[text?: {text}]. All that no checkpoint holds is lost."},
-    {CW_STEP_ATTEMPT, NULL, "runtime/recovery.c",
+    {CW_STEP_ATTEMPT, NULL, "runtime/recovery/recovery.c",
      "The run [resumed?resumes from the checkpoint at {time}|begins[cause? again]] on "
      "{time2 LP}."},
     {CW_STEP_END, NULL, "runtime/run.c",

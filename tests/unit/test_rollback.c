@@ -274,6 +274,17 @@ static void a_broken_protocol_is_a_fault(void)
     }
 }
 
+static void a_gvt_above_a_pending_event_is_a_fault(void)
+{
+    lone_lp l;
+    lone_lp_open(&l, (cw_tuning){0});
+    lone_lp_tell(&l, 1, 2);
+    lone_lp_deliver(&l, order_for(0, 3, 0));
+    lone_lp_tell(&l, 4, INFINITY);
+    CU_ASSERT(l.faults == 1 && counted(&l, CW_HANDLED) == 0);
+    lone_lp_close(&l);
+}
+
 static void an_lp_objects_to_events_that_cannot_be_for_it(void)
 {
     lone_lp l;
@@ -299,4 +310,5 @@ TEST_MAIN(TEST(a_straggler_restores_a_save_and_coasts_in_silence),
           TEST(later_work_gives_its_memory_up_to_earlier_work),
           TEST(cancelled_events_are_swept_long_before_their_time),
           TEST(a_sweep_keeps_an_anti_message_whose_twin_was_handled),
-          TEST(a_broken_protocol_is_a_fault), TEST(an_lp_objects_to_events_that_cannot_be_for_it))
+          TEST(a_broken_protocol_is_a_fault), TEST(a_gvt_above_a_pending_event_is_a_fault),
+          TEST(an_lp_objects_to_events_that_cannot_be_for_it))

@@ -94,5 +94,5 @@ place place_find(char *const *arguments)
         return (place){own ? OWN_RANK : SCRIPTS_RANK, number_in(it->rank), number_in(it->size),
                        it->medium};
     }
-    return (place){NO_RANK};
+    return (place){.kind = NO_RANK};
 }

@@ -21,7 +21,7 @@ def summary(cwarp):
 
 def sentences(cwarp):
     lines = cwarp("view", "run.trace", "--explain", expect=0).stdout.split("\n")[:-1]
-    parts = [re.fullmatch(r" *(\d+)  ([A-Z].*\.)  \[\w+/\w+\.[ch]\]", line) for line in lines]
+    parts = [re.fullmatch(r" *(\d+)  ([A-Z].*\.)  \[[\w/]+\.[ch]\]", line) for line in lines]
     assert [int(part[1]) for part in parts] == list(range(len(lines)))
     return [part[2] for part in parts]
 

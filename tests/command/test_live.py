@@ -114,11 +114,11 @@ def test_a_bad_request_gets_its_cause_and_the_server_goes_on(room):
         assert room.rerun()["summary"]["rollbacks"] == 1
 
 
-def test_a_connection_beyond_the_limit_is_served_when_another_closes(room):
+def test_a_connection_beyond_the_limit_is_closed_and_the_others_are_served(room):
     place = ("127.0.0.1", room.address.port)
     links = [socket.create_connection(place, COMMAND_SECONDS) for _ in range(33)]
-    with links.pop() as last:
-        last.sendall(f"GET {room.address.path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
-        for link in links:
-            link.close()
-        assert last.recv(12) == b"HTTP/1.1 200"
+    assert links[32].recv(1) == b""
+    links[31].sendall(f"GET {room.address.path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+    assert links[31].recv(12) == b"HTTP/1.1 200"
+    for link in links:
+        link.close()

@@ -97,6 +97,15 @@ cw_activity lone_lp_tell(lone_lp *l, double gvt, double limit)
     return give(l, message);
 }
 
+cw_activity lone_lp_promise(lone_lp *l, double safe)
+{
+    cw_message *message = cw_message_create(CW_GVT_BROADCAST, CW_MASTER, 0);
+    message->broadcast = l->lp->known;
+    message->broadcast.safe = at_time(safe);
+    message->broadcast.limit = INFINITY;
+    return give(l, message);
+}
+
 cw_activity lone_lp_report(lone_lp *l)
 {
     cw_message *start = cw_message_create(CW_GVT_START, CW_MASTER, 0);

@@ -46,6 +46,8 @@ void lone_lp_close(lone_lp *l);
 /* Each of these lets the LP run until it can't, and returns why it can't. */
 cw_activity lone_lp_deliver(lone_lp *l, cw_envelope e);
 cw_activity lone_lp_tell(lone_lp *l, double gvt, double limit);
+/* Leaves GVT as it is, and lifts the limit. */
+cw_activity lone_lp_promise(lone_lp *l, double safe);
 cw_activity lone_lp_report(lone_lp *l);
 /* Tells it GVT and then has it report, which hands over what has committed. */
 cw_activity lone_lp_commit(lone_lp *l, double gvt);

@@ -219,7 +219,7 @@ static void a_door_to_the_network_has_both_families(void)
     demolish(&h);
 }
 
-static volatile sig_atomic_t alarms;
+static _Atomic int alarms; /* any thread may take the signal */
 
 static void count_alarm(int number)
 {

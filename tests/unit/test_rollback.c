@@ -201,7 +201,7 @@ static void a_full_history_blocks_all_but_safe_events(void)
     CU_ASSERT_EQUAL(lone_lp_deliver(&l, order_for(0, 200, 0)), CW_BLOCKED);
     CU_ASSERT(cw_history_bytes(&l.lp->history) <= 4096 && counted(&l, CW_MEMORY_STALLS) > 0);
     CU_ASSERT(lone_lp_diary(&l, 0)->events < 100);
-    CU_ASSERT_EQUAL(lone_lp_commit(&l, 201), CW_IDLE);
+    CU_ASSERT_EQUAL(lone_lp_promise(&l, 201), CW_IDLE);
     CU_ASSERT_EQUAL(lone_lp_diary(&l, 0)->events, 200);
     lone_lp_close(&l);
 }
@@ -238,6 +238,7 @@ static void cancelled_events_are_swept_long_before_their_time(void)
         }
     }
     CU_ASSERT(l.lp->pending.count < COUNT / 2);
+    lone_lp_promise(&l, 4e6);
     lone_lp_commit(&l, 4e6);
     CU_ASSERT_STRING_EQUAL(l.output.at, "1e+06 1.02e+06 3e+06 ");
     CU_ASSERT_EQUAL(l.faults, 0);

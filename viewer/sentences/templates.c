@@ -195,11 +195,11 @@ const sentence_template sentence_templates[] = {
     {CW_STEP_VOTE_SEND, NULL, "core/barrier.c",
      "{lp} is ready for the next window, and tells {peer} that [time=never?it has no event "
      "left|the least event that it has, or has just sent, is for {time}]."},
-    {CW_STEP_VOTE_TAKE, "held", "core/breathing.c",
+    {CW_STEP_VOTE_TAKE, "held", "core/barrier.c",
      "{lp} hears that [closing?all that {peer} released has come|{peer} can commit up to {time}]."},
     {CW_STEP_VOTE_TAKE, "closing", "core/colouring.c",
      "{lp} hears that {peer} is done. It colours again when all its helpers are."},
-    {CW_STEP_VOTE_TAKE, NULL, "core/time_buckets.c", "{lp} reads {peer}'s vote of {time}."},
+    {CW_STEP_VOTE_TAKE, NULL, "core/barrier.c", "{lp} reads {peer}'s vote of {time}."},
     {CW_STEP_WINDOW, "time<time2", "core/time_buckets.c",
      "All have voted, so {lp} opens the window from {time} to {time2}. Nothing that is sent in it "
      "can reach another LP within it."},

@@ -5,6 +5,7 @@ in the file `salt`. The model is part of that program, so the folder holds no co
 make a sample again: add one for a new format, and keep the zoo's behaviour as it is.
 
 s390x-1 and i386-1 are what those CPUs left of programs/caravan.c, built into a program, at time 10.
+devs-1 is programs/devs_line.c likewise at time 450, and lua-1 is programs/market.lua at time 10.
 """
 
 import shutil
@@ -46,6 +47,23 @@ def test_sample_of_an_unlike_machine_resumes_twice(cwarp, tmp_path, sample):
     assert whole.summary["fingerprint"] in resumed.stderr
     assert (old / "output.txt").read_text() == whole.stdout
     assert "starts" not in resumed.stdout
+
+
+def test_sample_of_a_devs_model_resumes(cwarp, tmp_path):
+    line = PROGRAMS / "devs_line.c"
+    host = compile_with_library(cwarp, tmp_path / "line", PROGRAMS / "host.c", line)
+    old = shutil.copytree(SAMPLES / "devs-1", tmp_path / "old")
+    resumed = cwarp("resume", old, 900, 3, program=host, summary=False, expect=0)
+    whole = cwarp("run", line, "--end", 900, expect=0)
+    assert resumed.stderr.split() == [whole.summary["fingerprint"], str(whole.summary["events"])]
+
+
+def test_sample_of_a_lua_model_resumes(cwarp, tmp_path, lua):
+    old = shutil.copytree(SAMPLES / "lua-1", tmp_path / "old")
+    resumed = cwarp("resume", old, "--end", 20, "--threads", 3, expect=0)
+    whole = cwarp("run", old / "source/market.lua", "--end", 20, expect=0)
+    assert whole.summary["fingerprint"] == resumed.summary["fingerprint"]
+    assert (old / "output.txt").read_text() == whole.stdout != resumed.stdout
 
 
 def test_command_refuses_a_run_whose_model_is_in_a_program(cwarp, tmp_path):

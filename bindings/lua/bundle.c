@@ -62,7 +62,7 @@ static void add(packer *p, const char *path, bool must_be_text)
         const char *cause = NULL;
         const char *text = p->read(whole, &cause);
         if (!text && must_be_text)
-            p->error = cw_text("cannot read %s: %s", whole, cause);
+            p->error = cw_text("can't read %s: %s", whole, cause);
         else if (p->found.sources.count == MOST_SOURCES)
             p->error = cw_text("the model has over %d Lua files, which is the limit", MOST_SOURCES);
         else if (text)

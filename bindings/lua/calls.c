@@ -50,13 +50,20 @@ static int call(lua_State *L, target to, uint32_t method)
     return 1;
 }
 
+/* Other text may be a spare result, as in `after(assert(delay, "no delay"))`. */
+static bool is_method_at(lua_State *L, int index, address of)
+{
+    return lua_isfunction(L, index) ||
+           (lua_type(L, index) == LUA_TSTRING && push_method(L, of, lua_tostring(L, index)));
+}
+
 static int after(lua_State *L)
 {
     target to = receiver(L);
     double delay = luaL_checknumber(L, 2);
     if (!(delay >= 0))
         fail(L, "the delay is %f; it can't be negative or NaN", delay);
-    if (lua_isfunction(L, 3) || lua_type(L, 3) == LUA_TSTRING)
+    if (is_method_at(L, 3, to.atom))
         fail(L, "`after` takes only the delay, and the call follows, as in self:after(1):tick()");
     site *s = sending_site(L);
     uintptr_t place = s->first_delayed + s->delayed.count;

@@ -21,7 +21,8 @@ static void set_progress(lua_State *L, const source *file, progress reached)
 
 void load_source(lua_State *L, const source *file)
 {
-    set_progress(L, file, LOADED_ONCE);
+    if (progress_of(L, file) == UNTOUCHED)
+        set_progress(L, file, LOADED_ONCE);
     const char *name = lua_pushfstring(L, "@%s", file->path);
     if (luaL_loadbufferx(L, file->text, strlen(file->text), name, "t") != LUA_OK)
         lua_error(L);
@@ -66,10 +67,14 @@ static void load_modules_named_in(lua_State *L, const source *user)
     for (token given[SCANNED_ARGUMENTS]; next_call(&text, "require", given); lua_settop(L, top)) {
         if (given[0].kind != TOKEN_TEXT)
             continue;
+        push_registered(L, MODULES);
         lua_pushcfunction(L, require);
-        const source *file =
-            bundle_find(all, lua_pushlstring(L, given[0].at, (size_t)given[0].length));
-        if (file && progress_of(L, file) == UNTOUCHED)
+        const char *name = lua_pushlstring(L, given[0].at, (size_t)given[0].length);
+        const source *file = bundle_find(all, name);
+        /* By name, since "lib.a" and "lib/a" are two modules, as in Lua. */
+        bool is_new = lua_getfield(L, top + 1, name) == LUA_TNIL;
+        lua_pop(L, 1);
+        if (file && file != all->sources.at && is_new)
             lua_call(L, 1, 0);
     }
 }

@@ -145,7 +145,7 @@ def test_modules_load_as_in_lua(cwarp, tmp_path):
             local first, own = require "lib/initial", require "own"
             print(own.name, own.path, (pcall(require, "broken")))
             local Root = atom "Root"
-            function Root:init() print(first.late()) end
+            function Root:init() print(first.late(), require("lib.initial") ~= first) end
             return Root""",
         "lib/initial.lua": 'return {late = function() return require "lib.late" end}',
         "lib/late.lua": 'return "late"',
@@ -155,7 +155,13 @@ def test_modules_load_as_in_lua(cwarp, tmp_path):
     (tmp_path / "lib").mkdir()
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    assert cwarp("run", "m.lua", expect=0).stdout == "own\town.lua\tfalse\nlate\n"
+    assert cwarp("run", "m.lua", expect=0).stdout == "own\town.lua\tfalse\nlate\ttrue\n"
+
+
+def test_after_passes_over_a_spare_result(cwarp, in_init):
+    model = in_init('self:after(assert(2, "no delay")):tick()',
+                    "function Root:tick() print(now()) end")
+    assert cwarp("run", model, expect=0).stdout == "2.0\n"
 
 
 def test_state_is_plain_tables(cwarp, in_init):
@@ -219,6 +225,7 @@ def test_state_is_plain_tables(cwarp, in_init):
     ("print(('%p'):format('text'))", "m.lua:10: a model can't format with %p"),
     ("print(('%s%% %d'):format({}, Other:new():ping()))", "(number expected, got future)"),
     ("self:after(1, Root.ping)", "m.lua:10: `after` takes only the delay"),
+    ("self:after(1, 'ping')", "m.lua:10: `after` takes only the delay"),
     ("error{code = 7}", "a method raised the error {code=7}\n  from m.lua:10"),
     ("Other.__index = Other", "write `Other.__index = Other` where it is made"),
     ("self.meta = {}; self.meta.__index = Other", "m.lua:10: give a metatable its __index before"),

@@ -171,10 +171,12 @@ cw_status model_open(model *found, const char *name, const words *more_sources,
 
 void model_load(cw_builder *b, const char *kind, const char *file, const char *const *settings)
 {
-    if (strcmp(kind, LUA_KIND) == 0)
-        lua_model_load(b, file);
-    else
+    if (strcmp(kind, LUA_KIND) != 0)
         java_load(b, kind, file, settings);
+    else if (*settings)
+        cw_refuse(b, "--jvm is for Java models, and this model is in Lua");
+    else
+        lua_model_load(b, file);
 }
 
 void model_close(model *found)

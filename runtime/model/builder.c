@@ -275,7 +275,9 @@ static bool call_build(cw_builder *b)
 {
     static const char *const no_settings[] = {NULL};
     const cw_recipe *r = &b->recipe;
-    if (r->build || !r->model_kind) {
+    if (!r->model_kind && cw_count_texts(r->model_settings)) {
+        cw_refuse(b, "--jvm is for Java models, and this model is in C");
+    } else if (r->build || !r->model_kind) {
         if (!r->build && !load(b))
             return false;
         r->build(b);

@@ -474,6 +474,18 @@ def test_each_row_holds(request, other):
         assert any(name in str(refusal.value) for name in names), row
 
 
+@pytest.mark.parametrize("language", ["c", "lua"])
+def test_a_folder_whose_model_is_not_in_java_takes_no_jvm(request, language):
+    t = Trial(request, language)
+    t("sweep", t.model, "--end", 1, "--dir", "study")
+    kept = t.original()
+    before = t.files()
+    for words in (("resume", kept), ("resume", "study"), ("inspect", kept, 0)):
+        run = t.cwarp.start(*words, "--jvm", "-Xrs", summary=False).wait(2)
+        assert "--jvm is for Java models" in run.stderr
+    assert t.files() == before
+
+
 @soak_only
 @pytest.mark.parametrize("first", range(36))
 def test_no_other_pair_of_options_is_refused_or_ignored(request, first):

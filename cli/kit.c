@@ -60,8 +60,8 @@ const cw_file *kit_of_source(const char *source, const words *more, const words 
 {
     const char *folder = keep(getcwd(NULL, 0));
     words flags = {0};
-    for (size_t i = 0; i < more->count; i++)
-        words_add(&flags, shell_quoted(as_operand(more->items[i])));
+    for (size_t i = 0; i < more->count; i++) /* or QUEUE.C would be taken for C++ */
+        words_add(&flags, format("-x c %s -x none", shell_quoted(as_operand(more->items[i]))));
     words_add_all(&flags, (const char *[]){variable("CWARP_CFLAGS"), NULL});
     if (!folder || !inputs->count)
         return NULL;

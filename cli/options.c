@@ -2,6 +2,7 @@
 #include "options.h"
 
 #include "console.h"
+#include "files.h"
 #include "kind_of_file.h"
 #include "model.h"
 #include "option_table.h"
@@ -180,4 +181,13 @@ bool options_parse(request *asked, int count, char **arguments)
     asked->options.params = words_array(&asked->params);
     asked->options.model_settings = words_array(&asked->java.jvm_options);
     return true;
+}
+
+const char *model_as_typed(const request *asked)
+{
+    words files = {0};
+    words_add(&files, shell_quoted(as_operand(asked->operand)));
+    for (size_t i = 0; i < asked->arguments.count; i++)
+        words_add(&files, shell_quoted(as_operand(asked->arguments.items[i])));
+    return words_joined(&files, " ");
 }

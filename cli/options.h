@@ -76,5 +76,7 @@ typedef struct request {
 
 /* `arguments[0]` is the verb. Complains and returns false after a usage error. */
 bool options_parse(request *asked, int count, char **arguments);
+/* The MODEL with all its files, for a command that the user may paste into a shell. */
+const char *model_as_typed(const request *asked);
 
 #endif

@@ -157,7 +157,7 @@ cw_status standings_conclude(const request *asked, const heat *heats, size_t cou
     if (differs)
         say("The runs disagree, so the model depends on something outside its entities' states. "
             "'cwarp check %s' looks for it.",
-            shell_quoted(asked->operand));
+            model_as_typed(asked));
     else if (!asked->quiet)
         name_fastest(asked, heats, count);
     return differs ? CW_MODEL_ERROR : failed ? CW_FAILED : CW_DONE;

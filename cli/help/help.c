@@ -116,7 +116,7 @@ void help_print(const verb *shown)
 
 void help_print_for_model(const request *asked, const cw_result *described)
 {
-    print("Usage: cwarp %s %s [OPTION]...\n\n", asked->verb->name, shell_quoted(asked->operand));
+    print("Usage: cwarp %s %s [OPTION]...\n\n", asked->verb->name, model_as_typed(asked));
     print(described->parameter_count ? "Parameters:\n" : "The model has no parameters.\n");
     words settings = {0};
     int width = 0;

@@ -77,8 +77,8 @@ static const char *repeating_command(const narrator *voice, const cw_sweep *swee
     words command = {0};
     words_add(&command, shell_quoted(asked->program));
     words_add(&command, "run");
-    words_add(&command,
-              shell_quoted(as_operand(voice->resuming ? sweep->model_copy : asked->operand)));
+    words_add(&command, voice->resuming ? shell_quoted(as_operand(sweep->model_copy))
+                                        : model_as_typed(asked));
     for (size_t i = 0; i < params->count; i++)
         words_add(&command, format("-p %s", params->items[i]));
     words_add(&command, format("--seed %" PRIu64, seed));

@@ -141,7 +141,7 @@ def test_a_model_may_be_several_files(shop, cwarp, write_model):
     assert "undefined reference to" in alone.stderr and "Name all the C files" in alone.stderr
     assert "can't read the model word.c" in shop.run("word.c", "model.c", expect=2).stderr
 
-    other = write_model('const char *word(void) { return "one"; }\n', "my parts/word.c")
+    other = write_model('const char *word(void) { return "one"; }\n', "my parts/WORD.C")
     assert shop.run("model.c", other).stdout == "one"
     other.write_text('const char *word(void) { return "two"; }\n', encoding="utf-16")
     assert shop.run("model.c", other).stdout == "two"
@@ -150,6 +150,16 @@ def test_a_model_may_be_several_files(shop, cwarp, write_model):
     (cwarp.folder / "hosts").write_text("here\n")
     rsh = """sh -c 'exec sh -c "$1"'"""
     assert shop.run(other, "model.c", "--hosts", "hosts", "--rsh", rsh).stdout == "two"
+    assert shop.run("model.c", other, "--hosts", "hosts", "--rsh", rsh).stdout == "two"
+
+
+def test_a_command_to_paste_names_all_the_files(cwarp, write_model):
+    write_model(SAYER % ("const char *word(cw_ctx *cw);", "word(cw)"))
+    write_model('#include <cwarp.h>\n'
+                'const char *word(cw_ctx *cw) { cw_fail(cw, "no word"); return ""; }\n', "a b.c")
+    told = cwarp("sweep", "model.c", "a b.c", "-q", expect=1).stderr
+    command = told.split("To repeat it: ")[1].splitlines()[0]
+    assert "no word" in cwarp(*shlex.split(command)[1:], expect=1).stderr
 
 
 def test_warnings_show_once_and_do_not_stop_the_run(shop, write_model):

@@ -103,10 +103,12 @@ NATIVE(void, Native, read, jlong address, jbyteArray into)
 NATIVE(void, Native, write, jlong address, jbyteArray state, jint size, jboolean owed)
 {
     const exchange *x = pointer_in(address);
-    char *bytes = jvm_copy(env, state, 0, size); /* not pinned, since a save may wait for a disk */
-    if (bytes)
-        (owed ? cw_give_state : cw_encode)(x->cw, bytes, (size_t)size);
-    free(bytes);
+    /* Both calls only copy to memory. A store writes to its disk after the hook has returned. */
+    void *bytes = (*env)->GetPrimitiveArrayCritical(env, state, NULL);
+    if (!bytes)
+        return;
+    (owed ? cw_give_state : cw_encode)(x->cw, bytes, (size_t)size);
+    (*env)->ReleasePrimitiveArrayCritical(env, state, bytes, JNI_ABORT);
 }
 
 NATIVE(jlong, Native, order, jlong address, jint queued, jint verb, jint target, jdouble value,

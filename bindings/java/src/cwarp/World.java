@@ -11,7 +11,6 @@ import cwarp.codec.Schema;
 import cwarp.codec.StateException;
 import cwarp.codec.Utf8;
 import java.util.Arrays;
-import java.util.ConcurrentModificationException;
 import java.util.function.Supplier;
 
 /** A model as built in this process: its entities, and how they are encoded. */
@@ -97,13 +96,9 @@ final class World {
 
     /** Called once in a run, in whichever process has the last entity. */
     void afterLastFinish() {
-        try {
-            String warning = tripwire == null ? null : tripwire.warning();
-            if (warning != null) {
-                System.err.println("cwarp: warning: " + warning);
-            }
-        } catch (ConcurrentModificationException inUse) {
-            return; // by a thread of the model's, which must not cost the run its result
+        String warning = tripwire == null ? null : tripwire.warning();
+        if (warning != null) {
+            System.err.println("cwarp: warning: " + warning);
         }
     }
 

@@ -5,6 +5,7 @@ import cwarp.codec.Schema;
 import cwarp.codec.Types;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
+import java.nio.Buffer;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -22,6 +23,13 @@ public final class Tripwire {
 
     /** With a null field, the contents are those of the fields themselves. */
     private record Wire(Field field, Contents contents) {
+        int firstChange() {
+            try {
+                return contents.firstChange(0);
+            } catch (RuntimeException unreadable) {
+                return -1; // a thread of the model's may be using it; the run keeps its result
+            }
+        }
     }
 
     /**
@@ -47,10 +55,14 @@ public final class Tripwire {
         wires.add(new Wire(null, new Contents(owner, fields, false)));
         for (Field field : fields) {
             Object value = Contents.read(field, owner);
-            // What the model holds and isn't a constant is some entity's state.
-            if (!Contents.isValue(value) && isSmall(value)
-                    && (owner == null || schema.isConstant(value))) {
-                wires.add(new Wire(field, new Contents(value, List.of(), true)));
+            try {
+                // What the model holds and isn't a constant is some entity's state.
+                if (!Contents.isValue(value) && (owner == null || schema.isConstant(value))
+                        && isSmall(value)) {
+                    wires.add(new Wire(field, new Contents(value, List.of(), true)));
+                }
+            } catch (RuntimeException unreadable) {
+                continue; // such as a subList whose list has changed since
             }
         }
     }
@@ -61,13 +73,14 @@ public final class Tripwire {
         }
         return Types.isJdk(value.getClass()) && MOST_ELEMENTS
                 >= (value instanceof Collection<?> items ? items.size()
-                        : value instanceof Map<?, ?> map ? map.size() : 0);
+                        : value instanceof Map<?, ?> map ? map.size()
+                        : value instanceof Buffer buffer ? buffer.capacity() : 0);
     }
 
     /** {@return a warning that names a field that has changed since, or null} */
     public String warning() {
         for (Wire wire : wires) {
-            int slot = wire.contents().firstChange(0);
+            int slot = wire.firstChange();
             if (slot >= 0) {
                 Field field = wire.field() != null ? wire.field() : wire.contents().field(slot);
                 return "a handler changed `" + Classes.fieldName(field) + "`, which is no "

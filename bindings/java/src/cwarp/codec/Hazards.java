@@ -25,7 +25,6 @@ final class Hazards {
             + "or the process that it is in. Use ";
     private static final String FIXED = "java.util.ImmutableCollections$";
 
-
     private Hazards() {
     }
 

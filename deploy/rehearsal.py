@@ -246,9 +246,9 @@ class Lan:
         return {item["counter"]["name"]: item["counter"]["packets"]
                 for item in listed["nftables"] if "counter" in item}
 
-    def round_trip(self, host: str = "host1", pings: int = 20) -> float | None:
+    def round_trip(self, host: str = "host1") -> float | None:
         """The median from the head node in milliseconds, or None if there is no answer."""
-        argv = [*self._enter("head"), "ping", "-n", "-i0.01", "-W1", f"-c{pings}"]
+        argv = [*self._enter("head"), "ping", "-n", "-i0.01", "-W1", "-c20"]
         answers = subprocess.run([*argv, self.address(host)], capture_output=True, text=True,
                                  env={"PATH": PATH}).stdout
         times = [float(text) for text in re.findall(r"time=([\d.]+)", answers)]

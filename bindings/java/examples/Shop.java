@@ -153,17 +153,17 @@ public class Shop implements Model {
     @Override public void build(Builder b) {
         int branches = b.intParam("branches", 4, "number of branches");
         int sales = b.intParam("sales", 2000, "sales after which the run ends");
+        if (branches < 1 || branches > 1_000_000) {
+            b.refuse("branches must be from 1 to 1000000, not " + branches);
+        }
         Statistic waits = b.statistic("wait", "seconds in the queue");
         Coupled shop = new Coupled();
         Office office = shop.add("office", new Office(sales));
-        for (int i = 0; i < Math.min(branches, 1_000_000); i++) {
+        for (int i = 0; i < branches; i++) {
             Coupled branch = shop.add("branch[" + i + "]", new Coupled());
             Door door = branch.add("door", new Door());
             branch.couple(door.out, branch.add("manager", new Manager(office.in, waits)).arrive);
         }
         Devs.of("shop", shop).dynamic().build(b);
-        if (branches < 1 || branches > 1_000_000) {
-            b.refuse("branches must be from 1 to 1000000, not " + branches);
-        }
     }
 }

@@ -86,6 +86,15 @@ export const fatesOf = perTrace((trace) => {
 });
 
 /**
+ * The step that sent an event, given that step or its anti-message.
+ * @param {Trace} trace
+ * @param {number} item
+ */
+export function eventOf({ steps: { kind, subject } }, item) {
+  return kind[item] === Kind.ANTI ? subject[item] : item;
+}
+
+/**
  * The steps of some kinds, in order.
  * @param {Trace} trace
  * @param {number[]} kinds

@@ -24,6 +24,9 @@ export function timeText(time, extra = 0) {
   return text.replace(/(\.\d+?)0*(?=e|$)/, "$1");
 }
 
+/** @param {number} time */
+export const shortTime = (time) => (Number.isFinite(time) ? timeText(time) : "∞");
+
 /**
  * "1,234". With a noun, "1 event" or "2 events".
  * @param {number} count

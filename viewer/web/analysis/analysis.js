@@ -1,39 +1,24 @@
 // The tab for real runs, which shows why one is slow. Nothing is worked out until it is opened.
 import { html, svg } from "../dom.js";
-import { load, lpTotals, traffic } from "./between_lps.js";
+import { load, runTotals, traffic } from "./between_lps.js";
 import { blame } from "./blame.js";
 import { card, tipElement } from "./card.js";
 import { graph } from "./graph.js";
 import { efficiency, lead, memory, progress } from "./over_time.js";
 import { clockName, runEnd } from "./timeline.js";
-import { amountText, efficiencyText, percentText, secondsText, share, sum } from "./units.js";
+import { amountText, efficiencyText, percentText, secondsText, share } from "./units.js";
 
 /** @typedef {import("../store.js").Store} Store */
 
 /** @param {import("../trace.js").Trace} trace */
 function headline(trace) {
-  const totals = lpTotals(trace);
-  const stood = sum(totals, (lp) => lp.stood);
-  const busy = sum(totals, (lp) => lp.busy) / trace.lps;
-  const crossing = share(
-    sum(totals, (lp) => lp.crossing),
-    sum(totals, (lp) => lp.sent),
-  );
+  const { stood, undone, busy, crossing } = runTotals(trace);
   const parallel = trace.lps > 1;
   const figures = [
     [secondsText(runEnd(trace)), `of ${clockName(trace)}`],
     [amountText(stood), "events stood"],
     trace.driver !== "simulated" && [amountText(stood / runEnd(trace)), "a second, while traced"],
-    [
-      efficiencyText(
-        1 -
-          share(
-            sum(totals, (lp) => lp.undone),
-            sum(totals, (lp) => lp.stood + lp.undone),
-          ),
-      ),
-      "efficiency",
-    ],
+    [efficiencyText(1 - share(undone, stood + undone)), "efficiency"],
     parallel && busy > 0 && [percentText(1 - busy), "of the LPs' time waiting"],
     parallel && [percentText(crossing), "of the events cross LPs"],
   ];

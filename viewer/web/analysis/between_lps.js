@@ -16,12 +16,13 @@ const MUCH_WAITING = 0.45; // of the LPs' time
 const MUCH_CROSSING = 0.3; // of the events sent
 const MOST_ROWS = 32; // of the matrix; beyond that a row has several LPs
 const MOST_LABELS = 16;
+const TOTALS = /** @type {const} */ (["stood", "undone", "busy", "sent", "crossing"]);
 
 /**
  * What each LP did in the whole run. A pretend clock says nothing of how `busy` it was.
  * @param {Trace} trace
  */
-export function lpTotals(trace) {
+function lpTotals(trace) {
   return timeline(trace).byLp.map((moments, lp) => {
     const { executed = 0, rolledBack = 0 } = moments.at(-1) ?? {};
     const samples = samplesByLp(trace)[lp];
@@ -30,6 +31,16 @@ export function lpTotals(trace) {
     const busy = trace.driver === "simulated" ? NaN : Math.min(share(busySeconds, seconds), 1);
     return { lp, stood: executed - rolledBack, undone: rolledBack, busy, sent, crossing };
   });
+}
+
+/**
+ * The same for all LPs together. `busy` and `crossing` are shares, of the time and of the sends.
+ * @param {Trace} trace
+ */
+export function runTotals(trace) {
+  const totals = lpTotals(trace);
+  const [stood, undone, busy, sent, crossing] = TOTALS.map((name) => sum(totals, (lp) => lp[name]));
+  return { stood, undone, busy: busy / trace.lps, crossing: share(crossing, sent) };
 }
 
 /**
@@ -81,7 +92,7 @@ export function load(store) {
     sum(columns, ({ useful }) => useful),
   );
   const uneven = part * trace.lps >= OVERLOAD;
-  const waiting = timed ? 1 - sum(totals, ({ busy }) => busy) / trace.lps : 0;
+  const waiting = timed ? 1 - runTotals(trace).busy : 0;
   /** @type {[string, string][]} */
   const key = [
     ["area event", "stood"],
@@ -189,11 +200,7 @@ export function traffic(store) {
     );
   }
 
-  const totals = lpTotals(trace);
-  const crossing = share(
-    sum(totals, (lp) => lp.crossing),
-    sum(totals, (lp) => lp.sent),
-  );
+  const { crossing } = runTotals(trace);
   const heaviest = greatest(trace.traffic, ({ events }) => events);
   return {
     title,

@@ -1,7 +1,7 @@
 // What runs across the diagram: virtual time or the wall clock, to scale or evenly spaced.
 import { stepsOfKinds } from "../fates.js";
 import { Kind, NONE, countWhile, perTrace, stepsByKind } from "../trace.js";
-import { timeText } from "../wording.js";
+import { shortTime } from "../wording.js";
 
 /** @typedef {import("../trace.js").Trace} Trace */
 /** @typedef {{wall: boolean, even: boolean}} AxisChoice */
@@ -25,11 +25,6 @@ function tickText(value, spacing) {
   const digits = Math.ceil(Math.log10(Math.abs(value) / spacing + 1)) + 1;
   const rounded = Number(value.toPrecision(Math.min(digits, 17)));
   return spacing >= 1e6 && rounded ? rounded.toExponential().replace("+", "") : String(rounded);
-}
-
-/** @param {number} time */
-export function shortTime(time) {
-  return Number.isFinite(time) ? timeText(time) : "∞";
 }
 
 /**

@@ -1,7 +1,7 @@
 // Whatever travels: events, anti-messages, acks, and the messages of GVT and the protocols.
-import { lastVerdict, stepsOfKinds } from "../fates.js";
+import { eventOf, lastVerdict, stepsOfKinds } from "../fates.js";
 import { Flag, Kind, MASTER, NONE, countUpTo, countWhile, perTrace } from "../trace.js";
-import { shortTime } from "./axis.js";
+import { shortTime } from "../wording.js";
 import { DASHES, glyphs, polygon, stroke } from "./glyphs.js";
 import { gvtAt } from "./progress.js";
 
@@ -127,13 +127,22 @@ export function arrivalOf({ steps: { kind, flags, batch } }, { reached }, sent) 
 }
 
 /**
+ * Where in virtual time an event, or its anti-message, sets out.
+ * @type {(frame: Frame, sent: number) => number}
+ */
+export function departureOf({ trace, axis }, sent) {
+  const origin = trace.steps.cause[eventOf(trace, sent)];
+  return trace.steps.kind[origin] === Kind.EXECUTE ? axis.at[origin] : 0;
+}
+
+/**
  * @param {Frame} frame
  * @param {number} sent
  * @returns {{path: Path, share: number}}
  */
 function journeyOf(frame, sent) {
   const { trace, axis, fates, step } = frame;
-  const { kind, lp, peer, flags, entity, sender, cause, subject, batch } = trace.steps;
+  const { kind, lp, peer, flags, entity, sender, batch } = trace.steps;
   const arrives = arrivalOf(trace, fates, sent);
   const y0 = frame.rowY(lp[sent], sender[sent]);
   const y1 = frame.rowY(flags[sent] & Flag.LOCAL ? lp[sent] : peer[sent], entity[sent]);
@@ -143,8 +152,7 @@ function journeyOf(frame, sent) {
     const share = arrives <= step ? 1 : Math.min(0.999, (now - x0) / (x1 - x0) || 0);
     return { path: { x0, y0, x1, y1, bend: 0 }, share };
   }
-  const origin = cause[kind[sent] === Kind.ANTI ? subject[sent] : sent];
-  const x0 = frame.x(kind[origin] === Kind.EXECUTE ? axis.at[origin] : 0);
+  const x0 = frame.x(departureOf(frame, sent));
   const x1 = Math.min(frame.x(axis.at[sent]), 1e15);
   const arch = y0 === y1 ? Math.min(0.4 * frame.rowPixels, (x1 - x0) / 4, 2.5 * frame.rem) : 0;
   const bend = arch + (kind[sent] === Kind.ANTI ? frame.rem : 0);

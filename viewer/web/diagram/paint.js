@@ -1,10 +1,10 @@
 // Paints the diagram at the level of detail that suits how much is in view: every message, or only
 // the events, or only how dense the work is.
-import { ROLLBACK_KINDS, fatesOf, stepsOfKinds } from "../fates.js";
+import { ROLLBACK_KINDS, stepsOfKinds } from "../fates.js";
 import { Flag, Kind, NONE, countUpTo, stepsByKind } from "../trace.js";
 import { paintBackdrop } from "./backdrop.js";
 import { tint } from "./glyphs.js";
-import { arrivalOf, isLit, paintMessages, paintSignals } from "./messages.js";
+import { arrivalOf, departureOf, isLit, paintMessages, paintSignals } from "./messages.js";
 import { paintProgress, settledAt } from "./progress.js";
 import { paintFocus, paintWork } from "./work.js";
 
@@ -24,10 +24,11 @@ const extentsByAxis = new WeakMap();
  * The part of the axis that each mark and each message covers.
  * @param {Frame} frame
  */
-function extentsOf({ trace, axis }) {
+function extentsOf(frame) {
+  const { trace, axis, fates } = frame;
   const known = extentsByAxis.get(axis);
   if (known) return known;
-  const { kind, flags, time2, cause, subject } = trace.steps;
+  const { kind, flags, time2 } = trace.steps;
   const { at, wall } = axis;
   /** @type {(steps: Uint32Array, otherEnd: (step: number) => number) => Extents} */
   const measure = (steps, otherEnd) => {
@@ -44,15 +45,13 @@ function extentsOf({ trace, axis }) {
     stepsOfKinds(trace, wall ? kinds : [...kinds, Kind.SEND, Kind.PENDING]),
     (step) => (!wall && ROLLBACK_KINDS.includes(kind[step]) ? axis.place(time2[step]) : at[step]),
   );
-  const fates = fatesOf(trace);
   const sends = stepsOfKinds(trace, [Kind.SEND, Kind.ANTI]);
   const messages = measure(
     wall ? sends.filter((step) => !(flags[step] & Flag.LOCAL)) : sends,
-    (step) => {
-      if (wall) return at[Math.min(arrivalOf(trace, fates, step), fates.gone[step])] ?? Infinity;
-      const origin = cause[kind[step] === Kind.ANTI ? subject[step] : step];
-      return kind[origin] === Kind.EXECUTE ? at[origin] : 0;
-    },
+    (step) =>
+      wall
+        ? (at[Math.min(arrivalOf(trace, fates, step), fates.gone[step])] ?? Infinity)
+        : departureOf(frame, step),
   );
   extentsByAxis.set(axis, { marks, messages });
   return { marks, messages };

@@ -1,7 +1,7 @@
 // How far the run has come: GVT, each LP's LVT and report, checkpoints and losses.
 import { lastOfKind, stepsOfKinds } from "../fates.js";
 import { Flag, Kind, countUpTo, countWhile, perTrace, stepsByKind } from "../trace.js";
-import { shortTime } from "./axis.js";
+import { shortTime } from "../wording.js";
 import { DASHES, polygon, stroke, tint } from "./glyphs.js";
 
 /** @typedef {import("./frame.js").Frame} Frame */
@@ -166,7 +166,8 @@ function paintGvt(frame) {
   const { colours, axis } = frame;
   const { time, substep, truth } = gvtAt(frame.trace, frame.step);
   const gvt = axis.place(time, substep);
-  const settled = axis.place(settledAt(frame.trace, frame.step).time, substep);
+  const safe = settledAt(frame.trace, frame.step);
+  const settled = axis.place(safe.time, safe.substep);
   if (time >= 0) frame.band(-Infinity, gvt, colours.gvt, 0.1);
   frame.within({}, () => {
     for (const lane of frame.lanes.all) paintLaneProgress(frame, lane, settled);

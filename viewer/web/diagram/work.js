@@ -2,7 +2,8 @@
 import { ROLLBACK_KINDS, lastColour, lastMove, rollbackAround, rollbacksOf } from "../fates.js";
 import { eventName } from "../sentences.js";
 import { Flag, Kind, perTrace } from "../trace.js";
-import { isInVirtualTime, shortTime } from "./axis.js";
+import { shortTime } from "../wording.js";
+import { isInVirtualTime } from "./axis.js";
 import { glyphs, stroke } from "./glyphs.js";
 import { arrivalOf } from "./messages.js";
 import { settledAt } from "./progress.js";

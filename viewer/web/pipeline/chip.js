@@ -1,8 +1,9 @@
 // The small box that stands for one thing in a queue. Its shape says what, as in the diagram.
 import { html } from "../dom.js";
+import { eventOf } from "../fates.js";
 import { eventName } from "../sentences.js";
 import { Flag, Kind, entityName } from "../trace.js";
-import { timeText } from "../wording.js";
+import { shortTime, timeText } from "../wording.js";
 
 /** @typedef {import("./queue.js").Entry} Entry */
 /** @typedef {import("../trace.js").Trace} Trace */
@@ -19,22 +20,13 @@ const STANDINGS = {
 };
 
 /**
- * The step that sent an event, given that step or its anti-message.
- * @param {Trace} trace
- * @param {number} item
- */
-export function eventOf({ steps: { kind, subject } }, item) {
-  return kind[item] === Kind.ANTI ? subject[item] : item;
-}
-
-/**
  * @param {Trace} trace
  * @param {number} item
  * @returns {{shape: string, label: string, name?: string, title: string}}
  */
 function describe(trace, item) {
   const { kind, flags, time, time2, entity, sender, peer, count } = trace.steps;
-  const when = timeText(time[item]).replace("infinity", "∞");
+  const when = shortTime(time[item]);
   const whose = () => entityName(trace, entity[item]);
   switch (kind[item]) {
     case Kind.SAVE: {

@@ -1,9 +1,10 @@
 // Lays out one queue: its entries in order, its pointers between them, and counts for the rest.
 import { html } from "../dom.js";
+import { eventOf } from "../fates.js";
 import { Kind, NONE } from "../trace.js";
 import { countText } from "../wording.js";
 import { abridge, share } from "./abridge.js";
-import { chip, eventOf } from "./chip.js";
+import { chip } from "./chip.js";
 
 /** @typedef {import("./queue.js").Entry} Entry */
 /** @typedef {import("./books.js").QueueName} QueueName */

@@ -1,7 +1,7 @@
 // The JWarp pipeline of each LP at the current step: five threads, and the queues between them.
 import { html } from "../dom.js";
 import { Flag, Kind, MASTER, NONE, stepsByKind } from "../trace.js";
-import { timeText } from "../wording.js";
+import { shortTime, timeText } from "../wording.js";
 import { booksOf, QUEUES } from "./books.js";
 import { contents, WITH_POINTERS } from "./contents.js";
 
@@ -88,12 +88,12 @@ function emptyRow(lp) {
 function fillRow(store, row, lp, rooms) {
   const { trace, step } = store.state;
   const { lvt, gvt, marking, entries } = booksOf(trace).at(lp, step);
-  const known = gvt === NONE || trace.steps.time[gvt] < 0 ? "–" : timeText(trace.steps.time[gvt]);
+  const known = gvt === NONE || trace.steps.time[gvt] < 0 ? "–" : shortTime(trace.steps.time[gvt]);
   row.classList.toggle("acting", trace.steps.lp[step] === lp);
   row.firstElementChild?.replaceChildren(
     html("b", {}, `LP ${lp}`, marking && html("abbr", { title: "It marks its acks" }, " ⚑")),
     html("span", { class: "lvt" }, `LVT ${timeText(lvt)}`),
-    html("span", { class: "gvt" }, `GVT ${known.replace("infinity", "∞")}`),
+    html("span", { class: "gvt" }, `GVT ${known}`),
   );
   // The trace doesn't tell that a lesson has switched off the list of what awaits an ack.
   const isKept = (/** @type {string} */ name) =>

@@ -56,11 +56,6 @@ static inline bool devs_set_is_empty(const devs_set *set)
     return set->first == set->end;
 }
 
-static inline bool devs_set_has(const devs_set *set, uint32_t slot)
-{
-    return set->words.at[slot / 64] >> slot % 64 & 1;
-}
-
 static inline void devs_set_add(devs_set *set, uint32_t slot)
 {
     size_t word = slot / 64;

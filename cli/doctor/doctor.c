@@ -104,7 +104,7 @@ static cw_status examine(request *asked)
     if (status != CW_DONE)
         return status;
     if (!options.lan) {
-        complain("doctor needs --hosts FILE, or a Slurm allocation of several tasks");
+        complain("doctor needs --hosts FILE, --join N, or a Slurm allocation of several tasks");
         return CW_BAD_INPUT;
     }
     cw_survey *survey = cw_survey_hosts(&options, errand);

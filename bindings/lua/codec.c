@@ -176,7 +176,7 @@ void put_values(lua_State *L, int first, int count)
         put_number(&site_of(L)->out, 0);
 }
 
-static void expect(lua_State *L, bool condition)
+void expect_sound(lua_State *L, bool condition)
 {
     if (!condition)
         fail(L, "a message or a state is damaged");
@@ -186,7 +186,7 @@ static void expect(lua_State *L, bool condition)
 static int take_count(lua_State *L, reader *in)
 {
     uint64_t count = take_number(in);
-    expect(L, count <= left_in(*in) && count < INT_MAX / 2);
+    expect_sound(L, count <= left_in(*in) && count < INT_MAX / 2);
     return (int)count;
 }
 
@@ -197,7 +197,7 @@ static void take_table(coder *c)
         lua_rawgeti(c->L, c->tables, number);
         return;
     }
-    expect(c->L, number == c->count + 1);
+    expect_sound(c->L, number == c->count + 1);
     lua_newtable(c->L);
     lua_pushvalue(c->L, -1);
     add_table(c);
@@ -206,7 +206,7 @@ static void take_table(coder *c)
 static void take_value(coder *c)
 {
     lua_State *L = c->L;
-    expect(L, left_in(*c->in));
+    expect_sound(L, left_in(*c->in));
     uint64_t tag = take_number(c->in);
     if (tag == INTEGER) {
         uint64_t folded = take_number(c->in);
@@ -223,15 +223,15 @@ static void take_value(coder *c)
     } else if (tag == TABLE) {
         take_table(c);
     } else if (tag == CONSTANT) {
-        expect(L, push_entry(L, CONSTANTS, (lua_Integer)take_number(c->in)) != LUA_TNIL);
+        expect_sound(L, push_entry(L, CONSTANTS, (lua_Integer)take_number(c->in)) != LUA_TNIL);
     } else if (tag == ATOM) {
         push_atom(L, take_number(c->in));
     } else if (tag == SAME_TEXT && c->is_state) {
-        expect(L, lua_rawgeti(L, c->tables - 1, (lua_Integer)take_number(c->in)) != LUA_TNIL);
+        expect_sound(L, lua_rawgeti(L, c->tables - 1, (lua_Integer)take_number(c->in)) != LUA_TNIL);
     } else if (tag == NIL) {
         lua_pushnil(L);
     } else {
-        expect(L, tag == NO || tag == YES);
+        expect_sound(L, tag == NO || tag == YES);
         lua_pushboolean(L, tag == YES);
     }
 }
@@ -257,7 +257,7 @@ static void take_body(coder *c, lua_Integer number)
     } else {
         take_value(c);
     }
-    expect(L, lua_isnil(L, -1) || lua_istable(L, -1));
+    expect_sound(L, lua_isnil(L, -1) || lua_istable(L, -1));
     lua_setmetatable(L, -2);
     lua_pop(L, 1);
     if (c->is_state) {
@@ -282,8 +282,8 @@ static void guard_all(coder *c)
         if (!rank)
             continue;
         set_guard_value(L, -1, GUARD_RANK, rank);
-        expect(L, (uint64_t)rank <= site_of(L)->atom->ranks &&
-                      lua_rawgeti(L, ranks_taken, rank) == LUA_TNIL);
+        expect_sound(L, (uint64_t)rank <= site_of(L)->atom->ranks &&
+                            lua_rawgeti(L, ranks_taken, rank) == LUA_TNIL);
         lua_pushboolean(L, true);
         lua_rawseti(L, ranks_taken, rank);
     }
@@ -299,7 +299,7 @@ static int take_all(lua_State *L, reader *in, bool is_state)
     coder c = begin(L, in, is_state);
     for (int i = 0; i < count; i++) {
         take_value(&c);
-        expect(L, !is_state || c.count == i + 1); /* each of an atom's parts is a new table */
+        expect_sound(L, !is_state || c.count == i + 1); /* each of an atom's parts is a new table */
     }
     for (lua_Integer number = 1; number <= c.count; number++)
         take_body(&c, number);
@@ -336,7 +336,7 @@ void put_atom(lua_State *L, int holder)
 static void push_shell(lua_State *L, atom record)
 {
     site *s = site_of(L);
-    expect(L, push_entry(L, CLASSES, class_of(record.self)) == LUA_TTABLE);
+    expect_sound(L, push_entry(L, CLASSES, class_of(record.self)) == LUA_TTABLE);
     lua_pop(L, 1);
     *(atom *)lua_newuserdatauv(L, sizeof(atom), ATOM_VALUES) = record;
     make_present(L, -1);
@@ -364,7 +364,7 @@ void take_atom(lua_State *L, reader *in)
     a.made_at = take_real(in);
     push_shell(L, a);
     int self = lua_gettop(L);
-    expect(L, take_all(L, in, true) == ATOM_PARTS);
+    expect_sound(L, take_all(L, in, true) == ATOM_PARTS);
     lua_setiuservalue(L, self - 1, ATOM_FUTURES);
     lua_setiuservalue(L, self - 1, ATOM_CHILDREN);
     guard_around(L, self);

@@ -7,6 +7,9 @@
 
 #include "site.h"
 
+/* Otherwise it fails, since what is being read is damaged. */
+void expect_sound(lua_State *L, bool condition);
+
 /* Appends `count` values of the stack to the site's `out`, as a message, which copies the script's
  * data too. */
 void put_values(lua_State *L, int first, int count);

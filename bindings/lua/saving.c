@@ -66,6 +66,7 @@ int decode_site(lua_State *L)
     for (uint64_t count = take_number(in); count > 0 && left_in(*in); count--) {
         lua_Integer number = (lua_Integer)take_number(in);
         uint64_t left_for = take_number(in);
+        expect_sound(L, left_for <= site_of(L)->script->site_count);
         if (left_for)
             lua_pushinteger(L, (lua_Integer)left_for - 1);
         else

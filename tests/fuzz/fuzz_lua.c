@@ -152,6 +152,8 @@ static void seed_by_running(void)
     FUZZ_REQUIRE(succeeds(one, encode_site, &started));
     seed(AS_STATE, started.at, started.count, fuzz_seed);
     seed(AS_STATE, started.at, started.count / 2, fuzz_seed_bad);
+    seed(AS_STATE, "\1\1\1\4", 4, fuzz_seed); /* an atom that has left for the last site */
+    seed(AS_STATE, "\1\1\1\5", 4, fuzz_seed_bad);
 
     const message orders[] = {{ANSWER, .to = 1, .ticket = 1}, {MOVE, .to = 1, .subject = 2}};
     for (size_t i = 0; i < sizeof orders / sizeof *orders; i++) {

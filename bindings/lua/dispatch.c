@@ -65,6 +65,7 @@ static void destroy(lua_State *L, int holder, const message *m)
 static void move(lua_State *L, int holder, const message *m)
 {
     site *s = site_of(L);
+    expect_sound(L, m->subject < s->script->site_count);
     tell_children(L, holder, m);
     if (m->subject == s->id)
         return;

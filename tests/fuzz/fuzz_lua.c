@@ -155,6 +155,9 @@ static void seed_by_running(void)
     seed(AS_STATE, "\1\1\1\4", 4, fuzz_seed); /* an atom that has left for the last site */
     seed(AS_STATE, "\1\1\1\5", 4, fuzz_seed_bad);
 
+    m.count = 0;
+    put_head(&m, &(message){MOVE, .to = 1, .subject = model.site_count});
+    seed(AS_MESSAGE, m.at, m.count, fuzz_seed_bad);
     const message orders[] = {{ANSWER, .to = 1, .ticket = 1}, {MOVE, .to = 1, .subject = 2}};
     for (size_t i = 0; i < sizeof orders / sizeof *orders; i++) {
         m.count = 0;

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import glob
 import os
 import shlex
 import signal
@@ -39,7 +40,13 @@ def result(run):
 
 
 def checkpoints(folder):
-    return sorted(folder.glob("checkpoint-*[0-9]"))
+    return sorted(paths_in(folder, "checkpoint-*[0-9]"))
+
+
+def paths_in(folder, pattern):
+    """Like Path.glob, which fails if the run removes or renames a folder that it has just seen."""
+    names = glob.glob(pattern, root_dir=folder, recursive=True, include_hidden=True)
+    return [folder / name for name in names]
 
 
 def contents(folder):
@@ -74,7 +81,7 @@ def assert_resumes(cwarp, folder, *options, model=(ZOO,)):
 def threads_of(pid):
     """The name and the fields of /proc's stat from the state on, for each thread."""
     threads = []
-    for task in Path(f"/proc/{pid}/task").iterdir():
+    for task in paths_in(Path(f"/proc/{pid}/task"), "*"):
         try:
             head, _, rest = (task / "stat").read_text().rpartition(")")
         except OSError:

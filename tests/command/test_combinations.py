@@ -6,7 +6,6 @@ says that it is refused or has no effect. A soak tries them all, and other runs 
 
 import collections
 import csv
-import dataclasses
 import io
 import itertools
 import json
@@ -15,174 +14,16 @@ import re
 import signal
 
 import pytest
-from combinations import EXEMPTIONS, PAGE, idle_options, is_refused
+from combinations import idle_options, is_refused
 from conftest import SANITIZE, SOAK
-from manual import follow
-from runs import OFTEN, PROGRAMS, lps_of, plain_only, result, soak_only
+from runs import OFTEN, lps_of, paths_in
 from steering import ctl
 from test_hosts import lab  # noqa: F401
 from traces import COUNTED, INCREMENTAL, Player, assert_counts_match, of_kind, read_trace
+from trials import (END, LANGUAGES, LPS, PLACEMENTS, PROTOCOLS, TUNINGS, VERBS, WATCHED, Refused,
+                    Trial)
 
-
-@dataclasses.dataclass(frozen=True)
-class Language:
-    file: str
-    needs: str | None  # a fixture that skips without it
-    facts: tuple  # in the table's terms
-    command: str  # that makes WATCHED print what it hears; DEVS refuses it
-
-    @property
-    def model(self):
-        return PROGRAMS / "gossip" / self.file
-
-
-NO_JVM, DEVS = "a model not in Java", "a DEVS model"
-LANGUAGES = {
-    "c": Language("gossip.c", None, (NO_JVM,), "1"),
-    "lua": Language("gossip.lua", "lua", (NO_JVM, "a Lua model"), "news"),
-    "devsc": Language("devs_gossip.c", None, (NO_JVM, DEVS), "0"),
-    "java": Language("Gossip.java", "java", (), "News"),
-    "devsjava": Language("DevsGossip.java", "java", (DEVS,), "Integer"),
-}
-PROTOCOLS = "sequential timewarp breathing null-message time-buckets colouring auto".split()
-PLACEMENTS = {"one": ("--threads", 1), "threads": ("--threads", 3), "lps": ("--lps", 2),
-              "simulated": ("--lps", 3, "--simulated", 7), "hosts": ("--hosts", "FILE")}
-LPS = {"one": 1, "threads": 3, "lps": 2, "simulated": 3, "hosts": 2}
-END, WATCHED = 8, 5
-TUNINGS = {"lazy": ("--cancellation", "lazy"), "mattern": ("--gvt", "mattern"),
-           "incremental": ("--state-saving", "incremental"), "lmdb": ("--state-stack", "lmdb"),
-           "memory": ("--memory", "8K"), "interval": ("--save-every", 5),
-           "rebalance": ("--rebalance",)}
-
-
-class Refused(Exception):
-    """As the table says, so the case is over."""
-
-
-class Trial:
-    """Runs commands on one model, and holds each to the table."""
-
-    known = {}  # what sequential runs have given, for all the tests
-
-    def __init__(self, request, language, protocol=None, placement="one"):
-        self.cwarp, self.lab = map(request.getfixturevalue, ("cwarp", "lab"))
-        self.language, self.protocol, self.placement = LANGUAGES[language], protocol, placement
-        if self.language.needs:
-            request.getfixturevalue(self.language.needs)
-        self.request = request
-        self.model = self.language.model
-        self.takes_commands = DEVS not in self.language.facts
-        self.lab.list("a", "b")
-        self.how = self.options_for(protocol, placement)
-
-    def options_for(self, protocol, placement):
-        where = self.lab.options if placement == "hosts" else PLACEMENTS[placement]
-        if placement == "one" and protocol != "auto":  # which would take every core
-            where = ()
-        return (*where, "--sync", protocol) if protocol else where
-
-    def files(self):
-        return {path: path.stat().st_mtime_ns for folder in (self.cwarp.folder, self.cwarp.tmpdir)
-                for path in folder.rglob("*") if path.is_file() or folder == self.cwarp.folder}
-
-    def start(self, *words, facts=()):
-        facts = (*self.language.facts, *facts)
-        before = self.files()
-        running = self.cwarp.start(*words, summary=not is_refused(words, facts))
-        running.idle = idle_options(words, facts)
-        if not is_refused(words, facts):
-            return running
-        refusal = running.wait(expect=2)
-        assert not refusal.stdout and re.fullmatch(r"cwarp: .*\n", refusal.stderr), refusal.stderr
-        assert self.files() == before and not list(self.cwarp.tmpdir.iterdir())
-        raise Refused(refusal.stderr)
-
-    def finish(self, running):
-        run = running.wait(expect=0)
-        assert set(re.findall("warning: (.*) has no effect", run.stderr)) == running.idle
-        return run
-
-    def __call__(self, *words, facts=()):
-        return self.finish(self.start(*words, facts=facts))
-
-    def once(self, name, make):
-        if (self.model, name) not in self.known:
-            self.known[self.model, name] = make()
-        return self.known[self.model, name]
-
-    def commands(self, *times):
-        """The options for a file that tells WATCHED a number at each of these times."""
-        path = self.cwarp.folder / f"commands-{len(times)}.txt"
-        path.write_text("".join(f"{time} {WATCHED} {self.language.command} value={time}0000\n"
-                                for time in times))
-        return ("--commands", path)
-
-    def commands_if_taken(self, *times):
-        return self.commands(*times) if times and self.takes_commands else ()
-
-    def sequential(self, end=END, told_at=()):
-        def make():
-            run = self("run", self.model, "--end", end, *self.commands_if_taken(*told_at))
-            assert run.stdout.count("heard") > 5 * end
-            assert all((f"heard {time}0000" in run.stdout) == self.takes_commands
-                       for time in told_at)
-            return run
-
-        return self.once((end, told_at), make)
-
-    def assert_same(self, run, folder=None, **which):
-        """The output is that in the folder, if the run printed only a part of it."""
-        whole = self.sequential(**which)
-        output = (self.cwarp.folder / folder / "output.txt").read_text() if folder else run.stdout
-        is_same = output == whole.stdout  # pytest would take minutes to show a long difference
-        assert is_same and whole.stdout.endswith(run.stdout) and result(run) == result(whole)
-        self.assert_placed(run)
-
-    def assert_placed(self, run):
-        summary = run.summary
-        assert not summary["reruns"], run.stderr  # or a crash of the engine's would pass unseen
-        assert (self.lab.folder / "logins").exists() or self.placement != "hosts"
-        if self.protocol == "auto":
-            assert summary["choices"]
-        elif self.protocol and "goes on with one LP" not in run.stderr:
-            assert (summary["sync"], summary["lps"]) == (self.protocol, LPS[self.placement])
-
-    def run(self, *options, end=END):
-        run = self("run", self.model, "--end", end, *self.how, *options)
-        self.assert_same(run, end=end)
-        return run
-
-    def start_paused(self, *options, folder="run"):
-        running = self.start("run", self.model, "--end", END, "--dir", folder, "--paused", *options)
-        running.wait_until((self.cwarp.folder / folder / "control").exists, "the run to listen")
-        return running
-
-    def original(self):
-        """The folder of a sequential run with a command at 1, and checkpoints at 3 and the end."""
-
-        def make():
-            folder = self.request.getfixturevalue("tmp_path_factory").mktemp("original")
-            self("run", self.model, "--end", 3, "--dir", folder, *self.commands_if_taken(1))
-            self("resume", folder, "--end", END)
-            return folder
-
-        return self.once("original", make)
-
-    def has_use_for(self, tuning):
-        """Under `auto` that depends on what it happens to choose."""
-        words = ("run", *self.how, *TUNINGS[tuning])
-        return not idle_options(words, self.language.facts) and self.protocol != "auto"
-
-    def run_until_seen(self, tuning, is_seen, *options, ends=(END, 32, 128, 512)):
-        """What depends on timing may take a longer run to happen."""
-        for end in ends:
-            run = self.run(*TUNINGS[tuning], *options, end=end)
-            if not self.has_use_for(tuning) or is_seen(run):
-                return
-        pytest.fail(f"{tuning} left no mark on {run.summary}")
-
-
-# ---- The features. Each takes a Trial. ----
+# The features. Each takes a Trial.
 
 
 def plain(t):
@@ -322,7 +163,7 @@ def incremental(t):
 def lmdb(t):
     running = t.start_paused(*t.how, *TUNINGS["lmdb"])
     ctl(t.cwarp, "until", 6)
-    stacks = list(t.cwarp.folder.rglob("state-stack/lp-*.mdb"))
+    stacks = paths_in(t.cwarp.folder, "**/state-stack/lp-*.mdb")
     ctl(t.cwarp, "go")
     run = t.finish(running)
     t.assert_same(run)
@@ -382,7 +223,6 @@ def check(t):
 FEATURES = {feature.__name__: feature for feature in (
     plain, resume, recovery, steering, commands, pace, branch, inspect, replay, trace, lazy,
     mattern, incremental, lmdb, memory, interval, rebalance, sweep, compare, check)}
-VERBS = ("sweep", "compare", "check")
 
 Case = collections.namedtuple("Case", "feature language protocol placement")
 CASES = [Case(feature, *rest) for feature in FEATURES for rest in itertools.product(
@@ -423,101 +263,3 @@ def test_case(request, case):
         FEATURES[case.feature](Trial(request, *case[1:]))
     except Refused:
         assert not shows_its_feature(case)
-
-
-# ---- The table itself ----
-
-OTHER_TESTS = {"ranks of mpirun or srun", "unlike machines"}  # test_cluster.py, test_unlike.py
-
-
-def examples(t):
-    """The words for each of the table's terms, and for each option of `run`."""
-    values = {
-        "--lps": 2, "--threads": 2, "--simulated": 1, "--join": 1, "--rsh": "true",
-        "--sync": "timewarp", "--memory": "1M", "--save-every": 3, "--patience": 30,
-        "--ports": "20000-30000", "--trace": "run.trace", "--trace-limit": 100000,
-        "--summary": "run.json", "--pace": 1000, "--tolerance": 30, "--dir": "run",
-        "--checkpoint-every": 0.01, "--keep-checkpoints": 1, "--replay": t.original(), "--at": 1,
-        "--into": "branch", "--seed": 5, "--param": "size=1", "--max-steps": 1000, "--jvm": "-Xrs",
-        "--class-path": ".", "--model-class": "Gossip"}
-    words = {option: (option, value) for option, value in values.items()}
-    return words | {"--hosts": t.lab.options, "--commands": t.commands(1),
-                    "several LPs": ("--threads", 2), "LP processes": ("--lps", 2)}
-
-
-def words_for(term, known):
-    return known.get(term, term.split() if term.startswith("--") else ())
-
-
-@plain_only
-@pytest.mark.parametrize("other", sorted({row.other for row in EXEMPTIONS} - OTHER_TESTS))
-def test_each_row_holds(request, other):
-    t = Trial(request, {DEVS: "devsc", "a Lua model": "lua"}.get(other, "c"))
-    known = examples(t)
-    verb = (other if other in VERBS else "run", t.model, "--end", 1)
-    if other.endswith("of a sweep"):
-        t("sweep", *verb[1:], "--dir", "study")
-        verb = ("resume", "study")
-    elif other in ("resume in place", "--into"):
-        verb = ("resume", t.original())
-    for row in (row for row in EXEMPTIONS if row.other == other and row.this != "ctl send"):
-        words = (*verb, *words_for(row.this, known), *words_for(other, known))
-        if other == "the folder of a sweep":
-            words = (row.this, "study", *{"ctl": ["status"], "inspect": [0]}.get(row.this, []))
-        if not row.is_refused:
-            running = t.start(*words, *(("--threads", 2) if other != "one LP" else ()))
-            assert running.idle == {row.this} and t.finish(running)
-            continue
-        with pytest.raises(Refused) as refusal:
-            t(*words, facts=[other])
-        names = re.findall(r"--[\w-]+|DEVS|sweep$", f"{row.this} {other}")
-        assert any(name in str(refusal.value) for name in names), row
-
-
-@pytest.mark.parametrize("language", ["c", "lua"])
-def test_a_folder_whose_model_is_not_in_java_takes_no_jvm(request, language):
-    t = Trial(request, language)
-    t("sweep", t.model, "--end", 1, "--dir", "study")
-    kept = t.original()
-    before = t.files()
-    for words in (("resume", kept), ("resume", "study"), ("inspect", kept, 0)):
-        run = t.cwarp.start(*words, "--jvm", "-Xrs", summary=False).wait(2)
-        assert "--jvm is for Java models" in run.stderr
-    assert t.files() == before
-
-
-@soak_only
-@pytest.mark.parametrize("first", range(36))
-def test_no_other_pair_of_options_is_refused_or_ignored(request, first):
-    t = Trial(request, "c")
-    known = examples(t)
-    terms = {*known, "--paused", *(" ".join(map(str, words)) for words in TUNINGS.values()),
-             *(f"--sync {protocol}" for protocol in PROTOCOLS)}
-    offered = set(re.findall(r"(?m)^  (?:-\w, )?(--[\w-]+)", t.cwarp("help", "run").stdout))
-    assert offered - {term.split()[0] for term in terms} == {"--end", "--quiet", "--help"}
-    terms = sorted(term for term in terms if term.split()[0] in offered
-                   and term not in ("--join", "--param", "--sync", "--memory", "--save-every"))
-    for one, other in itertools.product(terms[first::36], terms):
-        if one >= other or one.split()[0] in words_for(other, known) or (
-                other in words_for(one, known)):
-            continue
-        words = (*words_for(one, known), *words_for(other, known))
-        words = [f"run-{terms.index(one)}-{terms.index(other)}" if word == "run" else word
-                 for word in words]
-        if "--sync auto" in (one, other) and not {"--lps", "--threads", "--hosts"} & {*words}:
-            words += ["--threads", 2]
-        try:
-            running = t.start("run", t.model, "--end", END, *words)
-        except Refused:
-            continue
-        if "--paused" in words:
-            ctl(t.cwarp, "go", "--wait", 60, folder=words[words.index("--dir") + 1])
-        run = t.finish(running)
-        told = sum(option in words for option in ("--commands", "--replay"))
-        assert run.summary["commands"] == told
-        if "--seed" not in words and told < 2:
-            assert result(run) == result(t.sequential(told_at=(1,) * told)), words
-
-
-def test_manual_shows_what_happens(cwarp, tmp_path):
-    assert follow(cwarp, tmp_path, PAGE)

@@ -56,7 +56,7 @@ run_java() {
 # run_libfuzzer NAME RUN-FOLDER
 run_libfuzzer() {
     mkdir -p "$2/corpus"
-    ASAN_OPTIONS=allocator_may_return_null=1:quarantine_size_mb=32 \
+    ASAN_OPTIONS=allocator_may_return_null=1:quarantine_size_mb=32:intercept_tls_get_addr=0 \
         UBSAN_OPTIONS=print_stacktrace=1 CWARP_FUZZ_CORPUS=$2/corpus \
         $launcher "$folder/tests/fuzz_$1" "$2/corpus" -artifact_prefix="$2/" \
         -max_total_time="$seconds" -timeout=30 -rss_limit_mb=2048 -malloc_limit_mb=1100 \

@@ -17,8 +17,10 @@ if(CWARP_SANITIZE)
   # The sanitizers' own exit status, 1, would pass for a model error.
   set(common "exitcode=66:allocator_may_return_null=1")
   set(suppressions "suppressions='${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp'")
+  # Up to gcc 13, ASan misreads a model's thread-locals if they lie 16 bytes into a page, and its
+  # search for leaks then crashes. Hence intercept_tls_get_addr.
   list(APPEND test_environment "CWARP_SANITIZE=${CWARP_SANITIZE}"
-       "ASAN_OPTIONS=${common}:quarantine_size_mb=32"
+       "ASAN_OPTIONS=${common}:quarantine_size_mb=32:intercept_tls_get_addr=0"
        "UBSAN_OPTIONS=${common}:print_stacktrace=1"
        "TSAN_OPTIONS=${common}:halt_on_error=1:atexit_sleep_ms=0:${suppressions}")
 endif()
@@ -30,7 +32,7 @@ set(not_under_tsan command.check command.circuit command.circuit_input command.c
                    command.cli_usage command.cluster command.compile command.damage command.format
                    command.limits command.network command.network_input command.nfs command.sweep
                    command.sweep_hosts command.unlike command.exports command.phold command.view
-                   command.compare command.resume command.devs command.rewind)
+                   command.compare command.resume command.devs command.rewind command.exemptions)
 # Lua yields by a longjmp from a library that TSan can't see into, whose record of calls then grows
 # without end.
 list(APPEND not_under_tsan command.lua)

@@ -22,6 +22,7 @@ from runs import (
     compile_with_library,
     listening,
     one_thread,
+    paths_in,
     plain_only,
     result,
     resume_command,
@@ -58,7 +59,7 @@ class Lab:
 
     def processes(self, host="", verb=""):
         found = []
-        for process in Path("/proc").glob("[0-9]*"):
+        for process in paths_in(Path("/proc"), "[0-9]*"):
             with contextlib.suppress(OSError):
                 if (f"LAB_HOST={self.folder}/{host}".encode() in (process / "environ").read_bytes()
                         and (process / "cmdline").read_text().endswith(f"{verb}\0")):
@@ -71,7 +72,7 @@ class Lab:
                 os.kill(pid, number)
 
     def is_tidy(self):
-        return not self.processes() and not list(self.folder.glob("*.tmp/*"))
+        return not self.processes() and not paths_in(self.folder, "*.tmp/*")
 
     def start_zoo(self, *options):
         running = self.cwarp.start("run", ZOO, "--dir", "kept", "--checkpoint-every", 0.05,

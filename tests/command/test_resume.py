@@ -22,6 +22,7 @@ from runs import (
     freeze,
     freeze_when,
     one_thread,
+    paths_in,
     plain_only,
     result,
     resume_command,
@@ -72,7 +73,7 @@ def test_kill_in_the_middle_of_a_checkpoint(cwarp, kept, earlier):
     model = [ZOO, "-p", f"hoard={MIB // 4}"]
 
     def writing():
-        partial = list(kept.glob("*.partial/lp-*.mdb"))
+        partial = paths_in(kept, "*.partial/lp-*.mdb")
         newest = checkpoints(kept)[-1:]
         return partial and newest < [partial[0].parent] and bool(newest) == earlier
 

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <netinet/in.h>
+#include <stdio.h>
 #include <unistd.h>
 
 #define HOST " HTTP/1.1\r\nHost: localhost:1\r\n"
@@ -56,12 +57,24 @@ static void send_with_token(int link, const uint8_t *data, size_t size)
     free(request.at);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+static int connect_to_server(void)
 {
     int link = socket(AF_INET, SOCK_STREAM, 0);
     /* Or the ports would run out, in TIME_WAIT. */
     setsockopt(link, SOL_SOCKET, SO_LINGER, &(struct linger){1, 0}, sizeof(struct linger));
-    FUZZ_REQUIRE(connect(link, (struct sockaddr *)&place, sizeof place) == 0);
+    int error;
+    do /* libFuzzer's timer may interrupt it */
+        error = connect(link, (struct sockaddr *)&place, sizeof place) == 0 ? 0 : errno;
+    while (error == EINTR);
+    if (error)
+        perror("connect");
+    FUZZ_REQUIRE(!error);
+    return link;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    int link = connect_to_server();
     send_with_token(link, data, size);
     shutdown(link, SHUT_WR);
     bool served = false;

@@ -18,7 +18,7 @@ from pathlib import Path
 import pytest
 from conftest import REPOSITORY
 from maps import Map
-from runs import PROGRAMS, ZOO, assert_same, checkpoints, result
+from runs import PROGRAMS, ZOO, assert_same, checkpoints, paths_in, result
 from traces import Player, assert_counts_match, read_trace
 
 CARAVAN = PROGRAMS / "caravan.c"
@@ -248,7 +248,7 @@ def test_mirror_on_a_big_endian_host_resumes_there(cwarp, start_on, on, tmp_path
 
 
 def descendants(pid):
-    children = [int(child) for tasks in Path(f"/proc/{pid}/task").glob("*/children")
+    children = [int(child) for tasks in paths_in(Path(f"/proc/{pid}/task"), "*/children")
                 for child in tasks.read_text().split()]
     return children + [further for child in children for further in descendants(child)]
 

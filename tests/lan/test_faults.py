@@ -10,7 +10,7 @@ import time
 import pytest
 from conftest import wait_until
 from lans import C_MODEL, JAVA_MODEL, Trial, root_of, shell, with_thread
-from runs import PROGRAMS, amount, result
+from runs import PROGRAMS, amount, paths_in, result
 
 HASTY = ("--patience", 4)
 FORBEARING = ("--patience", 60)
@@ -154,8 +154,9 @@ def test_the_coordinator_ends_and_the_run_is_resumed(cwarp, lan, model, number):
 
 def test_the_head_node_vanishes_and_a_host_has_the_run(cwarp, lan):
     def copies():
-        return [(host, manifest.parents[1].name) for host in lan.hosts for manifest in
-                root_of(lan, host).glob("var/tmp/cwarp-mirror-*/checkpoint-*[0-9]/manifest.pb")]
+        manifests = "var/tmp/cwarp-mirror-*/checkpoint-*[0-9]/manifest.pb"
+        return [(host, manifest.parents[1].name) for host in lan.hosts
+                for manifest in paths_in(root_of(lan, host), manifests)]
 
     trial = Trial(cwarp, lan).start(*HASTY)
     host, mirror = trial.running.wait_until(copies, "a mirror")[0]

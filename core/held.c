@@ -46,12 +46,15 @@ void cw_held_release(cw_held *held, cw_stamp bound,
                      void (*take)(void *context, const cw_detainee *one), void *context)
 {
     size_t gone = 0; /* at the front */
+    held->least = CW_NEVER;
     for (size_t i = 0; i < held->all.count; i++) {
         cw_detainee *one = &held->all.at[i];
         if (one->event.tag && cw_before(one->sent, bound)) {
             take(context, one);
             one->event.tag = 0;
             held->count--;
+        } else if (one->event.tag) {
+            held->least = cw_earlier(held->least, cw_stamp_of(&one->event));
         }
         gone += !one->event.tag && gone == i;
     }
@@ -59,5 +62,4 @@ void cw_held_release(cw_held *held, cw_stamp bound,
     held->first_ticket += (uint32_t)gone;
     if (gone)
         memmove(held->all.at, held->all.at + gone, held->all.count * sizeof *held->all.at);
-    cw_held_find_least(held);
 }

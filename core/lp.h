@@ -171,6 +171,12 @@ CW_INLINE uint32_t cw_lp_export(cw_lp *lp, uint32_t owner, cw_envelope e, cw_sta
     return cw_outbox_add(&lp->outbox, owner, e, now);
 }
 
+/* The least pending event that counts towards GVT, or NULL. A halted LP will handle none. */
+static inline const cw_envelope *cw_lp_least_owed(cw_lp *lp)
+{
+    return lp->halted ? NULL : cw_pending_peek(&lp->pending);
+}
+
 static inline cw_stamp cw_lp_next_stamp(cw_lp *lp)
 {
     const cw_envelope *least = cw_pending_peek(&lp->pending);

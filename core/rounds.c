@@ -51,7 +51,7 @@ void cw_report_to_master(cw_lp *lp, cw_gvt_start start)
     cw_hand_over_effects(lp, lp->protocol->parallel ? lp->known.gvt : CW_NEVER);
     cw_sweep_if_worthwhile(lp);
 
-    const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
+    const cw_envelope *least = cw_lp_least_owed(lp);
     if (lp->activity == CW_IDLE && least && least->time < lp->until)
         lp->activity = CW_RUNNING; /* it has just been given work */
     cw_report *report = &cw_mail_write(&lp->outgoing, CW_GVT_REPORT, lp->id, CW_MASTER)->report;
@@ -84,18 +84,27 @@ void cw_report_to_master(cw_lp *lp, cw_gvt_start start)
     cw_lp_update_until(lp);
 }
 
+/* Why the broadcast can't be true, or NULL. To believe it would free what a rollback needs. */
+static char *objection_to(cw_lp *lp, const cw_broadcast *broadcast)
+{
+    if (cw_before(broadcast->gvt, lp->known.gvt))
+        return cw_text("GVT went backwards");
+    if (cw_before(broadcast->safe, broadcast->gvt))
+        return cw_text("the bound of safe events lies below GVT");
+    if (broadcast->limit <= lp->irreversible)
+        return cw_text("the run's limit lies before an event that can't be undone");
+    const cw_envelope *least = cw_lp_least_owed(lp);
+    if (least && cw_before(cw_stamp_of(least), broadcast->gvt))
+        return cw_text("GVT has passed an event for time %s, which is still pending",
+                       cw_digits(least->time).text);
+    return NULL;
+}
+
 void cw_learn_gvt(cw_lp *lp, const cw_broadcast *broadcast)
 {
-    if (cw_before(broadcast->gvt, lp->known.gvt) || cw_before(broadcast->safe, broadcast->gvt) ||
-        broadcast->limit <= lp->irreversible) {
-        cw_lp_fault(lp, false, cw_text("GVT went backwards"));
-        return;
-    }
-    const cw_envelope *least = lp->halted ? NULL : cw_pending_peek(&lp->pending);
-    if (least && cw_before(cw_stamp_of(least), broadcast->gvt)) {
-        cw_lp_fault(lp, false,
-                    cw_text("GVT has passed an event for time %s, which is still pending",
-                            cw_digits(least->time).text));
+    char *objection = objection_to(lp, broadcast);
+    if (objection) {
+        cw_lp_fault(lp, false, objection);
         return;
     }
     uint64_t done = cw_events_standing(lp->counters);

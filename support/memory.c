@@ -63,10 +63,20 @@ char *cw_text_copy(const void *data, size_t size)
     return text;
 }
 
+/* Numbers have a decimal point, whatever the program's locale. glibc hands out one static object.
+ */
+static locale_t plain_locale(void)
+{
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!plain)
+        cw_out_of_memory(sizeof(locale_t));
+    return plain;
+}
+
 cw_digits_text cw_digits(double value)
 {
     cw_digits_text digits = {"NaN"};
-    locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0); /* whatever the program's is */
+    locale_t plain = plain_locale();
     locale_t before = uselocale(plain);
     for (int precision = 15; precision <= 17 && value == value; precision++) {
         (void)snprintf(digits.text, sizeof digits.text, "%.*g", precision, value);
@@ -74,15 +84,14 @@ cw_digits_text cw_digits(double value)
             break;
     }
     uselocale(before);
-    if (plain)
-        freelocale(plain);
+    freelocale(plain);
     return digits;
 }
 
 const char *cw_read_real(const char *text, double *value)
 {
     char *end;
-    locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
+    locale_t plain = plain_locale();
     errno = 0;
     *value = strtod_l(text, &end, plain);
     bool overflows = errno == ERANGE && isinf(*value);

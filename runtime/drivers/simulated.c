@@ -230,7 +230,7 @@ cw_stamp cw_simulated_minimum(cw_simulated *net)
     cw_pending_sweep(&net->agenda, note_batch, &least);
     for (uint32_t id = 0; id < net->lps; id++) {
         cw_lp *lp = net->stations[id].worker.lp;
-        const cw_envelope *pending = lp->halted ? NULL : cw_pending_peek(&lp->pending);
+        const cw_envelope *pending = cw_lp_least_owed(lp);
         least = cw_earlier(least, pending ? cw_stamp_of(pending) : CW_NEVER);
         least = cw_earlier(least, cw_outbox_least(&lp->outbox));
         cw_report own = {.in_flight = CW_NEVER};

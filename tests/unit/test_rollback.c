@@ -259,7 +259,7 @@ static void a_sweep_keeps_an_anti_message_whose_twin_was_handled(void)
 
 static void a_broken_protocol_is_a_fault(void)
 {
-    for (int breach = 0; breach < 3; breach++) {
+    for (int breach = 0; breach < 4; breach++) {
         lone_lp l;
         lone_lp_open(&l, (cw_tuning){0});
         lone_lp_commit(&l, 5);
@@ -267,8 +267,10 @@ static void a_broken_protocol_is_a_fault(void)
             lone_lp_deliver(&l, order_for(0, 4, 0));
         else if (breach == 1)
             lone_lp_deliver(&l, anti_of(order_for(0, 6, 0)));
-        else
+        else if (breach == 2)
             lone_lp_tell(&l, 4, INFINITY);
+        else
+            lone_lp_promise(&l, 4);
         lone_lp_deliver(&l, order_for(0, 7, 0));
         CU_ASSERT(l.faults == 1 && counted(&l, CW_HANDLED) == 0);
         lone_lp_close(&l);

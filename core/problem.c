@@ -16,3 +16,8 @@ void cw_problem_clear(cw_problem *problem)
     free(problem->text);
     *problem = (cw_problem){0};
 }
+
+cw_status cw_status_from(uint32_t number)
+{
+    return number <= CW_FAILED || number == CW_INTERRUPTED ? (cw_status)number : CW_FAILED;
+}

@@ -16,5 +16,7 @@ void cw_note_problem(cw_problem *problem, cw_status status, const char *format, 
 /* The same as an expression that is false, for `return CW_RAISE(...)`. */
 #define CW_RAISE(...) (cw_note_problem(__VA_ARGS__), false)
 void cw_problem_clear(cw_problem *problem);
+/* A status that another process has sent or stored. An unknown one is a failure. */
+cw_status cw_status_from(uint32_t number);
 
 #endif

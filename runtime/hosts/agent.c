@@ -258,7 +258,7 @@ cw_result *cw_serve_host(const cw_agent_options *options)
         serve(&a);
     move_out(&a);
     if (a.parting)
-        cw_note_problem(&a.problem, (cw_status)a.parting->status, "%s", a.parting->text);
+        cw_note_problem(&a.problem, cw_status_from(a.parting->status), "%s", a.parting->text);
     cw_result *result = cw_result_create(&(cw_job){.problem = a.problem}, "");
     cw_unpacked_free(a.parting);
     cw_problem_clear(&a.problem);

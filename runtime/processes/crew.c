@@ -161,7 +161,7 @@ static void read_word(cw_crew *crew, uint32_t lp, const Cwpb__Word *word, cw_mai
     if (word->ready && word->ready->port && !hand->port) {
         welcome(crew, hand, word->ready);
     } else if (word->problem) {
-        cw_note_problem(&c->job->problem, (cw_status)word->problem->status, "%s: %s", name,
+        cw_note_problem(&c->job->problem, cw_status_from(word->problem->status), "%s: %s", name,
                         word->problem->text);
     } else if (word->warning) {
         cw_job_warn(c->job, "%s %s", name, word->warning);

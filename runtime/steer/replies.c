@@ -91,7 +91,7 @@ static const cw_run_status *status_of(cw_held_reply *held, const Cwpb__Status *i
                            .lag = in->lag,
                            .greatest_lag = in->greatest_lag,
                            .awaited = in->awaited,
-                           .exit_status = (cw_status)in->exit_status,
+                           .exit_status = cw_status_from(in->exit_status),
                            .message = in->message,
                            .fingerprint = in->fingerprint};
     return out;

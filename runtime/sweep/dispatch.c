@@ -153,7 +153,8 @@ static void settle(dispatcher *d, task tried, Cwpb__Outcome *outcome)
         return;
     }
     sweep->failed++;
-    sweep->worst = outcome->status > sweep->worst ? outcome->status : sweep->worst;
+    cw_status status = cw_status_from(outcome->status);
+    sweep->worst = status > sweep->worst ? status : sweep->worst;
     size_t point = tried.number % sweep->points;
     const cw_result *result = cw_sweep_result(sweep, point, tried.number / sweep->points);
     if (s->how->failure && result)

@@ -118,7 +118,7 @@ const cw_result *cw_sweep_result(cw_sweep *sweep, size_t point, unsigned replica
             (cw_statistic_result){kept->name,      "",        kept->count, kept->sum, kept->mean,
                                   kept->deviation, kept->min, kept->max};
     }
-    s->result = (cw_result){.status = (cw_status)outcome->status,
+    s->result = (cw_result){.status = cw_status_from(outcome->status),
                             .message = outcome->message,
                             .seed = sweep->seed + replication,
                             .fingerprint = outcome->fingerprint,

@@ -179,9 +179,9 @@ static bool read_page(reader *r, Cwpb__TracePage *page)
 
 static bool read_ending(cw_trace *trace, const Cwpb__TraceEnding *ending)
 {
-    if (ending->status > CW_FAILED && ending->status != CW_INTERRUPTED)
+    trace->status = cw_status_from(ending->status);
+    if (trace->status != ending->status)
         return false;
-    trace->status = (cw_status)ending->status;
     trace->fingerprint = ending->fingerprint;
     trace->seconds = ending->seconds;
     return trace->ended = read_counts(&trace->summary, ending->summary, ending->n_summary);

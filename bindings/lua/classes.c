@@ -38,12 +38,7 @@ static int declare_class(lua_State *L)
     add_constant(L, CLASS);
     lua_pushvalue(L, NAME);
     set_entry(L, CLASS_NAMES, class);
-    lua_pushvalue(L, CLASS);
-    set_entry(L, CLASSES, class);
-    push_registered(L, CLASS_INDICES);
-    lua_pushvalue(L, CLASS);
-    lua_pushinteger(L, class);
-    lua_rawset(L, -3);
+    set_numbered(L, CLASSES, CLASS_INDICES, CLASS, class);
     push_heir_metatable(L, CLASS);
     lua_pushvalue(L, NAME);
     add_constant(L, -2);

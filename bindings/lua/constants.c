@@ -30,13 +30,7 @@ void add_constant(lua_State *L, int index)
     }
     lua_Integer number = count_in(L, CONSTANTS) + 1;
     set_entry(L, CONSTANT_NAMES, number);
-    lua_pushvalue(L, index);
-    set_entry(L, CONSTANTS, number);
-    push_registered(L, CONSTANT_NUMBERS);
-    lua_pushvalue(L, index);
-    lua_pushinteger(L, number);
-    lua_rawset(L, -3);
-    lua_pop(L, 1);
+    set_numbered(L, CONSTANTS, CONSTANT_NUMBERS, index, number);
 }
 
 static void add_member(lua_State *L, int member, const char *owner, int key)

@@ -23,7 +23,8 @@ static void declare(script *model, cw_builder *b, const char *name, const char *
         cw_param_real(b, name, strtod(fallback, NULL), help);
     else
         cw_param_text(b, name, fallback, help);
-    CW_PUSH(model->parameters) = (parameter){cw_text("%s", name), cw_param_text(b, name, NULL, "")};
+    CW_PUSH(model->parameters) =
+        (parameter){cw_text("%s", name), cw_param_text(b, name, NULL, ""), false};
 }
 
 static void declare_found(script *model, cw_builder *b, const token given[SCANNED_ARGUMENTS])
@@ -99,10 +100,31 @@ static int param(lua_State *L)
              "the parameter '%s' must be known before the run: write its name out, or ask for "
              "it at the top of the script too",
              name);
+    if (found->is_file)
+        fail(L, "the parameter '%s' names a file; read it with param_file", name);
     if (found->value)
         push_given(L, found, FALLBACK);
     else
         lua_pushvalue(L, FALLBACK);
+    return 1;
+}
+
+static int param_file(lua_State *L)
+{
+    const site *s = site_of(L);
+    const char *name = luaL_checkstring(L, 1);
+    const char *help = luaL_optstring(L, 2, "");
+    if (s->builder && !find_parameter(s->script, name)) {
+        const cw_file *file = cw_param_text_file(s->builder, name, help);
+        CW_PUSH(s->script->parameters) =
+            (parameter){cw_text("%s", name), file ? file->data : NULL, true};
+    }
+    const parameter *found = find_parameter(s->script, name);
+    if (!found)
+        fail(L, "ask for the file '%s' at the top of the script, before the run", name);
+    if (!found->is_file)
+        fail(L, "the parameter '%s' is asked for by both param and param_file", name);
+    lua_pushstring(L, found->value);
     return 1;
 }
 
@@ -177,9 +199,13 @@ static int statistic(lua_State *L)
 
 void open_settings(lua_State *L)
 {
-    static const luaL_Reg globals[] = {{"param", param},   {"now", now},
-                                       {"stop", stop},     {"sites", sites},
-                                       {"site", own_site}, {"statistic", statistic},
+    static const luaL_Reg globals[] = {{"param", param},
+                                       {"param_file", param_file},
+                                       {"now", now},
+                                       {"stop", stop},
+                                       {"sites", sites},
+                                       {"site", own_site},
+                                       {"statistic", statistic},
                                        {NULL, NULL}};
     luaL_setfuncs(L, globals, 0);
 }

@@ -37,7 +37,8 @@ typedef struct position {
 
 typedef struct parameter {
     char *name;
-    const char *value; /* NULL unless it was given */
+    const char *value; /* NULL unless it was given; of a file, its text */
+    bool is_file;
 } parameter;
 
 typedef struct declared_statistic {
@@ -201,6 +202,21 @@ static inline void set_entry(lua_State *L, int place, lua_Integer key)
     push_registered(L, place);
     lua_insert(L, -2);
     lua_rawseti(L, -2, key);
+    lua_pop(L, 1);
+}
+
+/* Enters the value at `index` under `number` in one table of the registry, and the other way round
+ * in another. */
+static inline void set_numbered(lua_State *L, int values, int numbers, int index,
+                                lua_Integer number)
+{
+    lua_pushvalue(L, index);
+    set_entry(L, values, number);
+    lua_pushvalue(L, index);
+    push_registered(L, numbers);
+    lua_insert(L, -2);
+    lua_pushinteger(L, number);
+    lua_rawset(L, -3);
     lua_pop(L, 1);
 }
 

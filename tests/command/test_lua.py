@@ -54,6 +54,39 @@ def test_every_protocol_gives_one_result(cwarp):
     assert run.summary["rollbacks"] > 0 and run.summary["events_coasted"] == 0
 
 
+STOCK = """\
+local items = {}
+for line in (param_file("stock", "one item a line") or "none"):gmatch("[^\\n]+") do
+  items[#items + 1] = line
+end
+local Shelf = atom "Shelf"
+function Shelf:init() for i = 1, #items do self:after(i):show(i) end end
+function Shelf:show(i) print("<" .. items[i] .. ">") end
+return Shelf
+"""
+
+
+def test_a_file_parameter_stays_with_the_run(cwarp, write_model, tmp_path, lab):  # noqa: F811
+    model = write_model(STOCK, "stock.lua")
+    assert cwarp("run", model, expect=0).stdout == "<none>\n"
+    assert "no.txt" in cwarp("run", model, "-p", "stock=no.txt", expect=2).stderr
+    (tmp_path / "stock.txt").write_text("tea\r\ncafé\r\n", encoding="utf-16")
+    first = cwarp("run", model, "-p", "stock=stock.txt", "--end", 1.5, "--dir", "kept", expect=0)
+    (tmp_path / "stock.txt").unlink()
+    lab.list("a", "b")
+    rest = cwarp("resume", "kept", "--end", 9, *lab.options, expect=0)
+    assert (first.stdout, rest.stdout) == ("<tea>\n", "<café>\n")
+
+
+@pytest.mark.parametrize("before, lines, status, complaint", [
+    ("", 'param_file("stock")', 1, "at the top of the script"),
+    ('param_file("stock")', 'print(param("stock", 1))', 2, "by both param and param_file"),
+    ('param_file("stock")', 'local name = "stock"; param(name)', 1, "read it with param_file"),
+])
+def test_a_misused_file_parameter_is_named(cwarp, in_init, before, lines, status, complaint):
+    assert complaint in cwarp("run", in_init(lines, before), expect=status).stderr
+
+
 def test_an_atom_moves_with_its_children_and_its_random_stream(cwarp, in_init):
     model = in_init("""
         local o = Other:new()

@@ -34,8 +34,8 @@ const cw_file *kit_of_bundled(const char *name)
     return packed(&texts);
 }
 
-/* Each host has its own. One that is missed here travels in vain, but does no harm. */
-static bool is_system_header(const char *path)
+/* One that is missed here travels in vain, but does no harm. */
+bool kit_is_system_header(const char *path)
 {
     return starts_with(path, "/usr/include/") || starts_with(path, "/usr/lib") ||
            starts_with(path, installed_path("include/cwarp"));
@@ -70,7 +70,7 @@ const cw_file *kit_of_source(const char *source, const words *more, const words 
                   (const char *[]){KIT_FORMAT, folder, words_joined(&flags, " "), source, NULL});
     for (size_t i = 0; i < inputs->count; i++) {
         const char *name = inputs->items[i];
-        if (i > 0 && is_system_header(name))
+        if (i > 0 && kit_is_system_header(name))
             continue;
         if (!stays_within(folder, name) || texts.count == FIRST_FILE + 2 * MOST_FILES)
             return NULL;

@@ -11,6 +11,8 @@ const cw_file *kit_of_bundled(const char *name);
 /* `more` are the other sources, and `inputs` all that the compiler read. NULL if one of them can't
  * travel, such as an object. */
 const cw_file *kit_of_source(const char *source, const words *more, const words *inputs);
+/* Each host has its own of these. */
+bool kit_is_system_header(const char *path);
 
 typedef struct kit {
     const char *bundled;                 /* a model's name; if it is NULL, the rest count */

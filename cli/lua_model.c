@@ -10,6 +10,12 @@
 #include <errno.h>
 #include <string.h>
 
+static const char *read_script(void *paths_read, const char *path, const char **cause)
+{
+    words_add(paths_read, format("%s", path));
+    return recode_file(path, cause);
+}
+
 cw_status lua_model_open(model *found, const char *path)
 {
     cache_open(&found->cache, CACHED_OBJECT);
@@ -20,7 +26,9 @@ cw_status lua_model_open(model *found, const char *path)
     found->source = path;
     found->file = format("%s/model." LUA_KIND, work);
     FILE *out = fopen(found->file, "wbe");
-    const char *refusal = out ? keep(atoms_pack(path, recode_file, out)) : NULL;
+    words scripts = {0};
+    const char *refusal = out ? keep(atoms_pack(path, read_script, &scripts, out)) : NULL;
+    model_note_parts(found, &scripts);
     bool failed = !out || ferror(out);
     if ((out && fclose(out) != 0) || failed) {
         complain("can't write %s: %s", found->file, strerror(errno));

@@ -19,11 +19,25 @@
 #define BUNDLED_FOLDER "lib/cwarp/models"
 #define SHARED_OBJECT ".so"
 
+/* A listing, such as "*.java", is no file, and so is passed over. */
+void model_note_parts(model *found, const words *inputs)
+{
+    struct stat source;
+    struct stat part;
+    for (size_t i = 0; i < inputs->count && stat(found->source, &source) == 0; i++) {
+        const char *path = inputs->items[i];
+        if (!kit_is_system_header(path) && stat(path, &part) == 0 &&
+            (part.st_dev != source.st_dev || part.st_ino != source.st_ino))
+            words_add(&found->parts, path);
+    }
+}
+
 static cw_status open_c_source(model *found, const char *path)
 {
     found->source = path;
     cw_status status = compile_c(path, &found->more_sources, NULL, &found->cache, &found->file);
     found->kit = kit_of_source(path, &found->more_sources, &found->cache.inputs);
+    model_note_parts(found, &found->cache.inputs);
     return status;
 }
 
@@ -38,7 +52,9 @@ static cw_status open_java(model *found, const char *path, const java_request *j
 {
     found->kind = JAVA_KIND;
     found->source = path;
-    return pack_java(path, java, &found->cache, &found->file);
+    cw_status status = pack_java(path, java, &found->cache, &found->file);
+    model_note_parts(found, &found->cache.inputs);
+    return status;
 }
 
 typedef struct model_kind {

@@ -14,6 +14,7 @@ typedef struct model {
     const char *kind;   /* JAVA_KIND, LUA_KIND, or NULL for a shared object */
     const char *source; /* what it was compiled from, or NULL */
     words more_sources; /* the C files after the first */
+    words parts;        /* all else of the user's that went into it: headers, classes, modules */
     const cw_file *kit; /* for hosts, or NULL */
     cache cache;        /* holds a compiled `file` in place */
 } model;
@@ -22,6 +23,8 @@ typedef struct model {
 cw_status model_open(model *found, const char *name, const words *more_sources,
                      const java_request *java);
 void model_close(model *found);
+/* For whoever opens one: takes the parts from all the files that were read. */
+void model_note_parts(model *found, const words *inputs);
 /* For cw_options.load. */
 void model_load(cw_builder *b, const char *kind, const char *file, const char *const *settings);
 

@@ -86,6 +86,7 @@ cw_status pack_java(const char *model, const java_request *asked, cache *store, 
     const char *key =
         cache_read_inputs(format("%s/inputs", work), &inputs) ? cache_key(&recipe, &inputs) : NULL;
     /* A file saved meanwhile must not leave an old jar under the new key. */
+    store->inputs = inputs;
     if (key && cache_inputs_older(&inputs, format("%s/began", work)))
         *jar = cache_store(store, &recipe, &inputs, key, *jar);
     return CW_DONE;

@@ -102,6 +102,7 @@ cw_status simulate_open(request *asked, model *found)
     asked->options.model_file = found->file;
     asked->options.model_kind = found->kind;
     asked->options.model_source = found->source;
+    asked->options.model_parts = words_array(&found->parts);
     asked->options.model_kit = found->kit;
     return status;
 }

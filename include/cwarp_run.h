@@ -68,6 +68,10 @@ typedef struct cw_options {
      * returns its path, which must last as long as the run; or NULL. It is given `user`. */
     const char *(*build_kit)(void *user, const char *kit);
 
+    /* Optional, and ends with NULL: the other files that went into model_file, such as headers. A
+     * resume warns if one has been edited, as it does for model_source. */
+    const char *const *model_parts;
+
     /* Placement. With none a run is sequential, and with any it is Time Warp. */
     unsigned lps;     /* processes */
     unsigned threads; /* or LPs in this process */

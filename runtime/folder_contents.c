@@ -61,6 +61,34 @@ static bool store_listed(cw_folder *folder, const char *name, const cw_file *fil
     return store(folder, name, file->data, file->size, problem);
 }
 
+/* Only the main source is copied. Of the other parts, a sum is enough to notice an edit. */
+static void store_source(cw_folder *folder, const cw_options *options, cw_problem *problem)
+{
+    Cwpb__Run *run = folder->run;
+    size_t parts = 0;
+    while (options->model_parts && options->model_parts[parts])
+        parts++;
+    run->source = cw_zeroed(parts + 1, sizeof(Cwpb__FileSum *));
+    char *original = cw_absolute_path(options->model_source);
+    char *name = cw_text("source%s", strrchr(original, '/'));
+    Cwpb__FileSum *copied = store_copy(folder, name, original, original, problem);
+    if (copied) {
+        run->source[run->n_source++] = copied;
+        /* So that editing the copy is refused, not silently ignored. */
+        run->file[run->n_file++] =
+            cw_file_sum_create(name, (cw_file_sum){copied->size, copied->checksum});
+    }
+    free(original);
+    free(name);
+    for (size_t i = 0; i < parts; i++) {
+        char *part = cw_absolute_path(options->model_parts[i]);
+        cw_file_sum sum;
+        if (cw_sum_file(part, &sum) == 0)
+            run->source[run->n_source++] = cw_file_sum_create(part, sum);
+        free(part);
+    }
+}
+
 bool cw_folder_fill(cw_folder *folder, const cw_builder *b, const cw_options *options,
                     cw_problem *problem)
 {
@@ -76,16 +104,8 @@ bool cw_folder_fill(cw_folder *folder, const cw_builder *b, const cw_options *op
         (run->file[run->n_file] = store_copy(folder, model, options->model_file, model, problem)))
         run->n_file++;
     free(model);
-    if (options->model_source && !problem->text) {
-        char *original = cw_absolute_path(options->model_source);
-        char *name = cw_text("source%s", strrchr(original, '/'));
-        run->source = store_copy(folder, name, original, original, problem);
-        if (run->source) /* so that editing the copy is refused, not silently ignored */
-            run->file[run->n_file++] =
-                cw_file_sum_create(name, (cw_file_sum){run->source->size, run->source->checksum});
-        free(original);
-        free(name);
-    }
+    if (options->model_source && !problem->text)
+        store_source(folder, options, problem);
     if (!problem->text)
         set_identity(run);
     return !problem->text;

@@ -103,6 +103,8 @@ static bool spares_inputs(cw_job *job)
         const char *output = i < b->stream_paths.count ? b->stream_paths.at[i] : trace;
         bool is_input = is_same_file(output, job->options->model_file) ||
                         is_same_file(output, job->options->model_source);
+        for (const char *const *part = job->options->model_parts; part && *part; part++)
+            is_input |= is_same_file(output, *part);
         for (size_t j = 0; j < b->inputs.count; j++)
             is_input |= is_same_file(output, b->inputs.at[j].file.path);
         if (is_input)

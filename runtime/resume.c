@@ -12,12 +12,14 @@
 
 void cw_job_warn_of_edit(const cw_job *job, const Cwpb__Run *run)
 {
-    cw_file_sum now;
-    if (run->source && cw_sum_file(run->source->path, &now) == 0 &&
-        now.checksum != run->source->checksum)
-        cw_job_warn(job,
-                    "%s has changed since the run began; the run goes on with the model as it was",
-                    run->source->path);
+    for (size_t i = 0; i < run->n_source; i++) {
+        const Cwpb__FileSum *then = run->source[i];
+        cw_file_sum now;
+        if (cw_sum_file(then->path, &now) == 0 && now.checksum != then->checksum)
+            cw_job_warn(
+                job, "%s has changed since the run began; the run goes on with the model as it was",
+                then->path);
+    }
 }
 
 /* The user may have built the model anew since the run began. If not, its own place is better than

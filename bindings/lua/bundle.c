@@ -50,6 +50,7 @@ typedef struct packer {
     bundle found; /* whose paths it owns */
     char *folder; /* empty, or ending with a slash */
     atoms_reader *read;
+    void *context;
     bool has_whole_folder;
     char *error;
 } packer;
@@ -60,7 +61,7 @@ static void add(packer *p, const char *path, bool must_be_text)
     struct stat file;
     if (!p->error && !find_path(&p->found, path) && stat(whole, &file) == 0) {
         const char *cause = NULL;
-        const char *text = p->read(whole, &cause);
+        const char *text = p->read(p->context, whole, &cause);
         if (!text && must_be_text)
             p->error = cw_text("can't read %s: %s", whole, cause);
         else if (p->found.sources.count == MOST_SOURCES)
@@ -103,11 +104,12 @@ static void add_required(packer *p, const char *text)
     }
 }
 
-char *atoms_pack(const char *script, atoms_reader *read, FILE *out)
+char *atoms_pack(const char *script, atoms_reader *read, void *context, FILE *out)
 {
     const char *slash = strrchr(script, '/');
     const char *name = slash ? slash + 1 : script;
-    packer p = {.folder = cw_text("%.*s", (int)(name - script), script), .read = read};
+    packer p = {
+        .folder = cw_text("%.*s", (int)(name - script), script), .read = read, .context = context};
     add(&p, name, true);
     for (size_t i = 0; i < p.found.sources.count; i++)
         add_required(&p, p.found.sources.at[i].text);

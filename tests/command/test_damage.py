@@ -153,6 +153,34 @@ def test_edited_source_and_input_do_not_reach_the_run(cwarp, tmp_path, whole):
     assert_same(tmp_path / "mine", resumed, whole)
 
 
+PARTED = {
+    "c": {"m.c": '#include <cwarp.h>\n#include "part.h"\nCW_MODEL(build)\n',
+          "part.h": "static void handle(cw_ctx *cw, void *state, const cw_event *e) {}\n"
+                    "static const cw_type type = {.handle = handle};\n"
+                    "static void build(cw_builder *b) { cw_add(b, &type, 1); }"},
+    "lua": {"m.lua": 'return require "part"', "part.lua": 'return atom "Root"'},
+    "java": {"M.java": "public class M implements cwarp.Model {\n"
+                       "public void build(cwarp.Builder b) { b.add(1, Part::new); } }",
+             "Part.java": "class Part extends cwarp.Entity { protected void handle(Object e) {} }"},
+}
+
+
+@plain_only
+@pytest.mark.parametrize("language", PARTED)
+def test_an_edit_to_any_part_of_a_model_is_noticed(request, cwarp, write_model, language):
+    if language != "c":
+        request.getfixturevalue(language)
+    model, part = (write_model(text, name) for name, text in PARTED[language].items())
+    for folder in ("compiled", "cached"):
+        cwarp("run", model, "--end", 1, "--dir", folder, expect=0)
+    assert "both an input" in cwarp("run", model, "--trace", part, expect=2).stderr
+    assert "changed" not in cwarp("resume", "cached", "--end", 2, expect=0).stderr
+    part.write_text(part.read_text() + "\n")
+    for folder in ("compiled", "cached"):
+        warnings = cwarp("resume", folder, "--end", 3, expect=0).stderr
+        assert f"{part.name} has changed" in warnings and warnings.count("changed") == 1
+
+
 @one_thread
 def test_model_that_builds_differently_is_refused(cwarp, write_model, tmp_path):
     model = write_model(

@@ -114,8 +114,8 @@ static void write_run(fuzz_part part)
     Cwpb__Run *run = cw_unpack(&cwpb__run__descriptor, part.data, part.size);
     if (!run)
         return;
-    cw_unpacked_free(run->source); /* its path is outside the folder */
-    run->source = NULL;
+    while (run->n_source) /* their paths are outside the folder */
+        cw_unpacked_free(run->source[--run->n_source]);
     FUZZ_REQUIRE(cw_folder_update(&(cw_folder){dir, .run = run}, &(cw_problem){0}));
     cw_unpacked_free(run);
 }

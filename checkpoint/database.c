@@ -91,8 +91,9 @@ static int erase(MDB_cursor *cursor, const change *range)
     uint64_t first = htobe64(range->key);
     for (;;) {
         MDB_val key = {sizeof first, &first};
+        MDB_val value;
         uint64_t found;
-        int error = mdb_cursor_get(cursor, &key, NULL, MDB_SET_RANGE);
+        int error = mdb_cursor_get(cursor, &key, &value, MDB_SET_RANGE);
         if (error)
             return error == MDB_NOTFOUND ? 0 : error;
         memcpy(&found, key.mv_data, sizeof found);

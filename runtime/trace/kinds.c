@@ -91,9 +91,14 @@ static bool admit_member(uint32_t *member, bool is_used, uint32_t bound)
     return !is_used || *member < bound;
 }
 
+bool cw_clock_admit(double seconds)
+{
+    return fabs(seconds) < 1e100;
+}
+
 bool cw_step_admit(cw_step *step, uint32_t lps, cw_id entities)
 {
-    if (step->kind >= CW_STEP_KINDS || !isfinite(step->clock) || isnan(step->time) ||
+    if (step->kind >= CW_STEP_KINDS || !cw_clock_admit(step->clock) || isnan(step->time) ||
         isnan(step->time2))
         return false;
     unsigned traits = cw_kind_rules[step->kind].traits;

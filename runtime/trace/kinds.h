@@ -56,6 +56,8 @@ typedef struct cw_kind_rule {
 
 extern const cw_kind_rule cw_kind_rules[CW_STEP_KINDS];
 
+/* Whether a clock from a file is in range, so that it stays finite in any unit. */
+bool cw_clock_admit(double seconds);
 /* Whether a step from a file is in range. It sets what its kind doesn't use to CW_NONE. */
 bool cw_step_admit(cw_step *step, uint32_t lps, cw_id entities);
 

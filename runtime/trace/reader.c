@@ -124,7 +124,7 @@ static bool read_attempt(reader *r, const Cwpb__TraceAttempt *attempt)
 
 static bool read_sample(reader *r, uint32_t lp, const Cwpb__TraceSample *in)
 {
-    if (lp >= r->lps || in->n_counter <= CW_BUSY_NANOSECONDS || !isfinite(in->clock) ||
+    if (lp >= r->lps || in->n_counter <= CW_BUSY_NANOSECONDS || !cw_clock_admit(in->clock) ||
         isnan(in->lvt) || isnan(in->gvt))
         return false;
     const uint64_t *n = in->counter;

@@ -276,8 +276,8 @@ def test_shared_object_and_large_states_travel(cwarp, lab):
      "status 255:\n  Permission denied (publickey).\n  cwarp can't type a password"),
     ("exec </dev/null", "must pass its standard input on"),
     ("export TMPDIR=/proc/none", "can't make a private folder in /proc/none"),
-    ("set -- b \"$(echo \"$2\" | sed 's|/bin/cwarp$|/gone|')\"; export HOME=/gone PATH=$PWD; "
-     "/bin/ln -s /bin/sh sh", "cwarp is not on the PATH there"),
+    ("set -- b \"$(echo \"$2\" | sed -E 's|/bin/cwarp(.?)$|/gone\\1|')\"; "  # it may be quoted
+     "export HOME=/gone PATH=$PWD; /bin/ln -s /bin/sh sh", "cwarp is not on the PATH there"),
     pytest.param("sleep 100", "no answer through", marks=soak_only),
 ])
 def test_failed_launch_names_the_host_and_leaves_nothing(cwarp, lab, script, message):

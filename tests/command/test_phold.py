@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import subprocess
 import sys
 
@@ -124,6 +125,7 @@ def test_benchmark_runs_a_peer_and_doubts_one_that_does_other_work(cwarp, cwarp_
                      "--scale", 0.004, "--only", "speed small sequential",
                      "--peers", "peers.ini", program=sys.executable, expect=expect)
 
-    assert "at least 2 x Other" in bench(cwarp_path.parent / "cwarp-heap-loop", 0).stdout
+    loop = shlex.quote(str(cwarp_path.parent / "cwarp-heap-loop"))
+    assert "at least 2 x Other" in bench(loop, 0).stdout
     idler = """sh -c 'echo {\\"events\\": 5, \\"seconds\\": 1}'"""
     assert "not running the same PHOLD" in bench(idler, 1).stderr

@@ -301,7 +301,10 @@ def test_java_needs_nothing(cwarp, on, tmp_path, other_jdk):
 def test_java_that_needs_a_newer_jvm_is_refused_by_the_older(on, write_model, other_jdk):
     model = write_model("""
         public class Modern implements cwarp.Model {
-            public void build(cwarp.Builder b) { b.lookahead(java.util.List.of(1.0).getFirst()); }
+            static class Idle extends cwarp.Entity { protected void handle(Object event) {} }
+            public void build(cwarp.Builder b) {
+                b.add(java.util.List.of(2).getFirst(), Idle::new);
+            }
         }
     """, "Modern.java")
     env = {"OTHER_JDK": other_jdk}

@@ -63,8 +63,7 @@ char *cw_text_copy(const void *data, size_t size)
     return text;
 }
 
-/* Numbers have a decimal point, whatever the program's locale. glibc hands out one static object.
- */
+/* For a decimal point whatever the program's locale. In glibc this allocates nothing. */
 static locale_t plain_locale(void)
 {
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);

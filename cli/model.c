@@ -53,7 +53,13 @@ static cw_status open_java(model *found, const char *path, const java_request *j
     found->kind = JAVA_KIND;
     found->source = path;
     cw_status status = pack_java(path, java, &found->cache, &found->file);
-    model_note_parts(found, &found->cache.inputs);
+    words code = {0}; /* a folder on the class path may also hold an earlier run's output */
+    for (size_t i = 0; i < found->cache.inputs.count; i++) {
+        const char *input = found->cache.inputs.items[i];
+        if (model_is_java(input) || ends_with(input, ".class"))
+            words_add(&code, input);
+    }
+    model_note_parts(found, &code);
     return status;
 }
 

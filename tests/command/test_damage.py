@@ -181,6 +181,14 @@ def test_an_edit_to_any_part_of_a_model_is_noticed(request, cwarp, write_model, 
         assert f"{part.name} has changed" in warnings and warnings.count("changed") == 1
 
 
+@plain_only
+def test_an_old_trace_on_the_class_path_is_no_part_of_the_model(cwarp, write_model, java):
+    model, _ = (write_model(text, name) for name, text in PARTED["java"].items())
+    trace = write_model("of an earlier run", "run.trace")
+    cwarp("run", model, "--class-path", ".", "--trace", trace, expect=0)
+    assert trace.read_bytes().startswith(b"cwarp trace")
+
+
 @one_thread
 def test_model_that_builds_differently_is_refused(cwarp, write_model, tmp_path):
     model = write_model(
